@@ -1,0 +1,68 @@
+use super::{Accuracy, Submatrix};
+use crate::data::{Gram, Layout};
+use crate::linalg::kernels::{add_columns, scale};
+use crate::linalg::{Lanczos, Matrix, first_largest};
+use crate::{Control, Result};
+
+/// Loadings this close count as equal when a sign is chosen.
+const SIGN_TOLERANCE: f64 = 1e-8;
+
+/// A principal component of some recoded columns.
+#[derive(Debug, Clone, Default)]
+pub struct Component {
+    /// The variance of the score. For the first component, the homogeneity.
+    pub value: f64,
+    /// The unit eigenvector, with an entry per column.
+    pub direction: Vec<f64>,
+}
+
+impl Component {
+    /// Applies the sign rule. `layout` is that of the component's own variables.
+    pub fn orient(&mut self, layout: &Layout) {
+        let sign = Self::sign_of(&self.direction, layout);
+        scale(&mut self.direction, sign);
+    }
+
+    /// The sign that makes a score rise with the variable that loads most on it,
+    /// and, if that is categorical, with its category that loads most.
+    pub fn sign_of(loadings: &[f64], layout: &Layout) -> f64 {
+        let best = first_largest(layout.block_squares(loadings), SIGN_TOLERANCE);
+        let block = &loadings[layout.block(best)];
+        let strongest = first_largest(block.iter().map(|v| v.abs()), SIGN_TOLERANCE);
+        if block[strongest] < 0.0 { -1.0 } else { 1.0 }
+    }
+
+    /// Writes the standardised score as [`Gram::loadings`] takes it.
+    pub fn write_axis(&self, axis: &mut [f64], gram: &Gram, columns: &[usize]) {
+        axis.fill(0.0);
+        add_columns(axis, gram.stored().values(), columns, &self.direction);
+        scale(axis, 1.0 / self.value.sqrt());
+    }
+}
+
+/// The first component of all the variables.
+pub fn first_of_all(gram: &Gram, control: &Control) -> Result<Component> {
+    let everything: Vec<usize> = (0..gram.variables()).collect();
+    let submatrix = Submatrix::new(gram, &everything, control)?;
+    let mut component =
+        submatrix.first(None, Accuracy::Vector, &mut Lanczos::default(), control)?;
+    component.orient(gram.layout());
+    Ok(component)
+}
+
+/// The first component of `Z'Z / n` and its score, for a `Z` that is recoded already.
+pub fn first_of_recoded(z: Matrix, control: &Control) -> Result<(Component, Vec<f64>)> {
+    let rows = z.rows();
+    let gram = Gram::from_weighted_rows(z);
+    let mut component = first_of_all(&gram, control)?;
+    let columns: Vec<usize> = (0..gram.variables()).collect();
+    let mut score = vec![0.0; rows];
+    add_columns(
+        &mut score,
+        gram.stored().values(),
+        &columns,
+        &component.direction,
+    );
+    component.value /= rows as f64;
+    Ok((component, score))
+}

@@ -1,0 +1,8 @@
+//! Principal components of sets of variables.
+
+mod component;
+mod submatrix;
+
+pub use component::{Component, first_of_all, first_of_recoded};
+pub use submatrix::{Accuracy, Submatrix};
+pub(crate) use submatrix::{add_outer_product, prefers_block};

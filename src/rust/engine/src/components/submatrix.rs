@@ -1,0 +1,201 @@
+//! The cross-products of some columns, in the form that is cheapest to iterate on.
+
+use super::Component;
+use crate::data::Gram;
+use crate::linalg::kernels::{add_columns, add_projection, column_dots, normalise};
+use crate::linalg::{Eigenpair, Lanczos, Matrix, Start, Symmetric};
+use crate::{Control, Result};
+
+/// How far an eigenpair is iterated.
+#[derive(Debug, Clone, Copy)]
+pub enum Accuracy {
+    /// The eigenvalue to rounding, and the vector well enough to compare variables.
+    Value,
+    /// The vector to rounding as well, for results.
+    Vector,
+}
+
+impl Accuracy {
+    /// The residual allowed, per unit of eigenvalue.
+    pub fn residual(self) -> f64 {
+        match self {
+            Self::Value => 1e-10,
+            Self::Vector => 1e-14,
+        }
+    }
+}
+
+/// Whether to iterate on `Z'Z` for so many columns. On wide data `Z Z'` has the
+/// same eigenvalues, and past some size forming `Z'Z` costs more than it saves.
+pub(crate) fn prefers_block(gram: &Gram, columns: usize) -> bool {
+    const MOST_COLUMNS: usize = 128;
+    gram.rows()
+        .is_none_or(|z| columns <= z.rows().min(MOST_COLUMNS))
+}
+
+/// `y += Z Z' x` over `columns`, for vectors that may be padded. Returns `x' Z Z' x`.
+#[inline]
+pub(crate) fn add_outer_product(y: &mut [f64], z: &Matrix, columns: &[usize], x: &[f64]) -> f64 {
+    add_projection(y, 1.0, z.values(), columns, &x[..z.rows()])
+}
+
+#[derive(Debug, Clone)]
+enum Form {
+    /// `Z'Z`.
+    Block(Symmetric),
+    /// `Z Z'`.
+    Outer(Symmetric),
+    /// `Z Z'`, applied column by column.
+    Implicit,
+}
+
+/// `C[columns, columns]`, ready for its eigenpairs to be found.
+#[derive(Debug, Clone)]
+pub struct Submatrix<'g> {
+    gram: &'g Gram,
+    columns: Vec<usize>,
+    form: Form,
+}
+
+impl<'g> Submatrix<'g> {
+    pub fn new(gram: &'g Gram, variables: &[usize], control: &Control) -> Result<Self> {
+        // With more rows, forming `Z Z'` costs more than the iterations it speeds up.
+        const MOST_ROWS: usize = 256;
+        let columns = gram.layout().columns_of(variables);
+        let form = match gram.rows() {
+            Some(z) if !prefers_block(gram, columns.len()) => {
+                if z.rows() <= MOST_ROWS.min(columns.len()) {
+                    Form::Outer(Symmetric::outer_product(z, &columns, control)?)
+                } else {
+                    Form::Implicit
+                }
+            }
+            _ => Form::Block(gram.block(&columns)?),
+        };
+        Ok(Self {
+            gram,
+            columns,
+            form,
+        })
+    }
+
+    /// Becomes the submatrix of `variables`. Both they and the present ones must ascend.
+    pub fn change_to(&mut self, variables: &[usize], control: &Control) -> Result<()> {
+        // A rank-one update costs about as much as this many columns of a product.
+        const UPDATE_COST: usize = 5;
+        if let (Form::Outer(outer), Some(z)) = (&mut self.form, self.gram.rows()) {
+            let columns = self.gram.layout().columns_of(variables);
+            let changes = differences(&self.columns, &columns);
+            if changes.len() * UPDATE_COST < columns.len() {
+                for (column, sign) in changes {
+                    outer.add_rank_one(sign, z.column(column));
+                }
+                self.columns = columns;
+                return Ok(());
+            }
+        }
+        *self = Self::new(self.gram, variables, control)?;
+        Ok(())
+    }
+
+    pub fn columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    /// The first component. `guess` is a direction that may be near it.
+    pub fn first(
+        &self,
+        guess: Option<&[f64]>,
+        accuracy: Accuracy,
+        lanczos: &mut Lanczos,
+        control: &Control,
+    ) -> Result<Component> {
+        let guess = guess.map(|direction| self.vector_of(direction));
+        let start = guess.as_deref().map_or(Start::Anywhere, Start::Near);
+        let pair = self.iterate(start, accuracy, lanczos, control)?;
+        Ok(self.component_of(pair))
+    }
+
+    /// The first `count` components. Those past the rank have a value of zero.
+    pub fn leading(
+        &self,
+        count: usize,
+        accuracy: Accuracy,
+        lanczos: &mut Lanczos,
+        control: &Control,
+    ) -> Result<Vec<Component>> {
+        let mut pairs: Vec<Eigenpair> = Vec::with_capacity(count);
+        for _ in 0..count {
+            let found: Vec<&[f64]> = pairs.iter().map(|pair| pair.vector.as_slice()).collect();
+            pairs.push(self.iterate(Start::Beyond(&found), accuracy, lanczos, control)?);
+        }
+        Ok(pairs
+            .into_iter()
+            .map(|pair| self.component_of(pair))
+            .collect())
+    }
+
+    /// `Z`, when the iteration runs on `Z Z'`.
+    fn row_space(&self) -> Option<&'g Matrix> {
+        self.gram
+            .rows()
+            .filter(|_| !matches!(self.form, Form::Block(_)))
+    }
+
+    fn iterate(
+        &self,
+        start: Start<'_>,
+        accuracy: Accuracy,
+        lanczos: &mut Lanczos,
+        control: &Control,
+    ) -> Result<Eigenpair> {
+        let dim = self.row_space().map_or(self.columns.len(), Matrix::rows);
+        let add_product = |y: &mut [f64], x: &[f64]| match &self.form {
+            Form::Block(matrix) | Form::Outer(matrix) => matrix.add_product(y, x),
+            Form::Implicit => {
+                add_outer_product(y, self.gram.stored(), &self.columns, x);
+            }
+        };
+        // No first eigenvalue is below an entry of the diagonal.
+        let size = self.gram.entry(self.columns[0], self.columns[0]);
+        lanczos.top(dim, add_product, start, accuracy.residual() * size, control)
+    }
+
+    fn vector_of(&self, direction: &[f64]) -> Vec<f64> {
+        let Some(z) = self.row_space() else {
+            return direction.to_vec();
+        };
+        let mut score = vec![0.0; z.rows()];
+        add_columns(&mut score, z.values(), &self.columns, direction);
+        score
+    }
+
+    fn component_of(&self, pair: Eigenpair) -> Component {
+        let mut direction = pair.vector;
+        if let Some(z) = self.row_space() {
+            let score = std::mem::replace(&mut direction, vec![0.0; self.columns.len()]);
+            column_dots(&mut direction, z.values(), &self.columns, &score);
+            normalise(&mut direction);
+        }
+        Component {
+            value: pair.value,
+            direction,
+        }
+    }
+}
+
+/// The entries only in `before` with the sign -1, and those only in `after` with +1.
+fn differences(before: &[usize], after: &[usize]) -> Vec<(usize, f64)> {
+    let mut changes = Vec::new();
+    let (mut i, mut j) = (0, 0);
+    while i < before.len() || j < after.len() {
+        let old = before.get(i).copied().unwrap_or(usize::MAX);
+        let new = after.get(j).copied().unwrap_or(usize::MAX);
+        if old != new {
+            changes.push(if old < new { (old, -1.0) } else { (new, 1.0) });
+        }
+        i += usize::from(old <= new);
+        j += usize::from(new <= old);
+    }
+    changes
+}

@@ -1,0 +1,101 @@
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::{Error, Result};
+
+/// The link between running work and whoever waits for it: cancellation,
+/// progress and the memory limit.
+#[derive(Debug, Clone)]
+pub struct Control {
+    shared: Arc<Shared>,
+    memory_limit: f64,
+    reports: bool,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    done: AtomicUsize,
+    stage: Mutex<(&'static str, usize)>,
+}
+
+/// How far the current stage of the work has come.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Progress {
+    pub stage: &'static str,
+    pub fraction: f64,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new(f64::INFINITY)
+    }
+}
+
+impl Control {
+    pub fn new(memory_limit: f64) -> Self {
+        Self {
+            shared: Arc::default(),
+            memory_limit,
+            reports: true,
+        }
+    }
+
+    /// A handle for inner work, which can be cancelled but reports no progress.
+    pub fn quiet(&self) -> Self {
+        Self {
+            reports: false,
+            ..self.clone()
+        }
+    }
+
+    pub fn cancel(&self) {
+        self.shared.cancelled.store(true, Relaxed);
+    }
+
+    /// Long loops call this at least every few milliseconds.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.shared.cancelled.load(Relaxed) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Refuses work that would need more than the memory limit.
+    pub fn require(&self, bytes: f64) -> Result<()> {
+        if bytes > self.memory_limit {
+            Err(Error::Memory { needed: bytes })
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Starts a stage of `steps` steps.
+    pub fn begin(&self, stage: &'static str, steps: usize) {
+        if self.reports {
+            let current = self.shared.stage.lock();
+            *current.unwrap_or_else(PoisonError::into_inner) = (stage, steps);
+            self.shared.done.store(0, Relaxed);
+        }
+    }
+
+    /// Counts finished steps, and checks for cancellation.
+    pub fn advance(&self, steps: usize) -> Result<()> {
+        if self.reports {
+            self.shared.done.fetch_add(steps, Relaxed);
+        }
+        self.check()
+    }
+
+    pub fn progress(&self) -> Progress {
+        let current = self.shared.stage.lock();
+        let (stage, steps) = *current.unwrap_or_else(PoisonError::into_inner);
+        let done = self.shared.done.load(Relaxed).min(steps);
+        Progress {
+            stage,
+            fraction: done as f64 / steps.max(1) as f64,
+        }
+    }
+}

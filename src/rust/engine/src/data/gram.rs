@@ -1,0 +1,318 @@
+//! The cross-products `C = Z'WZ`: all that a method on variables needs.
+
+use std::ops::Range;
+
+use faer::{MatMut, MatRef};
+use rayon::prelude::*;
+
+use super::cross_products::{CHUNK, cross_products};
+use super::recoding::write_block;
+use super::{Layout, Recoding, Table};
+use crate::linalg::kernels::{column_dots, scale};
+use crate::linalg::{Matrix, Symmetric, exact_scale, products};
+use crate::{Control, Error, Result};
+
+/// With more than this many columns per row, `Z` is kept in place of `C`.
+const WIDE: usize = 4;
+
+/// The size of a problem, known before any large allocation.
+#[derive(Debug, Clone, Copy)]
+pub struct Shape {
+    /// `None` when only cross-products are at hand.
+    pub rows: Option<usize>,
+    pub columns: usize,
+    pub variables: usize,
+}
+
+impl Shape {
+    pub fn new(rows: Option<usize>, layout: &Layout) -> Self {
+        Self {
+            rows,
+            columns: layout.columns(),
+            variables: layout.variables(),
+        }
+    }
+
+    /// The number of rows, if there are so few that `Z` is kept.
+    fn few_rows(&self) -> Option<usize> {
+        self.rows.filter(|rows| self.columns > WIDE * rows)
+    }
+
+    /// The memory of the [`Gram`], in bytes.
+    pub fn gram_bytes(&self) -> f64 {
+        let height = self.few_rows().unwrap_or(self.columns + CHUNK);
+        8.0 * height as f64 * self.columns as f64
+    }
+}
+
+/// The cross-products of recoded variables, stored or computed on demand.
+#[derive(Debug, Clone)]
+pub struct Gram {
+    /// `C`, or on wide data `sqrt(W) Z`.
+    matrix: Matrix,
+    holds_rows: bool,
+    layout: Layout,
+    /// Per column, its category's share of the rows; zero for a numeric column.
+    shares: Vec<f64>,
+    semidefinite: bool,
+    unit: f64,
+}
+
+impl Gram {
+    /// An unusable variable, such as one that is constant in a bootstrap sample,
+    /// counts as unrelated to all others.
+    pub fn from_table(table: &Table<'_>, recoding: &Recoding, control: &Control) -> Result<Self> {
+        let layout = table.layout();
+        let rows = table.weights().iter().filter(|&&w| w > 0.0).count();
+        let holds_rows = Shape::new(Some(rows), &layout).few_rows().is_some();
+        let unusable = recoding.unusable();
+        let mut matrix = if holds_rows {
+            weighted_rows(table, recoding, unusable.len(), control)?
+        } else {
+            cross_products(table, recoding, control)?
+        };
+        for (spare_row, &j) in (rows..).zip(&unusable) {
+            let column = layout.block(j).start;
+            matrix[(if holds_rows { spare_row } else { column }, column)] = 1.0;
+        }
+        Ok(Self {
+            matrix,
+            holds_rows,
+            layout,
+            shares: recoding.shares(table),
+            semidefinite: true,
+            unit: 1.0,
+        })
+    }
+
+    /// From the cross-products of a recoded table, computed earlier.
+    pub fn from_products(matrix: Matrix, layout: Layout, shares: Vec<f64>) -> Result<Self> {
+        let size = layout.columns();
+        let fits = size > 0 && [matrix.rows(), matrix.cols(), shares.len()] == [size; 3];
+        let filled = layout.widths().all(|width| width > 0);
+        Error::unless(
+            fits && filled,
+            "the cross-products do not match the variables",
+        )?;
+        let finite = matrix.values().iter().all(|value| value.is_finite());
+        Error::unless(finite, "the cross-products are not all finite")?;
+        Ok(Self {
+            matrix,
+            holds_rows: false,
+            layout,
+            shares,
+            semidefinite: true,
+            unit: 1.0,
+        })
+    }
+
+    /// `Z'Z`, with each column of `z` as a numeric variable.
+    pub fn from_weighted_rows(z: Matrix) -> Self {
+        Self {
+            layout: Layout::from_widths(vec![1; z.cols()]),
+            shares: vec![0.0; z.cols()],
+            matrix: z,
+            holds_rows: true,
+            semidefinite: true,
+            unit: 1.0,
+        }
+    }
+
+    /// From a covariance or correlation matrix, of which the upper triangle is read.
+    /// It may be indefinite, as pairwise correlations can be.
+    pub fn from_covariances(mut matrix: Matrix) -> Result<Self> {
+        let size = matrix.cols();
+        let positive = size == matrix.rows() && (0..size).all(|j| matrix[(j, j)] > 0.0);
+        Error::unless(
+            positive,
+            "covariances must be square with a positive diagonal",
+        )?;
+        let factor = exact_scale((0..size).map(|j| matrix[(j, j)]).fold(0.0, f64::max));
+        scale(matrix.values_mut(), factor);
+        matrix.mirror_upper();
+        let layout = Layout::from_widths(vec![1; size]);
+        Ok(Self {
+            semidefinite: false,
+            unit: 1.0 / factor,
+            ..Self::from_products(matrix, layout, vec![0.0; size])?
+        })
+    }
+
+    /// The cross-products in which each of `groups` acts as one variable.
+    pub fn grouped(&self, groups: &[Vec<usize>]) -> Result<Self> {
+        let columns = self.layout.columns_of(&groups.concat());
+        let width = |group: &Vec<usize>| self.layout.select(group).columns();
+        Ok(Self {
+            matrix: if self.holds_rows {
+                self.matrix.select_columns(&columns)?
+            } else {
+                self.matrix.select_square(&columns)?
+            },
+            layout: Layout::from_widths(groups.iter().map(width)),
+            shares: columns.iter().map(|&c| self.shares[c]).collect(),
+            ..*self
+        })
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub fn variables(&self) -> usize {
+        self.layout.variables()
+    }
+
+    pub fn shares(&self) -> &[f64] {
+        &self.shares
+    }
+
+    pub fn is_categorical(&self, variable: usize) -> bool {
+        self.shares[self.layout.block(variable)]
+            .iter()
+            .any(|&share| share > 0.0)
+    }
+
+    /// Whether no eigenvalue is negative, which allows tighter bounds.
+    pub fn is_semidefinite(&self) -> bool {
+        self.semidefinite
+    }
+
+    /// What a stored 1 stands for. Covariances are rescaled so that their squares cannot overflow.
+    pub fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    /// `sqrt(W) Z`, on wide data.
+    pub fn rows(&self) -> Option<&Matrix> {
+        self.holds_rows.then_some(&self.matrix)
+    }
+
+    /// `C`, unless the data is wide.
+    pub fn products(&self) -> Option<&Matrix> {
+        (!self.holds_rows).then_some(&self.matrix)
+    }
+
+    /// `C`, or on wide data `sqrt(W) Z`.
+    pub fn stored(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    pub fn into_products(self) -> Option<Matrix> {
+        (!self.holds_rows).then_some(self.matrix)
+    }
+
+    /// `target = C[others, column]`.
+    #[inline]
+    pub fn fill(&self, target: &mut [f64], others: &[usize], column: usize) {
+        let own = self.matrix.column(column);
+        if self.holds_rows {
+            column_dots(target, self.matrix.values(), others, own);
+        } else {
+            for (entry, &other) in target.iter_mut().zip(others) {
+                *entry = own[other];
+            }
+        }
+    }
+
+    pub fn entry(&self, row: usize, column: usize) -> f64 {
+        let mut entry = [0.0];
+        self.fill(&mut entry, &[row], column);
+        entry[0]
+    }
+
+    /// `C[columns, columns]`.
+    pub fn block(&self, columns: &[usize]) -> Result<Symmetric> {
+        Symmetric::from_rows(columns.len(), |i, row| {
+            self.fill(row, &columns[..=i], columns[i]);
+        })
+    }
+
+    /// `C[rows, columns]`, computed into `buffer` if it is not stored.
+    pub fn tile<'a>(
+        &'a self,
+        rows: Range<usize>,
+        columns: Range<usize>,
+        buffer: &'a mut Vec<f64>,
+    ) -> MatRef<'a, f64> {
+        let axes = self.matrix.view().subcols(columns.start, columns.len());
+        self.loadings(rows, axes, buffer)
+    }
+
+    /// The covariances of the recoded columns `rows` with some scores. `axes` holds
+    /// each score as a combination of the columns of [`Self::stored`].
+    pub fn loadings<'a>(
+        &self,
+        rows: Range<usize>,
+        axes: MatRef<'a, f64>,
+        buffer: &'a mut Vec<f64>,
+    ) -> MatRef<'a, f64> {
+        if !self.holds_rows {
+            return axes.subrows(rows.start, rows.len());
+        }
+        let (height, width) = (rows.len(), axes.ncols());
+        if buffer.len() < height * width {
+            buffer.resize(height * width, 0.0);
+        }
+        let values = &mut buffer[..height * width];
+        products::multiply_into(
+            MatMut::from_column_major_slice_mut(values, height, width),
+            self.matrix.view().subcols(rows.start, height).transpose(),
+            axes,
+        );
+        MatRef::from_column_major_slice(values, height, width)
+    }
+}
+
+/// `sqrt(W) Z` on the rows that count, above `spare_rows` rows of zeros.
+fn weighted_rows(
+    table: &Table<'_>,
+    recoding: &Recoding,
+    spare_rows: usize,
+    control: &Control,
+) -> Result<Matrix> {
+    let rows = table.counted_rows();
+    let root_weight = |&i: &usize| (table.weights()[i] / table.total_weight()).sqrt();
+    let roots: Vec<f64> = rows.iter().map(root_weight).collect();
+    let layout = table.layout();
+    let height = rows.len() + spare_rows;
+    let mut matrix = Matrix::zeros(height, layout.columns())?;
+    let blocks = matrix.column_groups_mut(layout.widths()).into_par_iter();
+    blocks
+        .with_min_len(64)
+        .enumerate()
+        .try_for_each(|(j, block)| {
+            let variable = (table.columns()[j], &recoding.variables()[j]);
+            write_block(block, height, variable, &rows, &roots);
+            control.check()
+        })?;
+    Ok(matrix)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{KINDS, Kind, Sample, assert_close};
+
+    fn assert_equals_plain_products(sample: &Sample) {
+        let (gram, plain) = (sample.gram(), sample.plain_products());
+        for j in 0..plain.cols() {
+            let column: Vec<f64> = (0..plain.rows()).map(|i| gram.entry(i, j)).collect();
+            assert_close(&column, plain.column(j), 1e-12);
+        }
+    }
+
+    #[test]
+    fn equals_the_products_of_a_full_indicator_matrix() {
+        for kind in KINDS {
+            (0..20).for_each(|seed| assert_equals_plain_products(&Sample::random(kind, seed)));
+        }
+    }
+
+    #[test]
+    fn adds_up_over_chunks_slabs_and_stripes() {
+        for kind in [Kind::Incomplete, Kind::Weighted, Kind::Categorical] {
+            for (rows, variables) in [(2100, 30), (700, 260)] {
+                assert_equals_plain_products(&Sample::sized(kind, rows, variables, 3));
+            }
+        }
+    }
+}

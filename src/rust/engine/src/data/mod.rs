@@ -1,0 +1,14 @@
+//! Tables of numeric and categorical columns, their recoding and cross-products.
+
+mod cross_products;
+mod gram;
+mod layout;
+mod recoding;
+mod scores;
+mod table;
+
+pub use gram::{Gram, Shape};
+pub use layout::Layout;
+pub use recoding::{Defect, Recoded, Recoding, Standardiser};
+pub use scores::{LinearScore, observed_spread, scores};
+pub use table::{Column, MISSING_CODE, Table};

@@ -1,0 +1,235 @@
+//! How each variable becomes centred columns on a common scale.
+
+use rayon::prelude::*;
+
+use super::table::level;
+use super::{Column, Table};
+use crate::linalg::exact_scale;
+use crate::{Control, Result};
+
+/// Values that differ by no more than this share of their size differ only by rounding.
+const ROUNDING: f64 = 32.0 * f64::EPSILON;
+
+/// Why a variable cannot be recoded.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Defect {
+    Constant,
+    AllMissing,
+    Infinite,
+}
+
+/// Turns a number into its standard score, at any offset and scale.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Standardiser {
+    /// A power of two that brings the values near one, so that squares cannot overflow.
+    scale: f64,
+    centre: f64,
+    /// The part of the scaled mean that `centre` has no digits for.
+    remainder: f64,
+    inverse_spread: f64,
+    /// The share of the weight on rows where the value is not missing.
+    observed: f64,
+}
+
+impl Standardiser {
+    /// Subtracts `mean` and leaves the scale alone.
+    pub fn centring(mean: f64) -> Self {
+        Self {
+            scale: 0.5,
+            centre: 0.5 * mean,
+            remainder: 0.0,
+            inverse_spread: 2.0,
+            observed: 1.0,
+        }
+    }
+
+    fn fit(values: &[f64], weights: &[f64], total: f64) -> std::result::Result<Self, Defect> {
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        let mut complete = true;
+        for (&x, &w) in values.iter().zip(weights) {
+            complete &= !x.is_nan();
+            // NaN fails both comparisons.
+            low = if w > 0.0 && x < low { x } else { low };
+            high = if w > 0.0 && x > high { x } else { high };
+        }
+        let magnitude = low.abs().max(high.abs());
+        if low > high {
+            return Err(Defect::AllMissing);
+        } else if magnitude.is_infinite() {
+            return Err(Defect::Infinite);
+        } else if is_constant(low, high) {
+            return Err(Defect::Constant);
+        }
+        let scale = exact_scale(magnitude);
+        let middle = 0.5 * (low * scale + high * scale);
+        let [observed, sum, _] = weighted_sums(values, weights, scale, middle);
+        let centre = middle + sum / observed;
+        let [_, sum, squares] = weighted_sums(values, weights, scale, centre);
+        let remainder = sum / observed;
+        let variance = (squares - sum * remainder) / total;
+        if variance < f64::MIN_POSITIVE {
+            return Err(Defect::Constant);
+        }
+        Ok(Self {
+            scale,
+            centre,
+            remainder,
+            inverse_spread: 1.0 / variance.sqrt(),
+            observed: if complete { 1.0 } else { observed / total },
+        })
+    }
+
+    /// A missing value takes the mean, and so scores zero.
+    #[inline]
+    pub fn apply(&self, x: f64) -> f64 {
+        let score = (x * self.scale - self.centre - self.remainder) * self.inverse_spread;
+        if x.is_nan() { 0.0 } else { score }
+    }
+
+    pub fn mean(&self) -> f64 {
+        (self.centre + self.remainder) / self.scale
+    }
+
+    /// The standard deviation with divisor n, once missing values take the mean.
+    pub fn spread(&self) -> f64 {
+        1.0 / self.inverse_spread / self.scale
+    }
+
+    pub fn observed_share(&self) -> f64 {
+        self.observed
+    }
+}
+
+/// Whether values from `low` to `high` are one value, but for rounding.
+pub(crate) fn is_constant(low: f64, high: f64) -> bool {
+    high - low <= ROUNDING * low.abs().max(high.abs())
+}
+
+/// The weighted sums of 1, `d` and `d²` over the observed rows, for `d = x * scale - centre`.
+fn weighted_sums(values: &[f64], weights: &[f64], scale: f64, centre: f64) -> [f64; 3] {
+    const LANES: usize = 4;
+    let mut sums = [[0.0; LANES]; 3];
+    let mut add = |lane: usize, x: f64, w: f64| {
+        let counts = !x.is_nan() & (w > 0.0);
+        let deviation = if counts { x * scale - centre } else { 0.0 };
+        sums[0][lane] += if counts { w } else { 0.0 };
+        sums[1][lane] += w * deviation;
+        sums[2][lane] += w * deviation * deviation;
+    };
+    let (xs, ws) = (values.chunks_exact(LANES), weights.chunks_exact(LANES));
+    for (&x, &w) in xs.remainder().iter().zip(ws.remainder()) {
+        add(0, x, w);
+    }
+    for (x, w) in xs.zip(ws) {
+        (0..LANES).for_each(|lane| add(lane, x[lane], w[lane]));
+    }
+    sums.map(|lanes| lanes.iter().sum())
+}
+
+/// The recoding of one variable.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Recoded {
+    Numeric(Standardiser),
+    /// Each category's share of the total weight. Its column is
+    /// `(indicator - share) / sqrt(share)`, or zero when the share is.
+    Categorical(Vec<f64>),
+    Unusable(Defect),
+}
+
+impl Recoded {
+    fn fit(column: Column<'_>, weights: &[f64], total: f64) -> Self {
+        match column {
+            Column::Numeric(values) => {
+                Standardiser::fit(values, weights, total).map_or_else(Self::Unusable, Self::Numeric)
+            }
+            Column::Categorical { codes, levels } => {
+                let mut shares = vec![0.0; levels + 1];
+                for (&code, &w) in codes.iter().zip(weights) {
+                    shares[level(code, levels)] += w;
+                }
+                shares.pop();
+                shares.iter_mut().for_each(|share| *share /= total);
+                match shares.iter().filter(|&&share| share > 0.0).count() {
+                    0 => Self::Unusable(Defect::AllMissing),
+                    1 => Self::Unusable(Defect::Constant),
+                    _ => Self::Categorical(shares),
+                }
+            }
+        }
+    }
+}
+
+/// `1 / sqrt(share)`, and zero for a category that does not occur.
+pub(crate) fn inverse_root(share: f64) -> f64 {
+    if share > 0.0 { 1.0 / share.sqrt() } else { 0.0 }
+}
+
+/// The recoding of every variable of a table.
+#[derive(Debug, Clone)]
+pub struct Recoding {
+    variables: Vec<Recoded>,
+}
+
+impl Recoding {
+    pub fn fit(table: &Table<'_>, control: &Control) -> Result<Self> {
+        // Enough cells per task to repay handing it to another thread.
+        let least_columns = (1 << 14) / table.rows();
+        let variables = (table.columns().par_iter().with_min_len(least_columns))
+            .map(|&column| {
+                control.check()?;
+                Ok(Recoded::fit(column, table.weights(), table.total_weight()))
+            })
+            .collect::<Result<_>>()?;
+        Ok(Self { variables })
+    }
+
+    pub fn variables(&self) -> &[Recoded] {
+        &self.variables
+    }
+
+    /// The variables that have a [`Defect`].
+    pub fn unusable(&self) -> Vec<usize> {
+        let is_unusable = |&j: &usize| matches!(self.variables[j], Recoded::Unusable(_));
+        (0..self.variables.len()).filter(is_unusable).collect()
+    }
+
+    /// Per recoded column, its category's share of the weight; zero for any other column.
+    pub fn shares(&self, table: &Table<'_>) -> Vec<f64> {
+        let mut all = Vec::new();
+        for (recoded, column) in self.variables.iter().zip(table.columns()) {
+            match recoded {
+                Recoded::Categorical(shares) => all.extend(shares),
+                _ => all.resize(all.len() + column.width(), 0.0),
+            }
+        }
+        all
+    }
+}
+
+/// Writes the recoded columns of one variable on `rows`, each row times its factor.
+/// `target` holds zeros, in columns of `height` entries.
+pub(super) fn write_block(
+    target: &mut [f64],
+    height: usize,
+    (column, recoded): (Column<'_>, &Recoded),
+    rows: &[usize],
+    factors: &[f64],
+) {
+    let rows = || rows.iter().zip(factors);
+    match (column, recoded) {
+        (Column::Numeric(values), Recoded::Numeric(standardiser)) => {
+            for (z, (&i, factor)) in target.iter_mut().zip(rows()) {
+                *z = factor * standardiser.apply(values[i]);
+            }
+        }
+        (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
+            for (s, (indicator, &share)) in target.chunks_mut(height).zip(shares).enumerate() {
+                let scale = inverse_root(share);
+                for (z, (&i, factor)) in indicator.iter_mut().zip(rows()) {
+                    *z = factor * scale * (f64::from(level(codes[i], levels) == s) - share);
+                }
+            }
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,139 @@
+//! Linear combinations of a table's variables, row by row.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::recoding::inverse_root;
+use super::table::level;
+use super::{Column, Recoded, Recoding, Standardiser, Table};
+use crate::linalg::Matrix;
+use crate::{Control, Error, Result};
+
+/// What one variable adds to a score.
+#[derive(Debug, Clone)]
+enum Term {
+    Numeric(Standardiser, f64),
+    /// The amount for each category, then for a missing value.
+    Categorical(Vec<f64>),
+}
+
+impl Term {
+    /// `coefficients` multiply the centred indicators.
+    fn categorical(coefficients: &[f64], shares: &[f64]) -> Self {
+        let mean: f64 = coefficients.iter().zip(shares).map(|(c, g)| c * g).sum();
+        Self::Categorical(
+            coefficients
+                .iter()
+                .chain(&[0.0])
+                .map(|c| c - mean)
+                .collect(),
+        )
+    }
+}
+
+/// A centred linear combination of some variables.
+#[derive(Debug, Clone)]
+pub struct LinearScore {
+    terms: Vec<(usize, Term)>,
+}
+
+impl LinearScore {
+    /// `Z direction`, over the recoded columns of `variables`.
+    pub fn of_recoded(recoding: &Recoding, variables: &[usize], direction: &[f64]) -> Result<Self> {
+        let mut entries = direction.iter();
+        let mut term = |j: usize| match recoding.variables().get(j)? {
+            Recoded::Numeric(standardiser) => Some(Term::Numeric(*standardiser, *entries.next()?)),
+            Recoded::Categorical(shares) => {
+                let coefficient = |&share: &f64| Some(entries.next()? * inverse_root(share));
+                let coefficients: Option<Vec<f64>> = shares.iter().map(coefficient).collect();
+                Some(Term::categorical(&coefficients?, shares))
+            }
+            Recoded::Unusable(_) => None,
+        };
+        let terms: Option<_> = variables.iter().map(|&j| Some((j, term(j)?))).collect();
+        let unusable = || Error::Invalid("a variable is constant, empty or infinite".into());
+        Ok(Self {
+            terms: terms.ok_or_else(unusable)?,
+        })
+    }
+
+    /// `coefficients` times the raw columns and indicators of `variables`, less their `means`.
+    pub fn of_raw(
+        table: &Table<'_>,
+        variables: &[usize],
+        coefficients: &[f64],
+        means: &[f64],
+    ) -> Result<Self> {
+        let columns = table.columns();
+        let width = |&j: &usize| columns.get(j).map(Column::width);
+        let total: Option<usize> = variables.iter().map(width).sum();
+        let fits = total == Some(coefficients.len()) && total == Some(means.len());
+        Error::unless(fits, "the coefficients do not match the variables")?;
+        let mut end = 0;
+        let term = |&j: &usize| {
+            let block = end..end + columns[j].width();
+            end = block.end;
+            let (coefficients, means) = (&coefficients[block.clone()], &means[block]);
+            match columns[j] {
+                Column::Numeric(_) => (
+                    j,
+                    Term::Numeric(Standardiser::centring(means[0]), coefficients[0]),
+                ),
+                Column::Categorical { .. } => (j, Term::categorical(coefficients, means)),
+            }
+        };
+        Ok(Self {
+            terms: variables.iter().map(term).collect(),
+        })
+    }
+
+    fn add_to(&self, target: &mut [f64], table: &Table<'_>, rows: Range<usize>) {
+        for (j, term) in &self.terms {
+            match (table.columns()[*j], term) {
+                (Column::Numeric(values), Term::Numeric(standardiser, coefficient)) => {
+                    for (score, &x) in target.iter_mut().zip(&values[rows.clone()]) {
+                        *score += coefficient * standardiser.apply(x);
+                    }
+                }
+                (Column::Categorical { codes, levels }, Term::Categorical(amounts)) => {
+                    for (score, &code) in target.iter_mut().zip(&codes[rows.clone()]) {
+                        *score += amounts[level(code, levels)];
+                    }
+                }
+                _ => unreachable!("a score is built from the columns it is applied to"),
+            }
+        }
+    }
+}
+
+/// One column per score, with a row for each row of the table.
+pub fn scores(table: &Table<'_>, scores: &[LinearScore], control: &Control) -> Result<Matrix> {
+    const ROWS_PER_TASK: usize = 2048;
+    control.require(16.0 * table.rows() as f64 * scores.len() as f64)?;
+    let mut matrix = Matrix::zeros(table.rows(), scores.len())?;
+    matrix
+        .par_columns_mut()
+        .zip(scores)
+        .try_for_each(|(column, score)| {
+            let chunks = column.par_chunks_mut(ROWS_PER_TASK).enumerate();
+            chunks.try_for_each(|(task, chunk)| {
+                let first = task * ROWS_PER_TASK;
+                score.add_to(chunk, table, first..first + chunk.len());
+                control.check()
+            })
+        })?;
+    Ok(matrix)
+}
+
+/// The standard deviation of `score` over the rows where `variable` is not missing.
+pub fn observed_spread(table: &Table<'_>, variable: usize, score: &[f64]) -> f64 {
+    let column = table.columns()[variable];
+    let observed = || {
+        let rows = (0..table.rows()).filter(|&i| !column.is_missing(i));
+        rows.map(|i| (table.weights()[i], score[i]))
+    };
+    let weight: f64 = observed().map(|(w, _)| w).sum();
+    let mean = observed().map(|(w, f)| w * f).sum::<f64>() / weight;
+    (observed().map(|(w, f)| w * (f - mean).powi(2)).sum::<f64>() / weight).sqrt()
+}

@@ -1,0 +1,137 @@
+use rayon::prelude::*;
+
+use super::Layout;
+use crate::linalg::exact_scale;
+use crate::{Error, Result};
+
+/// The code of a missing category.
+pub const MISSING_CODE: i32 = i32::MIN;
+
+/// One variable, borrowed from the caller.
+#[derive(Debug, Clone, Copy)]
+pub enum Column<'a> {
+    /// NaN marks a missing value.
+    Numeric(&'a [f64]),
+    /// Codes run from 1 to `levels`, or are [`MISSING_CODE`].
+    Categorical { codes: &'a [i32], levels: usize },
+}
+
+impl Column<'_> {
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Numeric(values) => values.len(),
+            Self::Categorical { codes, .. } => codes.len(),
+        }
+    }
+
+    /// The number of recoded columns.
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Numeric(_) => 1,
+            Self::Categorical { levels, .. } => *levels,
+        }
+    }
+
+    pub fn is_missing(&self, row: usize) -> bool {
+        match self {
+            Self::Numeric(values) => values[row].is_nan(),
+            Self::Categorical { codes, .. } => codes[row] == MISSING_CODE,
+        }
+    }
+
+    fn has_valid_codes(&self) -> bool {
+        let Self::Categorical { codes, levels } = *self else {
+            return true;
+        };
+        let valid = |code: i32| (code == MISSING_CODE) | (level(code, levels) < levels);
+        // Without an early exit the loop is vectorised.
+        levels > 0 && codes.iter().fold(true, |all, &code| all & valid(code))
+    }
+}
+
+/// The category of `code` counted from zero, or `levels` when it is missing.
+#[inline]
+pub(crate) fn level(code: i32, levels: usize) -> usize {
+    (code as u32).wrapping_sub(1).min(levels as u32) as usize
+}
+
+/// Columns of equal length, with a weight per row.
+#[derive(Debug, Clone)]
+pub struct Table<'a> {
+    columns: Vec<Column<'a>>,
+    /// Scaled by a power of two, so that sums of counts stay exact.
+    weights: Vec<f64>,
+    total_weight: f64,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(columns: Vec<Column<'a>>, weights: Option<&[f64]>) -> Result<Self> {
+        let rows = columns.first().map_or(0, Column::rows);
+        Error::unless(rows > 0, "the table is empty")?;
+        let even = columns.iter().all(|column| column.rows() == rows);
+        Error::unless(even, "the columns differ in length")?;
+        let valid = columns.par_iter().all(Column::has_valid_codes);
+        Error::unless(valid, "a factor has codes outside its levels")?;
+        let weights = weights.map_or_else(|| vec![1.0; rows], <[f64]>::to_vec);
+        Self::weighted(columns, weights)
+    }
+
+    fn weighted(columns: Vec<Column<'a>>, mut weights: Vec<f64>) -> Result<Self> {
+        let largest = weights.iter().copied().fold(0.0, f64::max);
+        let valid = weights.iter().all(|w| w.is_finite() && *w >= 0.0);
+        Error::unless(
+            valid && largest > 0.0 && weights.len() == columns[0].rows(),
+            "each row needs a weight of zero or more, and one must be positive",
+        )?;
+        crate::linalg::kernels::scale(&mut weights, exact_scale(largest));
+        Ok(Self {
+            columns,
+            total_weight: weights.iter().sum(),
+            weights,
+        })
+    }
+
+    /// The bootstrap sample that draws each of `rows`, as weights on the same columns.
+    pub fn resample(&self, rows: impl Iterator<Item = usize>) -> Result<Self> {
+        let mut weights = vec![0.0; self.rows()];
+        for row in rows {
+            Error::unless(row < self.rows(), "a drawn row is not in the table")?;
+            weights[row] += self.weights[row];
+        }
+        Self::weighted(self.columns.clone(), weights)
+    }
+
+    pub fn rows(&self) -> usize {
+        self.weights.len()
+    }
+
+    pub fn columns(&self) -> &[Column<'a>] {
+        &self.columns
+    }
+
+    /// Proportional to the weights given.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        self.total_weight
+    }
+
+    /// The rows whose weight is positive.
+    pub fn counted_rows(&self) -> Vec<usize> {
+        (0..self.rows())
+            .filter(|&i| self.weights[i] > 0.0)
+            .collect()
+    }
+
+    /// The rows that are missing in every column.
+    pub fn empty_rows(&self) -> Vec<usize> {
+        let is_empty = |&row: &usize| self.columns.iter().all(|column| column.is_missing(row));
+        (0..self.rows()).filter(is_empty).collect()
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout::from_widths(self.columns.iter().map(Column::width))
+    }
+}

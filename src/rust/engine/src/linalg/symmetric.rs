@@ -1,0 +1,147 @@
+//! Symmetric matrices that store one triangle and can grow.
+
+use super::kernels::{add_panels, add_scaled, squared_norm};
+use super::{Matrix, products, zeroed};
+use crate::{Control, Error, Result};
+
+/// The lower triangle of a symmetric matrix, row by row.
+///
+/// Rows come in panels of four, padded with zeros to the length of the panel's
+/// last row. A product then needs no scalar tail, and new rows go on the end.
+#[derive(Debug, Clone, Default)]
+pub struct Symmetric {
+    dim: usize,
+    panels: Vec<f64>,
+}
+
+/// Where row `i` starts.
+#[inline]
+fn row_start(i: usize) -> usize {
+    let panel = i / 4;
+    8 * panel * (panel + 1) + (i % 4) * 4 * (panel + 1)
+}
+
+/// The length of the vectors that a matrix of dimension `dim` multiplies.
+#[inline]
+pub(super) fn padded(dim: usize) -> usize {
+    dim.next_multiple_of(4)
+}
+
+impl Symmetric {
+    /// `fill(i, row)` writes entries `0..=i` of row `i`.
+    pub fn from_rows(dim: usize, mut fill: impl FnMut(usize, &mut [f64])) -> Result<Self> {
+        let mut panels = zeroed(row_start(padded(dim)))?;
+        for i in 0..dim {
+            fill(i, &mut panels[row_start(i)..][..=i]);
+        }
+        Ok(Self { dim, panels })
+    }
+
+    /// `M[, columns] M[, columns]'`.
+    pub fn outer_product(matrix: &Matrix, columns: &[usize], control: &Control) -> Result<Self> {
+        const BATCH: usize = 512;
+        let mut upper = Matrix::zeros(matrix.rows(), matrix.rows())?;
+        for batch in columns.chunks(BATCH) {
+            let gathered = matrix.select_columns(batch)?;
+            products::add_upper_gram(upper.view_mut(), gathered.view().transpose(), control)?;
+        }
+        Self::from_rows(matrix.rows(), |i, row| {
+            row.copy_from_slice(&upper.column(i)[..=i]);
+        })
+    }
+
+    pub fn dim(&self) -> usize {
+        self.dim
+    }
+
+    /// Entries `0..=i` of row `i`.
+    #[inline]
+    pub fn row(&self, i: usize) -> &[f64] {
+        &self.panels[row_start(i)..][..=i]
+    }
+
+    pub fn diagonal(&self) -> impl Iterator<Item = f64> {
+        (0..self.dim).map(|i| self.row(i)[i])
+    }
+
+    /// The squared Frobenius norm.
+    pub fn squared_norm(&self) -> f64 {
+        2.0 * squared_norm(&self.panels) - self.diagonal().map(|d| d * d).sum::<f64>()
+    }
+
+    /// `y += S x`, for vectors padded with zeros to a multiple of four.
+    #[inline]
+    pub fn add_product(&self, y: &mut [f64], x: &[f64]) {
+        add_panels(y, &self.panels, 0, x);
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        add_scaled(&mut self.panels, 1.0, &other.panels);
+    }
+
+    /// `S += sign * x x'`.
+    pub fn add_rank_one(&mut self, sign: f64, x: &[f64]) {
+        for i in 0..self.dim {
+            add_scaled(&mut self.panels[row_start(i)..], sign * x[i], &x[..=i]);
+        }
+    }
+
+    /// The rows that would extend this matrix by `extra` dimensions.
+    /// `fill(i, row)` writes the `i`th new row, up to its diagonal.
+    pub fn border(
+        &self,
+        extra: usize,
+        mut fill: impl FnMut(usize, &mut [f64]),
+    ) -> Result<Bordered> {
+        let dim = self.dim + extra;
+        let first_row = self.dim / 4 * 4;
+        let shared = row_start(first_row);
+        let mut panels = zeroed(row_start(padded(dim)) - shared)?;
+        panels[..self.panels.len() - shared].copy_from_slice(&self.panels[shared..]);
+        for i in self.dim..dim {
+            fill(i - self.dim, &mut panels[row_start(i) - shared..][..=i]);
+        }
+        Ok(Bordered {
+            dim,
+            first_row,
+            panels,
+        })
+    }
+
+    /// Takes on a border made by [`Self::border`].
+    pub fn extend(&mut self, border: &Bordered) -> Result<()> {
+        self.panels.truncate(row_start(border.first_row));
+        self.panels
+            .try_reserve(border.panels.len())
+            .map_err(|_| Error::Memory {
+                needed: 16.0 * row_start(padded(border.dim)) as f64,
+            })?;
+        self.panels.extend_from_slice(&border.panels);
+        self.dim = border.dim;
+        Ok(())
+    }
+}
+
+/// The last rows of a matrix whose first rows are those of a [`Symmetric`].
+/// Trying a few new rows on a large matrix then needs no copy of it.
+#[derive(Debug)]
+pub struct Bordered {
+    dim: usize,
+    first_row: usize,
+    panels: Vec<f64>,
+}
+
+impl Bordered {
+    /// Entries `0..=i` of row `i`, which must lie in the border.
+    #[inline]
+    pub fn row(&self, i: usize) -> &[f64] {
+        &self.panels[row_start(i) - row_start(self.first_row)..][..=i]
+    }
+
+    /// `y += S x`, where `S` is `base` with this border.
+    #[inline]
+    pub fn add_product(&self, base: &Symmetric, y: &mut [f64], x: &[f64]) {
+        add_panels(y, &base.panels[..row_start(self.first_row)], 0, x);
+        add_panels(y, &self.panels, self.first_row, x);
+    }
+}

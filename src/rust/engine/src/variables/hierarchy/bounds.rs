@@ -1,0 +1,104 @@
+//! Lower bounds on the loss `λ(A) + λ(B) − λ(A ∪ B)`.
+
+use crate::linalg::top_of_two;
+
+/// The relative rounding that an eigenvalue of a large cluster can carry.
+const ROUNDING: f64 = 32.0 * f64::EPSILON;
+
+/// What the bounds know of a cluster's own matrix `C`, with `v` its top vector:
+/// `C ⪯ top · v v' + rest · (I − v v')`.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Spectrum {
+    /// The homogeneity.
+    pub value: f64,
+    pub top: f64,
+    pub rest: f64,
+}
+
+/// How the top vectors of clusters A and B meet their cross-products `X`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Coupling {
+    /// `v_A' X v_B`.
+    pub between_tops: f64,
+    /// `‖X v_B‖²`.
+    pub onto_a: f64,
+    /// `‖v_A' X‖²`.
+    pub onto_b: f64,
+}
+
+/// Turns eigenvalues of unions, and upper bounds on them, into comparable losses.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Losses {
+    /// Losses this close are equal.
+    pub tolerance: f64,
+    pub semidefinite: bool,
+}
+
+impl Losses {
+    /// A loss within rounding of zero is zero. The map never reverses an order,
+    /// so a bound stays a bound.
+    #[inline]
+    pub fn exact(&self, apart: f64, together: f64) -> f64 {
+        let loss = apart - together;
+        let size = if self.semidefinite { loss } else { loss.abs() };
+        // Among copies of one variable all roundings lean the same way, and add up.
+        let rounding = ROUNDING * apart * (1.0 + apart / 128.0);
+        if size < self.tolerance.max(rounding) {
+            0.0
+        } else {
+            loss
+        }
+    }
+
+    #[inline]
+    fn bound(&self, apart: f64, most_together: f64) -> f64 {
+        self.exact(apart, most_together + ROUNDING * apart)
+    }
+
+    /// From the homogeneities and `overlap ≥ ‖X‖²_F` alone.
+    #[inline]
+    pub fn cheap(&self, a: f64, b: f64, overlap: f64) -> f64 {
+        self.bound(a + b, top_of_two(a, b, overlap))
+    }
+
+    /// Splits each cluster into its top vector and the rest. The union's eigenvalue
+    /// is at most that of the 4 × 4 matrix of the norms of these blocks.
+    pub fn tight(&self, a: Spectrum, b: Spectrum, coupling: Coupling, overlap: f64) -> f64 {
+        let tops = coupling.between_tops.powi(2);
+        let beyond_top = |total: f64| (total - tops).max(0.0) + ROUNDING * total;
+        let (rest_of_a, rest_of_b) = (beyond_top(coupling.onto_a), beyond_top(coupling.onto_b));
+        let known = coupling.onto_a + coupling.onto_b - tops;
+        let mut rests = (overlap - known).max(0.0) + ROUNDING * overlap;
+        if self.semidefinite {
+            rests = rests.min(a.rest * b.rest);
+        }
+        let squares = [[tops, rest_of_b], [rest_of_a, rests]];
+        let most = top_of_blocks([a.top, a.rest], [b.top, b.rest], squares);
+        self.bound(a.value + b.value, most)
+    }
+}
+
+/// An upper bound, close to exact, on the top eigenvalue of
+/// `[[diag(a), K], [K', diag(b)]]`, given the squares of the entries of `K ≥ 0`.
+///
+/// Newton's method on the characteristic polynomial falls to its largest root
+/// from above, so it may stop at any step.
+fn top_of_blocks(a: [f64; 2], b: [f64; 2], squares: [[f64; 2]; 2]) -> f64 {
+    const MOST_STEPS: usize = 24;
+    let [[k00, k01], [k10, k11]] = squares;
+    let determinant = ((k00 * k11).sqrt() - (k01 * k10).sqrt()).powi(2);
+    let mut x = top_of_two(a[0].max(a[1]), b[0].max(b[1]), k00 + k01 + k10 + k11);
+    for _ in 0..MOST_STEPS {
+        let (a0, a1, b0, b1) = (x - a[0], x - a[1], x - b[0], x - b[1]);
+        let added = a0 * a1 * b0 * b1 + determinant;
+        let value = added - (a1 * (k00 * b1 + k01 * b0) + a0 * (k10 * b1 + k11 * b0));
+        let slope = (a0 + a1) * b0 * b1 + a0 * a1 * (b0 + b1)
+            - (k00 * (a1 + b1) + k01 * (a1 + b0) + k10 * (a0 + b1) + k11 * (a0 + b0));
+        // Nearer than this, rounding could carry a step past the root.
+        if value <= 1e-10 * added || slope <= 0.0 {
+            break;
+        }
+        x -= (1.0 - 1e-5) * value / slope;
+    }
+    x
+}

@@ -1,0 +1,370 @@
+//! A cluster of the hierarchy, and the eigenproblem of a union of two.
+
+use super::bounds::{Coupling, Spectrum};
+use crate::components::{Accuracy, add_outer_product, prefers_block};
+use crate::data::Gram;
+use crate::linalg::kernels::{add_columns, add_scaled, dot, scale};
+use crate::linalg::{Bordered, Eigenpair, Lanczos, Matrix, Start, Symmetric, top_of_two};
+use crate::{Control, Result};
+
+/// The data, and scratch space for one thread.
+pub(super) struct Workspace<'g> {
+    gram: &'g Gram,
+    control: &'g Control,
+    lanczos: Lanczos,
+    first: Vec<f64>,
+    second: Vec<f64>,
+}
+
+/// On wide data a cluster is also the matrix `Z Z'` over its columns, which has
+/// the same eigenvalues as its block `Z'Z` of the cross-products.
+#[derive(Debug, Default)]
+pub(super) struct Cluster {
+    columns: Vec<usize>,
+    /// `Z'Z`. Large clusters of wide data do without.
+    block: Option<Symmetric>,
+    /// The unit top eigenvector `v` of `block`.
+    vector: Vec<f64>,
+    /// `Z Z'`, on wide data, once it is smaller than the columns.
+    outer: Option<Symmetric>,
+    /// `Z v` on wide data, padded as [`Symmetric`] wants it.
+    score: Vec<f64>,
+    trace: f64,
+    /// At least the squared Frobenius norm of `Z'Z`.
+    squares: f64,
+    pub spectrum: Spectrum,
+}
+
+impl Cluster {
+    pub fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// `y += Z Z' x`.
+    fn add_row_product(&self, y: &mut [f64], z: &Matrix, x: &[f64]) {
+        match &self.outer {
+            Some(outer) => outer.add_product(y, x),
+            None => _ = add_outer_product(y, z, &self.columns, x),
+        }
+    }
+
+    /// `y += S x`, for the matrix `S` that this cluster's eigenpair is found on.
+    fn add_product(&self, y: &mut [f64], gram: &Gram, x: &[f64]) {
+        match &self.block {
+            Some(block) => block.add_product(y, x),
+            None => self.add_row_product(y, gram.stored(), x),
+        }
+    }
+}
+
+/// The wider of two clusters first. A union lists its columns in this order.
+fn wider_first<C: std::borrow::Borrow<Cluster>>(a: C, b: C) -> (C, C) {
+    let key = |cluster: &Cluster| (cluster.width(), cluster.columns[0]);
+    if key(a.borrow()) > key(b.borrow()) {
+        (a, b)
+    } else {
+        (b, a)
+    }
+}
+
+impl<'g> Workspace<'g> {
+    pub fn new(gram: &'g Gram, control: &'g Control) -> Self {
+        Self {
+            gram,
+            control,
+            lanczos: Lanczos::default(),
+            first: Vec::new(),
+            second: Vec::new(),
+        }
+    }
+
+    pub fn leaf(&mut self, variable: usize) -> Result<Cluster> {
+        let gram = self.gram;
+        let mut leaf = Cluster {
+            columns: gram.layout().block(variable).collect(),
+            ..Cluster::default()
+        };
+        leaf.trace = leaf.columns.iter().map(|&c| gram.entry(c, c)).sum();
+        if prefers_block(gram, leaf.width()) {
+            leaf.block = Some(gram.block(&leaf.columns)?);
+        }
+        self.keep_outer_if_smaller(&mut leaf)?;
+        let own = leaf.block.as_ref().or(leaf.outer.as_ref());
+        leaf.squares = own.map_or(leaf.trace * leaf.trace, Symmetric::squared_norm);
+        let dim = leaf
+            .block
+            .as_ref()
+            .map_or(gram.stored().rows(), Symmetric::dim);
+        let tolerance = Accuracy::Value.residual() * leaf.trace / leaf.width() as f64;
+        let add_product = |y: &mut [f64], x: &[f64]| leaf.add_product(y, gram, x);
+        let top = self
+            .lanczos
+            .top(dim, add_product, Start::Anywhere, tolerance, self.control)?;
+        self.complete(leaf, top, f64::INFINITY)
+    }
+
+    pub fn coupling(&mut self, a: &Cluster, b: &Cluster) -> Coupling {
+        if let Some(z) = self.gram.rows() {
+            return Coupling {
+                between_tops: dot(&a.score, &b.score),
+                onto_a: self.energy(a, z, &b.score),
+                onto_b: self.energy(b, z, &a.score),
+            };
+        }
+        if a.width() < b.width() {
+            let swapped = self.coupling(b, a);
+            return Coupling {
+                onto_a: swapped.onto_b,
+                onto_b: swapped.onto_a,
+                ..swapped
+            };
+        }
+        let (column, image) = (&mut self.first, &mut self.second);
+        column.resize(a.width(), 0.0);
+        image.clear();
+        image.resize(a.width(), 0.0);
+        let mut onto_b = 0.0;
+        for (&c, &weight) in b.columns.iter().zip(&b.vector) {
+            self.gram.fill(column, &a.columns, c);
+            onto_b += dot(column, &a.vector).powi(2);
+            add_scaled(image, weight, column);
+        }
+        Coupling {
+            between_tops: dot(image, &a.vector),
+            onto_a: dot(image, image),
+            onto_b,
+        }
+    }
+
+    /// `x' Z Z' x` over the columns of `cluster`.
+    fn energy(&mut self, cluster: &Cluster, z: &Matrix, x: &[f64]) -> f64 {
+        let image = &mut self.first;
+        image.clear();
+        if let Some(outer) = &cluster.outer {
+            image.resize(x.len(), 0.0);
+            outer.add_product(image, x);
+            return dot(image, x).max(0.0);
+        }
+        image.resize(cluster.width(), 0.0);
+        crate::linalg::kernels::column_dots(image, z.values(), &cluster.columns, &x[..z.rows()]);
+        dot(image, image)
+    }
+
+    /// The top eigenpair of the union. `overlap` is at least `‖C_AB‖²_F`.
+    pub fn union(&mut self, a: &Cluster, b: &Cluster, overlap: f64) -> Result<Eigenpair> {
+        let (a, b) = wider_first(a, b);
+        let (gram, control) = (self.gram, self.control);
+        let most_second = most_second(gram, a, b);
+        let squares = a.squares + b.squares + 2.0 * overlap;
+        let guess = &mut self.first;
+        guess.clear();
+        if let Some((block, border)) = border(gram, a, b)? {
+            let across = |i: usize| dot(&a.vector, border.row(a.width() + i));
+            let between_tops = (0..b.width()).map(|i| b.vector[i] * across(i)).sum();
+            let blend = Blend::new(a, b, between_tops);
+            guess.extend(a.vector.iter().map(|v| blend.of_a * v));
+            guess.extend(b.vector.iter().map(|v| blend.of_b * v));
+            let (start, tolerance) = blend.start(guess, most_second, squares);
+            let add_product = |y: &mut [f64], x: &[f64]| border.add_product(block, y, x);
+            return self
+                .lanczos
+                .top(guess.len(), add_product, start, tolerance, control);
+        }
+        let z = gram.stored();
+        let blend = Blend::new(a, b, dot(&a.score, &b.score));
+        let scores = a.score[..z.rows()].iter().zip(&b.score);
+        guess.extend(scores.map(|(x, y)| blend.of_a * x + blend.of_b * y));
+        let (start, tolerance) = blend.start(guess, most_second, squares);
+        let add_product = |y: &mut [f64], x: &[f64]| {
+            a.add_row_product(y, z, x);
+            b.add_row_product(y, z, x);
+        };
+        self.lanczos
+            .top(z.rows(), add_product, start, tolerance, control)
+    }
+
+    /// The union as a cluster. `top` is what [`Self::union`] gave for the two.
+    pub fn merge(
+        &mut self,
+        a: Cluster,
+        b: Cluster,
+        overlap: f64,
+        top: Eigenpair,
+    ) -> Result<Cluster> {
+        let (mut union, b) = wider_first(a, b);
+        let most_second = most_second(self.gram, &union, &b);
+        match (
+            border(self.gram, &union, &b)?.map(|(_, rows)| rows),
+            &mut union.block,
+        ) {
+            (Some(rows), Some(block)) => block.extend(&rows)?,
+            _ => union.block = None,
+        }
+        if let (Some(outer), Some(z)) = (&mut union.outer, self.gram.rows()) {
+            match &b.outer {
+                Some(other) => outer.add(other),
+                None => b
+                    .columns
+                    .iter()
+                    .for_each(|&c| outer.add_rank_one(1.0, z.column(c))),
+            }
+        }
+        union.columns.extend(&b.columns);
+        union.trace += b.trace;
+        union.squares += b.squares + 2.0 * overlap;
+        self.keep_outer_if_smaller(&mut union)?;
+        self.complete(union, top, most_second)
+    }
+
+    fn keep_outer_if_smaller(&self, cluster: &mut Cluster) -> Result<()> {
+        let is_due = |z: &&Matrix| cluster.outer.is_none() && 2 * cluster.width() >= z.rows();
+        if let Some(z) = self.gram.rows().filter(is_due) {
+            cluster.outer = Some(Symmetric::outer_product(z, &cluster.columns, self.control)?);
+        }
+        Ok(())
+    }
+
+    /// Fills in the vectors and the spectrum of a cluster whose top eigenpair is known.
+    fn complete(
+        &mut self,
+        mut cluster: Cluster,
+        top: Eigenpair,
+        most_second: f64,
+    ) -> Result<Cluster> {
+        // `v` is only near an eigenvector. Young's inequality moves its residual onto
+        // the diagonal: little onto `top`, where it matters, and more onto `rest`.
+        const TRADE: f64 = 1e4;
+        let rest = self.most_rest(&cluster, &top, most_second)?;
+        cluster.spectrum = Spectrum {
+            value: top.value,
+            top: top.value + top.residual / TRADE,
+            rest: rest + top.residual * TRADE,
+        };
+        if let Some(z) = self.gram.rows() {
+            let mut score = vec![0.0; z.rows().next_multiple_of(4)];
+            if cluster.block.is_some() {
+                add_columns(
+                    &mut score[..z.rows()],
+                    z.values(),
+                    &cluster.columns,
+                    &top.vector,
+                );
+            } else {
+                // Through `v = Z'u`, so that the score is that of a unit direction.
+                self.first.clone_from(&top.vector);
+                self.first.resize(score.len(), 0.0);
+                cluster.add_row_product(&mut score, z, &self.first);
+                scale(&mut score, 1.0 / top.value.sqrt());
+            }
+            cluster.score = score;
+        }
+        cluster.vector = if cluster.block.is_some() {
+            top.vector
+        } else {
+            Vec::new()
+        };
+        Ok(cluster)
+    }
+
+    /// An upper bound on the cluster's eigenvalues away from its top vector.
+    fn most_rest(&mut self, cluster: &Cluster, top: &Eigenpair, most_second: f64) -> Result<f64> {
+        // Below this share of the top, a sharper bound prunes no more pairs.
+        const LOOSE: f64 = 0.25;
+        const RESIDUAL: f64 = 1e-7;
+        const MARGIN: f64 = 1e-3;
+        if cluster.width() == 1 {
+            return Ok(0.0);
+        }
+        let mut most = most_second.min(norm_beyond(cluster.squares, top.value));
+        if self.gram.is_semidefinite() {
+            most = most.min((cluster.trace - top.value).max(0.0));
+        }
+        if most > LOOSE * top.value && cluster.width() > 2 {
+            let gram = self.gram;
+            let second = self.lanczos.top(
+                top.vector.len(),
+                |y, x| cluster.add_product(y, gram, x),
+                Start::Beyond(&[&top.vector]),
+                RESIDUAL * top.value,
+                self.control,
+            )?;
+            most = most.min(second.value.max(0.0) + MARGIN * top.value);
+        }
+        Ok(most + 64.0 * f64::EPSILON * cluster.trace)
+    }
+}
+
+/// The block of `a`, and the rows that `b` adds to it, if the union keeps a block.
+fn border<'a>(
+    gram: &Gram,
+    a: &'a Cluster,
+    b: &Cluster,
+) -> Result<Option<(&'a Symmetric, Bordered)>> {
+    let blocks = a.block.as_ref().zip(b.block.as_ref());
+    let Some((block, other)) = blocks.filter(|_| prefers_block(gram, a.width() + b.width())) else {
+        return Ok(None);
+    };
+    let rows = block.border(b.width(), |i, row| {
+        let (across, own) = row.split_at_mut(a.width());
+        gram.fill(across, &a.columns, b.columns[i]);
+        own.copy_from_slice(other.row(i));
+    })?;
+    Ok(Some((block, rows)))
+}
+
+/// Weyl's bound on the second eigenvalue of a union.
+fn most_second(gram: &Gram, a: &Cluster, b: &Cluster) -> f64 {
+    let (a, b) = (a.spectrum, b.spectrum);
+    if gram.is_semidefinite() {
+        (a.top + b.rest).min(a.rest + b.top)
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// What a squared Frobenius norm leaves for the other eigenvalues, once one reaches `value`.
+fn norm_beyond(squares: f64, value: f64) -> f64 {
+    ((squares - value * value).max(0.0) + 64.0 * f64::EPSILON * squares).sqrt()
+}
+
+/// The best combination of two clusters' top vectors, from which Lanczos starts.
+struct Blend {
+    of_a: f64,
+    of_b: f64,
+    /// Its Rayleigh quotient.
+    value: f64,
+}
+
+impl Blend {
+    fn new(a: &Cluster, b: &Cluster, between_tops: f64) -> Self {
+        let (a, b) = (a.spectrum.value, b.spectrum.value);
+        let value = top_of_two(a, b, between_tops * between_tops);
+        // The larger diagonal's entry cannot vanish, nor lose digits.
+        let larger = (value - a.min(b)).max(f64::EPSILON * value);
+        let (of_a, of_b) = if a >= b {
+            (larger, between_tops)
+        } else {
+            (between_tops, larger)
+        };
+        Self {
+            of_a: of_a / value,
+            of_b: of_b / value,
+            value,
+        }
+    }
+
+    /// The start and the residual to stop at. With a proven gap below the blend, the
+    /// eigenvalue's error is at most `residual² / gap`, and few steps reach rounding.
+    fn start<'a>(&self, guess: &'a [f64], most_second: f64, squares: f64) -> (Start<'a>, f64) {
+        const LEAST_GAP: f64 = 1e-3;
+        let gap = self.value - most_second.min(norm_beyond(squares, self.value));
+        if gap > LEAST_GAP * self.value {
+            (
+                Start::Certain(guess),
+                (f64::EPSILON * self.value * gap).sqrt(),
+            )
+        } else {
+            (Start::Near(guess), Accuracy::Value.residual() * self.value)
+        }
+    }
+}

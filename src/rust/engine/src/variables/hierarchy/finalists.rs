@@ -1,0 +1,52 @@
+//! The pairs whose exact loss is, or lately was, tied for the least.
+//!
+//! They stay here from merge to merge, so a design in which all losses are equal
+//! costs one evaluation per pair, not one per pair and merge.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use super::queue::Rank;
+use super::roster::{Pair, Roster};
+use crate::linalg::Eigenpair;
+
+#[derive(Debug, Default)]
+pub(super) struct Finalists {
+    by_leaves: BTreeMap<Pair, (f64, Box<Eigenpair>)>,
+    by_loss: BinaryHeap<Reverse<Rank>>,
+}
+
+impl Finalists {
+    pub fn insert(&mut self, rank: Rank, top: Box<Eigenpair>) {
+        self.by_leaves.insert(rank.pair, (rank.loss, top));
+        self.by_loss.push(Reverse(rank));
+    }
+
+    /// The least loss, among the pairs that still exist.
+    pub fn least(&mut self, roster: &Roster) -> Option<Rank> {
+        loop {
+            let Reverse(rank) = *self.by_loss.peek()?;
+            if roster.holds(rank.pair) {
+                return Some(rank);
+            }
+            self.by_loss.pop();
+            self.by_leaves.remove(&rank.pair);
+        }
+    }
+
+    /// Of the pairs whose loss is at most `ceiling`, takes that with the lowest leaves.
+    pub fn take_winner(&mut self, ceiling: f64, roster: &Roster) -> Option<(Rank, Eigenpair)> {
+        while let Some(first) = self
+            .by_leaves
+            .first_entry()
+            .filter(|e| !roster.holds(*e.key()))
+        {
+            first.remove();
+        }
+        let mut entries = self.by_leaves.iter();
+        let (&pair, _) =
+            entries.find(|(pair, (loss, _))| *loss <= ceiling && roster.holds(**pair))?;
+        let (loss, top) = self.by_leaves.remove(&pair)?;
+        Some((Rank { loss, pair }, *top))
+    }
+}

@@ -1,0 +1,186 @@
+//! The pairs of clusters, in the order of their bounds.
+//!
+//! Most pairs are never looked at. Each cluster lists only its few best, with a
+//! marker that stands for all the others, and a heap ranks the clusters.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+
+use super::roster::{Pair, Roster};
+use crate::linalg::Eigenpair;
+
+/// A pair under a lower bound on its loss. Equal bounds rank by the lowest leaves.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Rank {
+    pub loss: f64,
+    pub pair: Pair,
+}
+
+impl Eq for Rank {}
+
+impl Ord for Rank {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.loss
+            .total_cmp(&other.loss)
+            .then_with(|| self.pair.cmp(&other.pair))
+    }
+}
+
+impl PartialOrd for Rank {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// How much is known of a pair's loss.
+#[derive(Debug)]
+pub(super) enum Stage {
+    /// A marker for the pairs not listed yet: this one, and all that rank after
+    /// it by their cheap bounds. Holds how many were listed last time.
+    Unlisted(u32),
+    Cheap,
+    Tight,
+    Exact(Box<Eigenpair>),
+}
+
+#[derive(Debug)]
+pub(super) struct Candidate {
+    pub rank: Rank,
+    pub stage: Stage,
+}
+
+impl PartialEq for Candidate {
+    fn eq(&self, other: &Self) -> bool {
+        self.rank == other.rank
+    }
+}
+
+impl Eq for Candidate {}
+
+impl Ord for Candidate {
+    /// The best is the greatest, as [`BinaryHeap`] wants.
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.rank.cmp(&self.rank)
+    }
+}
+
+impl PartialOrd for Candidate {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Queue {
+    /// Per slot, the candidates that its cluster owns.
+    lists: Vec<BinaryHeap<Candidate>>,
+    /// The best rank of each list, and stale ranks that no longer are.
+    fronts: BinaryHeap<Reverse<Rank>>,
+}
+
+impl Queue {
+    pub fn new(slots: usize) -> Self {
+        Self {
+            lists: (0..slots).map(|_| BinaryHeap::new()).collect(),
+            fronts: BinaryHeap::new(),
+        }
+    }
+
+    pub fn extend(&mut self, owner: usize, candidates: impl IntoIterator<Item = Candidate>) {
+        let list = &mut self.lists[owner];
+        let before = list.peek().map(|best| best.rank);
+        list.extend(candidates);
+        let after = list.peek().map(|best| best.rank);
+        if after != before {
+            self.fronts.extend(after.map(Reverse));
+        }
+    }
+
+    pub fn clear(&mut self, owner: usize) {
+        self.lists[owner] = BinaryHeap::new();
+    }
+
+    /// Takes the best candidate and its owner, if `is_wanted` accepts its rank.
+    pub fn pop_if(
+        &mut self,
+        roster: &Roster,
+        is_wanted: impl Fn(Rank) -> bool,
+    ) -> Option<(usize, Candidate)> {
+        let is_live = |candidate: &Candidate| {
+            matches!(candidate.stage, Stage::Unlisted(_)) || roster.holds(candidate.rank.pair)
+        };
+        loop {
+            let Reverse(front) = *self.fronts.peek().filter(|front| is_wanted(front.0))?;
+            self.fronts.pop();
+            let Some(owner) = roster.owner(front.pair) else {
+                continue;
+            };
+            let list = &mut self.lists[owner];
+            if list.peek().is_none_or(|best| best.rank != front) {
+                continue;
+            }
+            let best = list.pop().filter(is_live);
+            while list.peek().is_some_and(|next| !is_live(next)) {
+                list.pop();
+            }
+            self.fronts
+                .extend(list.peek().map(|next| Reverse(next.rank)));
+            if let Some(best) = best {
+                return Some((owner, best));
+            }
+        }
+    }
+}
+
+/// The best of `owner`'s pairs that its `marker` stands for, or of all its pairs,
+/// and a new marker if some remain. `bound` gives the cheap bound with an elder.
+pub(super) fn list_best(
+    roster: &Roster,
+    owner: usize,
+    marker: Option<(Rank, u32)>,
+    bound: impl Fn(usize) -> f64,
+) -> Vec<Candidate> {
+    const FIRST_LIST: u32 = 8;
+    let count = marker.map_or(FIRST_LIST, |(_, before)| 2 * before);
+    let keep = count as usize + 1;
+    let mut best: Vec<Rank> = Vec::with_capacity(2 * keep);
+    let trim = |best: &mut Vec<Rank>| {
+        let worst = *best.select_nth_unstable(keep - 1).1;
+        best.truncate(keep);
+        worst.loss
+    };
+    // Elders come by ascending slot, so a later one with an equal bound ranks after.
+    let mut threshold = f64::INFINITY;
+    roster.elders(owner).for_each(|elder| {
+        let loss = bound(elder);
+        if loss < threshold {
+            let pair = roster.pair(owner, elder);
+            let rank = Rank { loss, pair };
+            if marker.is_none_or(|(first, _)| rank >= first) {
+                best.push(rank);
+                if best.len() == 2 * keep {
+                    threshold = trim(&mut best);
+                }
+            }
+        }
+    });
+    if best.len() >= keep {
+        trim(&mut best);
+    }
+    let stage = |position: usize| {
+        if position + 1 == keep {
+            Stage::Unlisted(count)
+        } else {
+            Stage::Cheap
+        }
+    };
+    let candidate = |(position, rank)| Candidate {
+        rank,
+        stage: stage(position),
+    };
+    best.into_iter().enumerate().map(candidate).collect()
+}

@@ -1,0 +1,85 @@
+//! Which clusters exist. A cluster lives in the slot of its lowest leaf.
+
+/// A pair of clusters, as it was when the younger was born.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Pair {
+    pub low: u32,
+    pub high: u32,
+    birth: u32,
+}
+
+impl Pair {
+    pub fn slots(self) -> (usize, usize) {
+        (self.low as usize, self.high as usize)
+    }
+}
+
+/// The birth of an emptied slot: later than any cluster's.
+const GONE: u32 = u32::MAX;
+
+#[derive(Debug)]
+pub(super) struct Roster {
+    /// Per slot. Leaves are born in their order, and unions after them.
+    births: Vec<u32>,
+    next_birth: u32,
+    /// The occupied slots, ascending.
+    alive: Vec<u32>,
+}
+
+impl Roster {
+    pub fn new(leaves: usize) -> Self {
+        let slots: Vec<u32> = (0..leaves as u32).collect();
+        Self {
+            births: slots.clone(),
+            next_birth: leaves as u32,
+            alive: slots,
+        }
+    }
+
+    pub fn alive(&self) -> impl Iterator<Item = usize> {
+        self.alive.iter().map(|&slot| slot as usize)
+    }
+
+    /// The clusters born before `owner`, by ascending slot. Only `owner` tracks
+    /// its pairs with them, so its list of pairs can shrink but never grow.
+    #[inline]
+    pub fn elders(&self, owner: usize) -> impl Iterator<Item = usize> {
+        let birth = self.births[owner];
+        // The elders of a leaf are leaves in lower slots.
+        let end = self.alive.partition_point(|&slot| slot < birth);
+        let slots = self.alive[..end].iter().map(|&slot| slot as usize);
+        slots.filter(move |&slot| self.births[slot] < birth)
+    }
+
+    #[inline]
+    pub fn pair(&self, owner: usize, elder: usize) -> Pair {
+        Pair {
+            low: owner.min(elder) as u32,
+            high: owner.max(elder) as u32,
+            birth: self.births[owner],
+        }
+    }
+
+    /// The slot of the pair's younger cluster, if that still exists.
+    #[inline]
+    pub fn owner(&self, pair: Pair) -> Option<usize> {
+        let (low, high) = pair.slots();
+        [low, high]
+            .into_iter()
+            .find(|&slot| self.births[slot] == pair.birth)
+    }
+
+    /// Whether both clusters still exist.
+    #[inline]
+    pub fn holds(&self, pair: Pair) -> bool {
+        let (low, high) = pair.slots();
+        self.births[low].max(self.births[high]) == pair.birth
+    }
+
+    pub fn merge(&mut self, low: usize, high: usize) {
+        (self.births[low], self.births[high]) = (self.next_birth, GONE);
+        self.next_birth += 1;
+        self.alive
+            .remove(self.alive.partition_point(|&slot| (slot as usize) < high));
+    }
+}

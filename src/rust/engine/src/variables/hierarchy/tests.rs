@@ -1,0 +1,172 @@
+//! Seeded property tests: the fast hierarchy against the naive one, and each bound
+//! against the loss it bounds.
+
+use rand::RngExt;
+
+use super::cluster::Workspace;
+use super::search::Forest;
+use super::{build, naive};
+use crate::Control;
+use crate::data::Gram;
+use crate::linalg::Matrix;
+use crate::testing::{KINDS, Kind, Sample, generator, with_threads};
+use crate::variables::{Merge, Partition};
+
+fn assert_same_merges(fast: &[Merge], slow: &[Merge], case: &str) {
+    assert_eq!(fast.len(), slow.len(), "{case}");
+    for (step, (a, b)) in fast.iter().zip(slow).enumerate() {
+        assert_eq!(
+            (a.low, a.high),
+            (b.low, b.high),
+            "{case}, step {step}: {a:?} {b:?}"
+        );
+        assert!(
+            (a.height - b.height).abs() < 1e-11,
+            "{case}, step {step}: {a:?} {b:?}"
+        );
+    }
+}
+
+fn assert_equals_naive(sample: &Sample, leaves: Option<&Partition>, case: &str) {
+    let gram = sample.gram();
+    let singles = || (0..gram.variables()).map(|j| vec![j]).collect();
+    let groups: Vec<Vec<usize>> = leaves.map_or_else(singles, Partition::members);
+    let columns: Vec<_> = groups
+        .iter()
+        .map(|group| gram.layout().columns_of(group))
+        .collect();
+    let fast = build(&gram, leaves, &Control::default()).unwrap();
+    let slow = naive::merges(&sample.plain_products(), &columns).unwrap();
+    assert_same_merges(fast.merges(), &slow, case);
+}
+
+#[test]
+fn equals_the_naive_hierarchy() {
+    for kind in KINDS {
+        for seed in 0..40 {
+            assert_equals_naive(
+                &Sample::random(kind, seed),
+                None,
+                &format!("{kind:?} {seed}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn equals_the_naive_hierarchy_across_tiles_and_forms() {
+    // Tall; wide with summed outer products; wide with clusters that have no matrix.
+    for (seed, (rows, variables)) in (0..).zip([(700, 210), (24, 220)]) {
+        for kind in [Kind::Numeric, Kind::Noise] {
+            let sample = Sample::sized(kind, rows, variables, seed);
+            assert_equals_naive(&sample, None, &format!("{kind:?} {rows} x {variables}"));
+        }
+    }
+    let sample = Sample::sized(Kind::Noise, 280, 1150, 7);
+    let leaves = Partition::new((0..1150).map(|j| (j / 131).min(7)).collect()).unwrap();
+    assert_equals_naive(&sample, Some(&leaves), "large leaves");
+}
+
+#[test]
+fn equals_the_naive_hierarchy_from_groups() {
+    for kind in KINDS {
+        for seed in 0..15 {
+            let sample = Sample::random(kind, seed);
+            let mut random = generator(seed);
+            let keys: Vec<usize> = (0..sample.variables())
+                .map(|_| random.random_range(0..6))
+                .collect();
+            let leaves = Partition::by_first_appearance(&keys);
+            assert_equals_naive(&sample, Some(&leaves), &format!("{kind:?} {seed}"));
+        }
+    }
+}
+
+#[test]
+fn equals_the_naive_hierarchy_on_indefinite_covariances() {
+    for seed in 0..60 {
+        let mut random = generator(seed);
+        let size = random.random_range(2..16);
+        let mut matrix = Matrix::zeros(size, size).unwrap();
+        for j in 0..size {
+            (0..j).for_each(|i| matrix[(i, j)] = random.random_range(-1.0..1.0));
+            matrix[(j, j)] = random.random_range(0.2..3.0);
+        }
+        matrix.mirror_upper();
+        let leaves: Vec<_> = (0..size).map(|j| vec![j]).collect();
+        let slow = naive::merges(&matrix, &leaves).unwrap();
+        let gram = Gram::from_covariances(matrix).unwrap();
+        let fast = build(&gram, None, &Control::default()).unwrap();
+        assert_same_merges(fast.merges(), &slow, &format!("seed {seed}"));
+    }
+}
+
+/// Merges at random, so that the bounds also meet clusters that the hierarchy would avoid.
+#[test]
+fn every_bound_is_below_the_loss() {
+    let control = Control::default();
+    for (kind, seed) in KINDS
+        .into_iter()
+        .flat_map(|kind| (0..12).map(move |seed| (kind, seed)))
+    {
+        let sample = Sample::random(kind, seed);
+        let (gram, products) = (sample.gram(), sample.plain_products());
+        let mut workspace = Workspace::new(&gram, &control);
+        let mut forest = Forest::new(&gram, &control).unwrap();
+        let mut columns: Vec<_> = (0..gram.variables())
+            .map(|j| gram.layout().columns_of(&[j]))
+            .collect();
+        let mut random = generator(seed);
+        for _ in 1..gram.variables() {
+            let alive: Vec<usize> = forest.roster.alive().collect();
+            let chosen = alive[random.random_range(0..alive.len())];
+            let mut unions = Vec::new();
+            for &other in alive.iter().filter(|&&other| other != chosen) {
+                let (a, b) = (&forest.clusters[chosen], &forest.clusters[other]);
+                let value = |columns: &[usize]| naive::homogeneity(&products, columns).unwrap();
+                let together = value(&[&columns[chosen][..], &columns[other]].concat());
+                let loss = value(&columns[chosen]) + value(&columns[other]) - together;
+                let overlap = forest.overlaps.get(chosen, other);
+                let cheap = forest
+                    .losses
+                    .cheap(a.spectrum.value, b.spectrum.value, overlap);
+                let tight =
+                    forest
+                        .losses
+                        .tight(a.spectrum, b.spectrum, workspace.coupling(a, b), overlap);
+                let top = workspace.union(a, b, overlap).unwrap();
+                let case = format!("{kind:?} {seed}: {cheap} {tight} {loss}");
+                assert!(cheap.max(tight) <= loss + 1e-13, "{case}");
+                assert!((top.value - together).abs() < 1e-12, "{case}");
+                unions.push((other, top));
+            }
+            let (other, top) = unions.swap_remove(random.random_range(0..unions.len()));
+            let (low, high) = (chosen.min(other), chosen.max(other));
+            forest.merge(low, high, top, &mut workspace).unwrap();
+            let moved = std::mem::take(&mut columns[high]);
+            columns[low].extend(moved);
+        }
+    }
+}
+
+#[test]
+fn does_not_depend_on_the_number_of_threads() {
+    for (kind, rows, variables) in [
+        (Kind::Mixed, 3000, 40),
+        (Kind::Mixed, 600, 300),
+        (Kind::Noise, 40, 700),
+    ] {
+        let sample = Sample::sized(kind, rows, variables, 1);
+        let tree =
+            |threads| with_threads(threads, || build(&sample.gram(), None, &Control::default()));
+        assert_eq!(tree(1), tree(3));
+    }
+}
+
+#[test]
+fn stops_when_cancelled() {
+    let control = Control::default();
+    control.cancel();
+    let gram = Sample::random(Kind::Numeric, 1).gram();
+    assert_eq!(build(&gram, None, &control), Err(crate::Error::Cancelled));
+}

@@ -1,0 +1,297 @@
+//! The k-means algorithm for variables: score each cluster, then move each
+//! variable to the score it is most related to, until none moves.
+
+use faer::MatRef;
+use rayon::prelude::*;
+
+use super::similarity::Similarity;
+use super::{Partition, TIE_TOLERANCE};
+use crate::components::{Accuracy, Submatrix};
+use crate::data::{Gram, Shape};
+use crate::linalg::{Lanczos, Matrix, first_largest};
+use crate::{Control, Error, Result};
+
+/// Columns allocated per task.
+const RUN: usize = 256;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Relocated {
+    pub partition: Partition,
+    /// Counts the last pass, which may have changed nothing.
+    pub passes: usize,
+    pub homogeneity: f64,
+}
+
+/// An estimate of the peak memory of `starts` relocations with their [`Gram`], in bytes.
+pub fn bytes_needed(shape: Shape, starts: usize) -> f64 {
+    let at_once = starts.clamp(1, rayon::current_num_threads());
+    (1 + at_once) as f64 * shape.gram_bytes() + 8.0 * starts as f64 * shape.variables as f64
+}
+
+/// Relocates from each start, and keeps the first of the most homogeneous results.
+pub fn best_of<S: Sync>(
+    gram: &Gram,
+    starts: &[S],
+    partition_of: impl Fn(&S) -> Result<Partition> + Sync,
+    most_passes: usize,
+    control: &Control,
+) -> Result<Relocated> {
+    Error::unless(!starts.is_empty(), "there is no start")?;
+    control.begin("Relocating", starts.len());
+    let inner = if starts.len() == 1 {
+        control.clone()
+    } else {
+        control.quiet()
+    };
+    let run = |start: &S| {
+        let result = relocate(gram, partition_of(start)?, most_passes, &inner)?;
+        control.advance(1).map(|()| result)
+    };
+    let mut results = starts.par_iter().map(run).collect::<Result<Vec<_>>>()?;
+    let tolerance = TIE_TOLERANCE * gram.variables() as f64;
+    let best = first_largest(results.iter().map(|result| result.homogeneity), tolerance);
+    Ok(results.swap_remove(best))
+}
+
+/// Gives each variable to the most similar of the distinct variables `centres`.
+pub fn around_centres(gram: &Gram, centres: &[usize], control: &Control) -> Result<Partition> {
+    let known = centres.iter().all(|&centre| centre < gram.variables());
+    Error::unless(known && !centres.is_empty(), "a centre is not a variable")?;
+    let nearest = |(similarity, scratch): &mut (Similarity<'_>, Vec<f64>), j: usize| {
+        control.check()?;
+        scratch.clear();
+        for &centre in centres {
+            scratch.push(similarity.between(j, centre, control)?);
+        }
+        Ok(first_largest(scratch.iter().copied(), TIE_TOLERANCE))
+    };
+    let variables = (0..gram.variables()).into_par_iter().with_min_len(RUN / 4);
+    let mut labels = variables
+        .map_init(|| (Similarity::new(gram), Vec::new()), nearest)
+        .collect::<Result<Vec<_>>>()?;
+    // A centre that duplicates another must still found its own cluster.
+    for (cluster, &centre) in centres.iter().enumerate() {
+        labels[centre] = cluster;
+    }
+    Partition::new(labels)
+}
+
+pub fn relocate(
+    gram: &Gram,
+    start: Partition,
+    most_passes: usize,
+    control: &Control,
+) -> Result<Relocated> {
+    start.must_cover(gram.variables())?;
+    control.begin("Relocating", most_passes);
+    let mut scores = Scores::new(gram, start.clusters())?;
+    let mut partition = start;
+    scores.follow(&partition, None, control)?;
+    let mut passes = 0;
+    while passes < most_passes {
+        passes += 1;
+        let allocation = allocate(gram, scores.axes.view(), Some(&partition), control)?;
+        if allocation.partition == partition {
+            break;
+        }
+        partition = allocation.partition;
+        scores.follow(&partition, Some(&allocation.loadings), control)?;
+        control.advance(1)?;
+    }
+    Ok(Relocated {
+        partition,
+        passes,
+        homogeneity: scores.clusters.iter().map(|cluster| cluster.value).sum(),
+    })
+}
+
+#[derive(Default)]
+struct Cluster<'g> {
+    members: Vec<usize>,
+    submatrix: Option<Submatrix<'g>>,
+    value: f64,
+}
+
+/// The score of each cluster.
+struct Scores<'g> {
+    gram: &'g Gram,
+    clusters: Vec<Cluster<'g>>,
+    axes: Matrix,
+}
+
+impl<'g> Scores<'g> {
+    fn new(gram: &'g Gram, count: usize) -> Result<Self> {
+        Ok(Self {
+            gram,
+            clusters: (0..count).map(|_| Cluster::default()).collect(),
+            axes: Matrix::zeros(gram.stored().rows(), count)?,
+        })
+    }
+
+    /// Rescores the clusters whose members changed, starting from `loadings` per column.
+    fn follow(
+        &mut self,
+        partition: &Partition,
+        loadings: Option<&[f64]>,
+        control: &Control,
+    ) -> Result<()> {
+        let gram = self.gram;
+        let clusters = self
+            .clusters
+            .par_iter_mut()
+            .zip(self.axes.par_columns_mut());
+        let least_clusters = RUN * partition.clusters() / gram.layout().columns();
+        let clusters = clusters
+            .zip(partition.members())
+            .with_min_len(least_clusters);
+        clusters.try_for_each_init(Lanczos::default, |lanczos, ((cluster, axis), members)| {
+            if members == cluster.members {
+                return Ok(());
+            }
+            let submatrix = match cluster.submatrix.take() {
+                Some(mut known) => known.change_to(&members, control).map(|()| known)?,
+                None => Submatrix::new(gram, &members, control)?,
+            };
+            let columns = submatrix.columns();
+            let guess: Option<Vec<f64>> =
+                loadings.map(|all| columns.iter().map(|&c| all[c]).collect());
+            let component = submatrix.first(guess.as_deref(), Accuracy::Value, lanczos, control)?;
+            component.write_axis(axis, gram, columns);
+            *cluster = Cluster {
+                members,
+                submatrix: Some(submatrix),
+                value: component.value,
+            };
+            Ok(())
+        })
+    }
+}
+
+pub(super) struct Allocation {
+    pub partition: Partition,
+    /// Per column, its loading on the score that its variable chose.
+    loadings: Vec<f64>,
+}
+
+/// Gives each variable to the score it loads on most. On a tie it stays where
+/// `current` has it, so that every move gains and relocation cannot cycle.
+pub(super) fn allocate(
+    gram: &Gram,
+    axes: MatRef<'_, f64>,
+    current: Option<&Partition>,
+    control: &Control,
+) -> Result<Allocation> {
+    let layout = gram.layout();
+    let allocate_run = |buffer: &mut Vec<f64>, run: std::ops::Range<usize>| {
+        control.check()?;
+        let span = layout.span(&run);
+        let tile = gram.loadings(span.clone(), axes, buffer);
+        let mut choices = Vec::with_capacity(run.len());
+        let mut loadings = Vec::with_capacity(span.len());
+        let mut fits = vec![0.0; axes.ncols()];
+        for j in run {
+            let block = layout.block(j);
+            let rows = block.start - span.start..block.end - span.start;
+            for (cluster, fit) in fits.iter_mut().enumerate() {
+                *fit = rows.clone().map(|row| tile[(row, cluster)].powi(2)).sum();
+            }
+            let best = first_largest(fits.iter().copied(), TIE_TOLERANCE);
+            let own = current.map_or(best, |partition| partition.labels()[j]);
+            let choice = if fits[own] >= fits[best] - TIE_TOLERANCE {
+                own
+            } else {
+                best
+            };
+            choices.push((choice, fits[choice]));
+            loadings.extend(rows.map(|row| tile[(row, choice)]));
+        }
+        Ok((choices, loadings))
+    };
+    let runs = layout
+        .runs(RUN)
+        .into_par_iter()
+        .map_init(Vec::new, allocate_run);
+    let (choices, loadings): (Vec<_>, Vec<_>) =
+        runs.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let (mut labels, fits): (Vec<usize>, Vec<f64>) = choices.into_iter().flatten().unzip();
+    refill_empty(&mut labels, &fits, axes.ncols());
+    Ok(Allocation {
+        partition: Partition::new(labels)?,
+        loadings: loadings.concat(),
+    })
+}
+
+/// Gives each empty cluster the worst-fitting variable that is not alone in its own.
+fn refill_empty(labels: &mut [usize], fits: &[f64], clusters: usize) {
+    let mut sizes = vec![0_usize; clusters];
+    labels.iter().for_each(|&label| sizes[label] += 1);
+    for empty in 0..clusters {
+        if sizes[empty] > 0 {
+            continue;
+        }
+        let misfit = |(&label, fit): (&usize, &f64)| {
+            if sizes[label] > 1 {
+                -fit
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
+        let worst = first_largest(labels.iter().zip(fits).map(misfit), TIE_TOLERANCE);
+        sizes[labels[worst]] -= 1;
+        (labels[worst], sizes[empty]) = (empty, 1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::dense;
+    use crate::testing::{KINDS, Sample};
+
+    #[test]
+    fn ends_where_each_variable_is_with_its_best_score() {
+        for (kind, seed) in KINDS
+            .into_iter()
+            .flat_map(|kind| (0..15).map(move |seed| (kind, seed)))
+        {
+            let sample = Sample::random(kind, seed);
+            let (gram, plain) = (sample.gram(), sample.plain_products());
+            let labels: Vec<usize> = (0..gram.variables()).map(|j| j / 2 % 3).collect();
+            let start = Partition::new(labels).unwrap();
+            let result = relocate(&gram, start.clone(), 150, &Control::default()).unwrap();
+            assert_eq!(result.partition.clusters(), start.clusters());
+
+            let (mut homogeneity, mut fits) = (0.0, Vec::new());
+            let mut unique = true;
+            for members in result.partition.members() {
+                let columns = gram.layout().columns_of(&members);
+                let block = plain.select_square(&columns).unwrap();
+                let (values, vectors) = dense::eigenpairs(block.view()).unwrap();
+                homogeneity += values[0];
+                unique &= values.get(1).is_none_or(|second| values[0] - second > 1e-3);
+                let loading = |row: usize| {
+                    let terms = columns.iter().zip(vectors.column(0));
+                    terms.map(|(&c, v)| plain[(row, c)] * v).sum::<f64>() / values[0].sqrt()
+                };
+                let loadings: Vec<f64> = (0..plain.rows()).map(loading).collect();
+                fits.push(gram.layout().block_squares(&loadings).collect::<Vec<_>>());
+            }
+            assert!(
+                (result.homogeneity - homogeneity).abs() < 1e-10,
+                "{kind:?} {seed}"
+            );
+            for (j, &own) in result
+                .partition
+                .labels()
+                .iter()
+                .enumerate()
+                .filter(|_| unique)
+            {
+                assert!(
+                    fits.iter().all(|fit| fit[j] <= fits[own][j] + 1e-6),
+                    "{kind:?} {seed}"
+                );
+            }
+        }
+    }
+}

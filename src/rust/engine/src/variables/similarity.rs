@@ -1,0 +1,108 @@
+//! How strongly two variables are related, whatever their types.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::description::variances;
+use crate::data::Gram;
+use crate::linalg::kernels::add_projection;
+use crate::linalg::{Lanczos, Matrix, Start};
+use crate::{Control, Result};
+
+/// Squared canonical correlations between variables. Holds scratch space to reuse.
+#[derive(Debug)]
+pub struct Similarity<'g> {
+    gram: &'g Gram,
+    lanczos: Lanczos,
+}
+
+impl<'g> Similarity<'g> {
+    pub fn new(gram: &'g Gram) -> Self {
+        Self {
+            gram,
+            lanczos: Lanczos::default(),
+        }
+    }
+
+    /// r² for two numeric variables, η² for one of each type, and the squared first
+    /// canonical correlation for two categorical ones.
+    pub fn between(&mut self, a: usize, b: usize, control: &Control) -> Result<f64> {
+        let gram = self.gram;
+        let (rows, columns) = (gram.layout().block(a), gram.layout().block(b));
+        if a == b {
+            Ok(1.0)
+        } else if gram.is_categorical(a) && gram.is_categorical(b) {
+            let (few, many) = if rows.len() <= columns.len() {
+                (rows, columns)
+            } else {
+                (columns, rows)
+            };
+            self.second_singular_value_squared(few, many, control)
+        } else {
+            let entries = rows.flat_map(|s| columns.clone().map(move |t| gram.entry(s, t)));
+            Ok(entries.map(|entry| entry * entry).sum())
+        }
+    }
+
+    /// Of the contingency table `n_st / sqrt(n_s n_t)`, whose first singular value is trivial.
+    fn second_singular_value_squared(
+        &mut self,
+        rows: Range<usize>,
+        columns: Range<usize>,
+        control: &Control,
+    ) -> Result<f64> {
+        const RESIDUAL: f64 = 1e-13;
+        let shares = self.gram.shares();
+        let table = Matrix::from_fn(rows.len(), columns.len(), |i, j| {
+            let (s, t) = (rows.start + i, columns.start + j);
+            self.gram.entry(s, t) + (shares[s] * shares[t]).sqrt()
+        })?;
+        let all: Vec<usize> = (0..table.cols()).collect();
+        let dim = table.rows();
+        let add_product = |y: &mut [f64], x: &[f64]| {
+            add_projection(y, 1.0, table.values(), &all, &x[..dim]);
+        };
+        let first = self
+            .lanczos
+            .top(dim, add_product, Start::Anywhere, RESIDUAL, control)?;
+        let start = Start::Beyond(&[&first.vector]);
+        let second = self
+            .lanczos
+            .top(dim, add_product, start, RESIDUAL, control)?;
+        Ok(second.value.clamp(0.0, 1.0))
+    }
+}
+
+/// The similarities within each set of variables.
+pub fn matrices(gram: &Gram, sets: &[Vec<usize>], control: &Control) -> Result<Vec<Matrix>> {
+    // Each matrix is copied once on its way to the caller.
+    control.require(
+        sets.iter()
+            .map(|set| 16.0 * (set.len() as f64).powi(2))
+            .sum(),
+    )?;
+    control.begin(
+        "Similarities",
+        sets.iter().map(|set| set.len().pow(2) / 2).sum(),
+    );
+    let variances = variances(gram);
+    let matrix_of = |set: &Vec<usize>| {
+        let mut matrix = Matrix::zeros(set.len(), set.len())?;
+        let columns = matrix.par_columns_mut().enumerate();
+        columns.try_for_each_init(
+            || Similarity::new(gram),
+            |similarity, (j, column)| {
+                for (entry, &other) in column.iter_mut().zip(&set[..j]) {
+                    let shared = similarity.between(other, set[j], control)?;
+                    *entry = (shared / variances[other] / variances[set[j]]).min(1.0);
+                }
+                column[j] = 1.0;
+                control.advance(j)
+            },
+        )?;
+        matrix.mirror_upper();
+        Ok(matrix)
+    };
+    sets.iter().map(matrix_of).collect()
+}

@@ -1,0 +1,80 @@
+abort_argument <- function(arg, must, value, hint = NULL) {
+  abort_clustvar("argument", c(
+    "{.arg {arg}} must be {must}, not {describe_value(value)}.",
+    i = if (!is.null(hint)) "{hint}"
+  ), argument = arg)
+}
+
+is_whole <- function(x) {
+  is.numeric(x) && all(is.finite(x)) && all(x == round(x))
+}
+
+is_number <- function(x) is.numeric(x) && length(x) == 1 && is.finite(x)
+
+describe_range <- function(min, max) {
+  if (max >= .Machine$integer.max) {
+    sprintf("of %s or more", format(min))
+  } else {
+    sprintf("from %s to %s", format(min), format(max))
+  }
+}
+
+check_given <- function(absent, arg, what) {
+  if (absent) {
+    abort_clustvar("argument", "{.arg {arg}} is missing: give {what}.",
+      argument = arg
+    )
+  }
+}
+
+check_count <- function(x, min = 1, max = .Machine$integer.max,
+                        arg = rlang::caller_arg(x)) {
+  if (!(is_number(x) && is_whole(x) && x >= min && x <= max)) {
+    abort_argument(arg, paste("a whole number", describe_range(min, max)), x)
+  }
+  as.integer(x)
+}
+
+# Old scripts write 0 and 1 for flags.
+check_flag <- function(x, arg = rlang::caller_arg(x)) {
+  if (!((is.logical(x) || is.numeric(x)) && isTRUE(x %in% 0:1))) {
+    abort_argument(arg, "TRUE or FALSE", x)
+  }
+  as.logical(x)
+}
+
+# As with `match.arg()`, the whole set stands for its first entry.
+check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  found <- if (rlang::is_string(x)) pmatch(x, choices) else NA
+  if (is.na(found)) {
+    abort_argument(arg, paste("one of", quote_cells(choices, 10)), x)
+  }
+  choices[found]
+}
+
+check_class <- function(x, class, maker, arg = rlang::caller_arg(x)) {
+  if (!(is.list(x) && inherits(x, class))) {
+    abort_argument(arg, paste("the result of", maker), x)
+  }
+}
+
+# A label per variable, as cluster numbers 1, 2, ... in the order of the labels.
+check_partition <- function(x, variables, arg = rlang::caller_arg(x)) {
+  force(arg)
+  count <- length(variables)
+  if (!is.atomic(x) || length(x) != count) {
+    must <- sprintf("a cluster for each of the %d variables", count)
+    abort_argument(arg, must, x, sprintf("It has length %d.", length(x)))
+  }
+  wrong <- if (is.numeric(x)) !is.finite(x) | x != round(x) else is.na(x)
+  if (any(wrong)) {
+    abort_argument(arg, "made of whole numbers or labels", x[wrong][1])
+  }
+  if (setequal(names(x), variables)) {
+    x <- x[variables]
+  }
+  match(x, sort(unique(x)))
+}

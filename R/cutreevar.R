@@ -1,0 +1,54 @@
+#' Cut a tree of variables into clusters
+#'
+#' Takes the partition into `k` clusters from a tree, and sums up each cluster
+#' in one score: its first principal component.
+#'
+#' A score's sign is fixed so that it rises with the cluster's best variable,
+#' the first row of `var`. If that variable is categorical, the category with
+#' the largest coefficient on the recoded scale scores high. Of equals, the
+#' first decides. A categorical variable alone in its cluster has no unique
+#' score when it has three or more categories; the one returned is the same on
+#' every run.
+#'
+#' @param obj A tree from [hclustvar()] or [hclustvar2()].
+#' @param k The number of clusters.
+#' @param matsim Whether to compute the [similarities][mixedVarSim] within each
+#'   cluster.
+#' @return An object of class `clustvar`:
+#'   * `cluster`: the cluster of each variable, numbered as by
+#'     [stats::cutree()].
+#'   * `var`: per cluster, each variable's `squared loading` on the score
+#'     (\eqn{r^2} or \eqn{\eta^2}), best first, and its `correlation` with it
+#'     over the rows where it is not missing (`NA` if categorical).
+#'   * `scores`: a row per observation and a column per cluster.
+#'   * `coef`: per cluster, the score as a constant and a coefficient for each
+#'     raw column or indicator.
+#'   * `wss`: the homogeneity of each cluster, which is the variance of its
+#'     score.
+#'   * `E`: the gain in cohesion, in percent: 0 for one cluster, and 100 for one
+#'     cluster per variable.
+#'   * `sim`: per cluster, the matrix of similarities, or `NULL`.
+#'   * `size`, `k`, `call`, and `rec` as in [hclustvar()].
+#'   * `iter`: the passes of [kmeansvar()], or `FALSE`.
+#'
+#'   For a tree from [hclustvar2()], `scores` and `coef` are `NULL`.
+#' @seealso [summary.clustvar()], [plot.clustvar()], [predict.clustvar()],
+#'   [selvar()]
+#' @examples
+#' part <- cutreevar(hclustvar(decathlon[1:10]), k = 3)
+#' part
+#' part$var$cluster1
+#' head(part$scores)
+#' @export
+cutreevar <- function(obj, k = NULL, matsim = FALSE) {
+  check_given(missing(obj), "obj", "a tree from hclustvar()")
+  tree <- check_tree(obj)
+  k <- check_count(k, max = length(tree$height) + 1)
+  cluster <- cut_leaves(tree, k)[[1]][tree$init]
+  report <- describe_partition(tree$rec, cluster, check_flag(matsim))
+  new_clustvar(report, tree$rec, match.call())
+}
+
+describe_partition <- function(rec, cluster, matsim) {
+  run_engine(engine_describe, engine_source(rec), cluster, matsim)
+}

@@ -1,0 +1,46 @@
+# Calls one of the `engine_*()` functions, and turns its failures into
+# conditions.
+run_engine <- function(entry, ..., progress = new_progress()) {
+  if (missing(progress)) {
+    on.exit(progress$close())
+  }
+  threads <- thread_count()
+  limit <- memory_limit(threads)
+  settings <- list(threads = threads, memory = limit, report = progress$report)
+  answer <- entry(..., settings)
+  switch(answer$status,
+    ok = answer$value,
+    # An interrupt or a time limit, held until the threads had stopped.
+    jump = .External(clustvar_resume, answer$token),
+    memory = abort_memory(answer$needed, limit),
+    invalid = abort_damaged(answer$message),
+    threads = abort_clustvar("threads", c(
+      "Could not start {threads} thread{?s}: {answer$message}.",
+      i = "Ask for fewer with {.code options(clustvar.threads = 1)}."
+    )),
+    abort_clustvar("internal", c(
+      "The computation failed: {answer$message}.",
+      i = "This is a fault in clustvar. Please report it with your data."
+    ))
+  )
+}
+
+# The data of `rec`, as src/rust/src/source.rs reads it.
+engine_source <- function(rec) {
+  source <- list(
+    columns = if (has_rows(rec)) rec$X,
+    weights = attr(rec, "weights"),
+    products = attr(rec, "products")
+  )
+  if (!is.null(source$products)) {
+    source$given <- is_given_matrix(rec)
+    source$widths <- tabulate(rec$indexj)
+    source$shares <- ifelse(is_indicator(rec), rec$g, 0)
+  }
+  source
+}
+
+# The part of a tree that the engine reads.
+engine_dendrogram <- function(tree) {
+  list(merge = as.integer(tree$merge), height = as.double(tree$height))
+}

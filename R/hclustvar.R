@@ -1,0 +1,117 @@
+#' Hierarchical clustering of variables
+#'
+#' Builds the tree of the variables of a table, numeric and categorical alike.
+#' `hclustvar2()` builds it from a correlation or covariance matrix.
+#'
+#' The *homogeneity* of a cluster is the most that one score can share with its
+#' variables: the sum of its squared correlations with the numeric ones and its
+#' correlation ratios with the categorical ones. It is the top eigenvalue of the
+#' cluster's [recoded][clustvar-input] cross-products. Each step merges the two
+#' clusters whose union loses least homogeneity, and that loss is its height.
+#'
+#' The tree is exact. Losses within `1e-12` of each other are equal, and then
+#' the pair with the lowest variable numbers merges first. A merge can be lower
+#' than the one before it. Such an inversion keeps its true height, so cut the
+#' tree by its number of clusters and not by height.
+#'
+#' @param X.quanti A table of numeric columns or, without `X.quali`, of any
+#'   columns. See [clustvar-input].
+#' @param X.quali A table of categorical columns.
+#' @param init A cluster for each variable. These groups are then the leaves,
+#'   labelled `cluster1`, `cluster2`, ... in the order of their labels.
+#' @return An object of class `c("hclustvar", "hclust")`, which [cutreevar()],
+#'   [stability()] and the tools for [stats::hclust()] trees accept:
+#'   * `merge`, `height`, `order`, `labels`: as in [stats::hclust()].
+#'   * `init`: the leaf of each variable.
+#'   * `clusmat`: in column `k`, the lowest leaf of each leaf's cluster when
+#'     there are `k` clusters.
+#'   * `X.quanti`, `X.quali`: the data as it was read.
+#'   * `rec`: the table `X`; its size `n`, `p`, `p1` (numeric) and `p2`
+#'     (categorical); the categories per variable `nbmoda`; and per recoded
+#'     column its mean `g`, its scale `s` and its variable `indexj`. `Y` holds
+#'     the raw columns and indicators, `Z` their recoding, `W` is `Z` with
+#'     unscaled indicators, `G` the indicators and `Gcod` the scaled ones.
+#'   * `call`.
+#'
+#'   `clusmat` and the matrices of `rec` are computed each time they are read.
+#' @inherit clustvar-package references
+#' @seealso [plot.hclustvar()], [kmeansvar()]
+#' @examples
+#' tree <- hclustvar(wine)
+#' tree
+#' plot(tree)
+#'
+#' # The numeric and the categorical columns can also be given apart.
+#' hclustvar(X.quanti = wine[3:29], X.quali = wine[1:2])
+#'
+#' hclustvar2(cor(decathlon[1:10]))
+#' @export
+hclustvar <- function(X.quanti = NULL, X.quali = NULL, init = NULL) {
+  grow_tree(read_table(X.quanti, X.quali), init, match.call())
+}
+
+#' @rdname hclustvar
+#' @param x A symmetric matrix with a positive diagonal. It is used as given, so
+#'   with covariances the variables count by their variance.
+#' @export
+hclustvar2 <- function(x, init = NULL) {
+  check_given(missing(x), "x", "a correlation or covariance matrix")
+  grow_tree(read_covariances(x), init, match.call())
+}
+
+grow_tree <- function(rec, init, call) {
+  leaves <- if (!is.null(init)) check_leaves(init, rec)
+  # On tall data the cross-products are small, and spare a cut the costly part.
+  keep_products <- has_rows(rec) && 4 * length(rec$g) <= rec$n
+  grown <- run_engine(engine_tree, engine_source(rec), leaves, keep_products)
+  if (keep_products) {
+    attr(rec, "products") <- grown$products
+  }
+  new_tree(grown, rec, leaves, call)
+}
+
+check_leaves <- function(init, rec) {
+  leaves <- check_partition(init, variable_names(rec))
+  if (max(leaves) < 2) {
+    abort_argument("init", "a partition into two or more groups", init)
+  }
+  leaves
+}
+
+new_tree <- function(grown, rec, leaves, call, subclass = NULL) {
+  dendrogram <- grown$tree
+  labels <- if (is.null(leaves)) {
+    variable_names(rec)
+  } else {
+    cluster_names(max(leaves))
+  }
+  new_result(
+    list(
+      call = call, rec = rec, init = leaves %||% seq_len(rec$p),
+      merge = dendrogram$merge + 0, height = dendrogram$height,
+      order = dendrogram$order, labels = labels, clusmat = NULL,
+      X.quanti = NULL, X.quali = NULL
+    ),
+    c(subclass, "hclustvar", "hclust"),
+    leaf_cohesion = 100 * grown$leaf_cohesion
+  )
+}
+
+# Per level, the cluster of each leaf, numbered as by `cutree()`.
+cut_leaves <- function(tree, levels) {
+  run_engine(engine_cut, engine_dendrogram(tree), as.integer(levels))$clusters
+}
+
+lowest_leaves <- function(tree) {
+  leaves <- length(tree$height) + 1
+  check_memory(20 * leaves^2)
+  lowest <- function(cluster) as.double(match(cluster, cluster))
+  vapply(cut_leaves(tree, seq_len(leaves)), lowest, double(leaves))
+}
+
+# The leaf of each variable, or NULL when each is its own.
+grouped_leaves <- function(tree) {
+  if (!identical(as.integer(tree$init), seq_len(tree$rec$p))) {
+    as.integer(tree$init)
+  }
+}

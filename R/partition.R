@@ -1,0 +1,61 @@
+cluster_names <- function(k) paste0("cluster", seq_len(k))
+
+# `report` is what the engine says of a partition of the variables of `rec`.
+new_clustvar <- function(report, rec, call) {
+  k <- length(report$homogeneities)
+  labels <- cluster_names(k)
+  per_cluster <- function(values) stats::setNames(values, labels)
+  variables <- variable_names(rec)
+  members <- split(variables, report$cluster)
+  name_square <- function(x, names) `dimnames<-`(x, list(names, names))
+  scores <- report$scores
+  if (!is.null(scores)) {
+    dimnames(scores) <- list(row.names(rec$X), labels)
+  }
+  new_result(
+    list(
+      var = per_cluster(loading_tables(report, variables)),
+      coef = if (!is_given_matrix(rec)) {
+        columns <- cluster_columns(rec, report$cluster)
+        per_cluster(raw_coefficients(report$directions, columns, rec))
+      },
+      sim = if (!is.null(report$similarities)) {
+        per_cluster(Map(name_square, report$similarities, members))
+      },
+      cluster = stats::setNames(report$cluster, variables),
+      wss = per_cluster(report$homogeneities),
+      E = 100 * report$cohesion,
+      size = per_cluster(lengths(members)),
+      scores = scores,
+      rec = rec,
+      k = k,
+      call = call,
+      iter = report$passes %||% FALSE
+    ),
+    "clustvar"
+  )
+}
+
+loading_tables <- function(report, variables) {
+  correlations <- replace(report$correlations, is.nan(report$correlations), NA)
+  table <- cbind(report$squared_loadings, correlations)
+  dimnames(table) <- list(variables, c("squared loading", "correlation"))
+  # Rounded, so that equal loadings stay in the order of the data.
+  best_first <- order(-round(report$squared_loadings, 10))
+  rows <- split(best_first, report$cluster[best_first])
+  lapply(rows, function(i) table[i, , drop = FALSE])
+}
+
+# Directions on the recoded `columns`, as a constant and raw coefficients.
+raw_coefficients <- function(directions, columns, rec, constant = "const") {
+  means <- rec$g
+  spreads <- rec$s
+  one <- function(direction, j) {
+    slopes <- direction / spreads[j]
+    matrix(
+      c(-sum(slopes * means[j]), slopes),
+      dimnames = list(c(constant, names(means)[j]), NULL)
+    )
+  }
+  Map(one, directions, columns)
+}

@@ -1,0 +1,83 @@
+#' Scores of new rows
+#'
+#' Scores new observations on the clusters of a partition. Columns are matched
+#' by name and categories by label; other columns are ignored.
+#'
+#' A missing number takes the training mean. A category that training did not
+#' have is treated as missing, with a warning. Every row gets a score.
+#'
+#' @param object A partition from [cutreevar()] or [kmeansvar()].
+#' @param X.quanti,X.quali The new rows: one table in `X.quanti`, or its numeric
+#'   and categorical columns apart.
+#' @param newdata Another name for the one table.
+#' @param ... Must be empty.
+#' @return A matrix with a row per new row and a column per cluster. Without new
+#'   rows, the scores of the training rows.
+#' @examples
+#' part <- cutreevar(hclustvar(wine[1:18, ]), 4)
+#' predict(part, wine[19:21, ])
+#' @export
+predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
+                             newdata = NULL) {
+  check_no_dots(...)
+  part <- check_clustvar(object)
+  rec <- part$rec
+  if (is_given_matrix(rec)) {
+    check_has_rows(rec, "Scoring")
+  }
+  rows <- rows_to_score(rec, X.quanti, X.quali, newdata)
+  if (is.null(rows)) {
+    return(part$scores)
+  }
+  members <- unname(split(seq_len(rec$p), part$cluster))
+  score_rows(rows, rec, members, part$coef, cluster_names(part$k))
+}
+
+check_no_dots <- function(...) {
+  if (...length() > 0) {
+    names <- ...names() %||% character(...length())
+    names[!nzchar(names)] <- "(unnamed)"
+    abort_clustvar("argument", "Unknown argument{cli::qty(names)}{?s}:
+      {enumerate(names)}.", argument = names)
+  }
+}
+
+# The new rows, or NULL when none are given and the training rows are meant.
+rows_to_score <- function(rec, X.quanti, X.quali, newdata) {
+  apart <- !is.null(X.quanti) || !is.null(X.quali)
+  if (apart && !is.null(newdata)) {
+    abort_clustvar("argument", "Give {.arg newdata}, or {.arg X.quanti} and
+      {.arg X.quali}, but not both.", argument = "newdata")
+  }
+  if (apart) {
+    read_newdata(rec, X.quanti, X.quali)
+  } else if (!is.null(newdata)) {
+    read_newdata(rec, newdata, arg = "newdata")
+  } else {
+    check_has_rows(rec, "Scoring without new data")
+    NULL
+  }
+}
+
+# Per score, `members` lists its variables and `coef` its raw coefficients. The
+# constant is left out: centring first keeps the digits that a large offset
+# takes.
+score_rows <- function(rows, rec, members, coef, labels) {
+  columns <- split(seq_along(rec$indexj), rec$indexj)
+  means <- unname(rec$g)
+  score <- function(variables, coefficients) {
+    list(
+      variables = variables,
+      coefficients = as.double(coefficients[-1]),
+      means = means[unlist(columns[variables], use.names = FALSE)]
+    )
+  }
+  scores <- if (nrow(rows) == 0) {
+    matrix(0, 0, length(labels))
+  } else {
+    combinations <- Map(score, members, coef)
+    run_engine(engine_predict, list(columns = rows), combinations)$scores
+  }
+  dimnames(scores) <- list(row.names(rows), labels)
+  scores
+}

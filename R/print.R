@@ -1,0 +1,61 @@
+# Plain text, so that results read the same in a console and in a report.
+
+cat_line <- function(...) cat(..., "\n", sep = "")
+
+cat_wrapped <- function(prefix, text) {
+  indent <- strrep(" ", nchar(prefix, "width"))
+  width <- max(20, getOption("width") - nchar(prefix, "width"))
+  cat(strwrap(text, width, initial = prefix, prefix = indent), sep = "\n")
+}
+
+count_of <- function(count, noun) {
+  number <- format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+  paste0(number, " ", noun, ifelse(count == 1, "", "s"))
+}
+
+fixed_digits <- function(x, digits = 2) {
+  # Adding zero turns a rounded -0 into 0.
+  ifelse(is.na(x), "", sprintf("%.*f", digits, round(x, digits) + 0))
+}
+
+# Up to `most` names, and a count of the others.
+list_names <- function(names, most) {
+  others <- length(names) - most
+  shown <- paste(encodeString(utils::head(names, most)), collapse = ", ")
+  if (others > 0) paste(shown, "and", others, "more") else shown
+}
+
+describe_data <- function(rec) {
+  types <- if (rec$p1 > 0 && rec$p2 > 0) {
+    sprintf(
+      "%s (%d numeric, %d categorical)",
+      count_of(rec$p, "variable"), rec$p1, rec$p2
+    )
+  } else if (rec$p2 > 0) {
+    count_of(rec$p, "categorical variable")
+  } else {
+    count_of(rec$p, "numeric variable")
+  }
+  weighted <- if (!is.null(attr(rec, "weights"))) "weighted "
+  source <- if (is_given_matrix(rec)) {
+    "from a matrix"
+  } else {
+    count_of(rec$n, paste0(weighted, "row"))
+  }
+  paste0(types, ", ", source)
+}
+
+# A data frame without row names: text to the left, numbers to the right.
+cat_table <- function(table, digits = 2, most = Inf) {
+  shown <- utils::head(table, most)
+  column <- function(x, name) {
+    cells <- if (is.double(x)) fixed_digits(x, digits) else paste(x)
+    cells <- replace(encodeString(cells), is.na(x), "")
+    format(c(name, cells), justify = if (is.numeric(x)) "right" else "left")
+  }
+  columns <- unname(Map(column, shown, names(shown)))
+  cat(trimws(do.call(paste, c(columns, sep = "  ")), "right"), sep = "\n")
+  if (nrow(table) > most) {
+    cat_line("... and ", nrow(table) - most, " more")
+  }
+}

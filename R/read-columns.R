@@ -1,0 +1,129 @@
+# Any table as a list of named columns, before their types are looked at.
+
+# `roles` says per column whether the user called it "numeric" or "categorical",
+# or left the choice to us with "any".
+gather_columns <- function(X.quanti, X.quali = NULL,
+                           args = c("X.quanti", "X.quali")) {
+  parts <- list(
+    split_columns(X.quanti, args[1]), split_columns(X.quali, args[2])
+  )
+  counts <- c(length(parts[[1]]$columns), length(parts[[2]]$columns))
+  if (all(counts > 0)) {
+    check_same_rows(parts[[1]], parts[[2]], args)
+  }
+  columns <- c(parts[[1]]$columns, parts[[2]]$columns)
+  names(columns) <- repair_names(names(columns), length(columns))
+  given <- parts[counts > 0]
+  rows <- if (any(counts > 0)) given[[1]]$rows else 0L
+  row_names <- Find(Negate(is.null), lapply(given, `[[`, "row_names"))
+  first_role <- if (counts[2] > 0) "numeric" else "any"
+  list(
+    columns = columns,
+    roles = rep(c(first_role, "categorical"), counts),
+    rows = rows,
+    row_names = row_names %||% .set_row_names(rows)
+  )
+}
+
+split_columns <- function(x, arg) {
+  if (is.null(x)) {
+    list(columns = list())
+  } else if (is.data.frame(x)) {
+    own_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
+    columns <- unclass(x)[seq_along(x)]
+    check_even(columns, arg, .row_names_info(x, 2L), own_names)
+  } else if (is.matrix(x) && is.atomic(x)) {
+    list(
+      columns = split_matrix(x), rows = nrow(x),
+      row_names = usable_row_names(rownames(x))
+    )
+  } else if (is_single_column(x)) {
+    list(
+      columns = list(x), rows = length(x),
+      row_names = usable_row_names(names(x))
+    )
+  } else if (is.list(x) && !is.object(x) && is.null(dim(x))) {
+    check_even(x, arg, if (length(x) > 0) NROW(x[[1]]) else 0L, NULL)
+  } else {
+    hint <- "Convert it with as.data.frame() or as.matrix()."
+    abort_argument(arg, "a data frame, a matrix or a vector", x, hint)
+  }
+}
+
+is_single_column <- function(x) {
+  (is.atomic(x) && length(dim(x)) < 2) || inherits(x, "POSIXlt")
+}
+
+split_matrix <- function(x) {
+  rows <- nrow(x)
+  check_memory(8 * length(x))
+  # A class such as `integer64` gives the cells their meaning.
+  kept <- attributes(x)
+  kept[c("dim", "dimnames", "tsp")] <- NULL
+  typed <- is.factor(x) || inherits(x, c("integer64", time_classes))
+  column <- function(before) {
+    values <- .subset(x, if (rows > 0) (before + 1):(before + rows) else 0)
+    if (typed) attributes(values) <- kept
+    values
+  }
+  columns <- lapply(as.double(rows) * (seq_len(ncol(x)) - 1), column)
+  stats::setNames(columns, colnames(x))
+}
+
+# A data frame allows neither missing nor repeated row names.
+usable_row_names <- function(names) {
+  if (anyNA(names) || anyDuplicated(names)) {
+    names <- make.unique(paste(names))
+  }
+  names
+}
+
+check_even <- function(columns, arg, rows, row_names) {
+  suspects <- which(lengths(columns) != rows)
+  uneven <- suspects[vapply(columns[suspects], NROW, 0) != rows]
+  if (length(uneven) > 0) {
+    names <- repair_names(names(columns), length(columns))[uneven]
+    abort_clustvar("size", c(
+      "The columns of {.arg {arg}} must all have {rows} row{?s}.",
+      x = "{name_columns(names)}: a different number."
+    ), columns = names)
+  }
+  list(columns = columns, rows = rows, row_names = row_names)
+}
+
+check_same_rows <- function(first, second, args) {
+  if (first$rows != second$rows) {
+    abort_clustvar("size", "{.arg {args[1]}} has {first$rows} row{?s} and
+      {.arg {args[2]}} has {second$rows}: they must describe the same rows.")
+  }
+  a <- first$row_names
+  b <- second$row_names
+  if (is.character(a) && is.character(b) && any(a != b) && setequal(a, b)) {
+    warn_clustvar("names", c(
+      "{.arg {args[1]}} and {.arg {args[2]}} have the same row names in
+       different orders.",
+      i = "Rows are paired by position. Sort both tables the same way."
+    ))
+  }
+}
+
+repair_names <- function(names, count) {
+  names <- names %||% character(count)
+  invalid <- which(!validEnc(names))
+  names[invalid] <- as_utf8(names[invalid])
+  empty <- is.na(names) | !nzchar(names)
+  if (!any(empty) && !anyDuplicated(names)) {
+    return(names)
+  }
+  repeated <- unique(names[!empty & duplicated(names)])
+  names[empty] <- paste0("X", which(empty))
+  # Given names go first, so that a filled one never displaces them.
+  names[order(empty)] <- make.unique(names[order(empty)])
+  if (length(repeated) > 0) {
+    warn_clustvar("names", c(
+      "Duplicate column names: {enumerate(repeated)}.",
+      i = "They were made unique with the endings .1, .2 and so on."
+    ), columns = repeated)
+  }
+  names
+}

@@ -1,0 +1,128 @@
+# What is wrong with columns. Faults are collected, so that one error names them
+# all.
+
+fault_kinds <- list(
+  list = c("type", "a list", "Flatten or remove list columns."),
+  matrix = c("type", "a matrix or data frame", "Split it into plain columns."),
+  other = c("type", "neither numbers nor categories", "Convert or remove it."),
+  not_numeric = c(
+    "type", "categorical, but given as numeric",
+    "Move categorical columns to {.arg X.quali}, or give one table alone."
+  ),
+  not_categorical = c(
+    "type", "not whole numbers, but given as categorical",
+    "Move numeric columns to {.arg X.quanti}, or give one table alone."
+  ),
+  constant = c(
+    "constant", "constant", "Remove constant columns: they relate to nothing."
+  ),
+  all_missing = c("all_missing", "all missing", "Remove empty columns."),
+  infinite = c(
+    "infinite", "infinite values",
+    "Replace {.code Inf} and {.code -Inf} with {.code NA} or a number."
+  ),
+  was_numeric = c(
+    "type", "not numeric, unlike in training",
+    "Check how the file was read, or convert with {.fn as.numeric}."
+  ),
+  other_unit = c(
+    "type", "another kind of time than in training",
+    "Use the same class as the training data."
+  )
+)
+
+# A list of one fault, or NULL when there are no `columns`.
+fault <- function(name, columns) {
+  if (length(columns) > 0) {
+    text <- fault_kinds[[name]]
+    list(list(
+      kind = text[1], columns = columns, problem = text[2], remedy = text[3]
+    ))
+  }
+}
+
+# `kinds` come from `column_kind()`.
+shape_faults <- function(names, kinds) {
+  c(
+    fault("list", names[kinds == "list"]),
+    fault("matrix", names[kinds == "matrix"]),
+    fault("other", names[kinds == "other"])
+  )
+}
+
+# `defects` are the codes of `engine_profile()`.
+defect_faults <- function(names, defects) {
+  c(
+    fault("constant", names[defects == 1]),
+    fault("all_missing", names[defects == 2]),
+    fault("infinite", names[defects == 3])
+  )
+}
+
+faulty_columns <- function(faults) {
+  unique(unlist(lapply(faults, `[[`, "columns")))
+}
+
+fault_bullets <- function(faults) {
+  problem <- function(x) paste0(name_columns(x$columns), ": ", x$problem, ".")
+  remedies <- format_bullets(unique(unlist(lapply(faults, `[[`, "remedy"))))
+  c(
+    stats::setNames(vapply(faults, problem, ""), rep("x", length(faults))),
+    stats::setNames(remedies, rep("i", length(remedies)))
+  )
+}
+
+abort_faults <- function(faults) {
+  if (length(faults) > 0) {
+    columns <- faulty_columns(faults)
+    headline <- format_bullets("{length(columns)} column{?s} cannot be used.")
+    kinds <- c(unique(vapply(faults, `[[`, "", "kind")), "columns")
+    message <- c(headline, fault_bullets(faults))
+    abort_formatted(kinds, message, columns = columns)
+  }
+}
+
+# The names of the categorical columns in which nearly every value is distinct.
+identifier_columns <- function(columns) {
+  factors <- columns[vapply(columns, is.factor, NA)]
+  many <- factors[lengths(lapply(factors, attr, "levels")) >= 9]
+  is_identifier <- function(x) {
+    observed <- sum(tabulate(x, nlevels(x)))
+    observed >= 10 && nlevels(x) >= 0.9 * observed
+  }
+  names(many)[vapply(many, is_identifier, NA)]
+}
+
+warn_categories <- function(columns) {
+  identifiers <- identifier_columns(columns)
+  if (length(identifiers) > 0) {
+    warn_clustvar("identifier", c(
+      "{name_columns(identifiers)}: nearly every value is distinct, as in an
+       identifier.",
+      i = "Such a column relates to every other. Remove it."
+    ), columns = identifiers)
+  }
+  levels <- lapply(columns[vapply(columns, is.factor, NA)], attr, "levels")
+  owners <- rep(seq_along(levels), lengths(levels))
+  labels <- as.character(unlist(levels, use.names = FALSE))
+  folded <- paste(owners, utf8::utf8_normalize(labels, map_case = TRUE))
+  repeated <- which(duplicated(folded))
+  if (length(repeated) > 0) {
+    names <- names(levels)[unique(owners[repeated])]
+    warn_clustvar("case", c(
+      "{name_columns(names)}: some categories differ only by case, such as
+       {quote_cells(labels[folded == folded[repeated[1]]])}.",
+      i = "They are kept apart. To join them, use {.fn tolower}."
+    ), columns = names)
+  }
+}
+
+warn_empty_rows <- function(rows) {
+  if (length(rows) > 0) {
+    warn_clustvar("empty_rows", c(
+      "{length(rows)} row{?s} {?is/are} missing in every column:
+       {enumerate(rows, '', 10)}.",
+      i = "Such rows are kept, as missing values. Remove blank rows first."
+    ), rows = rows)
+  }
+}

@@ -1,0 +1,139 @@
+#' How tables are read
+#'
+#' Every function reads its data by the same rules.
+#'
+#' @section Tables:
+#' A table is a data frame, tibble, data.table, matrix, list of columns or
+#' single vector. Given alone, its columns are split by type, and results keep
+#' their order. Given as `X.quanti` and `X.quali`, the first must be numeric,
+#' the second is taken as categorical, and results list the numeric columns
+#' first. At least three rows and two variables are needed.
+#'
+#' Names are kept as given. An empty name becomes `X` and the column's position.
+#' Duplicates are made unique, with a warning.
+#'
+#' @section Types:
+#' * Numeric: double, integer, `integer64`, `Date`, `POSIXct` and `difftime`.
+#' * Categorical: factor, ordered factor, character and logical. In `X.quali`,
+#'   also whole numbers.
+#' * A `haven_labelled` column is categorical when every value it takes has a
+#'   label, and otherwise numeric. Its declared missing values are missing.
+#'
+#' Text is trimmed and compared as Unicode, whatever its encoding. A blank cell
+#' is missing, with a message. A factor is taken as it was built: its levels are
+#' not trimmed, and a level made by [addNA()] is a category.
+#'
+#' @section Recoding and missing values:
+#' A numeric column is standardised with divisor \eqn{n}, once its missing
+#' values have taken its mean. A categorical column becomes one indicator per
+#' category that occurs, named `variable=category` and sorted by label; a
+#' missing value is zero in all of them. Each indicator is divided by the square
+#' root of its mean, then centred. These columns are the matrix `rec$Z` of a
+#' result.
+#'
+#' @section Conditions:
+#' Errors inherit from `clustvar_error` and warnings from `clustvar_warning`.
+#' One error names all the columns at fault, and holds them in its field
+#' `columns`.
+#'
+#' The errors, as `clustvar_error_` and:
+#' * `constant`: one value or category, or differences only in the last digits
+#'   of a double.
+#' * `all_missing`: no value at all.
+#' * `infinite`: `Inf` or `-Inf`.
+#' * `type`: a list, matrix or complex column, or one in the wrong argument.
+#' * `misread`: text with many distinct values that are mostly numbers.
+#' * `size`: unequal row counts, or too few rows or variables.
+#' * `missing_columns`: new data lacks a column.
+#' * `no_rows`: the call needs rows, and the result has only cross-products.
+#' * `argument`: any other wrong argument.
+#' * `object`: an edited or damaged result.
+#' * `memory`, `threads`: see [clustvar-options].
+#'
+#' The warnings, as `clustvar_warning_` and:
+#' * `misread`: numbers as text, in `X.quali`.
+#' * `identifier`: at least 90% of ten or more categorical values are distinct.
+#' * `case`: categories that differ only by case.
+#' * `encoding`: text that is not valid, and was read as Latin-1.
+#' * `empty_rows`: rows that are missing in every column.
+#' * `names`: duplicate names, or rows in two different orders.
+#' * `unseen`: new data has a category that training had not.
+#'
+#' @examples
+#' hclustvar(iris)
+#'
+#' faulty <- cbind(iris, site = "A", year = 2024)
+#' tryCatch(hclustvar(faulty), clustvar_error = function(e) e$columns)
+#' @name clustvar-input
+NULL
+
+# The user's data as a `rec`: see rec.R.
+read_table <- function(X.quanti, X.quali = NULL, weights = NULL,
+                       min_variables = 2) {
+  raw <- gather_columns(X.quanti, X.quali)
+  check_size(raw, min_variables)
+  weights <- check_weights(weights, raw$rows)
+  typed <- type_columns(raw$columns, raw$roles, weights)
+  usable <- !names(raw$columns) %in% faulty_columns(typed$faults)
+  profile <- if (any(usable)) {
+    source <- list(columns = typed$columns[usable], weights = weights)
+    run_engine(engine_profile, source)
+  }
+  abort_faults(c(
+    typed$faults, defect_faults(names(raw$columns)[usable], profile$defects)
+  ))
+  warn_categories(typed$columns)
+  warn_empty_rows(profile$empty_rows)
+  new_rec(
+    as_frame(typed$columns, raw$row_names), profile$means, profile$spreads,
+    weights = weights, units = time_units(raw$columns)
+  )
+}
+
+check_size <- function(raw, min_variables) {
+  count <- length(raw$columns)
+  if (count < min_variables) {
+    unsplit <- count == 1 && looks_unsplit(raw$columns[[1]])
+    abort_clustvar("size", c(
+      "At least {min_variables} variable{?s} {?is/are} needed, but the data has
+       {count}.",
+      x = if (count == 1) "It holds only {enumerate(names(raw$columns))}.",
+      i = if (unsplit) separator_remedy
+    ))
+  }
+  if (raw$rows < 3) {
+    abort_clustvar("size", "At least 3 rows are needed, but the data has
+      {raw$rows}.")
+  }
+}
+
+check_weights <- function(weights, rows, min_rows = 3) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  if (!is.numeric(weights) || length(weights) != rows) {
+    must <- sprintf("a number for each of the %d rows", rows)
+    abort_argument("weights", must, weights)
+  }
+  weights <- as_numbers(weights)
+  wrong <- which(!is.finite(weights) | weights < 0)
+  if (length(wrong) > 0) {
+    where <- paste("See row", enumerate(wrong, "", 10))
+    must <- "finite and not negative"
+    abort_argument("weights", must, weights[wrong[1]], paste0(where, "."))
+  }
+  positive <- sum(weights > 0)
+  if (positive < min_rows) {
+    abort_clustvar("argument", "{.arg weights} must be positive for at least
+      {min_rows} row{?s}, not for {positive}.", argument = "weights")
+  }
+  weights
+}
+
+# A data frame, without the copies and checks of `data.frame()`.
+as_frame <- function(columns, row_names) {
+  attributes(columns) <- list(
+    names = names(columns), class = "data.frame", row.names = row_names
+  )
+  columns
+}

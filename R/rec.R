@@ -1,0 +1,89 @@
+# A `rec` is the recoded data of a result. It stores the table once, as `X`, and
+# makes its large fields when they are read: see lazy-fields.R.
+#
+# Its attributes are `weights`, the `units` of time columns, and `products`, the
+# cross-products. Where only those are known, `X` has no rows. With `given` they
+# are the user's own covariances.
+new_rec <- function(X, means, spreads, n = nrow(X), weights = NULL,
+                    units = NULL, products = NULL, given = NULL) {
+  categorical <- vapply(X, is.factor, NA, USE.NAMES = FALSE)
+  levels <- lapply(unclass(X)[categorical], attr, "levels")
+  widths <- replace(rep(1L, length(X)), categorical, lengths(levels))
+  indexj <- rep(seq_along(X), widths)
+  names <- names(X)[indexj]
+  indicators <- categorical[indexj]
+  names[indicators] <- paste0(
+    names[indicators], "=", unlist(levels, use.names = FALSE)
+  )
+  structure(
+    list(
+      X = X, Y = NULL, Z = NULL, W = NULL, n = n, p = length(X),
+      p1 = sum(!categorical), p2 = sum(categorical),
+      g = stats::setNames(means, names), s = stats::setNames(spreads, names),
+      indexj = indexj, G = NULL, Gcod = NULL, X.quanti = NULL, X.quali = NULL,
+      nbmoda = if (any(categorical)) lengths(levels)
+    ),
+    weights = weights, units = units, products = products, given = given,
+    class = "clustvar_rec"
+  )
+}
+
+has_rows <- function(rec) nrow(rec$X) > 0
+
+is_given_matrix <- function(rec) isTRUE(attr(rec, "given"))
+
+variable_names <- function(rec) names(rec$X)
+
+is_categorical <- function(rec) vapply(rec$X, is.factor, NA, USE.NAMES = FALSE)
+
+# Per recoded column.
+is_indicator <- function(rec) is_categorical(rec)[rec$indexj]
+
+# Per cluster, the positions of its recoded columns.
+cluster_columns <- function(rec, cluster) {
+  unname(split(seq_along(rec$indexj), cluster[rec$indexj]))
+}
+
+variables_of_type <- function(rec, categorical) {
+  chosen <- is_categorical(rec) == categorical
+  if (any(chosen) && has_rows(rec)) {
+    as_frame(unclass(rec$X)[chosen], .row_names_info(rec$X, 0L))
+  }
+}
+
+# `(raw - centres) / scales` for the numeric columns and indicators, where a
+# missing number takes its mean. `keep` chooses among the recoded columns.
+expand_columns <- function(rec, centres, scales, keep = TRUE) {
+  keep <- rep_len(keep, length(rec$g))
+  if (!any(keep) || !has_rows(rec)) {
+    return(NULL)
+  }
+  check_memory(8 * rec$n * sum(keep))
+  columns <- unclass(rec$X)
+  means <- rec$g
+  owners <- rec$indexj
+  category <- sequence(tabulate(owners))
+  centres <- rep_len(centres, length(keep))
+  scales <- rep_len(scales, length(keep))
+  expand <- function(j) {
+    x <- columns[[owners[j]]]
+    raw <- if (is.factor(x)) {
+      unclass(x) %in% category[j]
+    } else {
+      replace(x, is.na(x), means[[j]])
+    }
+    (raw - centres[[j]]) / scales[[j]]
+  }
+  expanded <- vapply(which(keep), expand, double(rec$n))
+  # As in ClustOfVar, numeric data has row names only if the user gave some.
+  named <- rec$p2 > 0 || .row_names_info(rec$X) > 0
+  dimnames(expanded) <- list(if (named) row.names(rec$X), names(means)[keep])
+  expanded
+}
+
+#' @export
+print.clustvar_rec <- function(x, ...) {
+  cat_line("Recoding of ", describe_data(x))
+  cat_wrapped("Fields: ", paste(names(x), collapse = ", "))
+  invisible(x)
+}

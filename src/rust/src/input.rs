@@ -1,0 +1,117 @@
+//! R's values as the engine wants them. Saved objects can be edited, so every
+//! type and length is checked.
+
+use clustvar_engine::linalg::Matrix;
+use clustvar_engine::variables::{Dendrogram, Partition};
+use clustvar_engine::{Error, Result};
+use extendr_api::AsTypedSlice;
+use extendr_api::prelude::*;
+
+fn expected(what: &str) -> Error {
+    Error::Invalid(format!("expected {what}"))
+}
+
+/// An element of a list, or `NULL`.
+pub fn field(list: &List, name: &str) -> Robj {
+    let found = list.iter().find(|(key, _)| *key == name);
+    found.map_or_else(|| r!(NULL), |(_, value)| value)
+}
+
+pub fn list(value: &Robj) -> Result<List> {
+    value.as_list().ok_or_else(|| expected("a list"))
+}
+
+/// Borrows a double vector. R must hold it until the call returns, as it does an
+/// argument and all that an argument contains.
+pub fn numbers<'a>(value: &Robj) -> Result<&'a [f64]> {
+    value
+        .as_typed_slice()
+        .ok_or_else(|| expected("a double vector"))
+}
+
+/// Borrows an integer vector or a factor, on the terms of [`numbers`].
+pub fn integers<'a>(value: &Robj) -> Result<&'a [i32]> {
+    value
+        .as_integer_slice()
+        .ok_or_else(|| expected("an integer vector"))
+}
+
+pub fn number(value: &Robj) -> Result<f64> {
+    numbers(value)?
+        .first()
+        .copied()
+        .ok_or_else(|| expected("a number"))
+}
+
+pub fn counts(value: &Robj) -> Result<Vec<usize>> {
+    let count = |&value: &i32| usize::try_from(value).map_err(|_| expected("counts"));
+    integers(value)?.iter().map(count).collect()
+}
+
+pub fn count(value: &Robj) -> Result<usize> {
+    counts(value)?
+        .first()
+        .copied()
+        .ok_or_else(|| expected("a count"))
+}
+
+/// R's positions, counted from zero.
+pub fn positions(value: &Robj) -> Result<Vec<usize>> {
+    let position = |count: usize| count.checked_sub(1).ok_or_else(|| expected("positions"));
+    counts(value)?.into_iter().map(position).collect()
+}
+
+pub fn optional<T>(value: &Robj, read: impl FnOnce(&Robj) -> Result<T>) -> Result<Option<T>> {
+    if value.is_null() {
+        Ok(None)
+    } else {
+        read(value).map(Some)
+    }
+}
+
+pub fn each<T>(value: &Robj, read: impl Fn(&Robj) -> Result<T>) -> Result<Vec<T>> {
+    list(value)?
+        .values()
+        .map(|element| read(&element))
+        .collect()
+}
+
+/// A borrowed double matrix.
+#[derive(Clone, Copy)]
+pub struct Borrowed<'a> {
+    pub values: &'a [f64],
+    pub rows: usize,
+    pub cols: usize,
+}
+
+impl Borrowed<'_> {
+    pub fn to_matrix(self) -> Result<Matrix> {
+        Matrix::from_slice(self.values, self.rows, self.cols)
+    }
+}
+
+pub fn matrix<'a>(value: &Robj) -> Result<Borrowed<'a>> {
+    let dim = value
+        .get_attrib("dim")
+        .ok_or_else(|| expected("a matrix"))?;
+    match counts(&dim)?[..] {
+        [rows, cols] => Ok(Borrowed {
+            values: numbers(value)?,
+            rows,
+            cols,
+        }),
+        _ => Err(expected("a matrix")),
+    }
+}
+
+pub fn partition(labels: &Robj) -> Result<Partition> {
+    Partition::new(positions(labels)?)
+}
+
+/// A list with `merge` as integers and `height`.
+pub fn dendrogram(tree: &List) -> Result<Dendrogram> {
+    let merge = integers(&field(tree, "merge"))?;
+    let (left, right) = merge.split_at(merge.len() / 2);
+    let rows: Vec<[i32; 2]> = left.iter().zip(right).map(|(&a, &b)| [a, b]).collect();
+    Dendrogram::from_hclust(&rows, numbers(&field(tree, "height"))?)
+}

@@ -1,0 +1,85 @@
+//! The cores and, on Linux, the memory that this process can still get.
+
+use std::fs::read_to_string;
+use std::path::Path;
+
+use extendr_api::prelude::*;
+
+const KIBIBYTE: f64 = 1024.0;
+/// The address space that a thread takes for its stack, its heap and faer's buffers.
+const ADDRESS_SPACE_PER_THREAD: f64 = 96.0 * KIBIBYTE * KIBIBYTE;
+
+/// The first word after `label` in `text`, if it is a number.
+fn number_after(text: &str, label: &str) -> Option<f64> {
+    let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
+    rest.split_whitespace().next()?.parse().ok()
+}
+
+fn read_number(path: impl AsRef<Path>, label: &str) -> Option<f64> {
+    number_after(&read_to_string(path).ok()?, label)
+}
+
+/// What a limit set by `ulimit` leaves.
+fn left_by_process_limit(limit: &str, used: &str) -> Option<f64> {
+    Some(
+        read_number("/proc/self/limits", limit)?
+            - KIBIBYTE * read_number("/proc/self/status", used)?,
+    )
+}
+
+/// What the limits of a container or a cluster job leave. Cached files can be dropped.
+fn left_by_control_groups() -> Vec<f64> {
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let mut left = Vec::new();
+    for line in groups.lines() {
+        let (root, group, [limit, used, cached]) = if let Some(group) = line.strip_prefix("0::/") {
+            (
+                "/sys/fs/cgroup",
+                group,
+                ["memory.max", "memory.current", "inactive_file "],
+            )
+        } else if let Some((_, group)) = line.split_once(":memory:/") {
+            let names = [
+                "memory.limit_in_bytes",
+                "memory.usage_in_bytes",
+                "total_inactive_file ",
+            ];
+            ("/sys/fs/cgroup/memory", group, names)
+        } else {
+            continue;
+        };
+        left.extend(Path::new(group).ancestors().filter_map(|ancestor| {
+            let folder = Path::new(root).join(ancestor);
+            let free = read_number(folder.join(limit), "")? - read_number(folder.join(used), "")?;
+            Some(free + read_number(folder.join("memory.stat"), cached).unwrap_or(0.0))
+        }));
+    }
+    left
+}
+
+/// In bytes; infinite where the system does not say.
+#[extendr]
+fn engine_available_memory(threads: f64) -> f64 {
+    let system = read_number("/proc/meminfo", "MemAvailable:").map(|size| size * KIBIBYTE);
+    let process = [
+        ("Max address space", "VmSize:"),
+        ("Max data size", "VmData:"),
+    ]
+    .into_iter()
+    .filter_map(|(limit, used)| left_by_process_limit(limit, used))
+    // Half of a tight limit stays usable, so that small tables still run.
+    .map(|left| (left - threads * ADDRESS_SPACE_PER_THREAD).max(0.5 * left));
+    let all = process.chain(system).chain(left_by_control_groups());
+    all.fold(f64::INFINITY, f64::min).max(0.0)
+}
+
+#[extendr]
+fn engine_available_cores() -> i32 {
+    std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)
+}
+
+extendr_module! {
+    mod machine;
+    fn engine_available_memory;
+    fn engine_available_cores;
+}

@@ -1,0 +1,48 @@
+//! The engine's values as plain R data.
+
+use clustvar_engine::linalg::Matrix;
+use clustvar_engine::variables::Dendrogram;
+use extendr_api::prelude::*;
+
+pub fn numbers(values: &[f64]) -> Robj {
+    let mut vector = Robj::from(Doubles::new(values.len()));
+    if let Some(target) = vector.as_real_slice_mut() {
+        target.copy_from_slice(values);
+    }
+    vector
+}
+
+/// Positions counted from zero, as R counts them.
+pub fn positions(values: &[usize]) -> Robj {
+    values.iter().map(|&value| value as i32 + 1).collect_robj()
+}
+
+fn with_dim(mut vector: Robj, rows: usize, cols: usize) -> Robj {
+    let shaped = vector.set_attrib("dim", r!([rows as i32, cols as i32]));
+    shaped.expect("the dimensions match the length");
+    vector
+}
+
+pub fn matrix(matrix: &Matrix) -> Robj {
+    with_dim(numbers(matrix.values()), matrix.rows(), matrix.cols())
+}
+
+pub fn optional<T>(value: Option<T>, write: impl FnOnce(T) -> Robj) -> Robj {
+    value.map_or_else(|| r!(NULL), write)
+}
+
+pub fn each<T>(values: impl IntoIterator<Item = T>, write: impl FnMut(T) -> Robj) -> Robj {
+    List::from_values(values.into_iter().map(write).collect::<Vec<_>>()).into()
+}
+
+pub fn dendrogram(tree: &Dendrogram) -> List {
+    let rows = tree.hclust_rows();
+    let side = |side: usize| rows.iter().map(move |row| row[side]);
+    let merge: Vec<i32> = side(0).chain(side(1)).collect();
+    let heights: Vec<f64> = tree.merges().iter().map(|merge| merge.height).collect();
+    list!(
+        merge = with_dim(r!(merge), rows.len(), 2),
+        height = numbers(&heights),
+        order = positions(&tree.order())
+    )
+}

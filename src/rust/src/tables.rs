@@ -1,0 +1,101 @@
+//! Calls on a table's columns.
+
+use clustvar_engine::data::{self, Defect, LinearScore, Recoded, Recoding};
+use extendr_api::prelude::*;
+
+use crate::input::{self, field};
+use crate::output;
+use crate::session::respond;
+use crate::source::Source;
+
+/// Each variable's defect, and each recoded column's mean and spread.
+#[extendr]
+fn engine_profile(source: List, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let (table, recoding) = session.run(|control| {
+            let table = source.table()?;
+            Recoding::fit(&table, control).map(|recoding| (table, recoding))
+        })?;
+        let (mut defects, mut means, mut spreads) = (Vec::new(), Vec::new(), Vec::new());
+        for recoded in recoding.variables() {
+            defects.push(match recoded {
+                Recoded::Numeric(standardiser) => {
+                    means.push(standardiser.mean());
+                    spreads.push(standardiser.spread());
+                    0
+                }
+                Recoded::Categorical(shares) => {
+                    means.extend(shares);
+                    spreads.extend(shares.iter().map(|share| share.sqrt()));
+                    0
+                }
+                Recoded::Unusable(Defect::Constant) => 1,
+                Recoded::Unusable(Defect::AllMissing) => 2,
+                Recoded::Unusable(Defect::Infinite) => 3,
+            });
+        }
+        Ok(list!(
+            defects = defects,
+            means = output::numbers(&means),
+            spreads = output::numbers(&spreads),
+            empty_rows = output::positions(&table.empty_rows())
+        ))
+    })
+}
+
+/// Each of `scores` is a list of `variables`, `coefficients` and `means`.
+#[extendr]
+fn engine_predict(source: List, scores: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let table = Source::new(&source)?.table()?;
+        let scores = input::each(&scores, |score| {
+            let score = input::list(score)?;
+            LinearScore::of_raw(
+                &table,
+                &input::positions(&field(&score, "variables"))?,
+                input::numbers(&field(&score, "coefficients"))?,
+                input::numbers(&field(&score, "means"))?,
+            )
+        })?;
+        let values = session.run(|control| data::scores(&table, &scores, control))?;
+        Ok(list!(scores = output::matrix(&values)))
+    })
+}
+
+/// The first principal component of a matrix that is recoded already.
+#[extendr]
+fn engine_first_component(recoded: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let recoded = input::matrix(&recoded)?;
+        let (component, score) = session.run(|control| {
+            clustvar_engine::components::first_of_recoded(recoded.to_matrix()?, control)
+        })?;
+        Ok(list!(
+            value = component.value,
+            direction = output::numbers(&component.direction),
+            score = output::numbers(&score)
+        ))
+    })
+}
+
+/// The largest eigenvalue of a symmetric matrix.
+#[extendr]
+fn engine_top_eigenvalue(matrix: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let matrix = input::matrix(&matrix)?;
+        let value = session.run(|control| {
+            let gram = data::Gram::from_covariances(matrix.to_matrix()?)?;
+            Ok(clustvar_engine::components::first_of_all(&gram, control)?.value * gram.unit())
+        })?;
+        Ok(list!(value = value))
+    })
+}
+
+extendr_module! {
+    mod tables;
+    fn engine_profile;
+    fn engine_predict;
+    fn engine_first_component;
+    fn engine_top_eigenvalue;
+}

@@ -1,0 +1,43 @@
+# Builds live in .build/, so that only the first one compiles the crates.
+BUILD := $(CURDIR)/.build
+LIBRARY := $(BUILD)/library
+CARGO_FLAGS := --manifest-path src/rust/Cargo.toml
+# Runs R with this checkout's build of the package.
+RSCRIPT := R_LIBS="$(LIBRARY):$$R_LIBS" Rscript
+
+export PATH := $(PATH):$(HOME)/.cargo/bin
+export CARGO_TARGET_DIR ?= $(BUILD)/cargo
+export CLUSTVAR_TARGET_DIR ?= $(CARGO_TARGET_DIR)
+
+.PHONY: demo test build lint document clean
+
+demo:
+	@sh tools/setup.sh demo
+	@Rscript -e 'source("tools/user-library.R"); invisible(writable_library())'
+	R CMD INSTALL --preclean --clean .
+	Rscript tools/demo.R
+
+test:
+	@sh tools/setup.sh test
+	cargo test $(CARGO_FLAGS) --locked --package clustvar-engine
+	@$(MAKE) --no-print-directory build
+	NOT_CRAN=true $(RSCRIPT) tools/test.R
+
+build:
+	@mkdir -p "$(LIBRARY)"
+	R CMD INSTALL --preclean --clean --library="$(LIBRARY)" .
+
+lint:
+	@sh tools/setup.sh check
+	cargo fmt $(CARGO_FLAGS) --all --check
+	cargo check $(CARGO_FLAGS) --locked --workspace
+	cargo clippy $(CARGO_FLAGS) --locked --workspace --all-targets -- -D warnings
+	@$(MAKE) --no-print-directory build
+	$(RSCRIPT) tools/lint.R
+
+document: build
+	$(RSCRIPT) tools/document.R
+
+clean:
+	rm -rf "$(BUILD)" dendrogram.png
+	./cleanup

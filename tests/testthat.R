@@ -1,0 +1,4 @@
+library(testthat)
+library(clustvar)
+
+test_check("clustvar")

@@ -1,0 +1,75 @@
+# Every entry must agree, where `expect_equal()` would take their mean.
+expect_close <- function(actual, expected, tolerance = 1e-8) {
+  expect_identical(dim(actual), dim(expected))
+  expect_identical(length(actual), length(expected))
+  expect_identical(as.vector(is.na(actual)), as.vector(is.na(expected)))
+  errors <- abs(actual - expected) / pmax(1, abs(expected))
+  expect_lt(max(0, errors, na.rm = TRUE), tolerance)
+}
+
+expect_same <- function(actual, expected, tolerance = 1e-8) {
+  expect_identical(names(actual), names(expected))
+  expect_identical(dimnames(actual), dimnames(expected))
+  expect_close(actual, expected, tolerance)
+}
+
+# The sign of each column of `actual` that makes it point as in `expected`.
+column_signs <- function(actual, expected) {
+  ifelse(colSums(actual * expected) < 0, -1, 1)
+}
+
+expect_same_up_to_sign <- function(actual, expected, tolerance = 1e-8) {
+  signs <- column_signs(actual, expected)
+  expect_same(sweep(actual, 2, signs, "*"), expected, tolerance)
+}
+
+expect_same_tree <- function(actual, expected, tolerance = 1e-8) {
+  expect_equal(actual$merge, expected$merge)
+  expect_close(actual$height, expected$height, tolerance)
+}
+
+expect_same_groups <- function(actual, expected) {
+  expect_identical(match(actual, actual), match(expected, expected))
+}
+
+expect_fault <- function(code, kind, pattern = NULL) {
+  class <- paste0("clustvar_error_", kind)
+  error <- expect_error(code, class = class)
+  if (!is.null(pattern)) {
+    expect_match(gsub("\\s+", " ", conditionMessage(error)), pattern)
+  }
+  invisible(error)
+}
+
+expect_caution <- function(code, kind, pattern = NULL) {
+  expect_warning(code, pattern, class = paste0("clustvar_warning_", kind))
+}
+
+expect_keeps_par <- function(code) {
+  local_null_device()
+  settings <- c("mar", "mfrow", "cex", "mgp", "tcl", "las", "xpd", "oma")
+  before <- graphics::par(settings)
+  force(code)
+  expect_identical(graphics::par(settings), before)
+}
+
+# The tree by its definition: the loss of every pair, at every step.
+naive_heights <- function(rec) {
+  z <- rec$Z
+  top <- function(variables) {
+    svd(z[, rec$indexj %in% variables, drop = FALSE], 0, 0)$d[1]^2 / rec$n
+  }
+  clusters <- as.list(seq_len(rec$p))
+  heights <- double()
+  while (length(clusters) > 1) {
+    pairs <- utils::combn(length(clusters), 2)
+    own <- vapply(clusters, top, 0)
+    loss <- function(pair) sum(own[pair]) - top(unlist(clusters[pair]))
+    losses <- apply(pairs, 2, loss)
+    best <- pairs[, which(losses <= min(losses) + 1e-12)[1]]
+    heights <- c(heights, min(losses))
+    clusters[[best[1]]] <- unlist(clusters[best])
+    clusters[[best[2]]] <- NULL
+  }
+  heights
+}

@@ -1,0 +1,66 @@
+fixture <- function(name) readRDS(test_path("fixtures", paste0(name, ".rds")))
+
+# ClustOfVar's own data sets may not be shipped, so they are read from a folder
+# beside the checkout where there is one.
+shared_file <- function(name) {
+  path <- test_path("..", "..", "..", "shared", "data", name)
+  skip_if_not(file.exists(path), "ClustOfVar's data sets are not at hand")
+  path
+}
+
+shared_data <- function(file) {
+  loaded <- new.env()
+  name <- load(shared_file(file), loaded)
+  loaded[[name]]
+}
+
+package_data <- function(name, package) {
+  skip_if_not_installed(package)
+  loaded <- new.env()
+  utils::data(list = name, package = package, envir = loaded)
+  loaded[[name]]
+}
+
+# Categories are sorted as the locale does, and were recorded with "a" before
+# "B".
+local_recorded_collation <- function(env = parent.frame()) {
+  withr::local_envvar(LC_COLLATE = "C.UTF-8", .local_envir = env)
+  suppressWarnings(withr::local_collate("C.UTF-8", .local_envir = env))
+  skip_if_not("a" < "B", "No locale sorts as the recorded answers do")
+}
+
+# Defines a test for each recorded case.
+test_cases <- function(description, check) {
+  cases <- fixture("cases")
+  for (name in names(cases)) {
+    test_that(paste0(description, ": ", name), {
+      if (name == "tea") local_recorded_collation()
+      check(cases[[name]])
+    })
+  }
+  test_that(paste0(description, ": ClustOfVar's data sets"), {
+    local_recorded_collation()
+    for (case in readRDS(shared_file("cases.rds"))) {
+      suppressWarnings(check(case), classes = "clustvar_warning_empty_rows")
+    }
+  })
+}
+
+small_mixed <- function() {
+  withr::local_preserve_seed()
+  mixed(40, 9, k = 3)
+}
+
+local_null_device <- function(env = parent.frame()) {
+  withr::local_pdf(NULL, .local_envir = env)
+}
+
+# The text that `code` draws on a plot.
+drawn_text <- function(code, ...) {
+  path <- withr::local_tempfile(fileext = ".pdf")
+  withr::with_pdf(path, code, compress = FALSE, useKerning = FALSE, ...)
+  lines <- grep(" Tj$", readLines(path, warn = FALSE), value = TRUE,
+    useBytes = TRUE
+  )
+  gsub("\\\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", lines, useBytes = TRUE))
+}

@@ -1,0 +1,36 @@
+skip_unless_linux <- function() {
+  skip_on_cran()
+  skip_if_not(Sys.info()[["sysname"]] == "Linux")
+  skip_if_not_installed("callr")
+}
+
+# Runs `code` in a new R, after the shell commands `before`. Returns its output.
+run_script <- function(code, before = "true") {
+  path <- withr::local_tempfile(fileext = ".R")
+  writeLines(c("library(clustvar)", deparse(code)), path)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  command <- paste(before, "&&", shQuote(rscript), shQuote(path), "2>&1")
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"))
+  system(command, intern = TRUE)
+}
+
+# Calls that would each run for minutes, in different parts of the engine.
+long_calls <- list(
+  tree = quote(hclustvar(wide)),
+  products = quote(repeat hclustvar(tall)),
+  kmeans = quote(kmeansvar(wide, init = 20, nstart = 1e4)),
+  stability = quote(stability(hclustvar(wide[, 1:500]), 1e4, FALSE))
+)
+
+make_long_data <- quote({
+  library(clustvar)
+  # cli has a thread of its own.
+  loadNamespace("cli")
+  wide <- matrix(runif(200 * 20000), 200)
+  tall <- matrix(runif(6000 * 3000), 6000)
+  threads <- function() {
+    # The system lists a thread for a moment after its end.
+    Sys.sleep(0.05)
+    length(dir("/proc/self/task"))
+  }
+})

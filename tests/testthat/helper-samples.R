@@ -1,0 +1,11 @@
+# One object of each class. fixtures/format-1.rds holds them as first released,
+# and must never be written again.
+sample_objects <- function() {
+  withr::local_seed(1)
+  tree <- hclustvar(wine[1:8])
+  list(
+    hclustvar = tree,
+    clustvar = cutreevar(tree, 3, matsim = TRUE),
+    clustab = stability(tree, B = 4, graph = FALSE)
+  )
+}

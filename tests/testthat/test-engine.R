@@ -1,0 +1,87 @@
+# How calls into Rust live in the R session.
+
+test_that("results do not depend on the number of threads", {
+  x <- mixed(120, 400)
+  fit <- function(threads) {
+    withr::local_options(clustvar.threads = threads)
+    withr::local_seed(1)
+    tree <- hclustvar(x)
+    list(
+      tree, cutreevar(tree, 7), kmeansvar(x, init = 5, nstart = 4),
+      stability(hclustvar(wine), 20, graph = FALSE)
+    )
+  }
+  expect_identical(fit(2), fit(1))
+})
+
+test_that("an interrupt stops a call within a second, and its threads", {
+  skip_unless_linux()
+  session <- callr::r_session$new()
+  withr::defer(session$kill())
+  in_session <- function(code) eval(code, globalenv())
+  session$run(in_session, list(make_long_data))
+  idle <- session$run(in_session, list(quote(threads())))
+  for (call in long_calls) {
+    guarded <- bquote(tryCatch(.(call), interrupt = function(i) threads()))
+    session$call(in_session, list(guarded))
+    Sys.sleep(1.5)
+    session$interrupt()
+    expect_identical(session$poll_process(1000), "ready")
+    expect_identical(session$read()$result, idle)
+  }
+  usable <- quote(cutreevar(hclustvar(wine), 6)$E)
+  expect_identical(session$run(in_session, list(usable)), eval(usable))
+})
+
+test_that("a time limit stops a call", {
+  skip_unless_linux()
+  output <- run_script(bquote({
+    .(make_long_data)
+    idle <- threads()
+    setTimeLimit(elapsed = 1, transient = TRUE)
+    message <- tryCatch(.(long_calls$kmeans), error = conditionMessage)
+    cat(message, threads() - idle, length(hclustvar(wine)$height))
+  }), "export LANGUAGE=en")
+  expect_identical(output, "reached elapsed time limit 0 30")
+})
+
+test_that("loading starts no thread, and forks work after threads", {
+  skip_unless_linux()
+  counts <- callr::r(function() {
+    before <- length(dir("/proc/self/task"))
+    loadNamespace("clustvar")
+    c(before, length(dir("/proc/self/task")))
+  })
+  expect_identical(counts[2], counts[1])
+
+  x <- noise(50, 300)
+  heights <- function(i) hclustvar(x)$height
+  parent <- heights()
+  forked <- parallel::mclapply(1:2, heights, mc.cores = 2)
+  expect_identical(forked, list(parent, parent))
+})
+
+test_that("the glue survives `gctorture()`", {
+  skip_unless_linux()
+  calls <- quote({
+    tree <- engine_tree(source, NULL, TRUE, settings)
+    list(
+      tree, engine_profile(source, settings),
+      engine_cut(tree$value$tree, 2:3, settings),
+      engine_describe(source, c(1L, 1L, 2L, 2L, 3L), TRUE, settings),
+      engine_stability(source, tree$value$tree, NULL, 21:1, 21L, settings),
+      engine_describe(source, 1:2, TRUE, settings)
+    )
+  })
+  # In a new R, where a collection is quick and nothing is compiled meanwhile.
+  output <- run_script(bquote(local(envir = asNamespace("clustvar"), local({
+    source <- engine_source(read_table(wine[1:5]))
+    settings <- list(threads = 2L, memory = Inf, report = function(...) NULL)
+    expected <- .(calls)
+    gctorture(TRUE)
+    tortured <- .(calls)
+    gctorture(FALSE)
+    cat(identical(tortured, expected), fill = TRUE)
+  }))), "export R_ENABLE_JIT=0")
+  expect_identical(output, "TRUE")
+})

@@ -1,0 +1,46 @@
+part <- cutreevar(hclustvar(wine[1:12]), 3)
+
+test_that("training rows get their own scores", {
+  expect_same(predict(part, wine), part$scores)
+  expect_identical(predict(part), part$scores)
+})
+
+test_that("columns match by name and categories by label", {
+  new <- rev(wine)
+  new$Soil <- factor(new$Soil, rev(levels(new$Soil)))
+  new$Label <- paste0(" ", new$Label)
+  new$extra <- I(as.list(1:21))
+  expect_same(predict(part, newdata = new), part$scores)
+})
+
+test_that("one row, and no row, work", {
+  one <- droplevels(wine[5, ])
+  expect_same(predict(part, one), part$scores[5, , drop = FALSE])
+  expect_identical(dim(predict(part, wine[0, ])), c(0L, 3L))
+  x <- as.matrix(decathlon[1:10])
+  numeric <- cutreevar(hclustvar(x), 2)
+  expect_close(predict(numeric, x[3, ])[1, ], numeric$scores[3, ])
+})
+
+test_that("a missing number takes the training mean", {
+  new <- wine[c(1, 1), ]
+  new[[3]] <- c(NA, mean(wine[[3]]))
+  scores <- predict(part, new)
+  expect_close(scores[1, ], scores[2, ])
+})
+
+test_that("a duration is converted to the training unit", {
+  x <- data.frame(a = c(1, 3, 2, 5), time = as.difftime(1:4, units = "hours"))
+  fit <- cutreevar(hclustvar(x), 1)
+  units(x$time) <- "mins"
+  expect_close(predict(fit, x), fit$scores)
+})
+
+test_that("faults of new data are named", {
+  error <- expect_fault(predict(part, wine[-c(2, 4)]), "missing_columns")
+  expect_identical(error$columns, names(wine)[c(2, 4)])
+  text <- replace(wine, 3, list(as.character(wine[[3]])))
+  expect_fault(predict(part, text), "type", names(wine)[3])
+  expect_fault(predict(part, replace(wine, 4, Inf)), "infinite")
+  expect_fault(predict(part, new_data = wine), "argument", "new_data")
+})

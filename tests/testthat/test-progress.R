@@ -1,0 +1,18 @@
+progress_output <- function(...) {
+  run_script(bquote({
+    options(cli.dynamic = TRUE, ..(list(...)))
+    x <- matrix(runif(100 * 500), 100)
+    invisible(hclustvar(x))
+    cat("short call done\n", file = stderr())
+    setTimeLimit(elapsed = 3, transient = TRUE)
+    try(stability(hclustvar(x), 1e4, FALSE), silent = TRUE)
+  }, splice = TRUE))
+}
+
+test_that("long work shows a bar in the console, and none in a report", {
+  skip_unless_linux()
+  console <- progress_output()
+  expect_identical(console[1], "short call done")
+  expect_match(console[2], "Resampling.*%")
+  expect_identical(progress_output(knitr.in.progress = TRUE), "short call done")
+})

@@ -1,0 +1,16 @@
+# Lints all R code. The package must be installed, for lintr to know its
+# functions.
+
+library(testthat)
+library(clustvar)
+for (helper in Sys.glob("tests/testthat/helper-*.R")) {
+  source(helper)
+}
+folders <- c("R", "tests", "tools", "data-raw", "bench", "vignettes")
+files <- list.files(folders, "[.](R|Rmd)$", recursive = TRUE, full.names = TRUE)
+lints <- unlist(lapply(files, lintr::lint), recursive = FALSE)
+for (lint in lints) {
+  print(lint)
+}
+cat(sprintf("lintr: %d lints in %d files\n", length(lints), length(files)))
+quit(status = as.integer(length(lints) > 0))

@@ -1,0 +1,34 @@
+# Lists the R packages that a purpose of tools/setup.sh lacks, or gets them from
+# CRAN. DESCRIPTION is the one list of them.
+# Usage: Rscript tools/r-packages.R missing|install demo|test|check
+
+arguments <- commandArgs(trailingOnly = TRUE)
+fields <- switch(arguments[2],
+  demo = "Imports",
+  test = c("Imports", "Suggests"),
+  check = c("Imports", "Suggests", "Config/Needs/development")
+)
+entries <- trimws(unlist(strsplit(read.dcf("DESCRIPTION", fields), ",")))
+
+is_installed <- function(entry) {
+  name <- sub("[ (].*", "", entry)
+  least <- if (grepl(">=", entry)) gsub(".*>= *|[)]", "", entry) else "0.0"
+  nzchar(system.file(package = name)) && utils::packageVersion(name) >= least
+}
+
+missing_packages <- function() {
+  sub("[ (].*", "", Filter(Negate(is_installed), entries))
+}
+
+if (arguments[1] == "missing") {
+  cat(missing_packages())
+} else if (length(missing_packages()) > 0) {
+  message("Installing from CRAN: ", toString(missing_packages()))
+  source("tools/user-library.R")
+  repos <- getOption("repos")
+  repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
+  utils::install.packages(missing_packages(), writable_library(), repos)
+  if (length(missing_packages()) > 0) {
+    stop("Could not install: ", toString(missing_packages()), call. = FALSE)
+  }
+}

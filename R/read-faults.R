@@ -105,14 +105,17 @@ warn_categories <- function(columns) {
   levels <- lapply(columns[vapply(columns, is.factor, NA)], attr, "levels")
   owners <- rep(seq_along(levels), lengths(levels))
   labels <- as.character(unlist(levels, use.names = FALSE))
-  folded <- paste(owners, utf8::utf8_normalize(labels, map_case = TRUE))
+  folded <- utf8::utf8_normalize(labels, map_case = TRUE, map_compat = TRUE)
+  folded <- paste(owners, sub("(?<=\\pL)[.]$", "", folded, perl = TRUE))
   repeated <- which(duplicated(folded))
   if (length(repeated) > 0) {
     names <- names(levels)[unique(owners[repeated])]
     warn_clustvar("case", c(
-      "{name_columns(names)}: some categories differ only by case, such as
+      "{name_columns(names)}: some categories differ only by case, letter width
+       or a full stop, such as
        {quote_cells(labels[folded == folded[repeated[1]]])}.",
-      i = "They are kept apart. To join them, use {.fn tolower}."
+      i = "They are kept apart. To join them, spell them alike, for example with
+       {.fn tolower}."
     ), columns = names)
   }
 }

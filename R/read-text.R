@@ -85,6 +85,7 @@ diagnose_text <- function(x) {
   is_unique <- sum(x == first, na.rm = TRUE) == 1
   suspects <- list(
     header = if (is_unique && !first %in% numbers) first,
+    sign = numbers[grepl("\u2212|[-)]$", numbers)],
     comma = numbers[grepl(",", numbers, fixed = TRUE)],
     symbol = numbers[is.na(suppressWarnings(as.double(numbers)))],
     stray = cells[!is_number],
@@ -99,6 +100,8 @@ misread_remedies <- c(
   header = "That first cell is no number. If a title stands above the file's
     header, read it with {.code skip =}; if it marks a missing value, with
     {.code na.strings =}.",
+  sign = "Negative numbers are written in a way that R does not read. Give them
+    a plain minus sign in front, and convert with {.fn as.numeric}.",
   comma = "The likely cause is a decimal comma or a thousands separator. Read
     the file with {.fn read.csv2} or {.code dec = \",\"}, or remove the
     commas.",

@@ -53,7 +53,7 @@
 #' The warnings, as `clustvar_warning_` and:
 #' * `misread`: numbers as text, in `X.quali`.
 #' * `identifier`: at least 90% of ten or more categorical values are distinct.
-#' * `case`: categories that differ only by case.
+#' * `case`: categories that differ only by case, letter width or a full stop.
 #' * `encoding`: text that is not valid, and was read as Latin-1.
 #' * `empty_rows`: rows that are missing in every column.
 #' * `names`: duplicate names, or rows in two different orders.

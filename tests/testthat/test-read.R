@@ -108,6 +108,7 @@ test_that("numbers read as text are an error that quotes the cell", {
   misread <- list(
     '"1,5".*decimal comma' = sub(".", ",", numbers, fixed = TRUE),
     '"1.5 %".*percent' = paste(numbers, "%"),
+    '"3.5-".*minus sign' = replace(numbers, 3, "3.5-"),
     '"n/a".*na.strings' = replace(numbers, 7, "n/a")
   )
   for (pattern in names(misread)) {
@@ -121,8 +122,10 @@ test_that("numbers read as text are an error that quotes the cell", {
 test_that("suspect columns and rows get a warning", {
   names <- paste0("id", 1:40)
   expect_caution(hclustvar(with_column(names)), "identifier", "`new`")
-  answers <- rep(c("Yes", "yes", "no", "no"), 10)
-  expect_caution(hclustvar(with_column(answers)), "case", "Yes")
+  for (variant in c("Yes", "yes.", "\uff59es")) {
+    answers <- rep(c(variant, "yes", "no", "no"), 10)
+    expect_caution(hclustvar(with_column(answers)), "case", '"yes"')
+  }
   expect_caution(kept <- hclustvar(clean[c(1:40, NA), ]), "empty_rows", "41")
   expect_equal(kept$rec$n, 41)
 })

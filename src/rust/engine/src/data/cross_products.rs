@@ -35,7 +35,9 @@ pub(super) fn cross_products(
     };
     let mut partial_sums = rows
         .par_chunks(rows.len().div_ceil(slabs))
-        .map(|slab| plan.sum_rows(slab, control))
+        .map_init(Matrix::default, |numeric, slab| {
+            plan.sum_rows(slab, numeric, control)
+        })
         .collect::<Result<Vec<_>>>()?;
     let mut sums = partial_sums.remove(0);
     for partial in &partial_sums {
@@ -82,17 +84,15 @@ impl<'a> Plan<'a> {
         (self.table.columns()[j], &self.recoding.variables()[j])
     }
 
-    fn sum_rows(&self, rows: &[usize], control: &Control) -> Result<Matrix> {
+    /// `numeric` is scratch space for the recoded numeric columns.
+    fn sum_rows(&self, rows: &[usize], numeric: &mut Matrix, control: &Control) -> Result<Matrix> {
         let size = self.layout.columns();
         let mut sums = Matrix::zeros(size, size)?;
-        let mut numeric = Matrix::default();
         for chunk in rows.chunks(CHUNK) {
             let root_weight =
                 |&i: &usize| (self.table.weights()[i] / self.table.total_weight()).sqrt();
             let roots: Vec<f64> = chunk.iter().map(root_weight).collect();
-            if numeric.rows() != chunk.len() {
-                numeric = Matrix::zeros(chunk.len(), self.numerics)?;
-            }
+            numeric.reset(chunk.len(), self.numerics)?;
             let columns = numeric.par_columns_mut().with_min_len(NARROW / 2);
             columns.enumerate().for_each(|(position, target)| {
                 write_block(target, chunk.len(), self.variable(position), chunk, &roots);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use faer::reborrow::{IntoConst, ReborrowMut};
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 
@@ -234,33 +235,40 @@ impl Gram {
         columns: Range<usize>,
         buffer: &'a mut Vec<f64>,
     ) -> MatRef<'a, f64> {
-        let axes = self.matrix.view().subcols(columns.start, columns.len());
-        self.loadings(rows, axes, buffer)
+        let own = self.matrix.view().subcols(columns.start, columns.len());
+        if !self.holds_rows {
+            return own.subrows(rows.start, rows.len());
+        }
+        let others = self.matrix.view().subcols(rows.start, rows.len());
+        let mut tile = in_buffer(buffer, rows.len(), columns.len());
+        products::multiply_into(tile.rb_mut(), others.transpose(), own);
+        tile.into_const()
     }
 
-    /// The covariances of the recoded columns `rows` with some scores. `axes` holds
-    /// each score as a combination of the columns of [`Self::stored`].
+    /// For each of the recoded `columns` in turn, its covariance with every score.
+    /// `axes` holds each score as a combination of the columns of [`Self::stored`].
     pub fn loadings<'a>(
         &self,
-        rows: Range<usize>,
-        axes: MatRef<'a, f64>,
+        columns: Range<usize>,
+        axes: MatRef<'_, f64>,
         buffer: &'a mut Vec<f64>,
-    ) -> MatRef<'a, f64> {
-        if !self.holds_rows {
-            return axes.subrows(rows.start, rows.len());
+    ) -> &'a [f64] {
+        let mut tile = in_buffer(buffer, axes.ncols(), columns.len());
+        if self.holds_rows {
+            let own = self.matrix.view().subcols(columns.start, columns.len());
+            products::multiply_into(tile, axes.transpose(), own);
+        } else {
+            tile.copy_from(axes.subrows(columns.start, columns.len()).transpose());
         }
-        let (height, width) = (rows.len(), axes.ncols());
-        if buffer.len() < height * width {
-            buffer.resize(height * width, 0.0);
-        }
-        let values = &mut buffer[..height * width];
-        products::multiply_into(
-            MatMut::from_column_major_slice_mut(values, height, width),
-            self.matrix.view().subcols(rows.start, height).transpose(),
-            axes,
-        );
-        MatRef::from_column_major_slice(values, height, width)
+        &buffer[..axes.ncols() * columns.len()]
     }
+}
+
+fn in_buffer(buffer: &mut Vec<f64>, rows: usize, cols: usize) -> MatMut<'_, f64> {
+    if buffer.len() < rows * cols {
+        buffer.resize(rows * cols, 0.0);
+    }
+    MatMut::from_column_major_slice_mut(&mut buffer[..rows * cols], rows, cols)
 }
 
 /// `sqrt(W) Z` on the rows that count, above `spare_rows` rows of zeros.

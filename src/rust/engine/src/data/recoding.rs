@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::table::level;
 use super::{Column, Table};
 use crate::linalg::exact_scale;
+use crate::linalg::kernels::{range, weighted_sums};
 use crate::{Control, Result};
 
 /// Values that differ by no more than this share of their size differ only by rounding.
@@ -44,14 +45,7 @@ impl Standardiser {
     }
 
     fn fit(values: &[f64], weights: &[f64], total: f64) -> std::result::Result<Self, Defect> {
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        let mut complete = true;
-        for (&x, &w) in values.iter().zip(weights) {
-            complete &= !x.is_nan();
-            // NaN fails both comparisons.
-            low = if w > 0.0 && x < low { x } else { low };
-            high = if w > 0.0 && x > high { x } else { high };
-        }
+        let [low, high] = range(values, weights);
         let magnitude = low.abs().max(high.abs());
         if low > high {
             return Err(Defect::AllMissing);
@@ -62,9 +56,9 @@ impl Standardiser {
         }
         let scale = exact_scale(magnitude);
         let middle = 0.5 * (low * scale + high * scale);
-        let [observed, sum, _] = weighted_sums(values, weights, scale, middle);
+        let [observed, sum, _, missing] = weighted_sums(values, weights, scale, middle);
         let centre = middle + sum / observed;
-        let [_, sum, squares] = weighted_sums(values, weights, scale, centre);
+        let [_, sum, squares, _] = weighted_sums(values, weights, scale, centre);
         let remainder = sum / observed;
         let variance = (squares - sum * remainder) / total;
         if variance < f64::MIN_POSITIVE {
@@ -75,7 +69,7 @@ impl Standardiser {
             centre,
             remainder,
             inverse_spread: 1.0 / variance.sqrt(),
-            observed: if complete { 1.0 } else { observed / total },
+            observed: observed / (observed + missing),
         })
     }
 
@@ -103,27 +97,6 @@ impl Standardiser {
 /// Whether values from `low` to `high` are one value, but for rounding.
 pub(crate) fn is_constant(low: f64, high: f64) -> bool {
     high - low <= ROUNDING * low.abs().max(high.abs())
-}
-
-/// The weighted sums of 1, `d` and `d²` over the observed rows, for `d = x * scale - centre`.
-fn weighted_sums(values: &[f64], weights: &[f64], scale: f64, centre: f64) -> [f64; 3] {
-    const LANES: usize = 4;
-    let mut sums = [[0.0; LANES]; 3];
-    let mut add = |lane: usize, x: f64, w: f64| {
-        let counts = !x.is_nan() & (w > 0.0);
-        let deviation = if counts { x * scale - centre } else { 0.0 };
-        sums[0][lane] += if counts { w } else { 0.0 };
-        sums[1][lane] += w * deviation;
-        sums[2][lane] += w * deviation * deviation;
-    };
-    let (xs, ws) = (values.chunks_exact(LANES), weights.chunks_exact(LANES));
-    for (&x, &w) in xs.remainder().iter().zip(ws.remainder()) {
-        add(0, x, w);
-    }
-    for (x, w) in xs.zip(ws) {
-        (0..LANES).for_each(|lane| add(lane, x[lane], w[lane]));
-    }
-    sums.map(|lanes| lanes.iter().sum())
 }
 
 /// The recoding of one variable.
@@ -206,7 +179,7 @@ impl Recoding {
     }
 }
 
-/// Writes the recoded columns of one variable on `rows`, each row times its factor.
+/// Writes the recoded columns of one variable on ascending `rows`, each row times its factor.
 /// `target` holds zeros, in columns of `height` entries.
 pub(super) fn write_block(
     target: &mut [f64],
@@ -215,8 +188,16 @@ pub(super) fn write_block(
     rows: &[usize],
     factors: &[f64],
 ) {
+    let run = rows[0]..rows[rows.len() - 1] + 1;
+    let is_run = run.len() == rows.len();
     let rows = || rows.iter().zip(factors);
     match (column, recoded) {
+        // Consecutive rows are vectorised.
+        (Column::Numeric(values), &Recoded::Numeric(standardiser)) if is_run => {
+            for (z, (&x, factor)) in target.iter_mut().zip(values[run].iter().zip(factors)) {
+                *z = factor * standardiser.apply(x);
+            }
+        }
         (Column::Numeric(values), Recoded::Numeric(standardiser)) => {
             for (z, (&i, factor)) in target.iter_mut().zip(rows()) {
                 *z = factor * standardiser.apply(values[i]);

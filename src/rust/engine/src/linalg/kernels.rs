@@ -65,10 +65,17 @@ kernel! {
     }
 }
 
+/// The first `len` registers of each vector. `array::map` would not be inlined.
+#[inline(always)]
+fn heads<S: Simd>([a, b, c, d]: [&[f64]; 4], len: usize) -> [&[S::f64s]; 4] {
+    let head = |vector| &S::as_simd_f64s(vector).0[..len];
+    [head(a), head(b), head(c), head(d)]
+}
+
 #[inline(always)]
 fn dot_four<S: Simd>(simd: S, vectors: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
     let (x_head, x_tail) = S::as_simd_f64s(x);
-    let [a, b, c, d] = vectors.map(|v| &S::as_simd_f64s(v).0[..x_head.len()]);
+    let [a, b, c, d] = heads::<S>(vectors, x_head.len());
     let mut sums = [simd.splat_f64s(0.0); 4];
     for (i, &value) in x_head.iter().enumerate() {
         sums[0] = simd.mul_add_e_f64s(a[i], value, sums[0]);
@@ -90,7 +97,7 @@ fn dot_four<S: Simd>(simd: S, vectors: [&[f64]; 4], x: &[f64]) -> [f64; 4] {
 fn add_four<S: Simd>(simd: S, y: &mut [f64], factors: [f64; 4], vectors: [&[f64]; 4]) {
     let len = y.len();
     let (y_head, y_tail) = S::as_mut_simd_f64s(y);
-    let [a, b, c, d] = vectors.map(|v| &S::as_simd_f64s(v).0[..y_head.len()]);
+    let [a, b, c, d] = heads::<S>(vectors, y_head.len());
     let (fa, fb) = (simd.splat_f64s(factors[0]), simd.splat_f64s(factors[1]));
     let (fc, fd) = (simd.splat_f64s(factors[2]), simd.splat_f64s(factors[3]));
     for (i, value) in y_head.iter_mut().enumerate() {
@@ -187,6 +194,75 @@ kernel! {
             }
             (rest, top) = (after, width);
         }
+    }
+}
+
+kernel! {
+    pub fn largest<'a>(simd, x: &'a [f64]) -> f64 {
+        let (head, tail) = S::as_simd_f64s(x);
+        let mut most = simd.splat_f64s(f64::NEG_INFINITY);
+        for &values in head {
+            most = simd.max_f64s(most, values);
+        }
+        tail.iter().copied().fold(simd.reduce_max_f64s(most), f64::max)
+    }
+}
+
+kernel! {
+    /// The least and the greatest value of positive weight. NaN is skipped.
+    pub fn range<'a>(simd, values: &'a [f64], weights: &'a [f64]) -> [f64; 2] {
+        let (mut low, mut high) = (simd.splat_f64s(f64::INFINITY), simd.splat_f64s(f64::NEG_INFINITY));
+        for_each_register(simd, values, weights, #[inline(always)] |x, _, counts| {
+            low = simd.min_f64s(low, simd.select_f64s(counts, x, simd.splat_f64s(f64::INFINITY)));
+            high = simd.max_f64s(high, simd.select_f64s(counts, x, simd.splat_f64s(f64::NEG_INFINITY)));
+        });
+        [simd.reduce_min_f64s(low), simd.reduce_max_f64s(high)]
+    }
+}
+
+kernel! {
+    /// The weighted sums of 1, `d` and `d²` for `d = x * scale - centre`, then the
+    /// weight of the values that are NaN, which those sums skip.
+    pub fn weighted_sums<'a>(
+        simd, values: &'a [f64], weights: &'a [f64], scale: f64, centre: f64
+    ) -> [f64; 4] {
+        let zero = simd.splat_f64s(0.0);
+        let (scale, centre) = (simd.splat_f64s(scale), simd.splat_f64s(centre));
+        let [mut observed, mut sum, mut squares, mut missing] = [zero; 4];
+        for_each_register(simd, values, weights, #[inline(always)] |x, w, counts| {
+            let d = simd.select_f64s(counts, simd.sub_f64s(simd.mul_f64s(x, scale), centre), zero);
+            let weighted = simd.mul_f64s(w, d);
+            observed = simd.add_f64s(observed, simd.select_f64s(counts, w, zero));
+            missing = simd.add_f64s(missing, simd.select_f64s(counts, zero, w));
+            sum = simd.add_f64s(sum, weighted);
+            squares = simd.mul_add_e_f64s(weighted, d, squares);
+        });
+        [observed, sum, squares, missing].map(|lanes| simd.reduce_sum_f64s(lanes))
+    }
+}
+
+/// Visits values with their weights, and the mask of those that are weighted and not NaN.
+#[inline(always)]
+fn for_each_register<S: Simd>(
+    simd: S,
+    values: &[f64],
+    weights: &[f64],
+    mut visit: impl FnMut(S::f64s, S::f64s, S::m64s),
+) {
+    let (x_head, x_tail) = S::as_simd_f64s(values);
+    let (w_head, w_tail) = S::as_simd_f64s(weights);
+    let last = (
+        simd.partial_load_f64s(x_tail),
+        simd.partial_load_f64s(w_tail),
+    );
+    for i in 0..=x_head.len() {
+        let (x, w) = if i < x_head.len() {
+            (x_head[i], w_head[i])
+        } else {
+            last
+        };
+        let is_weighted = simd.greater_than_f64s(w, simd.splat_f64s(0.0));
+        visit(x, w, simd.and_m64s(is_weighted, simd.equal_f64s(x, x)));
     }
 }
 

@@ -61,6 +61,18 @@ impl Losses {
         self.bound(a + b, top_of_two(a, b, overlap))
     }
 
+    /// [`Self::cheap`], or infinity where that is sure to exceed `limit`. The bound
+    /// `d` solves `(a − d)(b − d) = overlap`, so the test needs no square root.
+    #[inline]
+    pub fn cheap_below(&self, a: f64, b: f64, overlap: f64, limit: f64) -> f64 {
+        let beyond = limit + 1e-7 * (a + b);
+        if (a - beyond).max(0.0) * (b - beyond) > overlap {
+            f64::INFINITY
+        } else {
+            self.cheap(a, b, overlap)
+        }
+    }
+
     /// Splits each cluster into its top vector and the rest. The union's eigenvalue
     /// is at most that of the 4 × 4 matrix of the norms of these blocks.
     pub fn tight(&self, a: Spectrum, b: Spectrum, coupling: Coupling, overlap: f64) -> f64 {

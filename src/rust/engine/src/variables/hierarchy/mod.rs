@@ -10,6 +10,7 @@
 mod bounds;
 mod cluster;
 mod finalists;
+mod forest;
 #[cfg(test)]
 pub(super) mod naive;
 mod overlaps;

@@ -54,12 +54,20 @@ impl Overlaps {
         f64::from(self.triangle[position(a, b)])
     }
 
-    /// Adds the overlaps of `high` to those of `low`, for each of the clusters `others`.
-    pub fn merge(&mut self, low: usize, high: usize, others: impl Iterator<Item = usize>) {
-        for other in others {
-            let added = self.triangle[position(high, other)];
-            let sum = &mut self.triangle[position(low, other)];
-            *sum = step_up(*sum + added);
+    /// The overlaps of `owner` with `others`. A loop that only loads keeps many
+    /// cache misses in flight.
+    pub fn gather(&self, owner: usize, others: &[u32]) -> Vec<f32> {
+        let overlap = |&other: &u32| self.triangle[position(owner, other as usize)];
+        others.iter().map(overlap).collect()
+    }
+
+    /// Adds the overlaps of `high` to those of `low`, for the clusters `alive`.
+    pub fn merge(&mut self, low: usize, high: usize, alive: &[u32]) {
+        for (&other, added) in alive.iter().zip(self.gather(high, alive)) {
+            if other as usize != low {
+                let sum = &mut self.triangle[position(low, other as usize)];
+                *sum = step_up(*sum + added);
+            }
         }
     }
 }

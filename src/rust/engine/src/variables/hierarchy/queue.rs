@@ -137,12 +137,14 @@ impl Queue {
 }
 
 /// The best of `owner`'s pairs that its `marker` stands for, or of all its pairs,
-/// and a new marker if some remain. `bound` gives the cheap bound with an elder.
+/// and a new marker if some remain. `bound(position, limit)` gives the cheap bound
+/// with one of the `elders`, or anything above `limit` if the bound is.
 pub(super) fn list_best(
     roster: &Roster,
     owner: usize,
+    elders: &[u32],
     marker: Option<(Rank, u32)>,
-    bound: impl Fn(usize) -> f64,
+    bound: impl Fn(usize, f64) -> f64,
 ) -> Vec<Candidate> {
     const FIRST_LIST: u32 = 8;
     let count = marker.map_or(FIRST_LIST, |(_, before)| 2 * before);
@@ -155,10 +157,10 @@ pub(super) fn list_best(
     };
     // Elders come by ascending slot, so a later one with an equal bound ranks after.
     let mut threshold = f64::INFINITY;
-    roster.elders(owner).for_each(|elder| {
-        let loss = bound(elder);
+    for (position, &elder) in elders.iter().enumerate() {
+        let loss = bound(position, threshold);
         if loss < threshold {
-            let pair = roster.pair(owner, elder);
+            let pair = roster.pair(owner, elder as usize);
             let rank = Rank { loss, pair };
             if marker.is_none_or(|(first, _)| rank >= first) {
                 best.push(rank);
@@ -167,7 +169,7 @@ pub(super) fn list_best(
                 }
             }
         }
-    });
+    }
     if best.len() >= keep {
         trim(&mut best);
     }

@@ -36,19 +36,24 @@ impl Roster {
         }
     }
 
-    pub fn alive(&self) -> impl Iterator<Item = usize> {
-        self.alive.iter().map(|&slot| slot as usize)
+    pub fn alive(&self) -> &[u32] {
+        &self.alive
     }
 
     /// The clusters born before `owner`, by ascending slot. Only `owner` tracks
     /// its pairs with them, so its list of pairs can shrink but never grow.
-    #[inline]
-    pub fn elders(&self, owner: usize) -> impl Iterator<Item = usize> {
+    pub fn elders(&self, owner: usize) -> Vec<u32> {
         let birth = self.births[owner];
         // The elders of a leaf are leaves in lower slots.
-        let end = self.alive.partition_point(|&slot| slot < birth);
-        let slots = self.alive[..end].iter().map(|&slot| slot as usize);
-        slots.filter(move |&slot| self.births[slot] < birth)
+        let mut elders = self.alive[..self.alive.partition_point(|&slot| slot < birth)].to_vec();
+        // Without a branch, which would often be mispredicted.
+        let mut kept = 0;
+        for position in 0..elders.len() {
+            elders[kept] = elders[position];
+            kept += usize::from(self.births[elders[kept] as usize] < birth);
+        }
+        elders.truncate(kept);
+        elders
     }
 
     #[inline]

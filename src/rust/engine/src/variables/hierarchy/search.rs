@@ -2,162 +2,160 @@
 
 use rayon::prelude::*;
 
-use super::bounds::Losses;
-use super::cluster::{Cluster, Workspace};
+use super::cluster::Workspace;
 use super::finalists::Finalists;
-use super::overlaps::Overlaps;
-use super::queue::{Candidate, Queue, Rank, Stage, list_best};
-use super::roster::Roster;
+use super::forest::Forest;
+use super::queue::{Candidate, Queue, Rank, Stage};
 use crate::data::Gram;
 use crate::linalg::Eigenpair;
-use crate::variables::{Dendrogram, Merge, TIE_TOLERANCE};
+use crate::variables::{Dendrogram, Merge};
 use crate::{Control, Error, Result};
 
-/// Fewer leaves than this are not worth handing to another thread.
-const LEAVES_PER_TASK: usize = 64;
+/// The columns of all its unions from which a batch is shared between threads.
+const SHARED_WIDTH: usize = 96;
+/// The columns of a union from which its evaluation looks for company.
+const COSTLY_WIDTH: usize = 12;
+/// How far down the queue it looks.
+const LOOKAHEAD: usize = 24;
 
 pub(super) fn run(gram: &Gram, control: &Control) -> Result<Dendrogram> {
-    let mut forest = Forest::new(gram, control)?;
-    let mut queue = Queue::new(gram.variables());
-    let leaves = (0..gram.variables())
-        .into_par_iter()
-        .with_min_len(LEAVES_PER_TASK);
-    let lists = leaves.map(|leaf| control.check().map(|()| forest.list(leaf, None)));
-    for (leaf, list) in lists.collect::<Result<Vec<_>>>()?.into_iter().enumerate() {
-        queue.extend(leaf, list);
+    let mut search = Search {
+        forest: Forest::new(gram, control)?,
+        queue: Queue::new(gram.variables()),
+        finalists: Finalists::default(),
+        workspace: Workspace::new(gram, control),
+        level: f64::NEG_INFINITY,
+        gram,
+        control,
+    };
+    for (leaf, list) in search.forest.first_lists(control)?.into_iter().enumerate() {
+        search.queue.extend(leaf, list);
     }
-
-    let mut workspace = Workspace::new(gram, control);
-    let mut finalists = Finalists::default();
-    let mut merges = Vec::with_capacity(gram.variables() - 1);
     control.begin("Merging", gram.variables() - 1);
-    for _ in 1..gram.variables() {
-        let (rank, top) = next_merge(&forest, &mut queue, &mut finalists, &mut workspace, control)?;
-        let (low, high) = rank.pair.slots();
-        forest.merge(low, high, top, &mut workspace)?;
-        queue.clear(low);
-        queue.clear(high);
-        queue.extend(low, forest.list(low, None));
-        let height = rank.loss * gram.unit();
-        merges.push(Merge { low, high, height });
-        control.advance(1)?;
-    }
-    Ok(Dendrogram::new(merges))
+    let merges: Result<Vec<_>> = (1..gram.variables()).map(|_| search.merge_best()).collect();
+    merges.map(Dendrogram::new)
 }
 
-/// Tightens candidates until none can beat, or tie with, the least exact loss.
-fn next_merge(
-    forest: &Forest,
-    queue: &mut Queue,
-    finalists: &mut Finalists,
-    workspace: &mut Workspace<'_>,
-    control: &Control,
-) -> Result<(Rank, Eigenpair)> {
-    let (roster, tolerance) = (&forest.roster, forest.losses.tolerance);
-    loop {
-        let least = finalists.least(roster);
-        let could_win = |rank: Rank| match least {
-            None => true,
-            // Zero is exact, so among duplicates only lower leaves need a look.
-            Some(least) if least.loss == 0.0 => rank < least,
-            Some(least) => rank.loss <= least.loss + tolerance,
-        };
-        let Some((owner, candidate)) = queue.pop_if(roster, could_win) else {
-            let winner =
-                least.and_then(|least| finalists.take_winner(least.loss + tolerance, roster));
-            return winner.ok_or(Error::NoConvergence);
-        };
-        control.check()?;
-        match candidate.stage {
-            Stage::Exact(top) => finalists.insert(candidate.rank, top),
-            Stage::Unlisted(count) => {
-                queue.extend(owner, forest.list(owner, Some((candidate.rank, count))))
+/// A candidate out of the queue, with its owner.
+type Taken = (usize, Candidate);
+
+struct Search<'g> {
+    gram: &'g Gram,
+    control: &'g Control,
+    forest: Forest,
+    queue: Queue,
+    finalists: Finalists,
+    workspace: Workspace<'g>,
+    /// The loss of the last merge. The next is seldom less, so every bound below
+    /// this will need work, and they can get it together.
+    level: f64,
+}
+
+impl Search<'_> {
+    fn merge_best(&mut self) -> Result<Merge> {
+        let (rank, top) = self.find_best()?;
+        let (low, high) = rank.pair.slots();
+        let list = self.forest.merge(low, high, top, &mut self.workspace)?;
+        self.queue.clear(low);
+        self.queue.clear(high);
+        self.queue.extend(low, list);
+        self.level = rank.loss;
+        self.control.advance(1)?;
+        let height = rank.loss * self.gram.unit();
+        Ok(Merge { low, high, height })
+    }
+
+    /// Tightens candidates until none can beat, or tie with, the least exact loss.
+    fn find_best(&mut self) -> Result<(Rank, Eigenpair)> {
+        let tolerance = self.forest.losses.tolerance;
+        let mut batch: Vec<Taken> = Vec::new();
+        loop {
+            let least = self.finalists.least(&self.forest.roster);
+            let could_win = |rank: Rank| match least {
+                None => true,
+                // Zero is exact, so among duplicates only lower leaves need a look.
+                Some(least) if least.loss == 0.0 => rank < least,
+                Some(least) => rank.loss <= least.loss + tolerance,
+            };
+            let is_due =
+                |rank: Rank| could_win(rank) && (batch.is_empty() || rank.loss < self.level);
+            match self.queue.pop_if(&self.forest.roster, is_due) {
+                Some((owner, candidate)) => match candidate.stage {
+                    Stage::Exact(top) => self.finalists.insert(candidate.rank, top),
+                    Stage::Unlisted(count) => self.list_more(owner, candidate.rank, count),
+                    _ => batch.push((owner, candidate)),
+                },
+                None if !batch.is_empty() => self.tighten(&mut batch)?,
+                None => {
+                    let ceiling = least.ok_or(Error::NoConvergence)?.loss + tolerance;
+                    let winner = self.finalists.take_winner(ceiling, &self.forest.roster);
+                    return winner.ok_or(Error::NoConvergence);
+                }
             }
-            _ => queue.extend(owner, [forest.tighten(&candidate, workspace)?]),
+            self.control.check()?;
         }
     }
-}
 
-/// The clusters so far.
-pub(super) struct Forest {
-    pub clusters: Vec<Cluster>,
-    /// The homogeneities, side by side for the scans of [`Self::list`].
-    values: Vec<f64>,
-    pub overlaps: Overlaps,
-    pub roster: Roster,
-    pub losses: Losses,
-}
+    fn list_more(&mut self, owner: usize, marker: Rank, count: u32) {
+        self.queue
+            .extend(owner, self.forest.list(owner, Some((marker, count))));
+    }
 
-impl Forest {
-    pub fn new(gram: &Gram, control: &Control) -> Result<Self> {
-        let overlaps = Overlaps::new(gram, control)?;
-        let leaves = (0..gram.variables())
-            .into_par_iter()
-            .with_min_len(LEAVES_PER_TASK);
-        let clusters = leaves
-            .map_init(|| Workspace::new(gram, control), Workspace::leaf)
-            .collect::<Result<Vec<_>>>()?;
-        let values: Vec<f64> = clusters.iter().map(|leaf| leaf.spectrum.value).collect();
-        let losses = Losses {
-            // Covariances can be far from 1, and the smallest must still be told apart.
-            tolerance: TIE_TOLERANCE * values.iter().copied().fold(1.0, f64::min),
-            semidefinite: gram.is_semidefinite(),
+    /// Empties `batch` into the queue, with better bounds.
+    fn tighten(&mut self, batch: &mut Vec<Taken>) -> Result<()> {
+        if let [(_, lone)] = &batch[..] {
+            let is_costly = self.forest.width(lone.rank.pair) >= COSTLY_WIDTH;
+            if is_costly && matches!(lone.stage, Stage::Tight) {
+                self.look_ahead(batch);
+            }
+        }
+        let (forest, level, control) = (&self.forest, self.level, self.control);
+        let tighten = |workspace: &mut Workspace<'_>, (_, candidate): &mut Taken| {
+            *candidate = forest.tighten(candidate, level, workspace)?;
+            control.check()
         };
-        Ok(Self {
-            roster: Roster::new(clusters.len()),
-            clusters,
-            values,
-            overlaps,
-            losses,
-        })
-    }
-
-    fn list(&self, owner: usize, marker: Option<(Rank, u32)>) -> Vec<Candidate> {
-        let value = self.values[owner];
-        list_best(&self.roster, owner, marker, |elder| {
-            self.losses
-                .cheap(value, self.values[elder], self.overlaps.get(owner, elder))
-        })
-    }
-
-    /// Takes a listed candidate to its next stage.
-    fn tighten(&self, candidate: &Candidate, workspace: &mut Workspace<'_>) -> Result<Candidate> {
-        let Rank { loss: known, pair } = candidate.rank;
-        let (low, high) = pair.slots();
-        let (a, b) = (&self.clusters[low], &self.clusters[high]);
-        let overlap = self.overlaps.get(low, high);
-        // For two single columns the cheap bound is already the loss, but for rounding.
-        let (loss, stage) = if matches!(candidate.stage, Stage::Cheap) && a.width() + b.width() > 2
-        {
-            let coupling = workspace.coupling(a, b);
-            let tight = self.losses.tight(a.spectrum, b.spectrum, coupling, overlap);
-            (tight.max(known), Stage::Tight)
+        let width: usize = batch
+            .iter()
+            .map(|(_, taken)| forest.width(taken.rank.pair))
+            .sum();
+        if batch.len() > 1 && width >= SHARED_WIDTH {
+            let gram = self.gram;
+            batch
+                .par_iter_mut()
+                .try_for_each_init(|| Workspace::new(gram, control), tighten)?;
         } else {
-            let top = workspace.union(a, b, overlap)?;
-            let loss = self
-                .losses
-                .exact(a.spectrum.value + b.spectrum.value, top.value);
-            (loss, Stage::Exact(Box::new(top)))
-        };
-        Ok(Candidate {
-            rank: Rank { loss, pair },
-            stage,
-        })
+            batch
+                .iter_mut()
+                .try_for_each(|taken| tighten(&mut self.workspace, taken))?;
+        }
+        self.put_back(batch.drain(..));
+        Ok(())
     }
 
-    pub fn merge(
-        &mut self,
-        low: usize,
-        high: usize,
-        top: Eigenpair,
-        workspace: &mut Workspace<'_>,
-    ) -> Result<()> {
-        let [a, b] = [low, high].map(|slot| std::mem::take(&mut self.clusters[slot]));
-        self.values[low] = top.value;
-        self.clusters[low] = workspace.merge(a, b, self.overlaps.get(low, high), top)?;
-        self.roster.merge(low, high);
-        self.overlaps
-            .merge(low, high, self.roster.alive().filter(|&slot| slot != low));
-        Ok(())
+    /// Adds candidates whose turn is near, for other threads to work on. None shares
+    /// a cluster with a pair before it, whose merge would waste the work.
+    fn look_ahead(&mut self, batch: &mut Vec<Taken>) {
+        let first = batch[0].1.rank.pair;
+        let mut seen = vec![first.low, first.high];
+        let mut passed = Vec::new();
+        for _ in 0..LOOKAHEAD {
+            let Some(taken) = self.queue.pop_if(&self.forest.roster, |_| true) else {
+                break;
+            };
+            let pair = taken.1.rank.pair;
+            let is_free = !seen.contains(&pair.low) && !seen.contains(&pair.high);
+            seen.extend([pair.low, pair.high]);
+            match taken.1.stage {
+                Stage::Cheap | Stage::Tight if is_free => batch.push(taken),
+                _ => passed.push(taken),
+            }
+        }
+        self.put_back(passed);
+    }
+
+    fn put_back(&mut self, taken: impl IntoIterator<Item = Taken>) {
+        for (owner, candidate) in taken {
+            self.queue.extend(owner, [candidate]);
+        }
     }
 }

@@ -4,7 +4,7 @@
 use rand::RngExt;
 
 use super::cluster::Workspace;
-use super::search::Forest;
+use super::forest::Forest;
 use super::{build, naive};
 use crate::Control;
 use crate::data::Gram;
@@ -118,7 +118,12 @@ fn every_bound_is_below_the_loss() {
             .collect();
         let mut random = generator(seed);
         for _ in 1..gram.variables() {
-            let alive: Vec<usize> = forest.roster.alive().collect();
+            let alive: Vec<usize> = forest
+                .roster
+                .alive()
+                .iter()
+                .map(|&slot| slot as usize)
+                .collect();
             let chosen = alive[random.random_range(0..alive.len())];
             let mut unions = Vec::new();
             for &other in alive.iter().filter(|&&other| other != chosen) {

@@ -18,7 +18,13 @@
 #'   columns. See [clustvar-input].
 #' @param X.quali A table of categorical columns.
 #' @param init A cluster for each variable. These groups are then the leaves,
-#'   labelled `cluster1`, `cluster2`, ... in the order of their labels.
+#'   labelled `cluster1`, `cluster2`, ... in the order of their labels. Or a
+#'   single number of groups: see "Very many variables".
+#' @section Very many variables:
+#' The exact tree takes time and memory that grow with the square of the number
+#' of variables. `init = 1000` works in two stages: ten passes of [kmeansvar()]
+#' from one random start make 1,000 small groups, and the exact tree is built
+#' over those. Use [set.seed()] to reproduce it.
 #' @return An object of class `c("hclustvar", "hclust")`, which [cutreevar()],
 #'   [stability()] and the tools for [stats::hclust()] trees accept:
 #'   * `merge`, `height`, `order`, `labels`: as in [stats::hclust()].
@@ -60,7 +66,11 @@ hclustvar2 <- function(x, init = NULL) {
 }
 
 grow_tree <- function(rec, init, call) {
-  leaves <- if (!is.null(init)) check_leaves(init, rec)
+  leaves <- if (length(init) == 1) {
+    find_leaves(rec, check_count(init, min = 2, max = rec$p))
+  } else if (!is.null(init)) {
+    check_leaves(init, rec)
+  }
   # On tall data the cross-products are small, and spare a cut the costly part.
   keep_products <- has_rows(rec) && 4 * length(rec$g) <= rec$n
   grown <- run_engine(engine_tree, engine_source(rec), leaves, keep_products)
@@ -68,6 +78,12 @@ grow_tree <- function(rec, init, call) {
     attr(rec, "products") <- grown$products
   }
   new_tree(grown, rec, leaves, call)
+}
+
+# Later passes move few variables, and mostly within a branch of the tree.
+find_leaves <- function(rec, count, passes = 10L) {
+  centres <- draw_centres(rec$p, count, nstart = 1)
+  run_engine(engine_groups, engine_source(rec), centres[[1]], passes)$cluster
 }
 
 check_leaves <- function(init, rec) {

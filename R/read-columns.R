@@ -66,7 +66,11 @@ split_matrix <- function(x) {
     if (typed) attributes(values) <- kept
     values
   }
-  columns <- lapply(as.double(rows) * (seq_len(ncol(x)) - 1), column)
+  columns <- if (is.double(x) && !typed && length(x) > 0) {
+    run_engine(engine_split, x)$columns
+  } else {
+    lapply(as.double(rows) * (seq_len(ncol(x)) - 1), column)
+  }
   stats::setNames(columns, colnames(x))
 }
 

@@ -95,7 +95,8 @@ abort_memory <- function(needed, limit) {
     } else {
       "This needs {format_bytes(needed)} more memory, which the system refused."
     },
-    i = "For very many variables, use {.fn kmeansvar}.",
+    i = "For very many variables, build the tree in two stages with
+      {.code hclustvar(x, init = 1000)}, or use {.fn kmeansvar}.",
     i = "If the memory is there, raise {.code options(clustvar.max_memory = )}."
   ), needed = needed, limit = limit)
 }

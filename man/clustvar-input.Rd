@@ -69,7 +69,7 @@ The warnings, as \code{clustvar_warning_} and:
 \itemize{
 \item \code{misread}: numbers as text, in \code{X.quali}.
 \item \code{identifier}: at least 90\% of ten or more categorical values are distinct.
-\item \code{case}: categories that differ only by case.
+\item \code{case}: categories that differ only by case, letter width or a full stop.
 \item \code{encoding}: text that is not valid, and was read as Latin-1.
 \item \code{empty_rows}: rows that are missing in every column.
 \item \code{names}: duplicate names, or rows in two different orders.

@@ -16,7 +16,8 @@ columns. See \link{clustvar-input}.}
 \item{X.quali}{A table of categorical columns.}
 
 \item{init}{A cluster for each variable. These groups are then the leaves,
-labelled \code{cluster1}, \code{cluster2}, ... in the order of their labels.}
+labelled \code{cluster1}, \code{cluster2}, ... in the order of their labels. Or a
+single number of groups: see "Very many variables".}
 
 \item{x}{A symmetric matrix with a positive diagonal. It is used as given, so
 with covariances the variables count by their variance.}
@@ -56,6 +57,14 @@ the pair with the lowest variable numbers merges first. A merge can be lower
 than the one before it. Such an inversion keeps its true height, so cut the
 tree by its number of clusters and not by height.
 }
+\section{Very many variables}{
+
+The exact tree takes time and memory that grow with the square of the number
+of variables. \code{init = 1000} works in two stages: ten passes of \code{\link[=kmeansvar]{kmeansvar()}}
+from one random start make 1,000 small groups, and the exact tree is built
+over those. Use \code{\link[=set.seed]{set.seed()}} to reproduce it.
+}
+
 \examples{
 tree <- hclustvar(wine)
 tree

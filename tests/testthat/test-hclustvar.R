@@ -87,6 +87,15 @@ test_that("a deep, chained tree overflows no stack", {
   expect_keeps_par(plot(tree))
 })
 
+test_that("a number as `init` builds the tree over k-means groups", {
+  x <- blocks(100, 600, k = 4)
+  tree <- withr::with_seed(1, hclustvar(x, init = 30))
+  groups <- withr::with_seed(1, kmeansvar(x, init = 30, iter.max = 10))
+  expect_same_tree(tree, hclustvar(x, init = groups$cluster))
+  expect_gt(rand(cutreevar(tree, 4)$cluster, planted(600, 4)), 0.95)
+  expect_fault(hclustvar(x, init = 1), "argument", "`init`.*2 to 600")
+})
+
 test_that("wrong arguments are named with their value", {
   tree <- hclustvar(decathlon[1:10])
   expect_fault(cutreevar(tree, 0), "argument", "`k`.*1 to 10, not 0")

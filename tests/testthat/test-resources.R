@@ -14,7 +14,7 @@ test_that("the default number of threads heeds the limits", {
 test_that("work past the memory limit is refused, with a way out", {
   x <- noise(10, 5000)
   withr::local_options(clustvar.max_memory = 2e7)
-  error <- expect_fault(hclustvar(x), "memory", "MB.*limit is 20 MB.*kmeansvar")
+  error <- expect_fault(hclustvar(x), "memory", "MB.*20 MB.*init = 1000")
   expect_gt(error$needed, 2 * 5000^2)
 })
 

@@ -31,8 +31,17 @@ pub fn optional<T>(value: Option<T>, write: impl FnOnce(T) -> Robj) -> Robj {
     value.map_or_else(|| r!(NULL), write)
 }
 
-pub fn each<T>(values: impl IntoIterator<Item = T>, write: impl FnMut(T) -> Robj) -> Robj {
-    List::from_values(values.into_iter().map(write).collect::<Vec<_>>()).into()
+pub fn each<T>(
+    values: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+    mut write: impl FnMut(T) -> Robj,
+) -> Robj {
+    let values = values.into_iter();
+    let mut list = List::new(values.len());
+    for (position, value) in values.enumerate() {
+        let stored = list.set_elt(position, write(value));
+        stored.expect("the list is as long as the values");
+    }
+    list.into()
 }
 
 pub fn dendrogram(tree: &Dendrogram) -> List {

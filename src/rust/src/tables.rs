@@ -92,9 +92,20 @@ fn engine_top_eigenvalue(matrix: Robj, settings: List) -> List {
     })
 }
 
+/// The columns of a double matrix. R's own `[` takes several times as long.
+#[extendr]
+fn engine_split(matrix: Robj, settings: List) -> List {
+    respond(&settings, |_| {
+        let matrix = input::matrix(&matrix)?;
+        let columns = matrix.values.chunks(matrix.rows.max(1));
+        Ok(list!(columns = output::each(columns, output::numbers)))
+    })
+}
+
 extendr_module! {
     mod tables;
     fn engine_profile;
+    fn engine_split;
     fn engine_predict;
     fn engine_first_component;
     fn engine_top_eigenvalue;

@@ -4,7 +4,7 @@ use clustvar_engine::data::Gram;
 use clustvar_engine::linalg::Matrix;
 use clustvar_engine::variables::rand_index::PairCounts;
 use clustvar_engine::variables::{
-    Description, Partition, describe, hierarchy, relocation, similarity, stability,
+    Description, Partition, allocation, describe, hierarchy, relocation, similarity, stability,
 };
 use clustvar_engine::{Control, Result};
 use extendr_api::prelude::*;
@@ -144,7 +144,7 @@ fn engine_relocate(
             control.require(relocation::bytes_needed(source.shape(), centres.len()))?;
             let data = source.load(control)?;
             let gram = &data.1;
-            let around = |centres: &Vec<usize>| relocation::around_centres(gram, centres, control);
+            let around = |centres: &Vec<usize>| allocation::around_centres(gram, centres, control);
             let best = match start {
                 Some(start) => relocation::relocate(gram, start, most_passes, control)?,
                 None => relocation::best_of(gram, &centres, around, most_passes, control)?,
@@ -155,6 +155,24 @@ fn engine_relocate(
             ))
         })?;
         Ok(report.to_list(Some(passes)))
+    })
+}
+
+/// Relocates around `centres`, and returns only the cluster of each variable.
+#[extendr]
+fn engine_groups(source: List, centres: Robj, most_passes: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let (centres, most_passes) = (input::positions(&centres)?, input::count(&most_passes)?);
+        let groups = session.run(|control| {
+            control.require(relocation::bytes_needed(source.shape(), 1))?;
+            let (_, gram) = source.load(control)?;
+            let start = allocation::around_centres(&gram, &centres, control)?;
+            relocation::relocate(&gram, start, most_passes, control)
+        })?;
+        Ok(list!(
+            cluster = output::positions(groups.partition.labels())
+        ))
     })
 }
 
@@ -222,6 +240,7 @@ extendr_module! {
     fn engine_cut;
     fn engine_describe;
     fn engine_relocate;
+    fn engine_groups;
     fn engine_stability;
     fn engine_similarity;
     fn engine_rand;

@@ -1,5 +1,6 @@
 //! Clustering of variables.
 
+pub mod allocation;
 mod dendrogram;
 mod description;
 pub mod hierarchy;

@@ -1,18 +1,14 @@
 //! The k-means algorithm for variables: score each cluster, then move each
 //! variable to the score it is most related to, until none moves.
 
-use faer::MatRef;
 use rayon::prelude::*;
 
-use super::similarity::Similarity;
+use super::allocation::{RUN, allocate};
 use super::{Partition, TIE_TOLERANCE};
 use crate::components::{Accuracy, Submatrix};
 use crate::data::{Gram, Shape};
 use crate::linalg::{Lanczos, Matrix, first_largest};
 use crate::{Control, Error, Result};
-
-/// Columns allocated per task.
-const RUN: usize = 256;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Relocated {
@@ -47,33 +43,14 @@ pub fn best_of<S: Sync>(
         let result = relocate(gram, partition_of(start)?, most_passes, &inner)?;
         control.advance(1).map(|()| result)
     };
-    let mut results = starts.par_iter().map(run).collect::<Result<Vec<_>>>()?;
+    let mut results = starts
+        .par_iter()
+        .with_max_len(1)
+        .map(run)
+        .collect::<Result<Vec<_>>>()?;
     let tolerance = TIE_TOLERANCE * gram.variables() as f64;
     let best = first_largest(results.iter().map(|result| result.homogeneity), tolerance);
     Ok(results.swap_remove(best))
-}
-
-/// Gives each variable to the most similar of the distinct variables `centres`.
-pub fn around_centres(gram: &Gram, centres: &[usize], control: &Control) -> Result<Partition> {
-    let known = centres.iter().all(|&centre| centre < gram.variables());
-    Error::unless(known && !centres.is_empty(), "a centre is not a variable")?;
-    let nearest = |(similarity, scratch): &mut (Similarity<'_>, Vec<f64>), j: usize| {
-        control.check()?;
-        scratch.clear();
-        for &centre in centres {
-            scratch.push(similarity.between(j, centre, control)?);
-        }
-        Ok(first_largest(scratch.iter().copied(), TIE_TOLERANCE))
-    };
-    let variables = (0..gram.variables()).into_par_iter().with_min_len(RUN / 4);
-    let mut labels = variables
-        .map_init(|| (Similarity::new(gram), Vec::new()), nearest)
-        .collect::<Result<Vec<_>>>()?;
-    // A centre that duplicates another must still found its own cluster.
-    for (cluster, &centre) in centres.iter().enumerate() {
-        labels[centre] = cluster;
-    }
-    Partition::new(labels)
 }
 
 pub fn relocate(
@@ -164,81 +141,6 @@ impl<'g> Scores<'g> {
             };
             Ok(())
         })
-    }
-}
-
-pub(super) struct Allocation {
-    pub partition: Partition,
-    /// Per column, its loading on the score that its variable chose.
-    loadings: Vec<f64>,
-}
-
-/// Gives each variable to the score it loads on most. On a tie it stays where
-/// `current` has it, so that every move gains and relocation cannot cycle.
-pub(super) fn allocate(
-    gram: &Gram,
-    axes: MatRef<'_, f64>,
-    current: Option<&Partition>,
-    control: &Control,
-) -> Result<Allocation> {
-    let layout = gram.layout();
-    let allocate_run = |buffer: &mut Vec<f64>, run: std::ops::Range<usize>| {
-        control.check()?;
-        let span = layout.span(&run);
-        let tile = gram.loadings(span.clone(), axes, buffer);
-        let mut choices = Vec::with_capacity(run.len());
-        let mut loadings = Vec::with_capacity(span.len());
-        let mut fits = vec![0.0; axes.ncols()];
-        for j in run {
-            let block = layout.block(j);
-            let rows = block.start - span.start..block.end - span.start;
-            for (cluster, fit) in fits.iter_mut().enumerate() {
-                *fit = rows.clone().map(|row| tile[(row, cluster)].powi(2)).sum();
-            }
-            let best = first_largest(fits.iter().copied(), TIE_TOLERANCE);
-            let own = current.map_or(best, |partition| partition.labels()[j]);
-            let choice = if fits[own] >= fits[best] - TIE_TOLERANCE {
-                own
-            } else {
-                best
-            };
-            choices.push((choice, fits[choice]));
-            loadings.extend(rows.map(|row| tile[(row, choice)]));
-        }
-        Ok((choices, loadings))
-    };
-    let runs = layout
-        .runs(RUN)
-        .into_par_iter()
-        .map_init(Vec::new, allocate_run);
-    let (choices, loadings): (Vec<_>, Vec<_>) =
-        runs.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    let (mut labels, fits): (Vec<usize>, Vec<f64>) = choices.into_iter().flatten().unzip();
-    refill_empty(&mut labels, &fits, axes.ncols());
-    Ok(Allocation {
-        partition: Partition::new(labels)?,
-        loadings: loadings.concat(),
-    })
-}
-
-/// Gives each empty cluster the worst-fitting variable that is not alone in its own.
-fn refill_empty(labels: &mut [usize], fits: &[f64], clusters: usize) {
-    let mut sizes = vec![0_usize; clusters];
-    labels.iter().for_each(|&label| sizes[label] += 1);
-    for empty in 0..clusters {
-        if sizes[empty] > 0 {
-            continue;
-        }
-        let misfit = |(&label, fit): (&usize, &f64)| {
-            if sizes[label] > 1 {
-                -fit
-            } else {
-                f64::NEG_INFINITY
-            }
-        };
-        let worst = first_largest(labels.iter().zip(fits).map(misfit), TIE_TOLERANCE);
-        sizes[labels[worst]] -= 1;
-        (labels[worst], sizes[empty]) = (empty, 1);
     }
 }
 

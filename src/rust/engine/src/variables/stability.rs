@@ -45,5 +45,5 @@ pub fn replicates(
             constant: recoding.unusable(),
         })
     };
-    samples.par_iter().map(replicate).collect()
+    samples.par_iter().with_max_len(1).map(replicate).collect()
 }

@@ -9,7 +9,7 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export CLUSTVAR_TARGET_DIR ?= $(CARGO_TARGET_DIR)
 
-.PHONY: demo test build lint document clean
+.PHONY: demo test build lint bench document clean
 
 demo:
 	@sh tools/setup.sh demo
@@ -34,6 +34,12 @@ lint:
 	cargo clippy $(CARGO_FLAGS) --locked --workspace --all-targets -- -D warnings
 	@$(MAKE) --no-print-directory build
 	$(RSCRIPT) tools/lint.R
+
+# BENCH="--slow" adds the slowest peers; any other word chooses cases.
+bench:
+	@sh tools/setup.sh bench
+	@$(MAKE) --no-print-directory build
+	$(RSCRIPT) bench/run.R $(BENCH)
 
 document: build
 	$(RSCRIPT) tools/document.R

@@ -1,6 +1,7 @@
 #!/bin/sh
-# Installs what is missing to build the package ("demo"), to test it ("test") or to
-# run every check ("check"). Does nothing, and says nothing, when all is there.
+# Installs what is missing to build the package ("demo"), to test it ("test"), to
+# time it ("bench") or to run every check ("check"). Does nothing, and says nothing,
+# when all is there.
 # Debian and Ubuntu get their own packages. Elsewhere R packages come from CRAN, and
 # a missing tool is named.
 set -eu
@@ -110,10 +111,13 @@ if ! rust_is_usable; then
   rust_is_usable || Rscript tools/config.R
 fi
 install_r_packages
-if [ "$purpose" != demo ]; then
-  need_tool pandoc pandoc
+# With R's own BLAS the peers would be too easy to beat.
+if [ "$purpose" = bench ] && can_use_apt &&
+  ! dpkg -s libopenblas0-pthread >/dev/null 2>&1; then
+  apt_install libopenblas0-pthread
 fi
 if [ "$purpose" = check ]; then
+  need_tool pandoc pandoc
   need_cargo_tool clippy clippy rust-web-clippy
   need_cargo_tool fmt rustfmt rustfmt-web
 fi

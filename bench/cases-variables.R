@@ -1,0 +1,123 @@
+# The cases on clustering variables. Each call finds its data in `x`.
+
+tree <- ours(hclustvar(x), value$height)
+cut_of_tree <- ours(cutreevar(tree, 10), before = tree <- hclustvar(x))
+shortcut <- contender("fastcluster", shortcut(x))
+original <- contender(
+  "ClustOfVar", hclustvar(x), value$height, slow = TRUE
+)
+
+times_shortcut <- function(limit) {
+  at_most(limit, "time over shortcut's", clustvar$seconds / shortcut$seconds)
+}
+beats_original <- function(limit) {
+  at_least(limit, "speed-up on ClustOfVar", original$seconds / clustvar$seconds)
+}
+cheap_cut <- at_most(
+  1, "cut's time over tree's", cut$seconds / clustvar$seconds
+)
+
+# A tree beside the shortcut, and its cut.
+against_shortcut <- function(data, limit, ..., targets = list()) {
+  arguments <- list(
+    "hclustvar", substitute(data),
+    clustvar = tree, shortcut = shortcut, cut = cut_of_tree, ...,
+    targets = c(list(times_shortcut(limit), cheap_cut), targets)
+  )
+  do.call(case, arguments)
+}
+
+# `tenth` selects a tenth of the table.
+scaling <- function(data, what, limit, tenth) {
+  before <- bquote(x <- .(substitute(tenth)))
+  do.call(case, list(
+    paste("hclustvar by", what), substitute(data),
+    clustvar = tree,
+    tenth = eval(bquote(ours(hclustvar(x), before = .(before)))),
+    targets = list(
+      at_most(limit, "time over a tenth's", clustvar$seconds / tenth$seconds)
+    )
+  ))
+}
+
+shapes <- c("noise", "one_factor", "spectra", "genotypes", "near_duplicates")
+shape_case <- function(shape, rows) {
+  do.call(case, list(
+    "hclustvar on a shape", call(shape, rows, 2000),
+    clustvar = tree, shortcut = shortcut, targets = list(times_shortcut(8))
+  ))
+}
+
+c(list(
+  against_shortcut(noise(100, 1000), 8,
+    original = original,
+    CLV = contender("ClustVarLV",
+      CLV(x, method = "directional", sX = TRUE, graph = FALSE), slow = TRUE
+    ),
+    varclus = contender("Hmisc", varclus(x, "pearson")),
+    targets = list(
+      beats_original(1000),
+      at_least(100, "speed-up on CLV", CLV$seconds / clustvar$seconds)
+    )
+  ),
+  against_shortcut(noise(100, 5000), 4,
+    varclus = contender("Hmisc", varclus(x, "pearson"), slow = TRUE)
+  ),
+  against_shortcut(blocks(100, 5000), 1),
+  against_shortcut(blocks(1000, 1000), 2),
+  against_shortcut(noise(20000, 100), 0.25, original = original),
+  case("hclustvar", survey(1000, 100),
+    clustvar = tree, cut = cut_of_tree,
+    original = contender(
+      "ClustOfVar", hclustvar(X.quali = x), value$height, slow = TRUE
+    ),
+    targets = list(beats_original(500), cheap_cut)
+  ),
+  case("kmeansvar", noise(100, 5000),
+    clustvar = ours(kmeansvar(x, init = 10), value$wss),
+    original = contender(
+      "ClustOfVar", kmeansvar(x, init = 10), value$wss, slow = TRUE
+    ),
+    CLV_kmeans = contender("ClustVarLV",
+      CLV_kmeans(x, method = "directional", sX = TRUE, clust = 10, nstart = 1)
+    ),
+    targets = list(at_least(
+      10, "speed-up on CLV_kmeans", CLV_kmeans$seconds / clustvar$seconds
+    ))
+  ),
+  case("stability", clustvar::wine,
+    clustvar = ours(stability(tree, 100, FALSE), value$matCR,
+      before = tree <- hclustvar(x[3:31])
+    ),
+    one_thread = ours(stability(tree, 100, FALSE), value$matCR,
+      before = tree <- hclustvar(x[3:31]), threads = 1
+    ),
+    original = contender("ClustOfVar", stability(tree, 100, FALSE), value$matCR,
+      before = tree <- hclustvar(x[3:31]), slow = TRUE
+    ),
+    targets = list(beats_original(1000), at_least(
+      1.7, "speed-up on one thread", one_thread$seconds / clustvar$seconds
+    ))
+  ),
+  against_shortcut(blocks(100, 20000), 1,
+    targets = list(at_most(2000, "MB", clustvar$memory))
+  ),
+  against_shortcut(blocks(20000, 2000), 1, targets = list(
+    at_most(2.5, "memory over input's", clustvar$memory / clustvar$input)
+  )),
+  case("hclustvar", survey(1e6, 50),
+    clustvar = tree, cut = cut_of_tree,
+    targets = list(cheap_cut, at_most(
+      100, "MB beyond twice the input", clustvar$memory - 2 * clustvar$input
+    ))
+  ),
+  case("two stages", blocks(100, 200000),
+    clustvar = ours(hclustvar(x, init = 1000)),
+    targets = list(at_most(2000, "MB", clustvar$memory))
+  ),
+  case("hclustvar", mixed(100, 2000),
+    clustvar = tree, cut = cut_of_tree, targets = list(cheap_cut)
+  ),
+  scaling(noise(200000, 100), "rows", 12, x[1:20000, ]),
+  scaling(noise(100, 10000), "variables", 120, x[, 1:1000])
+), Map(shape_case, rep(shapes, each = 3), c(100, 400, 1000)))

@@ -1,0 +1,117 @@
+# Runs each call of a case in its own process, and reports on the case.
+
+# `answer` takes from the call's `value` what is compared with ours. `slow`
+# calls take over ten seconds, and run on request. `before` is not timed.
+contender <- function(package, call, answer = NULL, before = NULL, slow = FALSE,
+                      threads = 2) {
+  list(
+    package = package, call = substitute(call), answer = substitute(answer),
+    before = substitute(before), slow = slow, threads = threads
+  )
+}
+
+ours <- function(...) contender("clustvar", ...)
+
+# A target holds when `measured`, an expression in the contenders' results, is
+# within the limit.
+at_most <- function(limit, what, measured) {
+  list(what = what, limit = limit, measured = substitute(measured), sign = 1)
+}
+
+at_least <- function(limit, what, measured) {
+  list(what = what, limit = limit, measured = substitute(measured), sign = -1)
+}
+
+# The first of the contenders in `...` is the one that the others are held
+# against.
+case <- function(name, data, ..., targets = list()) {
+  list(
+    name = name, data = substitute(data), contenders = list(...),
+    targets = targets
+  )
+}
+
+measure <- function(job, data) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  saveRDS(c(job, data = data), path)
+  status <- system2(
+    file.path(R.home("bin"), "Rscript"), c("bench/measure.R", path),
+    env = paste0("OPENBLAS_NUM_THREADS=", job$threads), stdout = FALSE
+  )
+  stopifnot(`A benchmark process failed` = status == 0)
+  readRDS(path)
+}
+
+figure <- function(x) {
+  if (length(x) == 0 || is.na(x)) {
+    return("")
+  }
+  format(signif(x, 3), big.mark = ",", scientific = FALSE)
+}
+
+agreement <- function(answer, expected) {
+  if (is.null(answer)) {
+    ""
+  } else if (length(answer) == length(expected) &&
+    all(abs(answer - expected) < 1e-8 * pmax(1, abs(expected)))) {
+    "same"
+  } else {
+    "DIFFERS"
+  }
+}
+
+time_rows <- function(label, results) {
+  first <- results[[1]]
+  row <- function(name) {
+    result <- results[[name]]
+    is_first <- name == names(results)[1]
+    data.frame(
+      case = if (is_first) label else "", contender = name,
+      seconds = figure(result$seconds),
+      ratio = figure(if (!is_first) result$seconds / first$seconds),
+      MB = figure(result$memory),
+      answer = agreement(if (!is_first) result$answer, first$answer)
+    )
+  }
+  do.call(rbind, lapply(names(results), row))
+}
+
+target_rows <- function(label, targets, results) {
+  row <- function(target) {
+    known <- all(all.vars(target$measured) %in% c(
+      names(results), "seconds", "memory", "input"
+    ))
+    value <- if (known) eval(target$measured, results) else NA
+    bound <- if (target$sign > 0) "at most" else "at least"
+    is_met <- target$sign * (value - target$limit) <= 0
+    data.frame(
+      case = label, measure = target$what,
+      target = paste(bound, figure(target$limit)), measured = figure(value),
+      verdict = ifelse(is.na(is_met), "not run", c("MISSED", "met")[is_met + 1])
+    )
+  }
+  do.call(rbind, lapply(targets, row))
+}
+
+run_case <- function(case, with_slow) {
+  label <- sprintf("%s, `%s`", case$name, deparse1(case$data))
+  message(label)
+  data <- tempfile()
+  on.exit(unlink(data))
+  saveRDS(eval(case$data, globalenv()), data, compress = FALSE)
+  can_run <- function(job) {
+    nzchar(system.file(package = job$package)) && (with_slow || !job$slow)
+  }
+  results <- lapply(Filter(can_run, case$contenders), measure, data)
+  list(
+    times = time_rows(label, results),
+    targets = target_rows(label, case$targets, results)
+  )
+}
+
+print_markdown <- function(table) {
+  row <- function(cells) paste("|", paste(cells, collapse = " | "), "|")
+  rule <- rep("---", length(table))
+  writeLines(c("", row(names(table)), row(rule), apply(table, 1, row)))
+}

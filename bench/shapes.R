@@ -1,0 +1,36 @@
+# Shapes of real data, beside the generators that the tests share.
+source("tests/testthat/helper-workloads.R")
+
+name_variables <- function(x) `colnames<-`(x, paste0("x", seq_len(ncol(x))))
+
+# Test items or returns: everything follows one factor.
+one_factor <- function(n, p) blocks(n, p, k = 1)
+
+# Absorbance curves: each row mixes 30 overlapping peaks, with slight noise.
+spectra <- function(n, p, seed = 1) {
+  set.seed(seed)
+  peak <- function(at) dnorm(seq(0, 1, length.out = p), at, runif(1, 0.01, 0.1))
+  curves <- matrix(rexp(n * 30), n) %*% t(vapply(runif(30), peak, double(p)))
+  name_variables(curves + rnorm(n * p, sd = 0.05))
+}
+
+# Allele counts, in runs of about 20 linked markers.
+genotypes <- function(n, p, seed = 1) {
+  set.seed(seed)
+  linkage <- ifelse(runif(p) < 0.05, 0, 0.95)
+  latent <- matrix(rnorm(2 * n * p), 2 * n)
+  for (j in 2:p) {
+    own <- sqrt(1 - linkage[j]^2) * latent[, j]
+    latent[, j] <- linkage[j] * latent[, j - 1] + own
+  }
+  alleles <- sweep(latent, 2, qnorm(runif(p, 0.1, 0.5)), "<")
+  name_variables(alleles[seq_len(n), ] + alleles[n + seq_len(n), ] + 0)
+}
+
+# Engineered features: 40 near copies of each column.
+near_duplicates <- function(n, p, seed = 1) {
+  set.seed(seed)
+  originals <- matrix(rnorm(n * p / 40), n)
+  copies <- originals[, planted(p, p / 40)]
+  name_variables(copies + rnorm(n * p, sd = 1e-3))
+}

@@ -2,6 +2,7 @@
 //! type and length is checked.
 
 use clustvar_engine::linalg::Matrix;
+use clustvar_engine::random::Seed;
 use clustvar_engine::variables::{Dendrogram, Partition};
 use clustvar_engine::{Error, Result};
 use extendr_api::AsTypedSlice;
@@ -53,6 +54,20 @@ pub fn count(value: &Robj) -> Result<usize> {
         .first()
         .copied()
         .ok_or_else(|| expected("a count"))
+}
+
+/// Only `TRUE` is true, so an absent field is false.
+pub fn flag(value: &Robj) -> bool {
+    value.as_bool() == Some(true)
+}
+
+/// From `draw_seed()` in R.
+pub fn seed(value: &Robj) -> Result<Seed> {
+    Ok(Seed(
+        counts(value)?
+            .iter()
+            .fold(0, |seed, &part| seed << 32 | part as u64),
+    ))
 }
 
 /// R's positions, counted from zero.

@@ -3,17 +3,21 @@
 
 use extendr_api::prelude::*;
 
+mod components;
 mod input;
 mod machine;
 mod output;
+mod partitions;
 mod session;
 mod source;
 mod tables;
-mod variables;
+mod trees;
 
 extendr_module! {
     mod clustvar;
     use machine;
     use tables;
-    use variables;
+    use components;
+    use trees;
+    use partitions;
 }

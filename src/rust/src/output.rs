@@ -1,5 +1,7 @@
 //! The engine's values as plain R data.
 
+use clustvar_engine::components::Component;
+use clustvar_engine::components::rotation::Rotation;
 use clustvar_engine::linalg::Matrix;
 use clustvar_engine::variables::Dendrogram;
 use extendr_api::prelude::*;
@@ -53,5 +55,19 @@ pub fn dendrogram(tree: &Dendrogram) -> List {
         merge = with_dim(r!(merge), rows.len(), 2),
         height = numbers(&heights),
         order = positions(&tree.order())
+    )
+}
+
+pub fn components(components: &[Component]) -> List {
+    let values: Vec<f64> = components.iter().map(|component| component.value).collect();
+    let directions = each(components, |component| numbers(&component.direction));
+    list!(values = numbers(&values), directions = directions)
+}
+
+pub fn rotation(rotation: &Rotation) -> List {
+    list!(
+        matrix = matrix(&rotation.matrix),
+        sweeps = rotation.sweeps as i32,
+        converged = rotation.converged
     )
 }

@@ -43,7 +43,7 @@ impl<'a> Source<'a> {
         Ok(Self {
             weights: input::optional(&field(source, "weights"), input::numbers)?,
             products: input::optional(&field(source, "products"), input::matrix)?,
-            given: field(source, "given").as_bool() == Some(true),
+            given: input::flag(&field(source, "given")),
             shares: input::optional(&field(source, "shares"), input::numbers)?,
             columns,
             layout,
@@ -60,32 +60,50 @@ impl<'a> Source<'a> {
         Table::new(self.columns.clone().unwrap_or_default(), self.weights)
     }
 
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
     /// The rows, where there are any, and the cross-products.
     pub fn load(&self, control: &Control) -> Result<(Option<Rows<'a>>, Gram)> {
-        let rows = self
-            .columns
-            .as_ref()
-            .map(|_| self.rows(control))
-            .transpose()?;
+        let rows = self.rows(control)?;
         let gram = match (self.products, &rows) {
-            (Some(products), _) if self.given => Gram::from_covariances(products.to_matrix()?)?,
-            (Some(products), _) => {
-                let shares = self.shares.unwrap_or_default().to_vec();
-                Gram::from_products(products.to_matrix()?, self.layout.clone(), shares)?
-            }
+            (Some(products), _) => self.stored_gram(products)?,
             (None, Some(rows)) => Gram::from_table(&rows.table, &rows.recoding, control)?,
             (None, None) => return Err(Error::Invalid("there is no data".into())),
         };
-        let fits = *gram.layout() == self.layout;
-        Error::unless(fits, "the cross-products do not match the variables")?;
         Ok((rows, gram))
     }
 
-    pub fn rows(&self, control: &Control) -> Result<Rows<'a>> {
+    /// The cross-products, with room for one working copy.
+    pub fn gram(&self, control: &Control) -> Result<Gram> {
+        control.require(2.0 * self.shape().gram_bytes())?;
+        match self.products {
+            Some(products) => self.stored_gram(products),
+            None => Ok(self.load(control)?.1),
+        }
+    }
+
+    fn stored_gram(&self, products: Borrowed<'_>) -> Result<Gram> {
+        let gram = if self.given {
+            Gram::from_covariances(products.to_matrix()?)?
+        } else {
+            let shares = self.shares.unwrap_or_default().to_vec();
+            Gram::from_products(products.to_matrix()?, self.layout.clone(), shares)?
+        };
+        let fits = *gram.layout() == self.layout;
+        Error::unless(fits, "the cross-products do not match the variables")?;
+        Ok(gram)
+    }
+
+    pub fn rows(&self, control: &Control) -> Result<Option<Rows<'a>>> {
+        if self.columns.is_none() {
+            return Ok(None);
+        }
         let table = self.table()?;
         let recoding = Recoding::fit(&table, control)?;
         let usable = recoding.unusable().is_empty();
         Error::unless(usable, "a variable is constant, empty or infinite")?;
-        Ok(Rows { table, recoding })
+        Ok(Some(Rows { table, recoding }))
     }
 }

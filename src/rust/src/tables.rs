@@ -63,35 +63,6 @@ fn engine_predict(source: List, scores: Robj, settings: List) -> List {
     })
 }
 
-/// The first principal component of a matrix that is recoded already.
-#[extendr]
-fn engine_first_component(recoded: Robj, settings: List) -> List {
-    respond(&settings, |session| {
-        let recoded = input::matrix(&recoded)?;
-        let (component, score) = session.run(|control| {
-            clustvar_engine::components::first_of_recoded(recoded.to_matrix()?, control)
-        })?;
-        Ok(list!(
-            value = component.value,
-            direction = output::numbers(&component.direction),
-            score = output::numbers(&score)
-        ))
-    })
-}
-
-/// The largest eigenvalue of a symmetric matrix.
-#[extendr]
-fn engine_top_eigenvalue(matrix: Robj, settings: List) -> List {
-    respond(&settings, |session| {
-        let matrix = input::matrix(&matrix)?;
-        let value = session.run(|control| {
-            let gram = data::Gram::from_covariances(matrix.to_matrix()?)?;
-            Ok(clustvar_engine::components::first_of_all(&gram, control)?.value * gram.unit())
-        })?;
-        Ok(list!(value = value))
-    })
-}
-
 /// The columns of a double matrix. R's own `[` takes several times as long.
 #[extendr]
 fn engine_split(matrix: Robj, settings: List) -> List {
@@ -107,6 +78,4 @@ extendr_module! {
     fn engine_profile;
     fn engine_split;
     fn engine_predict;
-    fn engine_first_component;
-    fn engine_top_eigenvalue;
 }

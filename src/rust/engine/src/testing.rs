@@ -1,11 +1,12 @@
 //! Seeded random tables, and their recoding by the definition.
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 
 use crate::Control;
 use crate::data::{Column, Gram, MISSING_CODE, Recoding, Table};
-use crate::linalg::{Matrix, products};
+use crate::linalg::{Matrix, dense, products};
+use crate::random::{Seed, Stream};
+use crate::variables::Partition;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -34,8 +35,27 @@ pub const KINDS: [Kind; 10] = [
     Kind::Weighted,
 ];
 
-pub fn generator(seed: u64) -> Xoshiro256PlusPlus {
-    Xoshiro256PlusPlus::seed_from_u64(seed)
+pub fn generator(seed: u64) -> Stream {
+    Seed(seed).stream()
+}
+
+/// So many samples of each kind, with their names.
+pub fn every_sample(seeds: u64) -> impl Iterator<Item = (String, Sample)> {
+    let named = |kind, seed| (format!("{kind:?} {seed}"), Sample::random(kind, seed));
+    KINDS
+        .into_iter()
+        .flat_map(move |kind| (0..seeds).map(move |seed| named(kind, seed)))
+}
+
+/// By a full decomposition of each cluster's block of `products`.
+pub fn homogeneity_of(gram: &Gram, products: &Matrix, partition: &Partition) -> f64 {
+    let top = |members: &Vec<usize>| {
+        let block = products
+            .select_square(&gram.layout().columns_of(members))
+            .unwrap();
+        dense::eigenvalues(block.view()).unwrap()[0]
+    };
+    partition.members().iter().map(top).sum()
 }
 
 pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
@@ -157,12 +177,12 @@ impl Sample {
     }
 }
 
-pub fn uniforms(random: &mut Xoshiro256PlusPlus, count: usize) -> Vec<f64> {
+pub fn uniforms(random: &mut Stream, count: usize) -> Vec<f64> {
     (0..count).map(|_| random.random_range(-1.0..1.0)).collect()
 }
 
 /// A noisy copy of `factor`. Its first two rows are present and differ.
-fn planted_column(kind: Kind, random: &mut Xoshiro256PlusPlus, factor: &[f64]) -> Values {
+fn planted_column(kind: Kind, random: &mut Stream, factor: &[f64]) -> Values {
     let loading = match kind {
         Kind::Noise => 0.0,
         Kind::NearlyDuplicated => 300.0,
@@ -196,7 +216,7 @@ fn planted_column(kind: Kind, random: &mut Xoshiro256PlusPlus, factor: &[f64]) -
 }
 
 /// A main effect or an interaction of a full 2 × 2 × 2 × 3 × 3 design.
-fn balanced_column(random: &mut Xoshiro256PlusPlus, rows: usize) -> Values {
+fn balanced_column(random: &mut Stream, rows: usize) -> Values {
     const EFFECTS: [(usize, usize); 5] = [(1, 2), (2, 2), (4, 2), (8, 3), (24, 3)];
     let [(step_a, size_a), (step_b, size_b)] = [(); 2].map(|()| EFFECTS[random.random_range(0..5)]);
     let (a, b) = (

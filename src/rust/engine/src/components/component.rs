@@ -1,6 +1,6 @@
 use super::{Accuracy, Submatrix};
 use crate::data::{Gram, Layout};
-use crate::linalg::kernels::{add_columns, scale};
+use crate::linalg::kernels::{add_columns, normalise, scale};
 use crate::linalg::{Lanczos, Matrix, first_largest};
 use crate::{Control, Result};
 
@@ -17,6 +17,13 @@ pub struct Component {
 }
 
 impl Component {
+    /// From the covariances of the columns with the standardised score.
+    pub fn from_loadings(loadings: &[f64]) -> Self {
+        let mut direction = loadings.to_vec();
+        let value = normalise(&mut direction).powi(2);
+        Self { value, direction }
+    }
+
     /// Applies the sign rule. `layout` is that of the component's own variables.
     pub fn orient(&mut self, layout: &Layout) {
         let sign = Self::sign_of(&self.direction, layout);

@@ -1,8 +1,11 @@
 //! Principal components of sets of variables.
 
 mod component;
+mod principal;
+pub mod rotation;
 mod submatrix;
 
 pub use component::{Component, first_of_all, first_of_recoded};
+pub use principal::{Principal, Rotated, loadings_of, put_in_order};
 pub use submatrix::{Accuracy, Submatrix};
 pub(crate) use submatrix::{add_outer_product, prefers_block};

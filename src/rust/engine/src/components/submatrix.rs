@@ -60,7 +60,7 @@ pub struct Submatrix<'g> {
 impl<'g> Submatrix<'g> {
     pub fn new(gram: &'g Gram, variables: &[usize], control: &Control) -> Result<Self> {
         // With more rows, forming `Z Z'` costs more than the iterations it speeds up.
-        const MOST_ROWS: usize = 256;
+        const MOST_ROWS: usize = 512;
         let columns = gram.layout().columns_of(variables);
         let form = match gram.rows() {
             Some(z) if !prefers_block(gram, columns.len()) => {

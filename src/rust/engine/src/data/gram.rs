@@ -1,5 +1,6 @@
 //! The cross-products `C = Z'WZ`: all that a method on variables needs.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use faer::reborrow::{IntoConst, ReborrowMut};
@@ -155,6 +156,40 @@ impl Gram {
         })
     }
 
+    /// The cross-products of some of the variables.
+    pub fn select(&self, variables: &[usize], control: &Control) -> Result<Self> {
+        let mut selected = self.grouped(&[variables.to_vec()])?;
+        selected.layout = self.layout.select(variables);
+        if self.holds_rows && selected.matrix.cols() <= selected.matrix.rows() {
+            selected.matrix = products::gram_of(selected.matrix.view(), control)?;
+            selected.holds_rows = false;
+        }
+        Ok(selected)
+    }
+
+    /// `C`, or on wide data `Z Z'`, which has the same eigenvalues.
+    pub fn square(&self, control: &Control) -> Result<Cow<'_, Matrix>> {
+        match self.rows() {
+            Some(z) => products::gram_of(z.view().transpose(), control).map(Cow::Owned),
+            None => Ok(Cow::Borrowed(&self.matrix)),
+        }
+    }
+
+    /// A variable's homogeneity on its own: 1, unless covariances were given.
+    pub fn variance(&self, variable: usize) -> f64 {
+        if self.semidefinite {
+            1.0
+        } else {
+            self.matrix[(variable, variable)]
+        }
+    }
+
+    pub fn trace(&self) -> f64 {
+        (0..self.layout.columns())
+            .map(|column| self.entry(column, column))
+            .sum()
+    }
+
     pub fn layout(&self) -> &Layout {
         &self.layout
     }
@@ -196,10 +231,6 @@ impl Gram {
     /// `C`, or on wide data `sqrt(W) Z`.
     pub fn stored(&self) -> &Matrix {
         &self.matrix
-    }
-
-    pub fn into_products(self) -> Option<Matrix> {
-        (!self.holds_rows).then_some(self.matrix)
     }
 
     /// `target = C[others, column]`.

@@ -10,5 +10,5 @@ mod table;
 pub use gram::{Gram, Shape};
 pub use layout::Layout;
 pub use recoding::{Defect, Recoded, Recoding, Standardiser};
-pub use scores::{LinearScore, observed_spread, scores};
+pub use scores::{LinearScore, observed_spread, scores, squared_distances};
 pub use table::{Column, MISSING_CODE, Table};

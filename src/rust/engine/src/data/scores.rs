@@ -137,3 +137,33 @@ pub fn observed_spread(table: &Table<'_>, variable: usize, score: &[f64]) -> f64
     let mean = observed().map(|(w, f)| w * f).sum::<f64>() / weight;
     (observed().map(|(w, f)| w * (f - mean).powi(2)).sum::<f64>() / weight).sqrt()
 }
+
+/// Each row's squared distance from the centre, in the recoded table.
+pub fn squared_distances(
+    table: &Table<'_>,
+    recoding: &Recoding,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let mut sums = vec![0.0; table.rows()];
+    for (column, recoded) in table.columns().iter().zip(recoding.variables()) {
+        control.check()?;
+        match (*column, recoded) {
+            (Column::Numeric(values), Recoded::Numeric(standardiser)) => {
+                sums.iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, &x)| *sum += standardiser.apply(x).powi(2));
+            }
+            (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
+                let when_missing: f64 = shares.iter().sum();
+                for (sum, &code) in sums.iter_mut().zip(codes) {
+                    let share = shares
+                        .get(level(code, levels))
+                        .filter(|&&share| share > 0.0);
+                    *sum += when_missing + share.map_or(0.0, |share| 1.0 / share - 2.0);
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(sums)
+}

@@ -37,6 +37,10 @@ impl Matrix {
         Ok(matrix)
     }
 
+    pub fn identity(size: usize) -> Result<Self> {
+        Self::from_fn(size, size, |i, j| f64::from(i == j))
+    }
+
     pub fn from_view(view: MatRef<'_, f64>) -> Result<Self> {
         let mut matrix = Self::zeros(view.nrows(), view.ncols())?;
         matrix.view_mut().copy_from(view);

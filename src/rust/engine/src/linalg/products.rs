@@ -67,3 +67,19 @@ fn add_upper_stripe(mut stripe: MatMut<'_, f64>, first: usize, x: MatRef<'_, f64
         Par::Seq,
     );
 }
+
+/// `x'x`.
+pub fn gram_of(x: MatRef<'_, f64>, control: &Control) -> Result<Matrix> {
+    // Rows at a time, between which the work can be cancelled.
+    const BATCH: usize = 2048;
+    let mut product = Matrix::zeros(x.ncols(), x.ncols())?;
+    for first in (0..x.nrows()).step_by(BATCH) {
+        add_upper_gram(
+            product.view_mut(),
+            x.subrows(first, BATCH.min(x.nrows() - first)),
+            control,
+        )?;
+    }
+    product.mirror_upper();
+    Ok(product)
+}

@@ -13,7 +13,12 @@ use crate::linalg::kernels::largest;
 use crate::{Control, Error, Result};
 
 /// Columns allocated per task.
-pub(super) const RUN: usize = 256;
+const RUN: usize = 256;
+
+/// So many clusters hold enough columns to be worth handing to another thread.
+pub(super) fn clusters_per_task(gram: &Gram, partition: &Partition) -> usize {
+    RUN * partition.clusters() / gram.layout().columns()
+}
 
 /// One variable's relation to some scores.
 pub(super) struct Fits<'a> {
@@ -90,7 +95,11 @@ pub(super) fn for_each_fit<T: Send>(
 }
 
 /// Gives each variable to the most similar of the distinct variables `centres`.
-pub fn around_centres(gram: &Gram, centres: &[usize], control: &Control) -> Result<Partition> {
+pub(super) fn around_centres(
+    gram: &Gram,
+    centres: &[usize],
+    control: &Control,
+) -> Result<Partition> {
     let known = centres.iter().all(|&centre| centre < gram.variables());
     Error::unless(known && !centres.is_empty(), "a centre is not a variable")?;
     let axes = gram

@@ -54,6 +54,35 @@ impl Dendrogram {
         self.merges.len() + 1
     }
 
+    /// The tree over single variables, when the `leaves` are groups of them. Each
+    /// group is joined first, at height zero.
+    pub fn over_variables(&self, leaves: &Partition) -> Result<Self> {
+        Error::unless(
+            leaves.clusters() == self.leaves(),
+            "the tree does not match its leaves",
+        )?;
+        let groups = leaves.members();
+        let mut merges = Vec::with_capacity(leaves.labels().len());
+        for group in &groups {
+            merges.extend(group[1..].iter().map(|&high| Merge {
+                low: group[0],
+                high,
+                height: 0.0,
+            }));
+        }
+        let mut lowest: Vec<usize> = groups.iter().map(|group| group[0]).collect();
+        for &Merge { low, high, height } in &self.merges {
+            let (a, b) = (lowest[low], lowest[high]);
+            lowest[low] = a.min(b);
+            merges.push(Merge {
+                low: a.min(b),
+                high: a.max(b),
+                height,
+            });
+        }
+        Ok(Self { merges })
+    }
+
     /// Two leaves come lower leaf first; any other row ascends.
     pub fn hclust_rows(&self) -> Vec<[i32; 2]> {
         let mut names: Vec<i32> = (1..=self.leaves() as i32).map(|leaf| -leaf).collect();

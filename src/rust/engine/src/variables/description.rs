@@ -44,7 +44,7 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
         .transpose()?
         .map_or(components[0].value, |whole| whole.value);
 
-    let variances = variances(gram);
+    let variances: Vec<f64> = (0..gram.variables()).map(|j| gram.variance(j)).collect();
     let mut squared_loadings = vec![0.0; gram.variables()];
     let mut correlations = vec![f64::NAN; gram.variables()];
     for (variables, component) in members.iter().zip(&components) {
@@ -69,19 +69,6 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
         correlations,
         cohesion,
     })
-}
-
-/// Each variable's homogeneity on its own: 1, unless covariances were given.
-pub(super) fn variances(gram: &Gram) -> Vec<f64> {
-    let variance = |j: usize| {
-        let column = gram.layout().block(j).start;
-        if gram.is_semidefinite() {
-            1.0
-        } else {
-            gram.entry(column, column)
-        }
-    };
-    (0..gram.variables()).map(variance).collect()
 }
 
 fn cohesion(homogeneity: f64, least: f64, most: f64, clusters: usize) -> f64 {

@@ -1,18 +1,24 @@
 //! Clustering of variables.
 
-pub mod allocation;
+mod allocation;
 mod dendrogram;
 mod description;
+pub mod division;
 pub mod hierarchy;
+pub mod independence;
 mod partition;
 pub mod rand_index;
+mod refinement;
 pub mod relocation;
 pub mod similarity;
+pub mod spectra;
 pub mod stability;
+mod starts;
 
 pub use dendrogram::{Dendrogram, Merge};
 pub use description::{Description, describe};
 pub use partition::Partition;
+pub use starts::Start;
 
 /// Losses and squared loadings this close count as equal.
 pub const TIE_TOLERANCE: f64 = 1e-12;

@@ -3,11 +3,12 @@
 
 use rayon::prelude::*;
 
-use super::allocation::{RUN, allocate};
-use super::{Partition, TIE_TOLERANCE};
+use super::allocation::{allocate, clusters_per_task};
+use super::refinement::refine;
+use super::{Partition, Start};
 use crate::components::{Accuracy, Submatrix};
 use crate::data::{Gram, Shape};
-use crate::linalg::{Lanczos, Matrix, first_largest};
+use crate::linalg::{Lanczos, Matrix};
 use crate::{Control, Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -18,42 +19,85 @@ pub struct Relocated {
     pub homogeneity: f64,
 }
 
-/// An estimate of the peak memory of `starts` relocations with their [`Gram`], in bytes.
-pub fn bytes_needed(shape: Shape, starts: usize) -> f64 {
-    let at_once = starts.clamp(1, rayon::current_num_threads());
-    (1 + at_once) as f64 * shape.gram_bytes() + 8.0 * starts as f64 * shape.variables as f64
+impl Relocated {
+    /// The homogeneity in steps too coarse for rounding to matter. Unlike a tolerance
+    /// this is an order, so the best of the bests of some batches is the best of all.
+    pub fn grade(&self) -> f64 {
+        (1e10 * self.homogeneity / self.partition.labels().len() as f64).round()
+    }
+}
+
+/// How far each start is taken.
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    pub most_passes: usize,
+    pub refines: bool,
+}
+
+impl Effort {
+    /// Every pass gains, so relocation ends long before this limit.
+    pub const TO_THE_END: Self = Self {
+        most_passes: 10_000,
+        refines: false,
+    };
+}
+
+/// An estimate of the peak memory of relocations with their [`Gram`], in bytes.
+pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort) -> f64 {
+    let at_once = starts.len().clamp(1, rayon::current_num_threads());
+    let copies = 1 + at_once * if effort.refines { 3 } else { 1 };
+    let needs_tree = starts
+        .iter()
+        .any(|start| matches!(start, Start::Hierarchy(_)));
+    let tree = if needs_tree {
+        super::hierarchy::bytes_needed(shape, None)
+    } else {
+        0.0
+    };
+    tree.max(copies as f64 * shape.gram_bytes())
 }
 
 /// Relocates from each start, and keeps the first of the most homogeneous results.
-pub fn best_of<S: Sync>(
+pub fn best_of(
     gram: &Gram,
-    starts: &[S],
-    partition_of: impl Fn(&S) -> Result<Partition> + Sync,
-    most_passes: usize,
+    starts: &[Start],
+    effort: Effort,
     control: &Control,
 ) -> Result<Relocated> {
-    Error::unless(!starts.is_empty(), "there is no start")?;
     control.begin("Relocating", starts.len());
     let inner = if starts.len() == 1 {
         control.clone()
     } else {
         control.quiet()
     };
-    let run = |start: &S| {
-        let result = relocate(gram, partition_of(start)?, most_passes, &inner)?;
+    let run = |start: &Start| {
+        let mut result = relocate(
+            gram,
+            start.partition(gram, &inner)?,
+            effort.most_passes,
+            &inner,
+        )?;
+        if effort.refines {
+            result = refine(gram, result, &inner)?;
+        }
         control.advance(1).map(|()| result)
     };
-    let mut results = starts
+    let better = |first: Relocated, second: Relocated| {
+        Ok(if second.grade() > first.grade() {
+            second
+        } else {
+            first
+        })
+    };
+    let best = starts
         .par_iter()
         .with_max_len(1)
         .map(run)
-        .collect::<Result<Vec<_>>>()?;
-    let tolerance = TIE_TOLERANCE * gram.variables() as f64;
-    let best = first_largest(results.iter().map(|result| result.homogeneity), tolerance);
-    Ok(results.swap_remove(best))
+        .try_reduce_with(better);
+    best.unwrap_or_else(|| Err(Error::Invalid("there is no start".into())))
 }
 
-pub fn relocate(
+pub(super) fn relocate(
     gram: &Gram,
     start: Partition,
     most_passes: usize,
@@ -117,7 +161,7 @@ impl<'g> Scores<'g> {
             .clusters
             .par_iter_mut()
             .zip(self.axes.par_columns_mut());
-        let least_clusters = RUN * partition.clusters() / gram.layout().columns();
+        let least_clusters = clusters_per_task(gram, partition);
         let clusters = clusters
             .zip(partition.members())
             .with_min_len(least_clusters);
@@ -148,15 +192,11 @@ impl<'g> Scores<'g> {
 mod tests {
     use super::*;
     use crate::linalg::dense;
-    use crate::testing::{KINDS, Sample};
+    use crate::testing::every_sample;
 
     #[test]
     fn ends_where_each_variable_is_with_its_best_score() {
-        for (kind, seed) in KINDS
-            .into_iter()
-            .flat_map(|kind| (0..15).map(move |seed| (kind, seed)))
-        {
-            let sample = Sample::random(kind, seed);
+        for (case, sample) in every_sample(15) {
             let (gram, plain) = (sample.gram(), sample.plain_products());
             let labels: Vec<usize> = (0..gram.variables()).map(|j| j / 2 % 3).collect();
             let start = Partition::new(labels).unwrap();
@@ -178,10 +218,7 @@ mod tests {
                 let loadings: Vec<f64> = (0..plain.rows()).map(loading).collect();
                 fits.push(gram.layout().block_squares(&loadings).collect::<Vec<_>>());
             }
-            assert!(
-                (result.homogeneity - homogeneity).abs() < 1e-10,
-                "{kind:?} {seed}"
-            );
+            assert!((result.homogeneity - homogeneity).abs() < 1e-10, "{case}");
             for (j, &own) in result
                 .partition
                 .labels()
@@ -191,7 +228,7 @@ mod tests {
             {
                 assert!(
                     fits.iter().all(|fit| fit[j] <= fits[own][j] + 1e-6),
-                    "{kind:?} {seed}"
+                    "{case}"
                 );
             }
         }

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::description::variances;
 use crate::data::Gram;
 use crate::linalg::kernels::add_projection;
 use crate::linalg::{Lanczos, Matrix, Start};
@@ -40,8 +39,7 @@ impl<'g> Similarity<'g> {
             };
             self.second_singular_value_squared(few, many, control)
         } else {
-            let entries = rows.flat_map(|s| columns.clone().map(move |t| gram.entry(s, t)));
-            Ok(entries.map(|entry| entry * entry).sum())
+            Ok(overlap(gram, a, b))
         }
     }
 
@@ -74,8 +72,23 @@ impl<'g> Similarity<'g> {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    /// See [`Similarity::between`].
+    Canonical,
+    /// `sqrt(φ² / sqrt((r − 1)(c − 1)))`, where a numeric variable has one degree of
+    /// freedom. The norms of the variables' own blocks stand for the roots of their
+    /// degrees of freedom, which keeps it within 1 when values are missing.
+    Tschuprow,
+}
+
 /// The similarities within each set of variables.
-pub fn matrices(gram: &Gram, sets: &[Vec<usize>], control: &Control) -> Result<Vec<Matrix>> {
+pub fn matrices(
+    gram: &Gram,
+    sets: &[Vec<usize>],
+    measure: Measure,
+    control: &Control,
+) -> Result<Vec<Matrix>> {
     // Each matrix is copied once on its way to the caller.
     control.require(
         sets.iter()
@@ -86,23 +99,42 @@ pub fn matrices(gram: &Gram, sets: &[Vec<usize>], control: &Control) -> Result<V
         "Similarities",
         sets.iter().map(|set| set.len().pow(2) / 2).sum(),
     );
-    let variances = variances(gram);
+    let size = |j: usize| match measure {
+        Measure::Canonical => gram.variance(j),
+        Measure::Tschuprow => overlap(gram, j, j).sqrt(),
+    };
+    let sizes: Vec<f64> = (0..gram.variables()).map(size).collect();
     let matrix_of = |set: &Vec<usize>| {
         let mut matrix = Matrix::zeros(set.len(), set.len())?;
         let columns = matrix.par_columns_mut().enumerate();
         columns.try_for_each_init(
             || Similarity::new(gram),
-            |similarity, (j, column)| {
-                for (entry, &other) in column.iter_mut().zip(&set[..j]) {
-                    let shared = similarity.between(other, set[j], control)?;
-                    *entry = (shared / variances[other] / variances[set[j]]).min(1.0);
+            |similarity, (position, column)| {
+                let b = set[position];
+                for (entry, &a) in column.iter_mut().zip(&set[..position]) {
+                    let value = match measure {
+                        Measure::Canonical => {
+                            similarity.between(a, b, control)? / sizes[a] / sizes[b]
+                        }
+                        Measure::Tschuprow => (overlap(gram, a, b) / sizes[a] / sizes[b]).sqrt(),
+                    };
+                    *entry = value.min(1.0);
                 }
-                column[j] = 1.0;
-                control.advance(j)
+                column[position] = 1.0;
+                control.advance(position)
             },
         )?;
         matrix.mirror_upper();
         Ok(matrix)
     };
     sets.iter().map(matrix_of).collect()
+}
+
+/// The sum of the squared cross-products of two variables.
+fn overlap(gram: &Gram, a: usize, b: usize) -> f64 {
+    let layout = gram.layout();
+    let entries = layout
+        .block(b)
+        .flat_map(|t| layout.block(a).map(move |s| gram.entry(s, t)));
+    entries.map(|entry| entry * entry).sum()
 }

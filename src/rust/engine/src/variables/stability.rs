@@ -2,48 +2,125 @@
 
 use rayon::prelude::*;
 
+use super::division::{Splitter, divide};
 use super::{Dendrogram, Partition, hierarchy, rand_index};
 use crate::data::{Gram, Recoding, Shape, Table};
+use crate::linalg::first_largest;
 use crate::{Control, Error, Result};
+
+/// A tree, how it was built, and what to ask of each sample.
+#[derive(Debug, Clone)]
+pub struct Study {
+    pub tree: Dendrogram,
+    /// The leaf of each variable.
+    pub leaves: Partition,
+    /// `None` for an ascending tree, which is rebuilt on the same leaves.
+    pub splitter: Option<Splitter>,
+    /// The numbers of clusters to compare.
+    pub levels: Vec<usize>,
+    /// Whether to follow each variable at those levels.
+    pub follows_variables: bool,
+}
 
 /// One bootstrap sample's verdict on a tree.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Replicate {
-    /// Entry `k - 1` is the adjusted Rand index at `k` clusters.
+    /// Per level, the adjusted Rand index.
     pub agreement: Vec<f64>,
+    /// Per level and then per variable, whether it stayed with its cluster.
+    pub stayed: Vec<bool>,
     /// The variables that were constant in the sample.
     pub constant: Vec<usize>,
 }
 
-/// Rebuilds `tree` on each sample of rows, which are counted from one.
-/// `leaves` groups the variables, if the tree's leaves are not single variables.
-pub fn replicates(
-    table: &Table<'_>,
-    tree: &Dendrogram,
-    leaves: Option<&Partition>,
-    samples: &[&[i32]],
-    control: &Control,
-) -> Result<Vec<Replicate>> {
-    let leaf_count = leaves.map_or(table.columns().len(), Partition::clusters);
-    Error::unless(
-        tree.leaves() == leaf_count,
-        "the tree does not match the variables",
-    )?;
-    let shape = Shape::new(Some(table.rows()), &table.layout());
-    let at_once = rayon::current_num_threads().min(samples.len());
-    control.require(at_once as f64 * hierarchy::bytes_needed(shape, leaves))?;
-    control.begin("Resampling", samples.len());
-    let inner = control.quiet();
-    let replicate = |rows: &&[i32]| {
-        let sample = table.resample(rows.iter().map(|&row| (row as usize).wrapping_sub(1)))?;
-        let recoding = Recoding::fit(&sample, &inner)?;
-        let gram = Gram::from_table(&sample, &recoding, &inner)?;
-        let rebuilt = hierarchy::build(&gram, leaves, &inner)?;
-        control.advance(1)?;
+impl Study {
+    /// Rebuilds the tree on each sample of rows, which are counted from one.
+    pub fn replicates(
+        &self,
+        table: &Table<'_>,
+        samples: &[&[i32]],
+        control: &Control,
+    ) -> Result<Vec<Replicate>> {
+        self.leaves.must_cover(table.columns().len())?;
+        let whole = self.tree.over_variables(&self.leaves)?;
+        let exists = |level: &usize| (1..=self.tree.leaves()).contains(level);
+        Error::unless(self.levels.iter().all(exists), "the tree lacks a level")?;
+        let shape = Shape::new(Some(table.rows()), &table.layout());
+        let at_once = rayon::current_num_threads().min(samples.len());
+        let each = match self.splitter {
+            None => hierarchy::bytes_needed(shape, self.groups()),
+            Some(_) => 3.0 * shape.gram_bytes(),
+        };
+        control.require(at_once as f64 * each)?;
+        control.begin("Resampling", samples.len());
+        let inner = control.quiet();
+        let replicate = |rows: &&[i32]| {
+            let sample = table.resample(rows.iter().map(|&row| (row as usize).wrapping_sub(1)))?;
+            let replicate = self.replicate(&sample, &whole, &inner)?;
+            control.advance(1).map(|()| replicate)
+        };
+        samples.par_iter().with_max_len(1).map(replicate).collect()
+    }
+
+    /// The leaves, unless each variable is its own.
+    fn groups(&self) -> Option<&Partition> {
+        let labels = self.leaves.labels();
+        (!labels.iter().copied().eq(0..labels.len())).then_some(&self.leaves)
+    }
+
+    /// `whole` is the tree over the variables.
+    fn replicate(
+        &self,
+        sample: &Table<'_>,
+        whole: &Dendrogram,
+        control: &Control,
+    ) -> Result<Replicate> {
+        let recoding = Recoding::fit(sample, control)?;
+        let gram = Gram::from_table(sample, &recoding, control)?;
+        let (indices, rebuilt) = if let Some(splitter) = self.splitter {
+            let deepest = self.levels.iter().copied().max().unwrap_or(1);
+            let (leaves, tree) = divide(&gram, splitter, deepest, None, control)?;
+            let rebuilt = tree.over_variables(&leaves)?;
+            (rand_index::adjusted_by_level(whole, &rebuilt), rebuilt)
+        } else {
+            let tree = hierarchy::build(&gram, self.groups(), control)?;
+            (
+                rand_index::adjusted_by_level(&self.tree, &tree),
+                tree.over_variables(&self.leaves)?,
+            )
+        };
+        let mut stayed = Vec::new();
+        for &level in self.levels.iter().filter(|_| self.follows_variables) {
+            control.check()?;
+            stayed.extend(stayers(&whole.cut(level)?, &rebuilt.cut(level)?));
+        }
         Ok(Replicate {
-            agreement: rand_index::adjusted_by_level(tree, &rebuilt),
+            agreement: self
+                .levels
+                .iter()
+                .map(|&level| indices[level - 1])
+                .collect(),
+            stayed,
             constant: recoding.unusable(),
         })
-    };
-    samples.par_iter().with_max_len(1).map(replicate).collect()
+    }
+}
+
+/// Per variable, whether it is in the cluster of `after` that is most like its
+/// cluster of `before`, by the Jaccard index.
+fn stayers(before: &Partition, after: &Partition) -> Vec<bool> {
+    let sizes: Vec<usize> = after.members().iter().map(Vec::len).collect();
+    let mut shared = vec![0; after.clusters()];
+    let mut stayed = vec![false; before.labels().len()];
+    for members in before.members() {
+        let homes = members.iter().map(|&j| after.labels()[j]);
+        homes.clone().for_each(|home| shared[home] += 1);
+        let jaccard =
+            |home: usize| shared[home] as f64 / (members.len() + sizes[home] - shared[home]) as f64;
+        let heir = after.labels()[members[first_largest(homes.clone().map(jaccard), 0.0)]];
+        for (&j, home) in members.iter().zip(homes) {
+            (stayed[j], shared[home]) = (home == heir, 0);
+        }
+    }
+    stayed
 }

@@ -1,0 +1,125 @@
+//! Orthomax rotation, one plane at a time.
+//!
+//! A variable's squared loading is the sum over its columns, so categorical
+//! variables rotate by their correlation ratios. The best angle keeps Kaiser's
+//! closed form, with each variable's terms summed over its columns first.
+
+use crate::data::Layout;
+use crate::linalg::Matrix;
+use crate::{Control, Result};
+
+/// The orthomax weight of varimax.
+pub const VARIMAX: f64 = 1.0;
+/// A sweep in which no angle exceeds this ends the rotation.
+const SETTLED: f64 = 1e-10;
+
+#[derive(Debug, Clone)]
+pub struct Rotation {
+    /// The rotated loadings are the old ones times this.
+    pub matrix: Matrix,
+    pub sweeps: usize,
+    pub converged: bool,
+}
+
+/// Rotates `loadings`, which has a row per column of `layout`.
+pub fn orthomax(
+    loadings: &mut Matrix,
+    layout: &Layout,
+    weight: f64,
+    most_sweeps: usize,
+    control: &Control,
+) -> Result<Rotation> {
+    let count = loadings.cols();
+    let mut rotation = Rotation {
+        matrix: Matrix::identity(count)?,
+        sweeps: 0,
+        converged: false,
+    };
+    while !rotation.converged && rotation.sweeps < most_sweeps {
+        rotation.sweeps += 1;
+        rotation.converged = true;
+        for first in 0..count {
+            for second in first + 1..count {
+                control.check()?;
+                let angle = best_angle(
+                    loadings.column(first),
+                    loadings.column(second),
+                    layout,
+                    weight,
+                );
+                if angle.abs() > SETTLED {
+                    rotation.converged = false;
+                    turn(loadings, first, second, angle);
+                    turn(&mut rotation.matrix, first, second, angle);
+                }
+            }
+        }
+    }
+    Ok(rotation)
+}
+
+fn best_angle(x: &[f64], y: &[f64], layout: &Layout, weight: f64) -> f64 {
+    let [mut sum_u, mut sum_v, mut cosine, mut sine, mut size] = [0.0; 5];
+    for variable in 0..layout.variables() {
+        let (mut u, mut v) = (0.0, 0.0);
+        for s in layout.block(variable) {
+            u += x[s] * x[s] - y[s] * y[s];
+            v += 2.0 * x[s] * y[s];
+        }
+        sum_u += u;
+        sum_v += v;
+        cosine += u * u - v * v;
+        sine += 2.0 * u * v;
+        size += u * u + v * v;
+    }
+    let share = weight / layout.variables() as f64;
+    cosine -= share * (sum_u * sum_u - sum_v * sum_v);
+    sine -= share * 2.0 * sum_u * sum_v;
+    // Where every angle is as good, rounding must not choose one.
+    if cosine.hypot(sine) <= 1e-12 * size {
+        0.0
+    } else {
+        sine.atan2(cosine) / 4.0
+    }
+}
+
+fn turn(matrix: &mut Matrix, first: usize, second: usize, angle: f64) {
+    let (sine, cosine) = angle.sin_cos();
+    for i in 0..matrix.rows() {
+        let (x, y) = (matrix[(i, first)], matrix[(i, second)]);
+        matrix[(i, first)] = cosine * x + sine * y;
+        matrix[(i, second)] = cosine * y - sine * x;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{generator, uniforms};
+
+    fn criterion(loadings: &Matrix, layout: &Layout, weight: f64) -> f64 {
+        let of_column = |column| {
+            let squares = layout.block_squares(column);
+            let total: f64 = squares.clone().sum();
+            squares.map(|s| s * s).sum::<f64>() - weight * total * total / layout.variables() as f64
+        };
+        loadings.columns().map(of_column).sum()
+    }
+
+    #[test]
+    fn no_angle_beats_the_explicit_one() {
+        let layout = Layout::from_widths([1, 3, 1, 2, 4, 1]);
+        for (seed, weight) in (0..30).zip([0.0, 0.5, 1.0].into_iter().cycle()) {
+            let start = Matrix::from_slice(&uniforms(&mut generator(seed), 24), 12, 2).unwrap();
+            let mut rotated = start.clone();
+            orthomax(&mut rotated, &layout, weight, 1, &Control::default()).unwrap();
+            for step in 0..300 {
+                let mut other = start.clone();
+                turn(&mut other, 0, 1, f64::from(step) * 0.01);
+                let margin =
+                    criterion(&rotated, &layout, weight) - criterion(&other, &layout, weight);
+                assert!(margin > -1e-12, "seed {seed}, step {step}");
+            }
+        }
+    }
+}

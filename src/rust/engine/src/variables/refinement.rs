@@ -1,0 +1,324 @@
+//! Moves that relocation cannot see.
+//!
+//! Relocation holds the scores fixed while it moves a variable, so a variable's
+//! own pull on its score keeps it in place. Here a move is judged by its exact
+//! change in homogeneity, and whole clusters are merged and split.
+
+use std::collections::HashMap;
+
+use super::Partition;
+use super::allocation::for_each_fit;
+use super::division::{Split, Splitter};
+use super::relocation::{Effort, Relocated, relocate};
+use super::spectra::{Scored, Spectra};
+use crate::components::{Accuracy, Component, Submatrix};
+use crate::data::Gram;
+use crate::linalg::{Lanczos, top_of_two};
+use crate::{Control, Result};
+
+/// The least gain that counts, per variable.
+const LEAST_GAIN: f64 = 1e-11;
+/// The merge-and-split moves that get a relocation before they are given up.
+const TRIALS: usize = 4;
+
+/// Improves the result of a relocation until no move helps.
+pub fn refine(gram: &Gram, relocated: Relocated, control: &Control) -> Result<Relocated> {
+    let mut refiner = Refiner {
+        gram,
+        control: control.quiet(),
+        least_gain: LEAST_GAIN * gram.variables() as f64,
+        lanczos: Lanczos::default(),
+        splits: HashMap::new(),
+    };
+    let mut best = refiner.settle(relocated.partition)?;
+    while let Some(better) = refiner.improve(&best)? {
+        best = better;
+    }
+    Ok(Relocated {
+        passes: relocated.passes,
+        ..best
+    })
+}
+
+/// The most that a cluster gains from a variable, and the least that it loses with one.
+///
+/// In the space of the rows, the cluster is at most `second · I + gap · u u'`, with
+/// `u` its score. Adding or removing a variable with the squared loading `fit` on `u`
+/// changes that bound in a plane.
+struct Margins {
+    gap: f64,
+}
+
+impl Margins {
+    fn of(cluster: &Scored<'_>) -> Self {
+        Self {
+            gap: (cluster.first.value - cluster.second).max(0.0),
+        }
+    }
+
+    fn most_gained(&self, variance: f64, fit: f64) -> f64 {
+        top_of_two(self.gap, variance, self.gap * fit) - self.gap
+    }
+
+    fn least_lost(&self, variance: f64, fit: f64) -> f64 {
+        let sum = self.gap + variance;
+        0.5 * (sum - (sum * sum - 4.0 * self.gap * fit).max(0.0).sqrt())
+    }
+}
+
+/// A move that the margins do not rule out.
+struct Prospect {
+    variable: usize,
+    target: usize,
+    most_gained: f64,
+    least_lost: f64,
+}
+
+/// A cluster while variables come and go.
+struct Changing<'g> {
+    members: Vec<usize>,
+    submatrix: Submatrix<'g>,
+    first: Component,
+}
+
+struct Refiner<'g> {
+    gram: &'g Gram,
+    control: Control,
+    least_gain: f64,
+    lanczos: Lanczos,
+    /// The splits of the clusters and unions last looked at.
+    splits: HashMap<Vec<usize>, Option<Split>>,
+}
+
+impl<'g> Refiner<'g> {
+    fn settle(&self, partition: Partition) -> Result<Relocated> {
+        relocate(
+            self.gram,
+            partition,
+            Effort::TO_THE_END.most_passes,
+            &self.control,
+        )
+    }
+
+    fn improve(&mut self, current: &Relocated) -> Result<Option<Relocated>> {
+        let spectra = Spectra::new(self.gram, &current.partition, &self.control)?;
+        let trials = match self.move_singles(&current.partition, &spectra)? {
+            Some(moved) => vec![moved],
+            None => self.regroupings(&current.partition, &spectra)?,
+        };
+        for trial in trials {
+            let settled = self.settle(trial)?;
+            if settled.homogeneity > current.homogeneity + 0.5 * self.least_gain {
+                return Ok(Some(settled));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The most promising first.
+    fn prospects(&self, partition: &Partition, spectra: &Spectra<'_>) -> Result<Vec<Prospect>> {
+        let (gram, least_gain) = (self.gram, self.least_gain);
+        let margins: Vec<Margins> = spectra.clusters.iter().map(Margins::of).collect();
+        let mut prospects =
+            for_each_fit(gram, spectra.axes.view(), &self.control, |fits, found| {
+                let variable = fits.variable;
+                let (own, variance) = (partition.labels()[variable], gram.variance(variable));
+                let least_lost = margins[own].least_lost(variance, fits.squares[own]);
+                for (target, margin) in margins
+                    .iter()
+                    .enumerate()
+                    .filter(|&(target, _)| target != own)
+                {
+                    let most_gained = margin.most_gained(variance, fits.squares[target]);
+                    if most_gained > least_lost + least_gain {
+                        found.push(Prospect {
+                            variable,
+                            target,
+                            most_gained,
+                            least_lost,
+                        });
+                    }
+                }
+                Ok(())
+            })?;
+        let hope = |prospect: &Prospect| prospect.most_gained - prospect.least_lost;
+        prospects.sort_by(|a, b| hope(b).total_cmp(&hope(a)));
+        Ok(prospects)
+    }
+
+    /// Makes each single move that gains. Earlier moves outdate the margins, but a
+    /// sweep that moves nothing has proved that no single move gains.
+    fn move_singles(
+        &mut self,
+        partition: &Partition,
+        spectra: &Spectra<'g>,
+    ) -> Result<Option<Partition>> {
+        let changing = |cluster: &Scored<'g>| Changing {
+            members: cluster.members.clone(),
+            submatrix: cluster.submatrix.clone(),
+            first: cluster.first.clone(),
+        };
+        let mut clusters: Vec<Changing<'g>> = spectra.clusters.iter().map(changing).collect();
+        let mut labels = partition.labels().to_vec();
+        let mut known_losses = vec![0.0; labels.len()];
+        for Prospect {
+            variable,
+            target,
+            most_gained,
+            ..
+        } in self.prospects(partition, spectra)?
+        {
+            let own = partition.labels()[variable];
+            let is_free = labels[variable] == own && clusters[own].members.len() > 1;
+            if !is_free || most_gained <= known_losses[variable] {
+                continue;
+            }
+            let left = self.toggled(&clusters[own], variable)?;
+            let lost = clusters[own].first.value - left.first.value;
+            known_losses[variable] = lost;
+            if most_gained <= lost {
+                continue;
+            }
+            let joined = self.toggled(&clusters[target], variable)?;
+            if joined.first.value - clusters[target].first.value > lost + self.least_gain {
+                (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
+            }
+        }
+        (labels != partition.labels())
+            .then(|| Partition::new(labels))
+            .transpose()
+    }
+
+    /// The cluster without `variable` if it has it, and else with it.
+    fn toggled(&mut self, cluster: &Changing<'g>, variable: usize) -> Result<Changing<'g>> {
+        let mut members = cluster.members.clone();
+        let mut guess = cluster.first.direction.clone();
+        let block = self.gram.layout().block(variable);
+        let at = cluster
+            .submatrix
+            .columns()
+            .partition_point(|&c| c < block.start);
+        match members.binary_search(&variable) {
+            Ok(position) => {
+                members.remove(position);
+                guess.drain(at..at + block.len());
+            }
+            Err(position) => {
+                members.insert(position, variable);
+                guess.splice(at..at, block.map(|_| 0.0));
+            }
+        }
+        let mut submatrix = cluster.submatrix.clone();
+        submatrix.change_to(&members, &self.control)?;
+        let first = submatrix.first(
+            Some(&guess),
+            Accuracy::Value,
+            &mut self.lanczos,
+            &self.control,
+        )?;
+        Ok(Changing {
+            members,
+            submatrix,
+            first,
+        })
+    }
+
+    /// Each cluster with the one that its score would merge with most cheaply.
+    fn neighbours(&self, spectra: &Spectra<'_>) -> Result<Vec<(usize, usize)>> {
+        let count = spectra.clusters.len();
+        let loss = |a: usize, b: usize| {
+            let [x, y] = [a, b].map(|cluster| spectra.clusters[cluster].first.value);
+            x + y - top_of_two(x, y, x * y * spectra.correlation(self.gram, a, b).powi(2))
+        };
+        let mut pairs = Vec::new();
+        for a in 0..count {
+            self.control.check()?;
+            let others = (0..count).filter(|&b| b != a).map(|b| (loss(a, b), b));
+            let nearest = others.min_by(|x, y| x.0.total_cmp(&y.0));
+            pairs.extend(nearest.map(|(_, b)| (a.min(b), a.max(b))));
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        Ok(pairs)
+    }
+
+    /// The best few ways to merge two neighbours, then split their union or another cluster.
+    fn regroupings(
+        &mut self,
+        partition: &Partition,
+        spectra: &Spectra<'_>,
+    ) -> Result<Vec<Partition>> {
+        let (clusters, pairs) = (&spectra.clusters, self.neighbours(spectra)?);
+        let union = |&(a, b): &(usize, usize)| {
+            let mut members = [&clusters[a].members[..], &clusters[b].members].concat();
+            members.sort_unstable();
+            members
+        };
+        let own = clusters.iter().map(|cluster| cluster.members.clone());
+        let splits = self.split_all(own.chain(pairs.iter().map(union)).collect())?;
+        let (own_splits, union_splits) = splits.split_at(clusters.len());
+        let mut moves: Vec<(f64, usize, usize, &Split)> = Vec::new();
+        for (&(a, b), again) in pairs.iter().zip(union_splits.iter().flatten()) {
+            let loss = clusters[a].first.value + clusters[b].first.value - again.value;
+            let others = own_splits
+                .iter()
+                .enumerate()
+                .filter(|&(c, _)| c != a && c != b);
+            let is_new = !again.parts.contains(&clusters[a].members);
+            let options = others
+                .filter_map(|(_, split)| split.as_ref())
+                .chain(is_new.then_some(again));
+            moves.extend(options.map(|split| (split.gain - loss, a, b, split)));
+        }
+        moves.sort_by(|x, y| y.0.total_cmp(&x.0));
+        let apply = |&(_, a, b, split): &(f64, usize, usize, &Split)| {
+            let mut labels = partition.labels().to_vec();
+            clusters[b].members.iter().for_each(|&j| labels[j] = a);
+            split.parts[1].iter().for_each(|&j| labels[j] = b);
+            Partition::new(labels)
+        };
+        moves.iter().take(TRIALS).map(apply).collect()
+    }
+
+    fn split_all(&mut self, sets: Vec<Vec<usize>>) -> Result<Vec<Option<Split>>> {
+        let split = |members: &Vec<usize>| match self.splits.get(members) {
+            Some(known) => Ok(known.clone()),
+            None => Splitter::Rotated.split(self.gram, members, &self.control),
+        };
+        let splits: Vec<Option<Split>> = sets.iter().map(split).collect::<Result<_>>()?;
+        self.splits = sets.into_iter().zip(splits.clone()).collect();
+        Ok(splits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{every_sample, homogeneity_of};
+
+    #[test]
+    fn never_loses_and_leaves_no_single_move_that_gains() {
+        let control = Control::default();
+        for (case, sample) in every_sample(8) {
+            let (gram, plain) = (sample.gram(), sample.plain_products());
+            let start = Partition::new((0..gram.variables()).map(|j| j % 4).collect()).unwrap();
+            let relocated = relocate(&gram, start, 150, &control).unwrap();
+            let refined = refine(&gram, relocated.clone(), &control).unwrap();
+            let reached = homogeneity_of(&gram, &plain, &refined.partition);
+            assert!((reached - refined.homogeneity).abs() < 1e-9, "{case}");
+            assert!(reached > relocated.homogeneity - 1e-9, "{case}");
+            let count = relocated.partition.clusters();
+            assert_eq!(refined.partition.clusters(), count, "{case}");
+            for (j, target) in (0..gram.variables()).flat_map(|j| (0..count).map(move |c| (j, c))) {
+                let mut labels = refined.partition.labels().to_vec();
+                labels[j] = target;
+                if let Ok(moved) = Partition::new(labels) {
+                    assert!(
+                        homogeneity_of(&gram, &plain, &moved) < reached + 1e-8,
+                        "{case}"
+                    );
+                }
+            }
+        }
+    }
+}

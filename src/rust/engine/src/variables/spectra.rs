@@ -1,0 +1,142 @@
+//! The first two eigenvalues and the score of each cluster of a partition.
+
+use rayon::prelude::*;
+
+use super::allocation::for_each_fit;
+use super::{Dendrogram, Partition};
+use crate::components::{Accuracy, Component, Submatrix};
+use crate::data::Gram;
+use crate::linalg::kernels::dot;
+use crate::linalg::{Lanczos, Matrix};
+use crate::{Control, Result};
+
+pub(super) struct Scored<'g> {
+    pub members: Vec<usize>,
+    pub submatrix: Submatrix<'g>,
+    pub first: Component,
+    pub second: f64,
+}
+
+impl<'g> Scored<'g> {
+    pub fn new(
+        gram: &'g Gram,
+        members: Vec<usize>,
+        lanczos: &mut Lanczos,
+        control: &Control,
+    ) -> Result<Self> {
+        let submatrix = Submatrix::new(gram, &members, control)?;
+        // The start of `describe`, so that a repeated eigenvalue gives the same score.
+        let mut leading = submatrix.leading(2, Accuracy::Value, lanczos, control)?;
+        Ok(Self {
+            second: leading[1].value.max(0.0),
+            first: leading.swap_remove(0),
+            members,
+            submatrix,
+        })
+    }
+}
+
+pub(super) struct Spectra<'g> {
+    pub clusters: Vec<Scored<'g>>,
+    /// The standardised scores, as [`Gram::loadings`] takes them.
+    pub axes: Matrix,
+}
+
+impl<'g> Spectra<'g> {
+    pub fn new(gram: &'g Gram, partition: &Partition, control: &Control) -> Result<Self> {
+        partition.must_cover(gram.variables())?;
+        let clusters: Vec<Scored<'g>> = (partition.members().into_par_iter())
+            .with_min_len(super::allocation::clusters_per_task(gram, partition))
+            .map_init(Lanczos::default, |lanczos, members| {
+                Scored::new(gram, members, lanczos, control)
+            })
+            .collect::<Result<_>>()?;
+        let mut axes = Matrix::zeros(gram.stored().rows(), clusters.len())?;
+        for (axis, cluster) in axes.columns_mut().zip(&clusters) {
+            cluster
+                .first
+                .write_axis(axis, gram, cluster.submatrix.columns());
+        }
+        Ok(Self { clusters, axes })
+    }
+
+    /// The correlation of the scores of two clusters.
+    pub fn correlation(&self, gram: &Gram, a: usize, b: usize) -> f64 {
+        if gram.rows().is_some() {
+            return dot(self.axes.column(a), self.axes.column(b));
+        }
+        let Scored {
+            submatrix, first, ..
+        } = &self.clusters[a];
+        let terms = submatrix.columns().iter().zip(&first.direction);
+        terms.map(|(&c, v)| v * self.axes[(c, b)]).sum::<f64>() / first.value.sqrt()
+    }
+}
+
+/// How well a partition keeps its clusters apart.
+#[derive(Debug, Clone)]
+pub struct Separation {
+    /// Per cluster.
+    pub second_values: Vec<f64>,
+    /// Per variable, the other cluster that it loads on most, and that squared loading.
+    /// Empty when there is one cluster.
+    pub nearest: Vec<(usize, f64)>,
+}
+
+pub fn separation(gram: &Gram, partition: &Partition, control: &Control) -> Result<Separation> {
+    let spectra = Spectra::new(gram, partition, control)?;
+    let nearest = for_each_fit(gram, spectra.axes.view(), control, |fits, found| {
+        if partition.clusters() > 1 {
+            fits.squares[partition.labels()[fits.variable]] = -1.0;
+            let other = fits.best(None);
+            found.push((
+                other,
+                (fits.squares[other] / gram.variance(fits.variable)).min(1.0),
+            ));
+        }
+        Ok(())
+    })?;
+    let second = |cluster: &Scored<'_>| cluster.second * gram.unit();
+    Ok(Separation {
+        second_values: spectra.clusters.iter().map(second).collect(),
+        nearest,
+    })
+}
+
+/// The largest second eigenvalue at each level of `tree` from one cluster on, up to
+/// `most_levels` or until it is at most `enough`. `leaves` gives each variable's leaf.
+pub fn second_values_by_level(
+    gram: &Gram,
+    tree: &Dendrogram,
+    leaves: &Partition,
+    (most_levels, enough): (usize, f64),
+    control: &Control,
+) -> Result<Vec<f64>> {
+    leaves.must_cover(gram.variables())?;
+    let tree = tree.over_variables(leaves)?;
+    let mut lanczos = Lanczos::default();
+    // By each cluster's lowest variable.
+    let mut seconds = vec![0.0; gram.variables()];
+    let mut changed = vec![0];
+    let mut splits = tree.merges().iter().rev();
+    let mut largest = Vec::new();
+    control.begin("Second eigenvalues", most_levels);
+    for level in 1..=most_levels {
+        let cut = tree.cut(level)?;
+        let mut members = cut.members();
+        for &lowest in &changed {
+            let members = std::mem::take(&mut members[cut.labels()[lowest]]);
+            seconds[lowest] =
+                Scored::new(gram, members, &mut lanczos, control)?.second * gram.unit();
+        }
+        largest.push(crate::linalg::kernels::largest(&seconds));
+        if largest[level - 1] <= enough {
+            break;
+        }
+        changed = splits
+            .next()
+            .map_or_else(Vec::new, |split| vec![split.low, split.high]);
+        control.advance(1)?;
+    }
+    Ok(largest)
+}

@@ -1,0 +1,182 @@
+//! Calls that find or describe a partition of variables.
+
+use clustvar_engine::data::Gram;
+use clustvar_engine::linalg::Matrix;
+use clustvar_engine::random;
+use clustvar_engine::variables::rand_index::PairCounts;
+use clustvar_engine::variables::relocation::{self, Effort};
+use clustvar_engine::variables::similarity::{self, Measure};
+use clustvar_engine::variables::{Description, Partition, Start, describe, spectra};
+use clustvar_engine::{Control, Error, Result};
+use extendr_api::prelude::*;
+
+use crate::input::{self, field};
+use crate::output;
+use crate::session::respond;
+use crate::source::{Rows, Source};
+
+/// All that a `clustvar` object holds.
+struct Report {
+    partition: Partition,
+    description: Description,
+    scores: Option<Matrix>,
+    similarities: Option<Vec<Matrix>>,
+}
+
+impl Report {
+    fn new(
+        (rows, gram): &(Option<Rows<'_>>, Gram),
+        partition: Partition,
+        with_similarities: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut description = describe(gram, &partition, control)?;
+        let scores = rows.as_ref().map(|Rows { table, recoding }| {
+            description.score_rows(table, recoding, &partition, control)
+        });
+        let similarities = with_similarities
+            .then(|| similarity::matrices(gram, &partition.members(), Measure::Canonical, control));
+        Ok(Self {
+            scores: scores.transpose()?,
+            similarities: similarities.transpose()?,
+            partition,
+            description,
+        })
+    }
+
+    fn to_list(&self) -> List {
+        let Description {
+            components,
+            squared_loadings,
+            correlations,
+            cohesion,
+        } = &self.description;
+        let matrices = |all| output::each(all, output::matrix);
+        list!(
+            cluster = output::positions(self.partition.labels()),
+            components = output::components(components),
+            squared_loadings = output::numbers(squared_loadings),
+            correlations = output::numbers(correlations),
+            cohesion = *cohesion,
+            scores = output::optional(self.scores.as_ref(), output::matrix),
+            similarities = output::optional(self.similarities.as_ref(), matrices)
+        )
+    }
+}
+
+#[extendr]
+fn engine_describe(source: List, cluster: Robj, with_similarities: bool, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let partition = input::partition(&cluster)?;
+        let report = session.run(|control| {
+            control.require(2.0 * source.shape().gram_bytes())?;
+            Report::new(
+                &source.load(control)?,
+                partition,
+                with_similarities,
+                control,
+            )
+        })?;
+        Ok(report.to_list())
+    })
+}
+
+/// Each element of `starts` is named for its kind. One named "random" is a list of
+/// `k`, `count` and `seed`, and stands for so many starts.
+fn starts(starts: &List, variables: usize) -> Result<Vec<Start>> {
+    let mut all = Vec::with_capacity(starts.len());
+    for (kind, value) in starts.iter() {
+        match kind {
+            "given" => all.push(Start::Given(input::partition(&value)?)),
+            "centres" => all.push(Start::Centres(input::positions(&value)?)),
+            "components" => all.push(Start::Components(input::count(&value)?)),
+            "rotated" => all.push(Start::Rotated(input::count(&value)?)),
+            "hierarchy" => all.push(Start::Hierarchy(input::count(&value)?)),
+            "random" => {
+                let draws = input::list(&value)?;
+                let (k, seed) = (
+                    input::count(&field(&draws, "k"))?,
+                    input::seed(&field(&draws, "seed"))?,
+                );
+                let centres = |task| {
+                    random::distinct(&mut seed.child(task).stream(), variables, k.min(variables))
+                };
+                all.extend(
+                    (0..input::count(&field(&draws, "count"))?)
+                        .map(centres)
+                        .map(Start::Centres),
+                );
+            }
+            _ => return Err(Error::Invalid(format!("{kind} is no kind of start"))),
+        }
+    }
+    Ok(all)
+}
+
+/// `plan` has `starts`, `passes` and the flags `refine`, `renumber`, `describe` and `matsim`.
+#[extendr]
+fn engine_relocate(source: List, plan: List, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let starts = starts(
+            &input::list(&field(&plan, "starts"))?,
+            source.shape().variables,
+        )?;
+        let [refines, renumbers, describes, with_similarities] =
+            ["refine", "renumber", "describe", "matsim"]
+                .map(|name| input::flag(&field(&plan, name)));
+        let effort = Effort {
+            most_passes: input::count(&field(&plan, "passes"))?,
+            refines,
+        };
+        let (best, report) = session.run(|control| {
+            control.require(relocation::bytes_needed(source.shape(), &starts, effort))?;
+            let data = source.load(control)?;
+            let mut best = relocation::best_of(&data.1, &starts, effort, control)?;
+            if renumbers {
+                best.partition = Partition::by_first_appearance(best.partition.labels());
+            }
+            let report = describes
+                .then(|| Report::new(&data, best.partition.clone(), with_similarities, control));
+            Ok((best, report.transpose()?))
+        })?;
+        Ok(list!(
+            cluster = output::positions(best.partition.labels()),
+            passes = best.passes as i32,
+            grade = best.grade(),
+            report = output::optional(report, |report| report.to_list().into())
+        ))
+    })
+}
+
+#[extendr]
+fn engine_separation(source: List, cluster: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let (source, partition) = (Source::new(&source)?, input::partition(&cluster)?);
+        let separation = session
+            .run(|control| spectra::separation(&source.gram(control)?, &partition, control))?;
+        let (nearest, fits): (Vec<usize>, Vec<f64>) = separation.nearest.into_iter().unzip();
+        Ok(list!(
+            second_values = output::numbers(&separation.second_values),
+            nearest = output::positions(&nearest),
+            fits = output::numbers(&fits)
+        ))
+    })
+}
+
+#[extendr]
+fn engine_rand(first: Robj, second: Robj, symmetric: bool, adjusted: bool, settings: List) -> List {
+    respond(&settings, |_| {
+        let counts = PairCounts::of(&input::partition(&first)?, &input::partition(&second)?)?;
+        Ok(list!(index = counts.index(symmetric, adjusted)))
+    })
+}
+
+extendr_module! {
+    mod partitions;
+    fn engine_describe;
+    fn engine_relocate;
+    fn engine_separation;
+    fn engine_rand;
+}

@@ -1,0 +1,189 @@
+//! Calls that build or examine a tree of variables.
+
+use clustvar_engine::data::Gram;
+use clustvar_engine::variables::division::{Splitter, divide};
+use clustvar_engine::variables::stability::Study;
+use clustvar_engine::variables::{Dendrogram, Partition, describe, hierarchy, spectra};
+use clustvar_engine::{Control, Result};
+use extendr_api::prelude::*;
+
+use crate::input::{self, field};
+use crate::output;
+use crate::session::respond;
+use crate::source::Source;
+
+/// All that an `hclustvar` object holds.
+struct Grown {
+    tree: Dendrogram,
+    leaves: Option<Partition>,
+    leaf_cohesion: f64,
+    gram: Gram,
+}
+
+impl Grown {
+    fn new(
+        tree: Dendrogram,
+        leaves: Option<Partition>,
+        gram: Gram,
+        control: &Control,
+    ) -> Result<Self> {
+        let groups = leaves
+            .as_ref()
+            .map(|leaves| describe(&gram, leaves, control));
+        let leaf_cohesion = groups.transpose()?.map_or(1.0, |groups| groups.cohesion);
+        Ok(Self {
+            tree,
+            leaves,
+            leaf_cohesion,
+            gram,
+        })
+    }
+
+    fn to_list(&self, with_products: bool) -> List {
+        list!(
+            tree = output::dendrogram(&self.tree),
+            leaves = output::optional(
+                self.leaves.as_ref().map(Partition::labels),
+                output::positions
+            ),
+            leaf_cohesion = self.leaf_cohesion,
+            products = output::optional(
+                self.gram.products().filter(|_| with_products),
+                output::matrix
+            )
+        )
+    }
+}
+
+#[extendr]
+fn engine_tree(source: List, leaves: Robj, with_products: bool, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let leaves = input::optional(&leaves, input::partition)?;
+        let grown = session.run(|control| {
+            control.require(hierarchy::bytes_needed(source.shape(), leaves.as_ref()))?;
+            let (_, gram) = source.load(control)?;
+            let tree = hierarchy::build(&gram, leaves.as_ref(), control)?;
+            Grown::new(tree, leaves, gram, control)
+        })?;
+        Ok(grown.to_list(with_products))
+    })
+}
+
+/// A list with `nstart` and `seed` for random starts, and without for rotated ones.
+fn splitter(rule: &Robj) -> Result<Splitter> {
+    let rule = input::list(rule)?;
+    Ok(match input::optional(&field(&rule, "seed"), input::seed)? {
+        None => Splitter::Rotated,
+        Some(seed) => Splitter::Random {
+            starts: input::count(&field(&rule, "nstart"))?,
+            seed,
+        },
+    })
+}
+
+#[extendr]
+fn engine_divide(
+    source: List,
+    rule: Robj,
+    most_clusters: Robj,
+    most_second: Robj,
+    with_products: bool,
+    settings: List,
+) -> List {
+    respond(&settings, |session| {
+        let (source, splitter) = (Source::new(&source)?, splitter(&rule)?);
+        let most_clusters = input::count(&most_clusters)?;
+        let most_second = input::optional(&most_second, input::number)?;
+        let grown = session.run(|control| {
+            control.require(4.0 * source.shape().gram_bytes())?;
+            let (_, gram) = source.load(control)?;
+            let (leaves, tree) = divide(&gram, splitter, most_clusters, most_second, control)?;
+            let groups = (leaves.clusters() < gram.variables()).then_some(leaves);
+            Grown::new(tree, groups, gram, control)
+        })?;
+        Ok(grown.to_list(with_products))
+    })
+}
+
+/// The cluster of each leaf, at each of the `levels`.
+#[extendr]
+fn engine_cut(tree: List, levels: Robj, settings: List) -> List {
+    respond(&settings, |_| {
+        let tree = input::dendrogram(&tree)?;
+        let cuts: Result<Vec<_>> = input::counts(&levels)?
+            .into_iter()
+            .map(|k| tree.cut(k))
+            .collect();
+        Ok(list!(
+            clusters = output::each(cuts?, |cut| output::positions(cut.labels()))
+        ))
+    })
+}
+
+/// `draws` holds the rows of one bootstrap sample after another, `size` each.
+#[extendr]
+fn engine_stability(source: List, study: List, draws: Robj, size: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let study = Study {
+            tree: input::dendrogram(&study)?,
+            leaves: input::partition(&field(&study, "leaves"))?,
+            splitter: input::optional(&field(&study, "rule"), splitter)?,
+            levels: input::counts(&field(&study, "levels"))?,
+            follows_variables: input::flag(&field(&study, "follow")),
+        };
+        let samples: Vec<&[i32]> = input::integers(&draws)?
+            .chunks(input::count(&size)?.max(1))
+            .collect();
+        let replicates =
+            session.run(|control| study.replicates(&source.table()?, &samples, control))?;
+        let (mut agreement, mut constant, mut stayed) = (Vec::new(), Vec::new(), Vec::new());
+        for replicate in replicates {
+            agreement.extend(replicate.agreement);
+            constant.extend(replicate.constant);
+            stayed.resize(replicate.stayed.len(), 0.0);
+            stayed
+                .iter_mut()
+                .zip(replicate.stayed)
+                .for_each(|(count, stayed)| *count += f64::from(stayed));
+        }
+        Ok(list!(
+            agreement = output::numbers(&agreement),
+            constant = output::positions(&constant),
+            stayed = output::numbers(&stayed)
+        ))
+    })
+}
+
+#[extendr]
+fn engine_second_values(
+    source: List,
+    tree: List,
+    most_levels: Robj,
+    enough: f64,
+    settings: List,
+) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let leaves = input::partition(&field(&tree, "leaves"))?;
+        let (tree, stop) = (
+            input::dendrogram(&tree)?,
+            (input::count(&most_levels)?, enough),
+        );
+        let values = session.run(|control| {
+            let gram = source.gram(control)?;
+            spectra::second_values_by_level(&gram, &tree, &leaves, stop, control)
+        })?;
+        Ok(list!(values = output::numbers(&values)))
+    })
+}
+
+extendr_module! {
+    mod trees;
+    fn engine_tree;
+    fn engine_divide;
+    fn engine_cut;
+    fn engine_stability;
+    fn engine_second_values;
+}

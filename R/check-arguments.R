@@ -43,8 +43,17 @@ check_flag <- function(x, arg = rlang::caller_arg(x)) {
   as.logical(x)
 }
 
-# As with `match.arg()`, the whole set stands for its first entry.
-check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
+check_positive <- function(x, arg = rlang::caller_arg(x)) {
+  if (!(is_number(x) && x > 0)) {
+    abort_argument(arg, "a positive number", x)
+  }
+  as.double(x)
+}
+
+# As with `match.arg()`, the choices are by default those of the caller's
+# signature, and the whole set stands for its first entry.
+check_choice <- function(x, choices = NULL, arg = rlang::caller_arg(x)) {
+  choices <- choices %||% eval(formals(sys.function(sys.parent()))[[arg]])
   if (identical(x, choices)) {
     return(choices[1])
   }

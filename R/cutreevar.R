@@ -10,10 +10,16 @@
 #' score when it has three or more categories; the one returned is the same on
 #' every run.
 #'
-#' @param obj A tree from [hclustvar()] or [hclustvar2()].
+#' @param obj A tree from [hclustvar()], [hclustvar2()] or [divclustvar()].
 #' @param k The number of clusters.
 #' @param matsim Whether to compute the [similarities][mixedVarSim] within each
 #'   cluster.
+#' @param refine Whether to improve the partition until no move helps.
+#' @section Refinement:
+#' `refine = TRUE` keeps the number of clusters and never lowers the cohesion.
+#' It repeats three kinds of move until none gains: the relocation of
+#' [kmeansvar()]; moving one variable, judged by the exact change in
+#' homogeneity; and merging two neighbouring clusters while splitting one.
 #' @return An object of class `clustvar`:
 #'   * `cluster`: the cluster of each variable, numbered as by
 #'     [stats::cutree()].
@@ -40,12 +46,20 @@
 #' part$var$cluster1
 #' head(part$scores)
 #' @export
-cutreevar <- function(obj, k = NULL, matsim = FALSE) {
+cutreevar <- function(obj, k = NULL, matsim = FALSE, refine = FALSE) {
   check_given(missing(obj), "obj", "a tree from hclustvar()")
   tree <- check_tree(obj)
-  k <- check_count(k, max = length(tree$height) + 1)
-  cluster <- cut_leaves(tree, k)[[1]][tree$init]
-  report <- describe_partition(tree$rec, cluster, check_flag(matsim))
+  if (is.null(k) && is_divisive(tree)) {
+    k <- leaf_count(tree)
+  }
+  cluster <- cut_variables(tree, check_count(k, max = leaf_count(tree)))
+  matsim <- check_flag(matsim)
+  report <- if (check_flag(refine)) {
+    starts <- list(given = cluster)
+    relocate(tree$rec, starts, refine = TRUE, matsim = matsim)$report
+  } else {
+    describe_partition(tree$rec, cluster, matsim)
+  }
   new_clustvar(report, tree$rec, match.call())
 }
 

@@ -42,5 +42,20 @@ engine_source <- function(rec) {
 
 # The part of a tree that the engine reads.
 engine_dendrogram <- function(tree) {
-  list(merge = as.integer(tree$merge), height = as.double(tree$height))
+  list(
+    merge = as.integer(tree$merge), height = as.double(tree$height),
+    leaves = as.integer(tree$init)
+  )
+}
+
+# Seeds the engine's own random streams from R's generator.
+draw_seed <- function() sample.int(.Machine$integer.max, 2)
+
+warn_unconverged <- function(converged, what, arg) {
+  if (!converged) {
+    warn_clustvar("convergence", c(
+      "{what} did not converge.",
+      i = "Raise {.arg {arg}}."
+    ))
+  }
 }

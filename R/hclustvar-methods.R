@@ -7,7 +7,7 @@
 #' Labels shrink to fit, and are left out when they would be too small to read.
 #' [stats::rect.hclust()] can draw on the dendrogram.
 #'
-#' @param x,object A tree from [hclustvar()].
+#' @param x,object A tree from [hclustvar()] or [divclustvar()].
 #' @param type `"tree"` or `"index"`.
 #' @param sub A subtitle.
 #' @param ... For `plot()`, graphical parameters, and for the dendrogram the
@@ -23,7 +23,7 @@
 #' plot(tree, type = "index")
 #' @export
 plot.hclustvar <- function(x, type = "tree", sub = "", ...) {
-  tree <- check_tree(x, needs_data = FALSE)
+  tree <- check_drawable(x)
   if (check_choice(type, c("tree", "index")) == "tree") {
     plot_dendrogram(tree, sub = sub, ...)
   } else {
@@ -53,6 +53,14 @@ summary.hclustvar <- function(object, ...) {
   invisible(tree_levels(tree))
 }
 
+check_drawable <- function(x) {
+  tree <- check_tree(x, needs_data = FALSE)
+  if (leaf_count(tree) < 2) {
+    abort_clustvar("size", "The tree has one cluster, so no branch to draw.")
+  }
+  tree
+}
+
 leaf_labels <- function(tree) {
   as.character(tree$labels %||% seq_along(tree$order))
 }
@@ -64,9 +72,10 @@ cat_tree <- function(tree, most) {
   } else {
     describe_data(tree$rec)
   }
-  cat_line("Hierarchy of ", data)
+  kind <- if (is_divisive(tree)) "Divisive hierarchy" else "Hierarchy"
+  cat_line(kind, " of ", data)
   if (!is.null(tree$rec) && leaves < tree$rec$p) {
-    cat_line("Its leaves are ", leaves, " groups of variables.")
+    cat_line("Its leaves are ", count_of(leaves, "group"), " of variables.")
   }
   inversions <- sum(diff(tree$height) < -1e-12)
   if (inversions > 0) {

@@ -20,6 +20,8 @@
 #' @param init A cluster for each variable. These groups are then the leaves,
 #'   labelled `cluster1`, `cluster2`, ... in the order of their labels. Or a
 #'   single number of groups: see "Very many variables".
+#' @param weights A weight for each row, such as a survey weight. A whole number
+#'   counts as so many copies of the row. A row of weight zero is only scored.
 #' @section Very many variables:
 #' The exact tree takes time and memory that grow with the square of the number
 #' of variables. `init = 1000` works in two stages: ten passes of [kmeansvar()]
@@ -52,8 +54,9 @@
 #'
 #' hclustvar2(cor(decathlon[1:10]))
 #' @export
-hclustvar <- function(X.quanti = NULL, X.quali = NULL, init = NULL) {
-  grow_tree(read_table(X.quanti, X.quali), init, match.call())
+hclustvar <- function(X.quanti = NULL, X.quali = NULL, init = NULL,
+                      weights = NULL) {
+  grow_tree(read_table(X.quanti, X.quali, weights), init, match.call())
 }
 
 #' @rdname hclustvar
@@ -71,19 +74,19 @@ grow_tree <- function(rec, init, call) {
   } else if (!is.null(init)) {
     check_leaves(init, rec)
   }
-  # On tall data the cross-products are small, and spare a cut the costly part.
-  keep_products <- has_rows(rec) && 4 * length(rec$g) <= rec$n
-  grown <- run_engine(engine_tree, engine_source(rec), leaves, keep_products)
-  if (keep_products) {
-    attr(rec, "products") <- grown$products
-  }
-  new_tree(grown, rec, leaves, call)
+  grown <- run_engine(
+    engine_tree, engine_source(rec), leaves, keeps_products(rec)
+  )
+  new_tree(grown, rec, call)
 }
 
+# On tall data the cross-products are small, and spare a cut the costly part.
+keeps_products <- function(rec) has_rows(rec) && 4 * length(rec$g) <= rec$n
+
 # Later passes move few variables, and mostly within a branch of the tree.
-find_leaves <- function(rec, count, passes = 10L) {
-  centres <- draw_centres(rec$p, count, nstart = 1)
-  run_engine(engine_groups, engine_source(rec), centres[[1]], passes)$cluster
+find_leaves <- function(rec, count) {
+  starts <- draw_centres(rec$p, count, nstart = 1)
+  relocate(rec, starts, passes = 10L, describe = FALSE)$cluster
 }
 
 check_leaves <- function(init, rec) {
@@ -94,8 +97,10 @@ check_leaves <- function(init, rec) {
   leaves
 }
 
-new_tree <- function(grown, rec, leaves, call, subclass = NULL) {
+new_tree <- function(grown, rec, call, subclass = NULL) {
   dendrogram <- grown$tree
+  leaves <- grown$leaves
+  attr(rec, "products") <- attr(rec, "products") %||% grown$products
   labels <- if (is.null(leaves)) {
     variable_names(rec)
   } else {
@@ -119,15 +124,12 @@ cut_leaves <- function(tree, levels) {
 }
 
 lowest_leaves <- function(tree) {
-  leaves <- length(tree$height) + 1
+  leaves <- leaf_count(tree)
   check_memory(20 * leaves^2)
   lowest <- function(cluster) as.double(match(cluster, cluster))
   vapply(cut_leaves(tree, seq_len(leaves)), lowest, double(leaves))
 }
 
-# The leaf of each variable, or NULL when each is its own.
-grouped_leaves <- function(tree) {
-  if (!identical(as.integer(tree$init), seq_len(tree$rec$p))) {
-    as.integer(tree$init)
-  }
-}
+leaf_count <- function(tree) length(tree$height) + 1L
+
+cut_variables <- function(tree, k) cut_leaves(tree, k)[[1]][tree$init]

@@ -3,9 +3,7 @@
 #' Improves a partition of the variables by turns: it scores each cluster, then
 #' moves each variable to the score it is most related to, until none moves.
 #'
-#' The result is a local optimum, so try several starts, or start from a cut of
-#' [hclustvar()]. A random start draws `init` variables with R's generator and
-#' gives every other to the most [similar][mixedVarSim] of them. A cluster that
+#' The result is a local optimum: [clustvar()] searches harder. A cluster that
 #' empties takes the variable that fits its own worst, so `init` clusters always
 #' come back.
 #'
@@ -13,40 +11,65 @@
 #' @inheritParams cutreevar
 #' @param init The number of clusters, or a starting cluster for each variable.
 #' @param iter.max The most passes over the variables.
-#' @param nstart The number of random starts, when `init` is a number. The most
-#'   homogeneous result is kept.
+#' @param nstart The number of random starts. The most homogeneous result is
+#'   kept. Other starts are made once.
+#' @param start Where to start when `init` is a number:
+#'   * `"random"`: around so many variables, drawn with R's generator. Every
+#'     other goes to the most [similar][mixedVarSim] of them.
+#'   * `"components"`: around the first [principal components][pcamix].
+#'   * `"rotated"`: around those components after [rotation][pcarot].
+#'   * `"hierarchy"`: from the cut of [hclustvar()].
+#' @inheritSection cutreevar Refinement
 #' @return An object of class `clustvar`: see [cutreevar()]. Its `iter` counts
 #'   the passes, the last of which moves nothing unless `iter.max` was reached.
 #' @inherit clustvar-package references
 #' @examples
 #' set.seed(1)
 #' kmeansvar(wine, init = 6, nstart = 10)
-#'
-#' # From a cut of the tree
-#' cut <- cutreevar(hclustvar(wine), 6)
-#' kmeansvar(wine, init = cut$cluster)$E
+#' kmeansvar(wine, init = 6, start = "rotated", refine = TRUE)$E
 #' @export
 kmeansvar <- function(X.quanti = NULL, X.quali = NULL, init, iter.max = 150,
-                      nstart = 1, matsim = FALSE) {
+                      nstart = 1, matsim = FALSE,
+                      start = c("random", "components", "rotated", "hierarchy"),
+                      refine = FALSE, weights = NULL) {
   check_given(missing(init), "init", "a number of clusters or a partition")
   iter.max <- check_count(iter.max)
   nstart <- check_count(nstart)
   matsim <- check_flag(matsim)
-  rec <- read_table(X.quanti, X.quali)
-  cluster <- NULL
-  centres <- list()
-  if (length(init) == 1) {
-    centres <- draw_centres(rec$p, check_count(init, max = rec$p), nstart)
-  } else {
-    cluster <- check_partition(init, variable_names(rec))
+  start <- check_choice(start)
+  refine <- check_flag(refine)
+  rec <- read_table(X.quanti, X.quali, weights)
+  starts <- kmeans_starts(rec, init, start, nstart)
+  best <- relocate(rec, starts, iter.max, refine = refine, matsim = matsim)
+  new_clustvar(best$report, rec, match.call(), best$passes)
+}
+
+kmeans_starts <- function(rec, init, start, nstart) {
+  if (length(init) != 1) {
+    if (start != "random") {
+      abort_argument("start", "left out when `init` is a partition", start)
+    }
+    return(list(given = check_partition(init, variable_names(rec))))
   }
-  report <- run_engine(
-    engine_relocate, engine_source(rec), cluster, centres, iter.max, matsim
-  )
-  new_clustvar(report, rec, match.call())
+  k <- check_count(init, max = rec$p)
+  if (start == "random") {
+    draw_centres(rec$p, k, nstart)
+  } else {
+    stats::setNames(list(k), start)
+  }
 }
 
 # These are ClustOfVar's draws, so that a seed gives its published results.
 draw_centres <- function(variables, k, nstart) {
-  lapply(seq_len(nstart), function(start) sort(sample.int(variables, k)))
+  draw <- function(start) sort(sample.int(variables, k))
+  stats::setNames(lapply(seq_len(nstart), draw), rep("centres", nstart))
+}
+
+# The best result of the `starts`: see `engine_relocate` in partitions.rs.
+relocate <- function(rec, starts, passes = 150L, refine = FALSE, matsim = FALSE,
+                     renumber = FALSE, describe = TRUE) {
+  run_engine(engine_relocate, engine_source(rec), list(
+    starts = starts, passes = passes, refine = refine, matsim = matsim,
+    renumber = renumber, describe = describe
+  ))
 }

@@ -84,7 +84,7 @@ is_numbering <- function(labels, count, clusters) {
 check_tree <- function(tree, arg = rlang::caller_arg(tree), needs_data = TRUE) {
   check_class(tree, "hclustvar", "hclustvar()", arg)
   check_format(tree)
-  leaves <- length(tree$height) + 1L
+  leaves <- leaf_count(tree)
   check_intact(
     is_whole(tree$merge) && identical(dim(tree$merge), c(leaves - 1L, 2L)) &&
       is.numeric(tree$height) && all(is.finite(tree$height)),
@@ -107,7 +107,7 @@ check_tree <- function(tree, arg = rlang::caller_arg(tree), needs_data = TRUE) {
 }
 
 check_clustvar <- function(part, arg = rlang::caller_arg(part)) {
-  check_class(part, "clustvar", "cutreevar() or kmeansvar()", arg)
+  check_class(part, "clustvar", "clustvar() or cutreevar()", arg)
   check_format(part)
   part$rec <- rec <- check_rec(part$rec)
   k <- part[["k"]]

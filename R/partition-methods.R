@@ -1,11 +1,26 @@
 #' Show a partition of variables
 #'
 #' `print()` lists the clusters with their variables, best first. `summary()`
-#' gives each variable's loading on its cluster's score.
+#' says how well the clusters hold together and stand apart, as SAS VARCLUS
+#' does.
 #'
-#' @param x,object A partition from [cutreevar()] or [kmeansvar()].
+#' @param x,object A partition from [clustvar()], [cutreevar()] or
+#'   [kmeansvar()].
 #' @param ... Not used.
-#' @return The partition, invisibly.
+#' @return `print()` returns `x` invisibly. `summary()` prints, and returns
+#'   invisibly a list of two data frames. `clusters` has:
+#'   * `cluster`, `size` and `homogeneity`, which is the first eigenvalue.
+#'   * `share`: the share of its variables that the score explains.
+#'   * `second_eigenvalue`: well above 1, the cluster has a second dimension.
+#'   * `representative`: its variable with the lowest ratio.
+#'
+#'   `variables` has:
+#'   * `variable` and `cluster`.
+#'   * `own`: the squared loading on its cluster's score.
+#'   * `nearest_cluster`, `nearest`: the other score it loads on most, and that
+#'     squared loading.
+#'   * `ratio`: `(1 - own) / (1 - nearest)`, the \eqn{1 - R^2} ratio. Near 0 the
+#'     variable stands for its cluster alone; above 1 it fits another better.
 #' @examples
 #' part <- cutreevar(hclustvar(wine), 6)
 #' part
@@ -13,13 +28,54 @@
 #' @export
 summary.clustvar <- function(object, ...) {
   part <- check_clustvar(object)
+  tables <- partition_tables(part)
   cat_partition_header(part)
-  for (name in names(part$var)) {
-    table <- part$var[[name]]
-    cat_line("\n", name)
-    cat_table(cbind(data.frame(variable = rownames(table)), table))
-  }
-  invisible(object)
+  cat_line()
+  cat_table(stats::setNames(tables$clusters, c(
+    "cluster", "size", "homogeneity", "share", "2nd eigen", "representative"
+  )), most = 100)
+  cat_line("\nSquared loadings on the own and the nearest other cluster\n")
+  variables <- tables$variables
+  best_first <- order(variables$cluster, -round(variables$own, 10))
+  shown <- c(
+    "cluster", "variable", "own", "nearest", "nearest_cluster", "ratio"
+  )
+  cat_table(stats::setNames(
+    variables[best_first, shown], c(shown[1:4], "which", "1-R2 ratio")
+  ), most = 200)
+  invisible(tables)
+}
+
+partition_tables <- function(part) {
+  rec <- part$rec
+  cluster <- as.integer(part$cluster)
+  apart <- run_engine(engine_separation, engine_source(rec), cluster)
+  names <- variable_names(rec)
+  loadings <- do.call(rbind, unname(part$var))
+  own <- unname(loadings[match(names, rownames(loadings)), 1])
+  alone <- part$k == 1
+  nearest <- if (alone) 0 else apart$fits
+  variables <- data.frame(
+    variable = names, cluster, own,
+    nearest_cluster = if (alone) NA_integer_ else apart$nearest,
+    nearest = if (alone) NA_real_ else nearest,
+    ratio = ifelse(own > 1 - 1e-12, 0, (1 - own) / (1 - nearest))
+  )
+  variances <- if (is_given_matrix(rec)) rec$s^2 else rep(1, rec$p)
+  clusters <- data.frame(
+    cluster = seq_len(part$k), size = tabulate(cluster),
+    homogeneity = part$wss, share = part$wss / rowsum(variances, cluster)[, 1],
+    second_eigenvalue = apart$second_values,
+    representative = vapply(rank_by_ratio(variables), `[`, "", 1),
+    row.names = NULL
+  )
+  list(clusters = clusters, variables = variables)
+}
+
+# Per cluster, the names of its variables, lowest ratio first.
+rank_by_ratio <- function(variables) {
+  ranked <- variables[order(round(variables$ratio, 10)), ]
+  split(ranked$variable, ranked$cluster)
 }
 
 #' @rdname summary.clustvar
@@ -45,4 +101,7 @@ print.clustvar <- function(x, ...) {
 cat_partition_header <- function(part) {
   cat_line(count_of(part$k, "cluster"), " of ", describe_data(part$rec))
   cat_line("Gain in cohesion: ", fixed_digits(part$E), "%")
+  if (length(part[["dropped"]]) > 0) {
+    cat_wrapped("Left out: ", list_names(part$dropped, 20))
+  }
 }

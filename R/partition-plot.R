@@ -5,7 +5,7 @@
 #' categorical ones. A panel shows as many of the strongest as can be read, and
 #' the panels take further pages when they do not fit on one.
 #'
-#' @param x A partition from [cutreevar()] or [kmeansvar()].
+#' @param x A partition from [clustvar()], [cutreevar()] or [kmeansvar()].
 #' @param ... Graphical parameters for the points.
 #' @return Invisibly, all the values: `coord.quanti` and `coord.levels`, each a
 #'   list `Cluster1`, `Cluster2`, ... of one-column matrices in ascending order.

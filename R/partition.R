@@ -1,8 +1,9 @@
 cluster_names <- function(k) paste0("cluster", seq_len(k))
 
 # `report` is what the engine says of a partition of the variables of `rec`.
-new_clustvar <- function(report, rec, call) {
-  k <- length(report$homogeneities)
+new_clustvar <- function(report, rec, call, passes = FALSE) {
+  components <- report$components
+  k <- length(components$values)
   labels <- cluster_names(k)
   per_cluster <- function(values) stats::setNames(values, labels)
   variables <- variable_names(rec)
@@ -17,20 +18,20 @@ new_clustvar <- function(report, rec, call) {
       var = per_cluster(loading_tables(report, variables)),
       coef = if (!is_given_matrix(rec)) {
         columns <- cluster_columns(rec, report$cluster)
-        per_cluster(raw_coefficients(report$directions, columns, rec))
+        per_cluster(raw_coefficients(components$directions, columns, rec))
       },
       sim = if (!is.null(report$similarities)) {
         per_cluster(Map(name_square, report$similarities, members))
       },
       cluster = stats::setNames(report$cluster, variables),
-      wss = per_cluster(report$homogeneities),
+      wss = per_cluster(components$values),
       E = 100 * report$cohesion,
       size = per_cluster(lengths(members)),
       scores = scores,
       rec = rec,
       k = k,
       call = call,
-      iter = report$passes %||% FALSE
+      iter = passes
     ),
     "clustvar"
   )

@@ -6,7 +6,7 @@
 #' A missing number takes the training mean. A category that training did not
 #' have is treated as missing, with a warning. Every row gets a score.
 #'
-#' @param object A partition from [cutreevar()] or [kmeansvar()].
+#' @param object A partition from [clustvar()], [cutreevar()] or [kmeansvar()].
 #' @param X.quanti,X.quali The new rows: one table in `X.quanti`, or its numeric
 #'   and categorical columns apart.
 #' @param newdata Another name for the one table.

@@ -45,6 +45,10 @@ describe_data <- function(rec) {
   paste0(types, ", ", source)
 }
 
+cat_matrix <- function(x, ...) {
+  cat_table(cbind(data.frame(` ` = rownames(x), check.names = FALSE), x), ...)
+}
+
 # A data frame without row names: text to the left, numbers to the right.
 cat_table <- function(table, digits = 2, most = Inf) {
   shown <- utils::head(table, most)

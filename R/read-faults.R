@@ -17,6 +17,9 @@ fault_kinds <- list(
     "constant", "constant", "Remove constant columns: they relate to nothing."
   ),
   all_missing = c("all_missing", "all missing", "Remove empty columns."),
+  identifier = c(
+    "identifier", "nearly every value is distinct", "Remove identifiers."
+  ),
   infinite = c(
     "infinite", "infinite values",
     "Replace {.code Inf} and {.code -Inf} with {.code NA} or a number."
@@ -80,6 +83,31 @@ abort_faults <- function(faults) {
     message <- c(headline, fault_bullets(faults))
     abort_formatted(kinds, message, columns = columns)
   }
+}
+
+# The names of the constant, empty and identifier columns, after a warning. Any
+# other fault is still an error. `names` are those of all the columns.
+drop_useless <- function(columns, faults, names, min_variables) {
+  kinds <- vapply(faults, `[[`, "", "kind")
+  useless <- kinds %in% c("constant", "all_missing")
+  abort_faults(faults[!useless])
+  faults <- c(faults, fault("identifier", identifier_columns(columns)))
+  dropped <- intersect(names, faulty_columns(faults))
+  if (length(names) - length(dropped) < min_variables) {
+    abort_faults(faults)
+  }
+  if (length(dropped) > 0) {
+    bullets <- fault_bullets(faults)
+    rlang::warn(
+      c(
+        format_bullets("{length(dropped)} column{?s} {?was/were} left out."),
+        bullets[names(bullets) == "x"]
+      ),
+      class = c("clustvar_warning_dropped", "clustvar_warning"),
+      columns = dropped
+    )
+  }
+  dropped
 }
 
 # The names of the categorical columns in which nearly every value is distinct.

@@ -57,6 +57,8 @@
 #' * `encoding`: text that is not valid, and was read as Latin-1.
 #' * `empty_rows`: rows that are missing in every column.
 #' * `names`: duplicate names, or rows in two different orders.
+#' * `dropped`, `no_structure`: see [clustvar()].
+#' * `convergence`: an iteration reached its limit.
 #' * `unseen`: new data has a category that training had not.
 #'
 #' @examples
@@ -67,27 +69,40 @@
 #' @name clustvar-input
 NULL
 
-# The user's data as a `rec`: see rec.R.
+# The user's data as a `rec`: see rec.R. With `drop`, useless columns are left
+# out and named in its attribute `dropped`.
 read_table <- function(X.quanti, X.quali = NULL, weights = NULL,
-                       min_variables = 2) {
-  raw <- gather_columns(X.quanti, X.quali)
+                       min_variables = 2, arg = "X.quanti", drop = FALSE) {
+  raw <- gather_columns(X.quanti, X.quali, c(arg, "X.quali"))
   check_size(raw, min_variables)
   weights <- check_weights(weights, raw$rows)
   typed <- type_columns(raw$columns, raw$roles, weights)
-  usable <- !names(raw$columns) %in% faulty_columns(typed$faults)
-  profile <- if (any(usable)) {
-    source <- list(columns = typed$columns[usable], weights = weights)
-    run_engine(engine_profile, source)
+  columns <- typed$columns
+  usable <- columns[!names(columns) %in% faulty_columns(typed$faults)]
+  profile <- profile_columns(usable, weights)
+  faults <- c(typed$faults, defect_faults(names(usable), profile$defects))
+  dropped <- NULL
+  if (drop) {
+    dropped <- drop_useless(usable, faults, names(columns), min_variables)
+  } else {
+    abort_faults(faults)
   }
-  abort_faults(c(
-    typed$faults, defect_faults(names(raw$columns)[usable], profile$defects)
-  ))
-  warn_categories(typed$columns)
+  if (length(dropped) > 0) {
+    columns <- columns[!names(columns) %in% dropped]
+    profile <- profile_columns(columns, weights)
+  }
+  warn_categories(columns)
   warn_empty_rows(profile$empty_rows)
   new_rec(
-    as_frame(typed$columns, raw$row_names), profile$means, profile$spreads,
-    weights = weights, units = time_units(raw$columns)
+    as_frame(columns, raw$row_names), profile$means, profile$spreads,
+    weights = weights, units = time_units(raw$columns), dropped = dropped
   )
+}
+
+profile_columns <- function(columns, weights) {
+  if (length(columns) > 0) {
+    run_engine(engine_profile, list(columns = columns, weights = weights))
+  }
 }
 
 check_size <- function(raw, min_variables) {

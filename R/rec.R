@@ -1,11 +1,10 @@
 # A `rec` is the recoded data of a result. It stores the table once, as `X`, and
 # makes its large fields when they are read: see lazy-fields.R.
 #
-# Its attributes are `weights`, the `units` of time columns, and `products`, the
-# cross-products. Where only those are known, `X` has no rows. With `given` they
-# are the user's own covariances.
-new_rec <- function(X, means, spreads, n = nrow(X), weights = NULL,
-                    units = NULL, products = NULL, given = NULL) {
+# Its attributes, in `...`, are `weights`, the `units` of time columns, and
+# `products`, the cross-products. Where only those are known, `X` has no rows.
+# With `given` they are the user's own covariances.
+new_rec <- function(X, means, spreads, n = nrow(X), ...) {
   categorical <- vapply(X, is.factor, NA, USE.NAMES = FALSE)
   levels <- lapply(unclass(X)[categorical], attr, "levels")
   widths <- replace(rep(1L, length(X)), categorical, lengths(levels))
@@ -23,7 +22,7 @@ new_rec <- function(X, means, spreads, n = nrow(X), weights = NULL,
       indexj = indexj, G = NULL, Gcod = NULL, X.quanti = NULL, X.quali = NULL,
       nbmoda = if (any(categorical)) lengths(levels)
     ),
-    weights = weights, units = units, products = products, given = given,
+    ...,
     class = "clustvar_rec"
   )
 }
@@ -42,6 +41,31 @@ is_indicator <- function(rec) is_categorical(rec)[rec$indexj]
 # Per cluster, the positions of its recoded columns.
 cluster_columns <- function(rec, cluster) {
   unname(split(seq_along(rec$indexj), cluster[rec$indexj]))
+}
+
+# As in ClustOfVar, numeric data has row names only if the user gave some.
+given_row_names <- function(rec) {
+  if (rec$p2 > 0 || .row_names_info(rec$X) > 0) row.names(rec$X)
+}
+
+# Each row's share of the total weight.
+row_shares <- function(rec) {
+  weights <- attr(rec, "weights") %||% rep(1, rec$n)
+  weights <- weights / max(weights)
+  weights / sum(weights)
+}
+
+# The number of rows for a test. Whole weights count copies of their rows, and
+# others give Kish's effective size.
+effective_rows <- function(rec) {
+  weights <- attr(rec, "weights")
+  if (is.null(weights)) {
+    rec$n
+  } else if (is_whole(weights)) {
+    sum(weights)
+  } else {
+    1 / sum(row_shares(rec)^2)
+  }
 }
 
 variables_of_type <- function(rec, categorical) {
@@ -75,9 +99,7 @@ expand_columns <- function(rec, centres, scales, keep = TRUE) {
     (raw - centres[[j]]) / scales[[j]]
   }
   expanded <- vapply(which(keep), expand, double(rec$n))
-  # As in ClustOfVar, numeric data has row names only if the user gave some.
-  named <- rec$p2 > 0 || .row_names_info(rec$X) > 0
-  dimnames(expanded) <- list(if (named) row.names(rec$X), names(means)[keep])
+  dimnames(expanded) <- list(given_row_names(rec), names(means)[keep])
   expanded
 }
 

@@ -24,8 +24,32 @@ mixedVarSim <- function(X1, X2) {
     abort_clustvar("size", "{.arg X1} has {length(pair$X1)} value{?s} and
       {.arg X2} has {length(pair$X2)}: they must describe the same rows.")
   }
-  source <- engine_source(read_table(pair))
-  run_engine(engine_similarity, source)$similarity[1, 2]
+  similarity(pair)[1, 2]
+}
+
+#' Similarities of all the variables of a table
+#'
+#' @inheritParams clustvar
+#' @param measure `"canonical"` is the squared canonical correlation of
+#'   [mixedVarSim()]. `"tschuprow"` is Tschuprow's coefficient
+#'   \eqn{\sqrt{\phi^2 / \sqrt{(r - 1)(c - 1)}}}, in which a numeric variable
+#'   counts as two categories, so that two numeric ones give \eqn{|r|}.
+#' @return A symmetric matrix of numbers from 0 to 1.
+#' @examples
+#' round(similarity(wine[1:4]), 2)
+#' round(similarity(wine[1:4], "tschuprow"), 2)
+#' @export
+similarity <- function(data, measure = c("canonical", "tschuprow"),
+                       weights = NULL) {
+  check_given(missing(data), "data", "a table")
+  measure <- check_choice(measure)
+  similarity_matrix(read_table(data, weights = weights, arg = "data"), measure)
+}
+
+similarity_matrix <- function(rec, measure = "canonical") {
+  tschuprow <- measure == "tschuprow"
+  found <- run_engine(engine_similarity, engine_source(rec), tschuprow)
+  `dimnames<-`(found$similarity, rep(list(variable_names(rec)), 2))
 }
 
 one_variable <- function(x, arg) {

@@ -55,6 +55,11 @@ cat_stability <- function(stab, most) {
   table <- stability_table(stab)
   names(table)[3:4] <- c("25%", "75%")
   cat_table(table, most = most)
+  if (!is.null(stab$retention) && ncol(stab$retention) <= 10) {
+    cat_line("\nShare of samples in which a variable stays with its cluster\n")
+    least_first <- order(rowMeans(stab$retention))
+    cat_matrix(stab$retention[least_first, , drop = FALSE], most = most)
+  }
   constant <- stab$constant[stab$constant > 0]
   if (length(constant) > 0) {
     counts <- sprintf("%s (%d)", names(constant), constant)

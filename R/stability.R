@@ -6,53 +6,94 @@
 #'
 #' Samples come from R's generator, so [set.seed()] reproduces them. A tree
 #' built with `init` is rebuilt on the same leaves. A variable that is constant
-#' in a sample counts there as unrelated to all others.
+#' in a sample counts there as unrelated to all others. Weighted rows are drawn
+#' with equal chances, and keep their weights.
 #'
-#' @param tree A tree from [hclustvar()], with three or more leaves.
+#' @param tree A tree from [hclustvar()] or [divclustvar()].
 #' @param B The number of bootstrap samples.
 #' @param graph Whether to [plot][plot.clustab] the result.
+#' @param k The numbers of clusters to compare, such as `6` or `2:8`. By default
+#'   all from 2 on.
 #' @return An object of class `clustab`:
 #'   * `matCR`: the adjusted Rand index, with a row per sample and a column per
-#'     number of clusters, from `P2` on.
+#'     number of clusters, named `P2`, `P3`, ....
 #'   * `meanCR`: its column means.
+#'   * `retention`: when `k` is given, a row per variable and a column per
+#'     number of clusters. It is the share of samples in which the variable
+#'     stays with its cluster: it is in the sample's cluster that is most like
+#'     its own, by the Jaccard index.
 #'   * `constant`: per variable, the number of samples in which it was constant.
 #'   * `call`.
 #' @inherit clustvar-package references
 #' @examples
+#' tree <- hclustvar(decathlon[1:10])
 #' set.seed(1)
-#' stab <- stability(hclustvar(decathlon[1:10]), B = 40)
+#' stab <- stability(tree, B = 40)
 #' stab
 #' boxplot(stab$matCR)
+#'
+#' stability(tree, graph = FALSE, k = 3)
 #' @export
-stability <- function(tree, B = 100, graph = TRUE) {
+stability <- function(tree, B = 100, graph = TRUE, k = NULL) {
   check_given(missing(tree), "tree", "a tree from hclustvar()")
   tree <- check_resamplable(tree)
   B <- check_count(B)
   graph <- check_flag(graph)
-  levels <- seq(2, length(tree$height))
-  replicates <- resample_tree(tree, B)
-  agreement <- t(replicates$agreement[levels, , drop = FALSE])
-  dimnames(agreement) <- list(paste0("B", seq_len(B)), paste0("P", levels))
-  constant <- tabulate(replicates$constant, tree$rec$p)
-  result <- new_result(
-    list(
-      call = match.call(), matCR = agreement, meanCR = colMeans(agreement),
-      constant = stats::setNames(constant, variable_names(tree$rec))
-    ),
-    "clustab"
-  )
+  levels <- check_levels(k, resampled_levels(tree))
+  study <- c(engine_dendrogram(tree), list(
+    levels = levels, follow = !is.null(k), rule = attr(tree, "rule")
+  ))
+  batches <- resample_rows(tree$rec, study, B)
+  result <- new_clustab(batches, study, variable_names(tree$rec), match.call())
   if (graph) {
     plot(result)
   }
   result
 }
 
+new_clustab <- function(batches, study, variables, call) {
+  collect <- function(field) lapply(batches, `[[`, field)
+  labels <- paste0("P", study$levels)
+  agreement <- t(matrix(unlist(collect("agreement")), length(labels)))
+  dimnames(agreement) <- list(paste0("B", seq_len(nrow(agreement))), labels)
+  constant <- tabulate(unlist(collect("constant")), length(variables))
+  new_result(
+    list(
+      call = call, matCR = agreement, meanCR = colMeans(agreement),
+      retention = if (study$follow) {
+        shares <- Reduce(`+`, collect("stayed")) / nrow(agreement)
+        matrix(shares, length(variables), dimnames = list(variables, labels))
+      },
+      constant = stats::setNames(constant, variables)
+    ),
+    "clustab"
+  )
+}
+
+# The levels that can differ between samples. A divisive tree that stopped early
+# finds its leaves anew.
+resampled_levels <- function(tree) {
+  leaves <- leaf_count(tree)
+  finds_leaves <- is_divisive(tree) && leaves < tree$rec$p
+  seq_len(if (finds_leaves) leaves else leaves - 1L)[-1]
+}
+
+check_levels <- function(k, possible) {
+  if (is.null(k)) {
+    return(possible)
+  }
+  if (!(is.numeric(k) && length(k) > 0 && all(k %in% possible))) {
+    abort_argument("k", paste("whole numbers from 2 to", max(possible)), k)
+  }
+  intersect(possible, as.integer(k))
+}
+
 check_resamplable <- function(tree) {
   tree <- check_tree(tree, "tree")
   check_has_rows(tree$rec, "Resampling")
-  if (length(tree$height) < 2) {
-    abort_clustvar("size", "{.arg tree} must have 3 or more leaves, not 2: its
-      partitions cannot differ between samples.")
+  if (length(resampled_levels(tree)) == 0) {
+    abort_clustvar("size", "{.arg tree} has too few leaves, {leaf_count(tree)}:
+      its partitions cannot differ between samples.")
   }
   tree
 }
@@ -69,13 +110,12 @@ counted_rows <- function(rec) {
 
 # Samples are drawn in batches, which bounds the memory of the draws. One long
 # `sample.int()` gives the same numbers as one call per sample.
-resample_tree <- function(tree, B) {
-  rows <- counted_rows(tree$rec)
+resample_rows <- function(rec, study, B) {
+  rows <- counted_rows(rec)
   size <- length(rows)
-  leaves <- length(tree$height) + 1
-  check_memory(24 * B * leaves)
+  check_memory(B * length(study$levels) * (24 + study$follow * rec$p))
   per_batch <- max(thread_count(), 2^21 %/% size)
-  source <- engine_source(tree$rec)
+  source <- engine_source(rec)
   progress <- new_progress()
   on.exit(progress$close())
   run_batch <- function(done) {
@@ -83,15 +123,8 @@ resample_tree <- function(tree, B) {
     progress$span(done / B, (done + count) / B)
     draws <- rows[sample.int(size, size * count, replace = TRUE)]
     run_engine(
-      engine_stability, source, engine_dendrogram(tree), grouped_leaves(tree),
-      draws, size,
-      progress = progress
+      engine_stability, source, study, draws, size, progress = progress
     )
   }
-  batches <- lapply(seq(0, B - 1, by = per_batch), run_batch)
-  collect <- function(field) unlist(lapply(batches, `[[`, field))
-  list(
-    agreement = matrix(collect("agreement"), leaves),
-    constant = collect("constant")
-  )
+  lapply(seq(0, B - 1, by = per_batch), run_batch)
 }

@@ -40,6 +40,16 @@ scaling <- function(data, what, limit, tenth) {
   ))
 }
 
+# The whole search for ten clusters, against one tree of ClustOfVar.
+search_case <- function(data, original) {
+  do.call(case, list(
+    "clustvar", substitute(data),
+    clustvar = ours(clustvar(x, 10)),
+    original = do.call(contender, list("ClustOfVar", substitute(original))),
+    targets = list(beats_original(1))
+  ))
+}
+
 shapes <- c("noise", "one_factor", "spectra", "genotypes", "near_duplicates")
 shape_case <- function(shape, rows) {
   do.call(case, list(
@@ -118,6 +128,14 @@ c(list(
   case("hclustvar", mixed(100, 2000),
     clustvar = tree, cut = cut_of_tree, targets = list(cheap_cut)
   ),
+  case("clustvar", blocks(100, 5000),
+    clustvar = ours(clustvar(x)), tree = ours(hclustvar(x)),
+    targets = list(
+      at_most(10, "time over a tree's", clustvar$seconds / tree$seconds)
+    )
+  ),
+  search_case(clustvar::wine[1:29], hclustvar(x[3:29], x[1:2])),
+  search_case(tea()[1:18], hclustvar(X.quali = x)),
   scaling(noise(200000, 100), "rows", 12, x[1:20000, ]),
   scaling(noise(100, 10000), "variables", 120, x[, 1:1000])
 ), Map(shape_case, rep(shapes, each = 3), c(100, 400, 1000)))

@@ -34,3 +34,9 @@ near_duplicates <- function(n, p, seed = 1) {
   copies <- originals[, planted(p, p / 40)]
   name_variables(copies + rnorm(n * p, sd = 1e-3))
 }
+
+tea <- function() {
+  loaded <- new.env()
+  utils::data("tea", package = "FactoMineR", envir = loaded)
+  loaded$tea
+}

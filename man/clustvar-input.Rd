@@ -73,6 +73,8 @@ The warnings, as \code{clustvar_warning_} and:
 \item \code{encoding}: text that is not valid, and was read as Latin-1.
 \item \code{empty_rows}: rows that are missing in every column.
 \item \code{names}: duplicate names, or rows in two different orders.
+\item \code{dropped}, \code{no_structure}: see \code{\link[=clustvar]{clustvar()}}.
+\item \code{convergence}: an iteration reached its limit.
 \item \code{unseen}: new data has a category that training had not.
 }
 }

@@ -2,7 +2,6 @@
 % Please edit documentation in R/clustvar-package.R
 \docType{package}
 \name{clustvar-package}
-\alias{clustvar}
 \alias{clustvar-package}
 \title{clustvar: Fast Clustering of Numeric and Categorical Variables}
 \description{
@@ -10,10 +9,11 @@ Groups the variables of a table, numeric and categorical alike, and sums up each
 }
 \section{Where to start}{
 
-\code{\link[=hclustvar]{hclustvar()}} builds the tree of the variables, \code{\link[=cutreevar]{cutreevar()}} cuts it into
-clusters with one score each, and \link[=predict.clustvar]{predict()} scores new
-rows. \code{vignette("clustvar")} walks through it. \link{clustvar-input} says how
-tables are read, and \link{clustvar-options} how to set threads and memory.
+\code{\link[=clustvar]{clustvar()}} does it all in one call. \code{\link[=hclustvar]{hclustvar()}} builds the tree of the
+variables, \code{\link[=cutreevar]{cutreevar()}} cuts it into clusters with one score each, and
+\link[=predict.clustvar]{predict()} scores new rows. \code{vignette("clustvar")} walks
+through it. \link{clustvar-input} says how tables are read, and \link{clustvar-options}
+how to set threads and memory.
 }
 
 \references{

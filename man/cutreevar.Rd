@@ -4,15 +4,17 @@
 \alias{cutreevar}
 \title{Cut a tree of variables into clusters}
 \usage{
-cutreevar(obj, k = NULL, matsim = FALSE)
+cutreevar(obj, k = NULL, matsim = FALSE, refine = FALSE)
 }
 \arguments{
-\item{obj}{A tree from \code{\link[=hclustvar]{hclustvar()}} or \code{\link[=hclustvar2]{hclustvar2()}}.}
+\item{obj}{A tree from \code{\link[=hclustvar]{hclustvar()}}, \code{\link[=hclustvar2]{hclustvar2()}} or \code{\link[=divclustvar]{divclustvar()}}.}
 
 \item{k}{The number of clusters.}
 
 \item{matsim}{Whether to compute the \link[=mixedVarSim]{similarities} within each
 cluster.}
+
+\item{refine}{Whether to improve the partition until no move helps.}
 }
 \value{
 An object of class \code{clustvar}:
@@ -48,6 +50,14 @@ first decides. A categorical variable alone in its cluster has no unique
 score when it has three or more categories; the one returned is the same on
 every run.
 }
+\section{Refinement}{
+
+\code{refine = TRUE} keeps the number of clusters and never lowers the cohesion.
+It repeats three kinds of move until none gains: the relocation of
+\code{\link[=kmeansvar]{kmeansvar()}}; moving one variable, judged by the exact change in
+homogeneity; and merging two neighbouring clusters while splitting one.
+}
+
 \examples{
 part <- cutreevar(hclustvar(decathlon[1:10]), k = 3)
 part

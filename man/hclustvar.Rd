@@ -5,7 +5,7 @@
 \alias{hclustvar2}
 \title{Hierarchical clustering of variables}
 \usage{
-hclustvar(X.quanti = NULL, X.quali = NULL, init = NULL)
+hclustvar(X.quanti = NULL, X.quali = NULL, init = NULL, weights = NULL)
 
 hclustvar2(x, init = NULL)
 }
@@ -18,6 +18,9 @@ columns. See \link{clustvar-input}.}
 \item{init}{A cluster for each variable. These groups are then the leaves,
 labelled \code{cluster1}, \code{cluster2}, ... in the order of their labels. Or a
 single number of groups: see "Very many variables".}
+
+\item{weights}{A weight for each row, such as a survey weight. A whole number
+counts as so many copies of the row. A row of weight zero is only scored.}
 
 \item{x}{A symmetric matrix with a positive diagonal. It is used as given, so
 with covariances the variables count by their variance.}

@@ -10,7 +10,10 @@ kmeansvar(
   init,
   iter.max = 150,
   nstart = 1,
-  matsim = FALSE
+  matsim = FALSE,
+  start = c("random", "components", "rotated", "hierarchy"),
+  refine = FALSE,
+  weights = NULL
 )
 }
 \arguments{
@@ -23,11 +26,25 @@ columns. See \link{clustvar-input}.}
 
 \item{iter.max}{The most passes over the variables.}
 
-\item{nstart}{The number of random starts, when \code{init} is a number. The most
-homogeneous result is kept.}
+\item{nstart}{The number of random starts. The most homogeneous result is
+kept. Other starts are made once.}
 
 \item{matsim}{Whether to compute the \link[=mixedVarSim]{similarities} within each
 cluster.}
+
+\item{start}{Where to start when \code{init} is a number:
+\itemize{
+\item \code{"random"}: around so many variables, drawn with R's generator. Every
+other goes to the most \link[=mixedVarSim]{similar} of them.
+\item \code{"components"}: around the first \link[=pcamix]{principal components}.
+\item \code{"rotated"}: around those components after \link[=pcarot]{rotation}.
+\item \code{"hierarchy"}: from the cut of \code{\link[=hclustvar]{hclustvar()}}.
+}}
+
+\item{refine}{Whether to improve the partition until no move helps.}
+
+\item{weights}{A weight for each row, such as a survey weight. A whole number
+counts as so many copies of the row. A row of weight zero is only scored.}
 }
 \value{
 An object of class \code{clustvar}: see \code{\link[=cutreevar]{cutreevar()}}. Its \code{iter} counts
@@ -38,19 +55,22 @@ Improves a partition of the variables by turns: it scores each cluster, then
 moves each variable to the score it is most related to, until none moves.
 }
 \details{
-The result is a local optimum, so try several starts, or start from a cut of
-\code{\link[=hclustvar]{hclustvar()}}. A random start draws \code{init} variables with R's generator and
-gives every other to the most \link[=mixedVarSim]{similar} of them. A cluster that
+The result is a local optimum: \code{\link[=clustvar]{clustvar()}} searches harder. A cluster that
 empties takes the variable that fits its own worst, so \code{init} clusters always
 come back.
 }
+\section{Refinement}{
+
+\code{refine = TRUE} keeps the number of clusters and never lowers the cohesion.
+It repeats three kinds of move until none gains: the relocation of
+\code{\link[=kmeansvar]{kmeansvar()}}; moving one variable, judged by the exact change in
+homogeneity; and merging two neighbouring clusters while splitting one.
+}
+
 \examples{
 set.seed(1)
 kmeansvar(wine, init = 6, nstart = 10)
-
-# From a cut of the tree
-cut <- cutreevar(hclustvar(wine), 6)
-kmeansvar(wine, init = cut$cluster)$E
+kmeansvar(wine, init = 6, start = "rotated", refine = TRUE)$E
 }
 \references{
 Chavent, M., Kuentz-Simonet, V., Liquet, B. and Saracco, J.

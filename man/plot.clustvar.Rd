@@ -7,7 +7,7 @@
 \method{plot}{clustvar}(x, ...)
 }
 \arguments{
-\item{x}{A partition from \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
+\item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
 
 \item{...}{Graphical parameters for the points.}
 }

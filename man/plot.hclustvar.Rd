@@ -13,7 +13,7 @@
 \method{summary}{hclustvar}(object, ...)
 }
 \arguments{
-\item{x, object}{A tree from \code{\link[=hclustvar]{hclustvar()}}.}
+\item{x, object}{A tree from \code{\link[=hclustvar]{hclustvar()}} or \code{\link[=divclustvar]{divclustvar()}}.}
 
 \item{type}{\code{"tree"} or \code{"index"}.}
 

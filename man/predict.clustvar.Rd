@@ -7,7 +7,7 @@
 \method{predict}{clustvar}(object, X.quanti = NULL, X.quali = NULL, ..., newdata = NULL)
 }
 \arguments{
-\item{object}{A partition from \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
+\item{object}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
 
 \item{X.quanti, X.quali}{The new rows: one table in \code{X.quanti}, or its numeric
 and categorical columns apart.}

@@ -4,12 +4,16 @@
 \alias{selvar}
 \title{Choose variables to stand for each cluster}
 \usage{
-selvar(part, nsel)
+selvar(part, nsel, by = c("loading", "ratio"))
 }
 \arguments{
-\item{part}{A partition from \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
+\item{part}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
 
 \item{nsel}{The most variables to take from each cluster.}
+
+\item{by}{Rank by the squared \code{"loading"} on the own score, or by the
+\eqn{1 - R^2} \code{"ratio"} of \code{\link[=summary.clustvar]{summary.clustvar()}}, which also wants a
+variable to be far from the other scores.}
 }
 \value{
 A list with the chosen names of each cluster, best first.

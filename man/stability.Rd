@@ -4,21 +4,28 @@
 \alias{stability}
 \title{Stability of the partitions of a tree}
 \usage{
-stability(tree, B = 100, graph = TRUE)
+stability(tree, B = 100, graph = TRUE, k = NULL)
 }
 \arguments{
-\item{tree}{A tree from \code{\link[=hclustvar]{hclustvar()}}, with three or more leaves.}
+\item{tree}{A tree from \code{\link[=hclustvar]{hclustvar()}} or \code{\link[=divclustvar]{divclustvar()}}.}
 
 \item{B}{The number of bootstrap samples.}
 
 \item{graph}{Whether to \link[=plot.clustab]{plot} the result.}
+
+\item{k}{The numbers of clusters to compare, such as \code{6} or \code{2:8}. By default
+all from 2 on.}
 }
 \value{
 An object of class \code{clustab}:
 \itemize{
 \item \code{matCR}: the adjusted Rand index, with a row per sample and a column per
-number of clusters, from \code{P2} on.
+number of clusters, named \code{P2}, \code{P3}, ....
 \item \code{meanCR}: its column means.
+\item \code{retention}: when \code{k} is given, a row per variable and a column per
+number of clusters. It is the share of samples in which the variable
+stays with its cluster: it is in the sample's cluster that is most like
+its own, by the Jaccard index.
 \item \code{constant}: per variable, the number of samples in which it was constant.
 \item \code{call}.
 }
@@ -31,13 +38,17 @@ Numbers of clusters with a high mean index are good candidates.
 \details{
 Samples come from R's generator, so \code{\link[=set.seed]{set.seed()}} reproduces them. A tree
 built with \code{init} is rebuilt on the same leaves. A variable that is constant
-in a sample counts there as unrelated to all others.
+in a sample counts there as unrelated to all others. Weighted rows are drawn
+with equal chances, and keep their weights.
 }
 \examples{
+tree <- hclustvar(decathlon[1:10])
 set.seed(1)
-stab <- stability(hclustvar(decathlon[1:10]), B = 40)
+stab <- stability(tree, B = 40)
 stab
 boxplot(stab$matCR)
+
+stability(tree, graph = FALSE, k = 3)
 }
 \references{
 Chavent, M., Kuentz-Simonet, V., Liquet, B. and Saracco, J.

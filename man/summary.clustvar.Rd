@@ -12,14 +12,33 @@
 \arguments{
 \item{...}{Not used.}
 
-\item{x, object}{A partition from \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
+\item{x, object}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or
+\code{\link[=kmeansvar]{kmeansvar()}}.}
 }
 \value{
-The partition, invisibly.
+\code{print()} returns \code{x} invisibly. \code{summary()} prints, and returns
+invisibly a list of two data frames. \code{clusters} has:
+\itemize{
+\item \code{cluster}, \code{size} and \code{homogeneity}, which is the first eigenvalue.
+\item \code{share}: the share of its variables that the score explains.
+\item \code{second_eigenvalue}: well above 1, the cluster has a second dimension.
+\item \code{representative}: its variable with the lowest ratio.
+}
+
+\code{variables} has:
+\itemize{
+\item \code{variable} and \code{cluster}.
+\item \code{own}: the squared loading on its cluster's score.
+\item \code{nearest_cluster}, \code{nearest}: the other score it loads on most, and that
+squared loading.
+\item \code{ratio}: \code{(1 - own) / (1 - nearest)}, the \eqn{1 - R^2} ratio. Near 0 the
+variable stands for its cluster alone; above 1 it fits another better.
+}
 }
 \description{
 \code{print()} lists the clusters with their variables, best first. \code{summary()}
-gives each variable's loading on its cluster's score.
+says how well the clusters hold together and stand apart, as SAS VARCLUS
+does.
 }
 \examples{
 part <- cutreevar(hclustvar(wine), 6)

@@ -1,15 +1,16 @@
 # Every entry must agree, where `expect_equal()` would take their mean.
 expect_close <- function(actual, expected, tolerance = 1e-8) {
-  expect_identical(dim(actual), dim(expected))
-  expect_identical(length(actual), length(expected))
-  expect_identical(as.vector(is.na(actual)), as.vector(is.na(expected)))
+  shape <- function(x) list(dim(x), length(x), which(is.na(as.vector(x))))
+  if (!identical(shape(actual), shape(expected))) {
+    return(expect_identical(shape(actual), shape(expected)))
+  }
   errors <- abs(actual - expected) / pmax(1, abs(expected))
   expect_lt(max(0, errors, na.rm = TRUE), tolerance)
 }
 
 expect_same <- function(actual, expected, tolerance = 1e-8) {
-  expect_identical(names(actual), names(expected))
-  expect_identical(dimnames(actual), dimnames(expected))
+  labels <- function(x) list(names(x), dimnames(x))
+  expect_identical(labels(actual), labels(expected))
   expect_close(actual, expected, tolerance)
 }
 

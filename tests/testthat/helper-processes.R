@@ -19,6 +19,9 @@ long_calls <- list(
   tree = quote(hclustvar(wide)),
   products = quote(repeat hclustvar(tall)),
   kmeans = quote(kmeansvar(wide, init = 20, nstart = 1e4)),
+  search = quote(clustvar(wide[, 1:3000], 10, nstart = 1e3)),
+  divide = quote(divclustvar(wide, split = "random", nstart = 1e3)),
+  components = quote(pcamix(tall[1:2500, 1:2500], ndim = 1e3)),
   stability = quote(stability(hclustvar(wide[, 1:500]), 1e4, FALSE))
 )
 

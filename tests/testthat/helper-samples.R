@@ -6,6 +6,9 @@ sample_objects <- function() {
   list(
     hclustvar = tree,
     clustvar = cutreevar(tree, 3, matsim = TRUE),
-    clustab = stability(tree, B = 4, graph = FALSE)
+    clustab = stability(tree, B = 4, graph = FALSE, k = 2:3),
+    divclustvar = divclustvar(wine[1:8], k = 4),
+    clustvar_k = choose_k(tree),
+    pcamix = pcamix(wine[1:8], ndim = 2)
   )
 }

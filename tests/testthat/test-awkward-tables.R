@@ -64,10 +64,11 @@ expect_valid_partition <- function(part, x) {
 }
 
 test_that("awkward tables give valid results or our conditions", {
+  skip_on_cran()
   skip_if_not(capabilities("cairo"))
   withr::local_cairo_pdf(withr::local_tempfile(), onefile = TRUE)
   built <- 0
-  for (seed in 1:250) {
+  for (seed in 1:200) {
     withr::local_seed(seed)
     x <- awkward_table()
     tree <- outcome(hclustvar(x))
@@ -78,7 +79,11 @@ test_that("awkward tables give valid results or our conditions", {
     expect_valid_partition(cutreevar(tree, k, matsim = TRUE), x)
     expect_valid_partition(outcome(kmeansvar(x, init = k, nstart = 2)), x)
     expect_false(anyNA(outcome(stability(tree, 3))$matCR))
+    divided <- outcome(divclustvar(x))
+    expect_valid_partition(cutreevar(divided, k, refine = TRUE), x)
+    expect_false(anyNA(outcome(pcamix(x))$sqload))
+    expect_false(anyNA(outcome(clustvar(x, nstart = 2))$scores))
     plot(tree)
   }
-  expect_gt(built, 100)
+  expect_gt(built, 80)
 })

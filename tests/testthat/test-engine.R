@@ -8,7 +8,8 @@ test_that("results do not depend on the number of threads", {
     tree <- hclustvar(x)
     list(
       tree, cutreevar(tree, 7), kmeansvar(x, init = 5, nstart = 4),
-      stability(hclustvar(wine), 20, graph = FALSE)
+      stability(hclustvar(wine), 20, graph = FALSE), clustvar(x, nstart = 3),
+      divclustvar(x, k = 12, split = "random"), pcarot(pcamix(x), 4)
     )
   }
   expect_identical(fit(2), fit(1))
@@ -69,7 +70,9 @@ test_that("the glue survives `gctorture()`", {
       tree, engine_profile(source, settings),
       engine_cut(tree$value$tree, 2:3, settings),
       engine_describe(source, c(1L, 1L, 2L, 2L, 3L), TRUE, settings),
-      engine_stability(source, tree$value$tree, NULL, 21:1, 21L, settings),
+      engine_stability(source, c(tree$value$tree, study), 21:1, 21L, settings),
+      engine_relocate(source, plan, settings),
+      engine_pcamix(source, 2L, settings),
       engine_describe(source, 1:2, TRUE, settings)
     )
   })
@@ -77,6 +80,8 @@ test_that("the glue survives `gctorture()`", {
   output <- run_script(bquote(local(envir = asNamespace("clustvar"), local({
     source <- engine_source(read_table(wine[1:5]))
     settings <- list(threads = 2L, memory = Inf, report = function(...) NULL)
+    study <- list(leaves = 1:5, levels = 2:3, follow = TRUE)
+    plan <- list(starts = list(rotated = 2L), passes = 9L, describe = TRUE)
     expected <- .(calls)
     gctorture(TRUE)
     tortured <- .(calls)

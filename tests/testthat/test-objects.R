@@ -8,7 +8,7 @@ test_that("objects saved by ClustOfVar work", {
   expect_equal(resample(saved$tree), resample(tree))
   expect_same(predict(saved$partition, wine), saved$partition$scores)
   expect_output(summary(saved$tree), "56.84")
-  expect_output(summary(saved$partition), "Soil +0.78")
+  expect_output(summary(saved$partition), "Soil +0.78 ")
   expect_true("Soil" %in% drawn_text(plot(saved$tree)))
   expect_true("Soil=Env4" %in% drawn_text(plot(saved$partition)))
 })

@@ -6,3 +6,22 @@ test_that("`mixedVarSim()` is the squared canonical correlation", {
   expect_close(mixedVarSim(wine$Soil, wine$Label), canonical^2)
   expect_fault(mixedVarSim(1:4, 1:5), "size")
 })
+
+test_that("`similarity()` holds every pair", {
+  x <- wine[1:5]
+  pair <- Vectorize(function(i, j) mixedVarSim(x[[i]], x[[j]]))
+  expect_close(unname(similarity(x)), outer(1:5, 1:5, pair))
+  expect_identical(dimnames(similarity(x)), list(names(x), names(x)))
+})
+
+test_that("Tschuprow's coefficient follows its formula and the 2010 paper", {
+  values <- similarity(wine[1:4], "tschuprow")
+  chi <- suppressWarnings(chisq.test(wine$Label, wine$Soil))
+  expected <- sqrt(chi$statistic / 21 / sqrt(chi$parameter))
+  expect_close(values[1, 2], expected)
+  expect_close(values[3, 4], abs(cor(wine[[3]], wine[[4]])))
+  survey <- stats::na.omit(shared_data("vnf.rda"))
+  # Its table 3 counts the 709 complete rows, but divides by all 1,232.
+  ours <- similarity(survey, "tschuprow")[1, c(2:6, 14)] * sqrt(709 / 1232)
+  expect_equal(round(unname(ours), 2), c(0.36, 0.24, 0.09, 0.10, 0.11, 0.05))
+})

@@ -1,0 +1,48 @@
+#' Divisive clustering of variables
+#'
+#' Builds a tree from the top. Each cluster is split in two by [kmeansvar()],
+#' and the split that gains most homogeneity is made next. That gain is its
+#' height.
+#'
+#' A tree that stops before single variables has its last clusters as leaves,
+#' labelled `cluster1`, `cluster2`, ..., and [cutreevar()] takes those when it
+#' is given no `k`. As in [hclustvar()], a split can be higher than the one
+#' above it.
+#'
+#' @inheritParams hclustvar
+#' @param k The most clusters. By default every variable ends alone.
+#' @param split Where each split starts: from the cluster's first two
+#'   [rotated][pcarot] components, or from random pairs of its variables.
+#' @param nstart The number of random pairs per split.
+#' @param max_eigen If given, a cluster is split only when its second eigenvalue
+#'   exceeds this, as in SAS VARCLUS, where 1 is usual. A variable of three or
+#'   more categories has a second eigenvalue of 1 on its own, so such data needs
+#'   a higher limit.
+#' @return A tree as from [hclustvar()], with the added class `divclustvar`.
+#'   [stability()] rebuilds it divisively.
+#' @references Saracco, J., Chavent, M. and Kuentz, V. (2010). Clustering of
+#'   categorical variables around latent variables. *Cahiers du GREThA*,
+#'   2010-02.
+#' @examples
+#' plot(divclustvar(wine))
+#' cutreevar(divclustvar(decathlon[1:10], max_eigen = 1))
+#' @export
+divclustvar <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
+                        split = c("rotated", "random"), nstart = 30,
+                        max_eigen = NULL, weights = NULL) {
+  rule <- list(split = check_choice(split), nstart = check_count(nstart))
+  max_eigen <- if (!is.null(max_eigen)) check_positive(max_eigen)
+  rec <- read_table(X.quanti, X.quali, weights)
+  k <- check_count(k %||% rec$p, max = rec$p)
+  if (rule$split == "random") {
+    rule$seed <- draw_seed()
+  }
+  grown <- run_engine(
+    engine_divide, engine_source(rec), rule, k, max_eigen, keeps_products(rec)
+  )
+  tree <- new_tree(grown, rec, match.call(), "divclustvar")
+  attr(tree, "rule") <- rule
+  tree
+}
+
+is_divisive <- function(tree) inherits(tree, "divclustvar")

@@ -1,0 +1,68 @@
+# Points in the plane of two components or factors.
+
+check_axes <- function(axes, count) {
+  if (!(is_whole(axes) && length(axes) == 2 && all(axes %in% seq_len(count)))) {
+    must <- sprintf("two of the dimensions, of which there are %d", count)
+    abort_argument("axes", must, axes)
+  }
+  axes
+}
+
+# `plane` has the two columns `points`, a `title`, the names of the `axes`, and
+# whether to draw `arrows` and the unit `circle`.
+plot_plane <- function(plane, ...) {
+  points <- plane$points
+  limits <- function(j) {
+    shown <- c(0, points[, j], if (plane$circle) c(-1, 1))
+    grDevices::extendrange(shown, f = 0.1)
+  }
+  crowded <- nrow(points) > 100
+  defaults <- list(
+    main = plane$title, xlab = plane$axes[1], ylab = plane$axes[2], asp = 1,
+    xlim = limits(1), ylim = limits(2), pch = 19, las = 1,
+    cex = if (crowded) 0.4 else 0.8, col = accent
+  )
+  draw_with(graphics::plot.default, list(unname(points)), defaults, ...)
+  graphics::abline(h = 0, v = 0, col = "grey70", lty = 2)
+  if (plane$circle) {
+    graphics::lines(unit_circle(), col = "grey50")
+  }
+  if (plane$arrows && !crowded) {
+    pale <- grDevices::adjustcolor(accent, 0.35)
+    graphics::segments(0, 0, points[, 1], points[, 2], col = pale)
+  }
+  label_points(points)
+}
+
+unit_circle <- function() {
+  angles <- seq(0, 2 * pi, length.out = 181)
+  data.frame(x = cos(angles), y = sin(angles))
+}
+
+point_labels <- function(points) {
+  shorten(as.character(rownames(points) %||% seq_len(nrow(points))), 24)
+}
+
+# From the outside in, each label takes the first free side of its point.
+label_points <- function(points, cex = 0.7) {
+  labels <- point_labels(points)
+  height <- 1.4 * graphics::strheight("M", cex = cex)
+  region <- graphics::par("usr")
+  taken <- matrix(0, 0, 3)
+  for (i in utils::head(order(-rowSums(points^2)), 60)) {
+    half <- graphics::strwidth(labels[i], cex = cex) / 2
+    aside <- sign(points[i, 1]) * (half + height / 2)
+    x <- points[i, 1] + c(aside, 0, 0, -aside)
+    y <- points[i, 2] + c(0, height, -height, 0)
+    is_free <- function(x, y) {
+      is_beside <- abs(taken[, 1] - x) > taken[, 3] + half
+      x - half > region[1] && x + half < region[2] &&
+        all(is_beside | abs(taken[, 2] - y) > height)
+    }
+    side <- which(mapply(is_free, x, y))[1]
+    if (!is.na(side)) {
+      graphics::text(x[side], y[side], labels[i], cex = cex)
+      taken <- rbind(taken, c(x[side], y[side], half))
+    }
+  }
+}

@@ -16,6 +16,8 @@ engine_divide <- function(source, rule, most_clusters, most_second, with_product
 engine_cut <- function(tree, levels, settings) .Call(wrap__engine_cut, tree, levels, settings)
 engine_stability <- function(source, study, draws, size, settings) .Call(wrap__engine_stability, source, study, draws, size, settings)
 engine_second_values <- function(source, tree, most_levels, enough, settings) .Call(wrap__engine_second_values, source, tree, most_levels, enough, settings)
+engine_divclust <- function(source, ordinal, scale, clusters, settings) .Call(wrap__engine_divclust, source, ordinal, scale, clusters, settings)
+engine_route <- function(source, splits, typical, settings) .Call(wrap__engine_route, source, splits, typical, settings)
 engine_describe <- function(source, cluster, with_similarities, settings) .Call(wrap__engine_describe, source, cluster, with_similarities, settings)
 engine_relocate <- function(source, plan, settings) .Call(wrap__engine_relocate, source, plan, settings)
 engine_separation <- function(source, cluster, settings) .Call(wrap__engine_separation, source, cluster, settings)

@@ -69,11 +69,16 @@
 #' @name clustvar-input
 NULL
 
-# The user's data as a `rec`: see rec.R. With `drop`, useless columns are left
-# out and named in its attribute `dropped`.
+# The user's data as a `rec`: see rec.R.
 read_table <- function(X.quanti, X.quali = NULL, weights = NULL,
-                       min_variables = 2, arg = "X.quanti", drop = FALSE) {
+                       arg = "X.quanti", ...) {
   raw <- gather_columns(X.quanti, X.quali, c(arg, "X.quali"))
+  read_columns(raw, weights, ...)
+}
+
+# With `drop`, useless columns are left out, and named in the attribute
+# `dropped`.
+read_columns <- function(raw, weights = NULL, min_variables = 2, drop = FALSE) {
   check_size(raw, min_variables)
   weights <- check_weights(weights, raw$rows)
   typed <- type_columns(raw$columns, raw$roles, weights)

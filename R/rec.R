@@ -29,6 +29,13 @@ new_rec <- function(X, means, spreads, n = nrow(X), ...) {
 
 has_rows <- function(rec) nrow(rec$X) > 0
 
+# All that scoring new rows needs, and nothing of the training rows.
+without_rows <- function(rec) {
+  rec$X <- as_frame(lapply(rec$X, `[`, 0), integer())
+  attr(rec, "weights") <- attr(rec, "products") <- NULL
+  rec
+}
+
 is_given_matrix <- function(rec) isTRUE(attr(rec, "given"))
 
 variable_names <- function(rec) names(rec$X)

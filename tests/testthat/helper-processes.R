@@ -22,6 +22,7 @@ long_calls <- list(
   search = quote(clustvar(wide[, 1:3000], 10, nstart = 1e3)),
   divide = quote(divclustvar(wide, split = "random", nstart = 1e3)),
   components = quote(pcamix(tall[1:2500, 1:2500], ndim = 1e3)),
+  rows = quote(divclust(tall)),
   stability = quote(stability(hclustvar(wide[, 1:500]), 1e4, FALSE))
 )
 

@@ -9,6 +9,8 @@ sample_objects <- function() {
     clustab = stability(tree, B = 4, graph = FALSE, k = 2:3),
     divclustvar = divclustvar(wine[1:8], k = 4),
     clustvar_k = choose_k(tree),
+    divclust = divclust(wine[1:8], K = 4),
+    cutreediv = cutreediv(divclust(wine[1:8]), 3),
     pcamix = pcamix(wine[1:8], ndim = 2)
   )
 }

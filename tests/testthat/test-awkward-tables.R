@@ -83,6 +83,8 @@ test_that("awkward tables give valid results or our conditions", {
     expect_valid_partition(cutreevar(divided, k, refine = TRUE), x)
     expect_false(anyNA(outcome(pcamix(x))$sqload))
     expect_false(anyNA(outcome(clustvar(x, nstart = 2))$scores))
+    rules <- outcome(divclust(x))
+    expect_identical(outcome(predict(rules, x)), rules$which_cluster)
     plot(tree)
   }
   expect_gt(built, 80)

@@ -6,6 +6,7 @@ use extendr_api::prelude::*;
 mod components;
 mod input;
 mod machine;
+mod observations;
 mod output;
 mod partitions;
 mod session;
@@ -19,5 +20,6 @@ extendr_module! {
     use tables;
     use components;
     use trees;
+    use observations;
     use partitions;
 }

@@ -97,13 +97,17 @@ impl<'a> Source<'a> {
     }
 
     pub fn rows(&self, control: &Control) -> Result<Option<Rows<'a>>> {
-        if self.columns.is_none() {
-            return Ok(None);
-        }
+        self.columns
+            .as_ref()
+            .map(|_| self.needed_rows(control))
+            .transpose()
+    }
+
+    pub fn needed_rows(&self, control: &Control) -> Result<Rows<'a>> {
         let table = self.table()?;
         let recoding = Recoding::fit(&table, control)?;
         let usable = recoding.unusable().is_empty();
         Error::unless(usable, "a variable is constant, empty or infinite")?;
-        Ok(Some(Rows { table, recoding }))
+        Ok(Rows { table, recoding })
     }
 }

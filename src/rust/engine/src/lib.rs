@@ -14,6 +14,7 @@ mod testing;
 pub mod components;
 pub mod data;
 pub mod linalg;
+pub mod observations;
 pub mod random;
 pub mod variables;
 

@@ -131,8 +131,13 @@ impl Sample {
         Gram::from_table(&table, &recoding, &control).unwrap()
     }
 
-    /// `Z'WZ` through a full indicator matrix.
     pub fn plain_products(&self) -> Matrix {
+        let z = self.plain_rows();
+        products::multiply(z.view().transpose(), z.view()).unwrap()
+    }
+
+    /// `sqrt(W) Z`, through a full indicator matrix.
+    pub fn plain_rows(&self) -> Matrix {
         let total: f64 = self.weights.iter().sum();
         let mean = |x: &[f64]| {
             x.iter()
@@ -172,8 +177,7 @@ impl Sample {
             }
         }
         let rows = self.weights.len();
-        let z = Matrix::from_slice(&z, rows, z.len() / rows).unwrap();
-        products::multiply(z.view().transpose(), z.view()).unwrap()
+        Matrix::from_slice(&z, rows, z.len() / rows).unwrap()
     }
 }
 

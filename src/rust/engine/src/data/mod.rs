@@ -11,4 +11,5 @@ pub use gram::{Gram, Shape};
 pub use layout::Layout;
 pub use recoding::{Defect, Recoded, Recoding, Standardiser};
 pub use scores::{LinearScore, observed_spread, scores, squared_distances};
+pub(crate) use table::level;
 pub use table::{Column, MISSING_CODE, Table};

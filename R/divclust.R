@@ -1,0 +1,147 @@
+#' Clusters of rows that read as a decision tree
+#'
+#' DIVCLUS-T splits the rows by yes-or-no questions on one variable at a time,
+#' so every cluster comes with a rule. `cutreediv()` keeps the top of the tree.
+#'
+#' Each cluster is split by the question that puts most inertia between its two
+#' sides, and the cluster that gains most is split next. Inertia is that of the
+#' [recoded][clustvar-input] table, with row weights that sum to one.
+#'
+#' @section Questions:
+#' A number is cut midway between two of its values, and an ordered factor in
+#' its order. Of any other categorical variable, every subset of up to 13
+#' categories is tried. With more in a cluster, they are cut in the orders of
+#' the first 64 dimensions of [pcamix()], which for categorical data is
+#' correspondence analysis. Of equally good questions, the one that explains
+#' most of its own variable wins, and then the first.
+#'
+#' A category that a cluster lacks goes with its heavier side, or in an ordered
+#' factor with the category before it.
+#'
+#' @section Missing values:
+#' A missing value answers every question as its column's typical training value
+#' does: the mean, or the commonest category. The rule is the same in fitting
+#' and in predicting, where an unseen category counts as missing.
+#'
+#' @inheritParams clustvar
+#' @param K The number of clusters. By default, as many as the data allows.
+#' @param scale Whether to standardise the numeric columns, or only centre them.
+#' @param tree The result of `divclust()`.
+#' @return An object of class `divclust`, to which `cutreediv()` adds its own:
+#'   * `which_cluster`: the cluster of each row, numbered along the tree.
+#'   * `clusters`, `description`: per cluster, its rows' names and its rule.
+#'   * `height`: the inertia that each split explains, in the order of the
+#'     splits.
+#'   * `T`, `B`: the total inertia, and the share that the clusters explain.
+#'   * `kmax`: the most clusters that the data allows.
+#'   * `call`, and `model` for the methods.
+#' @references Chavent, M., Lechevallier, Y. and Briant, O. (2007). DIVCLUS-T: a
+#'   monothetic divisive hierarchical clustering method. *Computational
+#'   Statistics and Data Analysis*, 52(2), 687--701.
+#' @seealso [plot.divclust()], `vignette("rows")`
+#' @examples
+#' tree <- divclust(USArrests, K = 6)
+#' tree
+#' cutreediv(tree, 3)$description
+#' @export
+divclust <- function(data, K = NULL, weights = NULL, scale = TRUE) {
+  check_given(missing(data), "data", "a table")
+  wanted <- check_count(K %||% .Machine$integer.max, arg = "K")
+  scale <- check_flag(scale)
+  raw <- gather_columns(data, args = c("data", ""))
+  rec <- read_columns(raw, weights, min_variables = 1)
+  if (!scale) {
+    check_squarable(rec)
+  }
+  orders <- Map(given_order, raw$columns, rec$X)
+  ordinal <- replace(orders, !vapply(raw$columns, is.ordered, NA), list(NULL))
+  grown <- run_engine(
+    engine_divclust, engine_source(rec), ordinal, scale, wanted
+  )
+  if (!is.null(K) && K > grown$most_clusters) {
+    must <- paste("at most the number of distinct rows,", grown$most_clusters)
+    abort_argument("K", must, K)
+  }
+  model <- list(
+    splits = grown$splits, typical = grown$typical, orders = orders,
+    rec = without_rows(rec),
+    row_names = if (.row_names_info(rec$X) > 0) row.names(rec$X)
+  )
+  fit <- list(height = grown$heights, total = grown$total)
+  new_divclust(fit, model, grown$nodes, grown$most_clusters, match.call())
+}
+
+#' @rdname divclust
+#' @export
+cutreediv <- function(tree, K) {
+  check_given(missing(tree), "tree", "the result of divclust()")
+  check_given(missing(K), "K", "the number of clusters")
+  tree <- check_divclust(tree)
+  kept <- seq_len(check_count(K, max = leaf_count(tree)) - 1)
+  model <- tree$model
+  leaves <- leaf_nodes(model$splits)
+  repeat {
+    is_below <- leaves > 2 * length(kept) + 1
+    if (!any(is_below)) break
+    leaves[is_below] <- parent_nodes(model$splits, leaves[is_below])
+  }
+  model$splits <- lapply(model$splits, `[`, kept)
+  fit <- list(height = tree$height[kept], total = tree[["T"]])
+  nodes <- leaves[tree$which_cluster]
+  new_divclust(fit, model, nodes, tree$kmax, match.call(), "cutreediv")
+}
+
+# The categories of `read` in the order of the user's own levels.
+given_order <- function(given, read) {
+  if (is.factor(given)) {
+    order(match(levels(read), clean_text(levels(given), trim = FALSE)$labels))
+  } else if (is.factor(read)) {
+    seq_len(nlevels(read))
+  }
+}
+
+check_squarable <- function(rec) {
+  extreme <- names(rec$s)[abs(log10(rec$s)) > 150]
+  if (length(extreme) > 0) {
+    abort_clustvar("argument", c(
+      "{name_columns(extreme)}: too large or too small to be squared.",
+      i = "Rescale the data, or keep {.code scale = TRUE}."
+    ), columns = extreme)
+  }
+}
+
+new_divclust <- function(fit, model, nodes, kmax, call, subclass = NULL) {
+  leaves <- leaf_nodes(model$splits)
+  labels <- paste0("C", seq_along(leaves))
+  cluster <- match(nodes, leaves)
+  groups <- structure(cluster, levels = labels, class = "factor")
+  rows <- split(seq_along(cluster), groups)
+  name_rows <- function(i) model$row_names[i] %||% as.character(i)
+  new_result(
+    list(
+      call = call, height = fit$height, `T` = fit$total,
+      B = min(1, sum(fit$height) / fit$total), kmax = kmax,
+      which_cluster = cluster, clusters = lapply(rows, name_rows),
+      description = stats::setNames(describe_leaves(model, leaves), labels),
+      model = model
+    ),
+    c(subclass, "divclust")
+  )
+}
+
+check_divclust <- function(tree, arg = rlang::caller_arg(tree)) {
+  check_class(tree, "divclust", "divclust()", arg)
+  check_format(tree)
+  check_intact(is.list(tree[["model"]]), "it has no `model`")
+  check_rec(tree$model$rec)
+  nodes <- tree$model$splits$node
+  check_intact(
+    all(
+      lengths(tree$model$splits) == length(tree$height), is.integer(nodes),
+      !anyDuplicated(nodes), nodes >= 1, nodes < 2 * seq_along(nodes),
+      is_numbering(tree$which_cluster, tree$model$rec$n, length(nodes) + 1)
+    ),
+    "its splits do not match its clusters"
+  )
+  tree
+}

@@ -1,0 +1,105 @@
+//! The best cut of each numeric variable.
+//!
+//! Sorting a large cluster and fetching its rows in that order is slow. So the rows
+//! are summed into bins as they lie in memory, and only the bins that could hold
+//! the best cut are sorted. The best cut of all is that of trying every one.
+
+use rayon::prelude::*;
+
+use super::bins::{Batch, Bins};
+use super::points::{Centre, Points};
+use super::question::{Best, Question};
+use super::sweep::Sweep;
+use crate::{Control, Result};
+
+/// With fewer rows, all are sorted.
+const LEAST_BINNED: usize = 256;
+/// The bins of more variables would not stay in the cache together.
+const MOST_AT_ONCE: usize = 8;
+/// Far above the rounding of a bound, and above a tie.
+const MARGIN: f64 = 1e-6;
+
+/// Per numeric variable. One that cannot beat another may get less than its best.
+pub(super) fn best_cuts(
+    points: &Points,
+    centre: &Centre,
+    rows: &[u32],
+    control: &Control,
+) -> Result<Vec<Best<Question>>> {
+    let positions: Vec<usize> = (0..points.numeric.len()).collect();
+    let with_value = |position: usize, row: u32| (points.record(row)[position + 1], row);
+    let finish = |sweep: Sweep<'_>| {
+        sweep
+            .best
+            .map(|(below, above)| Question::between(below, above))
+    };
+    if rows.len() < LEAST_BINNED {
+        let by_sorting = |&position: &usize| {
+            let mut sweep = Sweep::new(points, centre, position);
+            let mut all: Vec<(f64, u32)> =
+                rows.iter().map(|&row| with_value(position, row)).collect();
+            sweep.pass_rows(&mut all, control).map(|()| finish(sweep))
+        };
+        return positions
+            .par_iter()
+            .with_min_len(2 * LEAST_BINNED / rows.len())
+            .map(by_sorting)
+            .collect();
+    }
+    let at_once = positions
+        .len()
+        .div_ceil(rayon::current_num_threads())
+        .clamp(1, MOST_AT_ONCE);
+    let groups = positions
+        .par_chunks(at_once)
+        .map(|group| fill_bins(points, centre, group, rows, control));
+    let all: Vec<Bins> = groups
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .flatten()
+        .collect();
+    let (bounds, known): (Vec<Vec<f64>>, Vec<f64>) =
+        all.iter().map(|bins| bins.bounds(points, centre)).unzip();
+    let enough = (1.0 - MARGIN) * known.into_iter().fold(0.0, f64::max);
+    let by_bins = |(bins, bounds): (&Bins, &Vec<f64>)| {
+        let mut opened: Vec<Option<Vec<(f64, u32)>>> = bounds
+            .iter()
+            .map(|&bound| (bound >= enough).then(Vec::new))
+            .collect();
+        for (&row, &bin) in rows.iter().zip(&bins.of_row) {
+            if let Some(inside) = &mut opened[usize::from(bin)] {
+                inside.push(with_value(bins.position, row));
+            }
+        }
+        let mut sweep = Sweep::new(points, centre, bins.position);
+        for (bin, inside) in opened.into_iter().enumerate() {
+            match inside {
+                Some(mut inside) => sweep.pass_rows(&mut inside, control)?,
+                None => bins.pass(bin, &mut sweep),
+            }
+        }
+        Ok(finish(sweep))
+    };
+    all.par_iter().zip(&bounds).map(by_bins).collect()
+}
+
+fn fill_bins(
+    points: &Points,
+    centre: &Centre,
+    positions: &[usize],
+    rows: &[u32],
+    control: &Control,
+) -> Result<Vec<Bins>> {
+    let mut all = positions
+        .iter()
+        .map(|&position| Bins::new(points, position, rows))
+        .collect::<Result<Vec<_>>>()?;
+    let mut batch = Batch::default();
+    for rows in rows.chunks(128) {
+        control.check()?;
+        batch.load(points, centre, rows);
+        all.iter_mut()
+            .for_each(|bins| bins.add(points, &batch, rows));
+    }
+    Ok(all)
+}

@@ -1,0 +1,18 @@
+//! DIVCLUS-T: clusters of rows, each defined by the answers to yes-or-no questions.
+//!
+//! Each cluster is split by the question on one variable that takes most inertia
+//! out of it, and the cluster that gains most is split next.
+
+mod bins;
+mod categories;
+mod cuts;
+mod growth;
+mod points;
+mod question;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub use growth::{Division, divide};
+pub use points::Scale;
+pub use question::{Question, Split, route};

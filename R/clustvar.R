@@ -35,6 +35,10 @@ clustvar <- function(data, k = NULL, weights = NULL, nstart = NULL) {
   rec <- read_table(data, weights = weights, arg = "data", drop = TRUE)
   k <- if (!is.null(k)) check_count(k, max = rec$p)
   nstart <- check_count(nstart %||% default_starts(rec), min = 0)
+  search_partition(rec, k, nstart, match.call())
+}
+
+search_partition <- function(rec, k, nstart, call) {
   groups <- if (rec$p > 10000) min(rec$p, max(1000, 2 * k))
   tree <- grow_tree(rec, groups, call = NULL)
   choice <- if (is.null(k)) choose_k(tree)
@@ -49,12 +53,12 @@ clustvar <- function(data, k = NULL, weights = NULL, nstart = NULL) {
     given = cut_variables(tree, k), rotated = k,
     random = list(k = k, count = nstart, seed = draw_seed())
   )
-  best <- relocate(tree$rec, starts, refine = TRUE, renumber = TRUE)
-  part <- new_clustvar(best$report, tree$rec, match.call())
+  best <- relocate(starts, tree$rec, refine = TRUE, renumber = TRUE)
+  part <- new_clustvar(best$report, tree$rec, call)
   part$dropped <- as.character(attr(rec, "dropped"))
   part["choice"] <- list(choice)
   part
 }
 
 # A start costs more than in proportion to the columns, and matters less.
-default_starts <- function(rec) max(1, min(60, 4000 %/% length(rec$g)))
+default_starts <- function(rec) max(1L, min(60L, 4000L %/% length(rec$g)))

@@ -56,7 +56,7 @@ cutreevar <- function(obj, k = NULL, matsim = FALSE, refine = FALSE) {
   matsim <- check_flag(matsim)
   report <- if (check_flag(refine)) {
     starts <- list(given = cluster)
-    relocate(tree$rec, starts, refine = TRUE, matsim = matsim)$report
+    relocate(starts, tree$rec, refine = TRUE, matsim = matsim)$report
   } else {
     describe_partition(tree$rec, cluster, matsim)
   }

@@ -65,6 +65,8 @@ leaf_labels <- function(tree) {
   as.character(tree$labels %||% seq_along(tree$order))
 }
 
+count_inversions <- function(tree) sum(diff(tree$height) < -1e-12)
+
 cat_tree <- function(tree, most) {
   leaves <- length(tree$order)
   data <- if (is.null(tree$rec)) {
@@ -77,7 +79,7 @@ cat_tree <- function(tree, most) {
   if (!is.null(tree$rec) && leaves < tree$rec$p) {
     cat_line("Its leaves are ", count_of(leaves, "group"), " of variables.")
   }
-  inversions <- sum(diff(tree$height) < -1e-12)
+  inversions <- count_inversions(tree)
   if (inversions > 0) {
     cat_line("Merges lower than the one before: ", inversions, ".")
   }

@@ -15,7 +15,7 @@
 #' tree by its number of clusters and not by height.
 #'
 #' @param X.quanti A table of numeric columns or, without `X.quali`, of any
-#'   columns. See [clustvar-input].
+#'   columns. See [clustvar-input]. Or a summary from [var_moments()].
 #' @param X.quali A table of categorical columns.
 #' @param init A cluster for each variable. These groups are then the leaves,
 #'   labelled `cluster1`, `cluster2`, ... in the order of their labels. Or a
@@ -86,7 +86,7 @@ keeps_products <- function(rec) has_rows(rec) && 4 * length(rec$g) <= rec$n
 # Later passes move few variables, and mostly within a branch of the tree.
 find_leaves <- function(rec, count) {
   starts <- draw_centres(rec$p, count, nstart = 1)
-  relocate(rec, starts, passes = 10L, describe = FALSE)$cluster
+  relocate(starts, rec, passes = 10L, describe = FALSE)$cluster
 }
 
 check_leaves <- function(init, rec) {

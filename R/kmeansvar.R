@@ -19,6 +19,7 @@
 #'   * `"components"`: around the first [principal components][pcamix].
 #'   * `"rotated"`: around those components after [rotation][pcarot].
 #'   * `"hierarchy"`: from the cut of [hclustvar()].
+#' @inheritParams stability
 #' @inheritSection cutreevar Refinement
 #' @return An object of class `clustvar`: see [cutreevar()]. Its `iter` counts
 #'   the passes, the last of which moves nothing unless `iter.max` was reached.
@@ -31,7 +32,7 @@
 kmeansvar <- function(X.quanti = NULL, X.quali = NULL, init, iter.max = 150,
                       nstart = 1, matsim = FALSE,
                       start = c("random", "components", "rotated", "hierarchy"),
-                      refine = FALSE, weights = NULL) {
+                      refine = FALSE, weights = NULL, distribute = FALSE) {
   check_given(missing(init), "init", "a number of clusters or a partition")
   iter.max <- check_count(iter.max)
   nstart <- check_count(nstart)
@@ -40,7 +41,8 @@ kmeansvar <- function(X.quanti = NULL, X.quali = NULL, init, iter.max = 150,
   refine <- check_flag(refine)
   rec <- read_table(X.quanti, X.quali, weights)
   starts <- kmeans_starts(rec, init, start, nstart)
-  best <- relocate(rec, starts, iter.max, refine = refine, matsim = matsim)
+  run <- if (check_distribute(distribute)) relocate_on_workers else relocate
+  best <- run(starts, rec, iter.max, refine = refine, matsim = matsim)
   new_clustvar(best$report, rec, match.call(), best$passes)
 }
 
@@ -66,10 +68,17 @@ draw_centres <- function(variables, k, nstart) {
 }
 
 # The best result of the `starts`: see `engine_relocate` in partitions.rs.
-relocate <- function(rec, starts, passes = 150L, refine = FALSE, matsim = FALSE,
+relocate <- function(starts, rec, passes = 150L, refine = FALSE, matsim = FALSE,
                      renumber = FALSE, describe = TRUE) {
   run_engine(engine_relocate, engine_source(rec), list(
     starts = starts, passes = passes, refine = refine, matsim = matsim,
     renumber = renumber, describe = describe
   ))
+}
+
+relocate_on_workers <- function(starts, ...) {
+  shares <- worker_shares(length(starts))
+  tasks <- split(starts, rep(seq_along(shares), shares))
+  bests <- distribute_tasks(tasks, relocate, ...)
+  bests[[which.max(vapply(bests, `[[`, 0, "grade"))]]
 }

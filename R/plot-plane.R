@@ -31,7 +31,7 @@ plot_plane <- function(plane, ...) {
     pale <- grDevices::adjustcolor(accent, 0.35)
     graphics::segments(0, 0, points[, 1], points[, 2], col = pale)
   }
-  label_points(points)
+  label_points(points, most = if (crowded) 15 else 60)
 }
 
 unit_circle <- function() {
@@ -44,12 +44,12 @@ point_labels <- function(points) {
 }
 
 # From the outside in, each label takes the first free side of its point.
-label_points <- function(points, cex = 0.7) {
+label_points <- function(points, most, cex = 0.7) {
   labels <- point_labels(points)
   height <- 1.4 * graphics::strheight("M", cex = cex)
   region <- graphics::par("usr")
   taken <- matrix(0, 0, 3)
-  for (i in utils::head(order(-rowSums(points^2)), 60)) {
+  for (i in utils::head(order(-rowSums(points^2)), most)) {
     half <- graphics::strwidth(labels[i], cex = cex) / 2
     aside <- sign(points[i, 1]) * (half + height / 2)
     x <- points[i, 1] + c(aside, 0, 0, -aside)

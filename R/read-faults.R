@@ -85,13 +85,17 @@ abort_faults <- function(faults) {
   }
 }
 
-# The names of the constant, empty and identifier columns, after a warning. Any
-# other fault is still an error. `names` are those of all the columns.
-drop_useless <- function(columns, faults, names, min_variables) {
+# Stops at any fault. With `drop`, it warns of the constant, empty and
+# identifier columns instead, and returns their names. `names` are those of all
+# the columns.
+settle_faults <- function(faults, identifiers, names, drop, min_variables) {
+  if (!drop) {
+    return(abort_faults(faults))
+  }
   kinds <- vapply(faults, `[[`, "", "kind")
   useless <- kinds %in% c("constant", "all_missing")
   abort_faults(faults[!useless])
-  faults <- c(faults, fault("identifier", identifier_columns(columns)))
+  faults <- c(faults, fault("identifier", identifiers))
   dropped <- intersect(names, faulty_columns(faults))
   if (length(names) - length(dropped) < min_variables) {
     abort_faults(faults)
@@ -110,19 +114,20 @@ drop_useless <- function(columns, faults, names, min_variables) {
   dropped
 }
 
-# The names of the categorical columns in which nearly every value is distinct.
-identifier_columns <- function(columns) {
-  factors <- columns[vapply(columns, is.factor, NA)]
-  many <- factors[lengths(lapply(factors, attr, "levels")) >= 9]
-  is_identifier <- function(x) {
-    observed <- sum(tabulate(x, nlevels(x)))
-    observed >= 10 && nlevels(x) >= 0.9 * observed
-  }
-  names(many)[vapply(many, is_identifier, NA)]
+# Whether nearly all of so many `observed` values are distinct.
+is_identifier <- function(categories, observed) {
+  categories >= 9 & observed > 9.5 & categories >= 0.9 * observed - 1e-6
 }
 
-warn_categories <- function(columns) {
-  identifiers <- identifier_columns(columns)
+identifier_columns <- function(columns) {
+  factors <- columns[vapply(columns, is.factor, NA)]
+  counts <- lengths(lapply(factors, attr, "levels"))
+  many <- factors[counts >= 9]
+  observed <- vapply(many, function(x) sum(tabulate(x, nlevels(x))), 0)
+  names(many)[is_identifier(counts[counts >= 9], observed)]
+}
+
+warn_categories <- function(columns, identifiers) {
   if (length(identifiers) > 0) {
     warn_clustvar("identifier", c(
       "{name_columns(identifiers)}: nearly every value is distinct, as in an

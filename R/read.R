@@ -45,6 +45,8 @@
 #' * `misread`: text with many distinct values that are mostly numbers.
 #' * `size`: unequal row counts, or too few rows or variables.
 #' * `missing_columns`: new data lacks a column.
+#' * `chunks`: summaries from [var_moments()] that do not match.
+#' * `worker`: a failed worker, with `distribute = TRUE`.
 #' * `no_rows`: the call needs rows, and the result has only cross-products.
 #' * `argument`: any other wrong argument.
 #' * `object`: an edited or damaged result.
@@ -72,6 +74,14 @@ NULL
 # The user's data as a `rec`: see rec.R.
 read_table <- function(X.quanti, X.quali = NULL, weights = NULL,
                        arg = "X.quanti", ...) {
+  check_not_unclassed_moments(X.quanti)
+  if (is_moments(X.quanti)) {
+    if (!is.null(X.quali) || !is.null(weights)) {
+      abort_clustvar("argument", "A summary from {.fn var_moments} holds all its
+        columns and weights: give no {.arg X.quali} or {.arg weights}.")
+    }
+    return(read_moments(check_moments(X.quanti, arg), ...))
+  }
   raw <- gather_columns(X.quanti, X.quali, c(arg, "X.quali"))
   read_columns(raw, weights, ...)
 }
@@ -86,17 +96,15 @@ read_columns <- function(raw, weights = NULL, min_variables = 2, drop = FALSE) {
   usable <- columns[!names(columns) %in% faulty_columns(typed$faults)]
   profile <- profile_columns(usable, weights)
   faults <- c(typed$faults, defect_faults(names(usable), profile$defects))
-  dropped <- NULL
-  if (drop) {
-    dropped <- drop_useless(usable, faults, names(columns), min_variables)
-  } else {
-    abort_faults(faults)
-  }
+  identifiers <- identifier_columns(usable)
+  dropped <- settle_faults(
+    faults, identifiers, names(columns), drop, min_variables
+  )
   if (length(dropped) > 0) {
     columns <- columns[!names(columns) %in% dropped]
     profile <- profile_columns(columns, weights)
   }
-  warn_categories(columns)
+  warn_categories(columns, setdiff(identifiers, dropped))
   warn_empty_rows(profile$empty_rows)
   new_rec(
     as_frame(columns, raw$row_names), profile$means, profile$spreads,

@@ -62,17 +62,20 @@ row_shares <- function(rec) {
   weights / sum(weights)
 }
 
-# The number of rows for a test. Whole weights count copies of their rows, and
-# others give Kish's effective size.
+# The number of rows for a test.
 effective_rows <- function(rec) {
   weights <- attr(rec, "weights")
   if (is.null(weights)) {
-    rec$n
-  } else if (is_whole(weights)) {
-    sum(weights)
-  } else {
-    1 / sum(row_shares(rec)^2)
+    return(attr(rec, "effective_rows") %||% rec$n)
   }
+  fractional <- !is_whole(weights)
+  weights <- if (fractional) row_shares(rec) else weights
+  kish_rows(sum(weights), sum(weights^2), fractional)
+}
+
+# Whole weights count copies of their rows. Others give Kish's effective size.
+kish_rows <- function(weight, squared_weight, fractional) {
+  if (fractional) weight^2 / squared_weight else weight
 }
 
 variables_of_type <- function(rec, categorical) {

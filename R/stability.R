@@ -14,6 +14,8 @@
 #' @param graph Whether to [plot][plot.clustab] the result.
 #' @param k The numbers of clusters to compare, such as `6` or `2:8`. By default
 #'   all from 2 on.
+#' @param distribute Whether to spread the work over the workers of the current
+#'   [future::plan()]. For one seed the result is the same on every plan.
 #' @return An object of class `clustab`:
 #'   * `matCR`: the adjusted Rand index, with a row per sample and a column per
 #'     number of clusters, named `P2`, `P3`, ....
@@ -34,7 +36,8 @@
 #'
 #' stability(tree, graph = FALSE, k = 3)
 #' @export
-stability <- function(tree, B = 100, graph = TRUE, k = NULL) {
+stability <- function(tree, B = 100, graph = TRUE, k = NULL,
+                      distribute = FALSE) {
   check_given(missing(tree), "tree", "a tree from hclustvar()")
   tree <- check_resamplable(tree)
   B <- check_count(B)
@@ -43,7 +46,9 @@ stability <- function(tree, B = 100, graph = TRUE, k = NULL) {
   study <- c(engine_dendrogram(tree), list(
     levels = levels, follow = !is.null(k), rule = attr(tree, "rule")
   ))
-  batches <- resample_rows(tree$rec, study, B)
+  check_memory(B * length(levels) * (24 + study$follow * tree$rec$p))
+  run <- if (check_distribute(distribute)) resample_on_workers else resample
+  batches <- run(tree$rec, study, B)
   result <- new_clustab(batches, study, variable_names(tree$rec), match.call())
   if (graph) {
     plot(result)
@@ -108,23 +113,33 @@ counted_rows <- function(rec) {
   if (is.null(weights)) seq_len(rec$n) else which(weights > 0)
 }
 
-# Samples are drawn in batches, which bounds the memory of the draws. One long
-# `sample.int()` gives the same numbers as one call per sample.
-resample_rows <- function(rec, study, B) {
+# One long `sample.int()` gives the same numbers as one call per sample.
+draw_samples <- function(count, rows) {
+  rows[sample.int(length(rows), length(rows) * count, replace = TRUE)]
+}
+
+run_samples <- function(draws, rec, study, ...) {
+  size <- length(counted_rows(rec))
+  run_engine(engine_stability, engine_source(rec), study, draws, size, ...)
+}
+
+# In batches, which bounds the memory of the draws.
+resample <- function(rec, study, B) {
   rows <- counted_rows(rec)
-  size <- length(rows)
-  check_memory(B * length(study$levels) * (24 + study$follow * rec$p))
-  per_batch <- max(thread_count(), 2^21 %/% size)
-  source <- engine_source(rec)
+  per_batch <- max(thread_count(), 2^21 %/% length(rows))
   progress <- new_progress()
   on.exit(progress$close())
   run_batch <- function(done) {
     count <- min(per_batch, B - done)
     progress$span(done / B, (done + count) / B)
-    draws <- rows[sample.int(size, size * count, replace = TRUE)]
-    run_engine(
-      engine_stability, source, study, draws, size, progress = progress
-    )
+    run_samples(draw_samples(count, rows), rec, study, progress = progress)
   }
   lapply(seq(0, B - 1, by = per_batch), run_batch)
+}
+
+resample_on_workers <- function(rec, study, B) {
+  rows <- counted_rows(rec)
+  check_memory(8 * length(rows) * B)
+  tasks <- lapply(worker_shares(B), draw_samples, rows)
+  distribute_tasks(tasks, run_samples, rec, study)
 }

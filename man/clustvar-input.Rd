@@ -59,6 +59,8 @@ of a double.
 \item \code{misread}: text with many distinct values that are mostly numbers.
 \item \code{size}: unequal row counts, or too few rows or variables.
 \item \code{missing_columns}: new data lacks a column.
+\item \code{chunks}: summaries from \code{\link[=var_moments]{var_moments()}} that do not match.
+\item \code{worker}: a failed worker, with \code{distribute = TRUE}.
 \item \code{no_rows}: the call needs rows, and the result has only cross-products.
 \item \code{argument}: any other wrong argument.
 \item \code{object}: an edited or damaged result.

@@ -16,7 +16,7 @@ divclustvar(
 }
 \arguments{
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
-columns. See \link{clustvar-input}.}
+columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{var_moments()}}.}
 
 \item{X.quali}{A table of categorical columns.}
 

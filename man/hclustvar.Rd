@@ -11,7 +11,7 @@ hclustvar2(x, init = NULL)
 }
 \arguments{
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
-columns. See \link{clustvar-input}.}
+columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{var_moments()}}.}
 
 \item{X.quali}{A table of categorical columns.}
 

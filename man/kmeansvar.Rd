@@ -13,12 +13,13 @@ kmeansvar(
   matsim = FALSE,
   start = c("random", "components", "rotated", "hierarchy"),
   refine = FALSE,
-  weights = NULL
+  weights = NULL,
+  distribute = FALSE
 )
 }
 \arguments{
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
-columns. See \link{clustvar-input}.}
+columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{var_moments()}}.}
 
 \item{X.quali}{A table of categorical columns.}
 
@@ -45,6 +46,9 @@ other goes to the most \link[=mixedVarSim]{similar} of them.
 
 \item{weights}{A weight for each row, such as a survey weight. A whole number
 counts as so many copies of the row. A row of weight zero is only scored.}
+
+\item{distribute}{Whether to spread the work over the workers of the current
+\code{\link[future:plan]{future::plan()}}. For one seed the result is the same on every plan.}
 }
 \value{
 An object of class \code{clustvar}: see \code{\link[=cutreevar]{cutreevar()}}. Its \code{iter} counts

@@ -4,7 +4,7 @@
 \alias{stability}
 \title{Stability of the partitions of a tree}
 \usage{
-stability(tree, B = 100, graph = TRUE, k = NULL)
+stability(tree, B = 100, graph = TRUE, k = NULL, distribute = FALSE)
 }
 \arguments{
 \item{tree}{A tree from \code{\link[=hclustvar]{hclustvar()}} or \code{\link[=divclustvar]{divclustvar()}}.}
@@ -15,6 +15,9 @@ stability(tree, B = 100, graph = TRUE, k = NULL)
 
 \item{k}{The numbers of clusters to compare, such as \code{6} or \code{2:8}. By default
 all from 2 on.}
+
+\item{distribute}{Whether to spread the work over the workers of the current
+\code{\link[future:plan]{future::plan()}}. For one seed the result is the same on every plan.}
 }
 \value{
 An object of class \code{clustab}:

@@ -11,6 +11,7 @@ sample_objects <- function() {
     clustvar_k = choose_k(tree),
     divclust = divclust(wine[1:8], K = 4),
     cutreediv = cutreediv(divclust(wine[1:8]), 3),
+    var_moments = var_moments(wine[1:8]),
     pcamix = pcamix(wine[1:8], ndim = 2)
   )
 }

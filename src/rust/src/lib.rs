@@ -6,6 +6,7 @@ use extendr_api::prelude::*;
 mod components;
 mod input;
 mod machine;
+mod moments;
 mod observations;
 mod output;
 mod partitions;
@@ -19,6 +20,7 @@ extendr_module! {
     use machine;
     use tables;
     use components;
+    use moments;
     use trees;
     use observations;
     use partitions;

@@ -2,6 +2,7 @@
 
 use clustvar_engine::components::Component;
 use clustvar_engine::components::rotation::Rotation;
+use clustvar_engine::data::Defect;
 use clustvar_engine::linalg::Matrix;
 use clustvar_engine::variables::Dendrogram;
 use extendr_api::prelude::*;
@@ -19,7 +20,7 @@ pub fn positions(values: &[usize]) -> Robj {
     values.iter().map(|&value| value as i32 + 1).collect_robj()
 }
 
-fn with_dim(mut vector: Robj, rows: usize, cols: usize) -> Robj {
+pub fn with_dim(mut vector: Robj, rows: usize, cols: usize) -> Robj {
     let shaped = vector.set_attrib("dim", r!([rows as i32, cols as i32]));
     shaped.expect("the dimensions match the length");
     vector
@@ -70,4 +71,14 @@ pub fn rotation(rotation: &Rotation) -> List {
         sweeps = rotation.sweeps as i32,
         converged = rotation.converged
     )
+}
+
+/// The codes that `defect_faults()` in R reads.
+pub fn defect(defect: Option<Defect>) -> i32 {
+    match defect {
+        None => 0,
+        Some(Defect::Constant) => 1,
+        Some(Defect::AllMissing) => 2,
+        Some(Defect::Infinite) => 3,
+    }
 }

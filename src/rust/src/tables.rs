@@ -1,6 +1,6 @@
 //! Calls on a table's columns.
 
-use clustvar_engine::data::{self, Defect, LinearScore, Recoded, Recoding};
+use clustvar_engine::data::{self, LinearScore, Recoded, Recoding};
 use extendr_api::prelude::*;
 
 use crate::input::{self, field};
@@ -19,21 +19,20 @@ fn engine_profile(source: List, settings: List) -> List {
         })?;
         let (mut defects, mut means, mut spreads) = (Vec::new(), Vec::new(), Vec::new());
         for recoded in recoding.variables() {
-            defects.push(match recoded {
+            let defect = match recoded {
                 Recoded::Numeric(standardiser) => {
                     means.push(standardiser.mean());
                     spreads.push(standardiser.spread());
-                    0
+                    None
                 }
                 Recoded::Categorical(shares) => {
                     means.extend(shares);
                     spreads.extend(shares.iter().map(|share| share.sqrt()));
-                    0
+                    None
                 }
-                Recoded::Unusable(Defect::Constant) => 1,
-                Recoded::Unusable(Defect::AllMissing) => 2,
-                Recoded::Unusable(Defect::Infinite) => 3,
-            });
+                Recoded::Unusable(defect) => Some(*defect),
+            };
+            defects.push(output::defect(defect));
         }
         Ok(list!(
             defects = defects,

@@ -3,6 +3,7 @@
 mod cross_products;
 mod gram;
 mod layout;
+pub mod moments;
 mod recoding;
 mod scores;
 mod table;

@@ -54,23 +54,41 @@ impl Standardiser {
         } else if is_constant(low, high) {
             return Err(Defect::Constant);
         }
-        let scale = exact_scale(magnitude);
-        let middle = 0.5 * (low * scale + high * scale);
-        let [observed, sum, _, missing] = weighted_sums(values, weights, scale, middle);
-        let centre = middle + sum / observed;
-        let [_, sum, squares, _] = weighted_sums(values, weights, scale, centre);
-        let remainder = sum / observed;
-        let variance = (squares - sum * remainder) / total;
+        let (centring, squares) = Self::in_own_units(values, weights, [low, high]);
+        let variance = squares / total;
         if variance < f64::MIN_POSITIVE {
             return Err(Defect::Constant);
         }
         Ok(Self {
+            inverse_spread: 1.0 / variance.sqrt(),
+            ..centring
+        })
+    }
+
+    /// Centres values of a finite range, and scales them by a power of two only.
+    /// Also returns their weighted sum of squares.
+    pub(super) fn in_own_units(
+        values: &[f64],
+        weights: &[f64],
+        [low, high]: [f64; 2],
+    ) -> (Self, f64) {
+        let scale = exact_scale(low.abs().max(high.abs()));
+        let middle = 0.5 * (low * scale + high * scale);
+        let [observed, sum, _, missing] = weighted_sums(values, weights, scale, middle);
+        let centre = middle + sum / observed;
+        let [_, sum, squares, _] = weighted_sums(values, weights, scale, centre);
+        let centring = Self {
             scale,
             centre,
-            remainder,
-            inverse_spread: 1.0 / variance.sqrt(),
+            remainder: sum / observed,
+            inverse_spread: 1.0,
             observed: observed / (observed + missing),
-        })
+        };
+        (centring, squares - sum * centring.remainder)
+    }
+
+    pub(super) fn centre_parts(&self) -> (f64, f64) {
+        (self.centre, self.remainder)
     }
 
     /// A missing value takes the mean, and so scores zero.
@@ -115,13 +133,8 @@ impl Recoded {
             Column::Numeric(values) => {
                 Standardiser::fit(values, weights, total).map_or_else(Self::Unusable, Self::Numeric)
             }
-            Column::Categorical { codes, levels } => {
-                let mut shares = vec![0.0; levels + 1];
-                for (&code, &w) in codes.iter().zip(weights) {
-                    shares[level(code, levels)] += w;
-                }
-                shares.pop();
-                shares.iter_mut().for_each(|share| *share /= total);
+            Column::Categorical { .. } => {
+                let shares = category_shares(column, weights, total);
                 match shares.iter().filter(|&&share| share > 0.0).count() {
                     0 => Self::Unusable(Defect::AllMissing),
                     1 => Self::Unusable(Defect::Constant),
@@ -130,6 +143,18 @@ impl Recoded {
             }
         }
     }
+}
+
+/// Each category's share of the `total` weight. A numeric column has none.
+pub(super) fn category_shares(column: Column<'_>, weights: &[f64], total: f64) -> Vec<f64> {
+    let Column::Categorical { codes, levels } = column else {
+        return Vec::new();
+    };
+    let mut sums = vec![0.0; levels + 1];
+    for (&code, &w) in codes.iter().zip(weights) {
+        sums[level(code, levels)] += w;
+    }
+    sums[..levels].iter().map(|sum| sum / total).collect()
 }
 
 /// `1 / sqrt(share)`, and zero for a category that does not occur.
@@ -154,6 +179,10 @@ impl Recoding {
             })
             .collect::<Result<_>>()?;
         Ok(Self { variables })
+    }
+
+    pub(super) fn from_parts(variables: Vec<Recoded>) -> Self {
+        Self { variables }
     }
 
     pub fn variables(&self) -> &[Recoded] {

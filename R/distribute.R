@@ -1,0 +1,49 @@
+# Work on the user's own plan of the future package. Every random draw is made
+# before the work is split, so no result depends on the plan.
+
+check_distribute <- function(distribute) {
+  if (check_flag(distribute)) {
+    rlang::check_installed("future", "to use `distribute = TRUE`.")
+  }
+  as.logical(distribute)
+}
+
+# Sizes that add up to `count`, one per worker.
+worker_shares <- function(count) {
+  workers <- min(count, future::nbrOfWorkers())
+  diff(round(seq(0, count, length.out = workers + 1)))
+}
+
+# `work(task, ...)` for each task. `work` must be a function of this package.
+distribute_tasks <- function(tasks, work, ...) {
+  # Some back ends draw numbers to name their jobs.
+  seed <- globalenv()$.Random.seed
+  on.exit(if (!is.null(seed)) assign(".Random.seed", seed, globalenv()))
+  settings <- options()[c("clustvar.threads", "clustvar.max_memory")]
+  launch <- function(task) {
+    job <- list(work = work, arguments = list(task, ...), settings = settings)
+    future::future(
+      quote(run(job)),
+      substitute = FALSE, globals = list(run = run_on_worker, job = job)
+    )
+  }
+  tryCatch(
+    unname(future::value(lapply(tasks, launch))),
+    FutureError = function(error) {
+      abort_clustvar("worker", "A worker failed, so there is no result.",
+        parent = error
+      )
+    }
+  )
+}
+
+# A worker keeps to the cores that its plan or its scheduler gave it.
+run_on_worker <- function(job) {
+  old <- options(
+    clustvar.threads = job$settings[[1]] %||%
+      thread_count(unname(future::availableCores())),
+    clustvar.max_memory = job$settings[[2]]
+  )
+  on.exit(options(old))
+  do.call(job$work, job$arguments)
+}

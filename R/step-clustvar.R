@@ -1,0 +1,141 @@
+#' A recipe step that clusters variables
+#'
+#' Replaces the selected columns, numeric and categorical alike, by one score or
+#' one representative per cluster of [clustvar()]. It learns from the training
+#' rows alone, and keeps none of them.
+#'
+#' Missing values and unseen categories need no earlier step for the scores.
+#' Constant, empty and identifier columns are removed with a warning. As in
+#' other unsupervised steps, frequency weights are used and importance weights
+#' are not.
+#'
+#' `num_clusters` can be tuned. `tidy()` gives a row per variable: its name
+#' `terms`, its `cluster`, its squared loading `value`, whether it is the
+#' cluster's `representative`, and the step's `id`.
+#'
+#' @param recipe A recipe.
+#' @param ... Selectors for the columns.
+#' @param num_clusters The number of clusters, or as many as there are columns
+#'   if that is fewer. By default it is [chosen][choose_k].
+#' @param output `"scores"`, or `"representatives"` to keep the column of each
+#'   cluster with the lowest [1 - R2 ratio][summary.clustvar].
+#' @param role The role of the scores.
+#' @param prefix The start of the scores' names.
+#' @param keep_original_cols Whether the selected columns stay beside the
+#'   scores.
+#' @param skip Whether to skip the step when new data is baked.
+#' @param id The step's name.
+#' @return The recipe, with the step added.
+#' @seealso `vignette("recipes")`
+#' @examplesIf requireNamespace("recipes", quietly = TRUE)
+#' recipes::recipe(Overall.quality ~ ., wine) |>
+#'   step_clustvar(recipes::all_predictors(), num_clusters = 3) |>
+#'   recipes::prep() |>
+#'   recipes::bake(wine[1:3, ])
+#' @export
+step_clustvar <- function(recipe, ..., num_clusters = NULL,
+                          output = c("scores", "representatives"),
+                          role = "predictor", prefix = "cluster",
+                          keep_original_cols = FALSE, skip = FALSE,
+                          id = recipes::rand_id("clustvar")) {
+  rlang::check_installed("recipes", "to use `step_clustvar()`.")
+  output <- check_choice(output)
+  # Tuning replaces fields by name, so those of a trained step are here too.
+  recipes::add_step(recipe, recipes::step(
+    subclass = "clustvar", terms = rlang::enquos(...), role = role,
+    trained = FALSE, num_clusters = num_clusters, output = output,
+    prefix = prefix, keep_original_cols = check_flag(keep_original_cols),
+    columns = NULL, res = NULL, variables = NULL, case_weights = NULL,
+    format = current_format, skip = skip, id = id
+  ))
+}
+
+#' @exportS3Method recipes::prep
+prep.step_clustvar <- function(x, training, info = NULL, ...) {
+  x$columns <- unname(recipes::recipes_eval_select(x$terms, training, info))
+  weights <- recipes::get_case_weights(info, training)
+  used <- recipes::are_weights_used(weights, unsupervised = TRUE)
+  x["case_weights"] <- list(used)
+  x[c("res", "variables")] <- list(NULL)
+  if (length(x$columns) > 0) {
+    rec <- read_table(
+      training[x$columns],
+      weights = if (isTRUE(used)) as.double(unclass(weights)),
+      drop = TRUE, min_variables = 1
+    )
+    k <- if (!is.null(x$num_clusters)) {
+      min(rec$p, check_count(x$num_clusters, arg = "num_clusters"))
+    }
+    part <- search_partition(rec, k, default_starts(rec), call = NULL)
+    x$variables <- step_variables(partition_tables(part))
+    part$rec <- without_rows(part$rec)
+    part["scores"] <- list(NULL)
+    x$res <- part
+  }
+  x$trained <- TRUE
+  x
+}
+
+step_variables <- function(tables) {
+  variables <- tables$variables
+  list(
+    terms = variables$variable, cluster = variables$cluster,
+    value = variables$own,
+    representative = variables$variable %in% tables$clusters$representative
+  )
+}
+
+#' @exportS3Method recipes::bake
+bake.step_clustvar <- function(object, new_data, ...) {
+  if (is.null(object$res)) {
+    return(new_data)
+  }
+  variables <- object$variables
+  removed <- if (!object$keep_original_cols) object$columns
+  if (object$output == "representatives") {
+    kept <- variables$terms[variables$representative]
+    recipes::check_new_data(kept, object, new_data)
+    return(new_data[setdiff(names(new_data), setdiff(removed, kept))])
+  }
+  recipes::check_new_data(variables$terms, object, new_data)
+  scores <- predict(object$res, newdata = new_data[variables$terms])
+  new_data <- new_data[setdiff(names(new_data), removed)]
+  scores <- recipes::check_name(scores, new_data, object)
+  new_data[colnames(scores)] <- split_matrix(scores)
+  new_data
+}
+
+#' @export
+print.step_clustvar <- function(x, width = max(20, getOption("width") - 30),
+                                ...) {
+  title <- paste("Cluster", x$output, "from ")
+  recipes::print_step(
+    x$columns, x$terms, x$trained, title, width, case_weights = x$case_weights
+  )
+  invisible(x)
+}
+
+#' @export
+tidy.step_clustvar <- function(x, ...) {
+  terms <- if (x$trained) character() else recipes::sel2char(x$terms)
+  unknown <- function(value) rep(value, length(terms))
+  table <- x$variables %||% list(
+    terms = terms, cluster = unknown(NA_integer_), value = unknown(NA_real_),
+    representative = unknown(NA)
+  )
+  as_tidy(c(table, list(id = rep(x$id, length(table$terms)))))
+}
+
+#' @importFrom generics tunable
+#' @export
+tunable.step_clustvar <- function(x, ...) {
+  info <- list(pkg = "dials", fun = "num_clusters", range = c(1L, 10L))
+  as_tidy(list(
+    name = "num_clusters", call_info = list(info), source = "recipe",
+    component = "step_clustvar", component_id = x$id
+  ))
+}
+
+#' @importFrom generics required_pkgs
+#' @export
+required_pkgs.step_clustvar <- function(x, ...) "clustvar"

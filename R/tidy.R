@@ -1,0 +1,174 @@
+#' Results as tidy tables
+#'
+#' Methods for the verbs of broom and tidymodels. Each returns a tibble.
+#'
+#' | Object | `tidy()` has a row per | `augment()` adds |
+#' | --- | --- | --- |
+#' | [tree][hclustvar] | number of clusters | |
+#' | [partition][clustvar] | variable | `.cluster1`, ... |
+#' | [stability()], [choose_k()] | number of clusters | |
+#' | [pcamix()] | variable and component | `.dim1`, ... |
+#' | [divclust()] | cluster | `.cluster` |
+#'
+#' The columns of `tidy()` are those of the object's `summary()`. `glance()` has
+#' one row.
+#'
+#' @param x A result.
+#' @param data The rows to score. By default the training rows, for a result
+#'   that has them.
+#' @param newdata Another name for `data`.
+#' @param ... Not used.
+#' @return A tibble.
+#' @examples
+#' part <- cutreevar(hclustvar(iris), 2)
+#' tidy(part)
+#' glance(part)
+#' head(augment(part, iris))
+#' @name clustvar-tidiers
+NULL
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+# A tibble is a data frame with these classes, so making one needs no package.
+as_tidy <- function(columns) {
+  table <- as_frame(lapply(columns, unname), .set_row_names(NROW(columns[[1]])))
+  structure(table, class = c("tbl_df", "tbl", "data.frame"))
+}
+
+# A matrix with a row per cell.
+as_long <- function(x, names) {
+  columns <- list(rownames(x)[row(x)], as.vector(col(x)), as.vector(x))
+  as_tidy(stats::setNames(columns, names))
+}
+
+training_rows <- function(rec) {
+  check_has_rows(rec, "Augmenting without `data`")
+  rec$X
+}
+
+add_columns <- function(data, added) {
+  raw <- gather_columns(data, args = c("data", ""))
+  names <- if (is.character(raw$row_names)) list(.rownames = raw$row_names)
+  kept <- raw$columns[!names(raw$columns) %in% c(names(added), names(names))]
+  as_tidy(c(names, kept, added))
+}
+
+add_scores <- function(x, data, names) {
+  data <- data %||% training_rows(x$rec)
+  scores <- split_matrix(predict(x, newdata = data))
+  add_columns(data, stats::setNames(scores, paste0(".", names)))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+tidy.hclustvar <- function(x, ...) {
+  as_tidy(tree_levels(check_tree(x, needs_data = FALSE)))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+glance.hclustvar <- function(x, ...) {
+  tree <- check_tree(x)
+  as_tidy(list(
+    nobs = tree$rec$n, variables = tree$rec$p, leaves = leaf_count(tree),
+    inversions = count_inversions(tree)
+  ))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+tidy.clustvar <- function(x, ...) {
+  as_tidy(partition_tables(check_clustvar(x))$variables)
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+glance.clustvar <- function(x, ...) {
+  part <- check_clustvar(x)
+  as_tidy(list(
+    nobs = part$rec$n, variables = part$rec$p, k = part$k,
+    homogeneity = sum(part$wss), cohesion = part$E
+  ))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+augment.clustvar <- function(x, data = newdata, ..., newdata = NULL) {
+  add_scores(check_clustvar(x), data, cluster_names(x$k))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+tidy.clustab <- function(x, ...) as_tidy(stability_table(check_clustab(x)))
+
+#' @rdname clustvar-tidiers
+#' @export
+glance.clustab <- function(x, ...) {
+  best <- which.max(check_clustab(x)$meanCR)
+  as_tidy(list(
+    samples = nrow(x$matCR), most_stable = stability_levels(x)[best],
+    mean = x$meanCR[best]
+  ))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+tidy.clustvar_k <- function(x, ...) {
+  check_choice_of_k(x)
+  as_tidy(x$evidence)
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+tidy.pcamix <- function(x, ...) {
+  as_long(check_pcamix(x)$sqload, c("variable", "component", "squared_loading"))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+glance.pcamix <- function(x, ...) {
+  fit <- check_pcamix(x)
+  as_tidy(list(
+    nobs = fit$rec$n, variables = fit$rec$p, ndim = fit$ndim,
+    explained = sum(fit$eig[seq_len(fit$ndim), "Proportion"]),
+    rotated = is_rotated(fit)
+  ))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+augment.pcamix <- function(x, data = newdata, ..., newdata = NULL) {
+  add_scores(check_pcamix(x), data, names(x$coef))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+tidy.divclust <- function(x, ...) as_tidy(rule_table(check_divclust(x)))
+
+#' @rdname clustvar-tidiers
+#' @export
+glance.divclust <- function(x, ...) {
+  tree <- check_divclust(x)
+  as_tidy(list(
+    nobs = length(tree$which_cluster), k = leaf_count(tree),
+    inertia = tree[["T"]], explained = 100 * tree$B
+  ))
+}
+
+#' @rdname clustvar-tidiers
+#' @export
+augment.divclust <- function(x, data = newdata, ..., newdata = NULL) {
+  check_given(is.null(data), "data", "the rows to assign")
+  cluster <- factor(predict(x, data), seq_len(leaf_count(x)))
+  add_columns(data, list(.cluster = cluster))
+}

@@ -1,0 +1,35 @@
+local_plan <- function(..., env = parent.frame()) {
+  skip_on_cran()
+  skip_if_not_installed("future")
+  old <- future::plan(...)
+  withr::defer(future::plan(old), env)
+}
+
+results <- function(distribute) {
+  withr::local_seed(1)
+  stab <- stability(hclustvar(wine), 15, FALSE, 2:6, distribute)
+  part <- kmeansvar(wine, init = 5, nstart = 9, distribute = distribute)
+  list(stab, part, runif(1))
+}
+
+test_that("one seed gives one result on every plan", {
+  expected <- results(FALSE)
+  local_plan("sequential")
+  expect_identical(results(TRUE), expected)
+  local_plan("multisession", workers = 2)
+  expect_identical(results(TRUE), expected)
+
+  skip_if_not_installed("future.apply")
+  shards <- split(wine, rep(1:3, 7))
+  moments <- do.call(c, future.apply::future_lapply(shards, var_moments))
+  expect_same_tree(hclustvar(moments), hclustvar(wine))
+})
+
+test_that("a worker that dies gives an error, not a partial result", {
+  skip_unless_linux()
+  local_plan("multisession", workers = 2)
+  worker <- future::value(future::future(Sys.getpid()))
+  tree <- hclustvar(noise(100, 400))
+  system(paste("sleep 1 && kill -9", worker), wait = FALSE)
+  expect_fault(stability(tree, 300, FALSE, distribute = TRUE), "worker")
+})

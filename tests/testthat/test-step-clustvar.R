@@ -1,0 +1,65 @@
+skip_if_not_installed("recipes")
+x <- cbind(mixed(120, 9, k = 3), y = 1:120)
+train <- x[1:100, ]
+test <- x[101:120, ]
+
+recipe_of <- function(data = train, ...) {
+  recipes::recipe(y ~ ., data) |>
+    step_clustvar(recipes::all_predictors(), ..., id = "step")
+}
+
+test_that("scores are learned from the training rows, which are not kept", {
+  prepped <- recipes::prep(recipe_of(num_clusters = 3), retain = FALSE)
+  baked <- recipes::bake(prepped, test)
+  expect_named(baked, c("y", paste0("cluster", 1:3)))
+  expected <- predict(clustvar(train[1:9], 3), test)
+  expect_close(unname(as.matrix(baked[-1])), unname(expected))
+  expect_equal(nrow(recipes::bake(prepped, test[0, ])), 0)
+
+  size <- function(rows) {
+    prepped <- recipes::prep(recipe_of(train[rows, ], num_clusters = 3))
+    object.size(prepped$steps[[1]][c("res", "variables")])
+  }
+  expect_identical(size(rep(1:100, 20)), size(1:100))
+})
+
+test_that("representatives are original columns", {
+  prepped <- recipes::prep(recipe_of(output = "representatives"))
+  chosen <- unlist(selvar(clustvar(train[1:9]), 1, by = "ratio"))
+  expect_setequal(names(recipes::bake(prepped, test)), c(chosen, "y"))
+  table <- tidy(prepped, 1)
+  expect_setequal(table$terms[table$representative], chosen)
+})
+
+test_that("frequency weights are used, and importance weights are not", {
+  counts <- rep(1:4, 25)
+  loadings <- function(data) {
+    tidy(recipes::prep(recipe_of(data, num_clusters = 3)), 1)$value
+  }
+  frequent <- transform(train, w = hardhat::frequency_weights(counts))
+  expect_close(loadings(frequent), loadings(train[rep(1:100, counts), ]))
+  important <- transform(train, w = hardhat::importance_weights(counts))
+  expect_close(loadings(important), loadings(train))
+})
+
+test_that("the step prints, tunes and selects as recipes' own do", {
+  untrained <- recipe_of(num_clusters = hardhat::tune())
+  expect_identical(generics::tunable(untrained)$name, "num_clusters")
+  expect_identical(generics::tune_args(untrained)$name, "num_clusters")
+  expect_true("clustvar" %in% generics::required_pkgs(untrained))
+  expect_identical(tidy(untrained, 1)$terms, "recipes::all_predictors()")
+  untrained$steps[[1]] <- update(untrained$steps[[1]], num_clusters = 50)
+  prepped <- recipes::prep(untrained)
+  expect_length(recipes::bake(prepped, NULL), 10)
+  printed <- capture.output(
+    writeLines(capture.output(print(prepped), type = "message"))
+  )
+  expect_match(printed, "Cluster scores from", all = FALSE)
+  expect_error(recipes::bake(prepped, test[-1]), "x1")
+
+  none <- recipes::prep(step_clustvar(recipes::recipe(y ~ ., train)))
+  expect_named(recipes::bake(none, test), names(test))
+  expect_equal(nrow(tidy(none, 1)), 0)
+  one <- recipes::prep(step_clustvar(recipes::recipe(y ~ ., train), x1))
+  expect_close(cor(recipes::bake(one, NULL)$cluster1, train$x1), 1)
+})

@@ -35,6 +35,14 @@ check_count <- function(x, min = 1, max = .Machine$integer.max,
   as.integer(x)
 }
 
+# One or more whole numbers, sorted and without repeats.
+check_counts <- function(x, min, max, arg = rlang::caller_arg(x)) {
+  if (!(is_whole(x) && length(x) > 0 && all(x >= min & x <= max))) {
+    abort_argument(arg, paste("whole numbers", describe_range(min, max)), x)
+  }
+  sort(unique(as.integer(x)))
+}
+
 # Old scripts write 0 and 1 for flags.
 check_flag <- function(x, arg = rlang::caller_arg(x)) {
   if (!((is.logical(x) || is.numeric(x)) && isTRUE(x %in% 0:1))) {
@@ -86,4 +94,15 @@ check_partition <- function(x, variables, arg = rlang::caller_arg(x)) {
     x <- x[variables]
   }
   match(x, sort(unique(x)))
+}
+
+# `x` has a number per row.
+check_not_negative <- function(x, arg) {
+  x <- as_numbers(x)
+  wrong <- which(!is.finite(x) | x < 0)
+  if (length(wrong) > 0) {
+    hint <- paste0("See row ", enumerate(wrong, "", 10), ".")
+    abort_argument(arg, "finite and not negative", x[wrong[1]], hint)
+  }
+  x
 }

@@ -10,6 +10,19 @@
 #' hclustvar(decathlon[1:10])
 "decathlon"
 
+#' Crime in sixteen American cities
+#'
+#' Offences per 100,000 inhabitants.
+#'
+#' @format A data frame of 16 cities and 7 offences: `murder`, `rape`,
+#'   `robbery`, `assault`, `burglary`, `larceny` and `auto_theft`.
+#' @source The *U.S. Statistical Abstract* of 1970, as given in table 2 of
+#'   section 4.2 of Kuentz, V. (2009), *Contributions à la réduction de
+#'   dimension*.
+#' @examples
+#' factor_analysis(crime, q = 3)
+"crime"
+
 #' Wines of the Loire valley
 #'
 #' Sensory descriptions of 21 wines.

@@ -14,6 +14,9 @@ run_engine <- function(entry, ..., progress = new_progress()) {
     jump = .External(clustvar_resume, answer$token),
     memory = abort_memory(answer$needed, limit),
     invalid = abort_damaged(answer$message),
+    singular = abort_singular(),
+    unsuitable = abort_clustvar("data", "The data does not suit this method:
+      {answer$message}."),
     threads = abort_clustvar("threads", c(
       "Could not start {threads} thread{?s}: {answer$message}.",
       i = "Ask for fewer with {.code options(clustvar.threads = 1)}."
@@ -58,4 +61,12 @@ warn_unconverged <- function(converged, what, arg) {
       i = "Raise {.arg {arg}}."
     ))
   }
+}
+
+abort_singular <- function() {
+  abort_clustvar("singular", c(
+    "The covariances of {.arg x} are singular: some columns are combinations of
+     others, or there are too few rows.",
+    i = "Replace the columns by their scores from {.code clustvar(x)$scores}."
+  ))
 }

@@ -49,6 +49,13 @@ plot_by_clusters <- function(clusters, values, defaults, ...) {
   }
 }
 
+plot_eigenvalues <- function(values, ...) {
+  plot_by_clusters(seq_along(values), values, list(
+    main = "Eigenvalues", xlab = "Dimension", ylab = "Eigenvalue",
+    ylim = range(0, values)
+  ), ...)
+}
+
 # The margins stay as they are, so that `rect.hclust()` lines up afterwards.
 plot_dendrogram <- function(tree, ...) {
   leaves <- length(tree$order)

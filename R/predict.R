@@ -81,3 +81,9 @@ score_rows <- function(rows, rec, members, coef, labels) {
   dimnames(scores) <- list(row.names(rows), labels)
   scores
 }
+
+# `slopes` has a named column per score, and a row per recoded column.
+score_by_slopes <- function(rows, rec, slopes) {
+  coef <- split_matrix(rbind(0, slopes))
+  score_rows(rows, rec, list(seq_len(rec$p)), coef, colnames(slopes))
+}

@@ -17,6 +17,11 @@ fault_kinds <- list(
     "constant", "constant", "Remove constant columns: they relate to nothing."
   ),
   all_missing = c("all_missing", "all missing", "Remove empty columns."),
+  numeric_only = c(
+    "type", "not numeric",
+    "This method takes only numbers. {.fn clustvar} and {.fn pcamix} turn mixed
+     columns into numeric scores."
+  ),
   identifier = c(
     "identifier", "nearly every value is distinct", "Remove identifiers."
   ),

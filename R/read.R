@@ -45,6 +45,8 @@
 #' * `misread`: text with many distinct values that are mostly numbers.
 #' * `size`: unequal row counts, or too few rows or variables.
 #' * `missing_columns`: new data lacks a column.
+#' * `singular`: linearly dependent columns, where a method needs none.
+#' * `data`: anything else about the numbers that rules a method out.
 #' * `chunks`: summaries from [var_moments()] that do not match.
 #' * `worker`: a failed worker, with `distribute = TRUE`.
 #' * `no_rows`: the call needs rows, and the result has only cross-products.
@@ -60,6 +62,8 @@
 #' * `empty_rows`: rows that are missing in every column.
 #' * `names`: duplicate names, or rows in two different orders.
 #' * `dropped`, `no_structure`: see [clustvar()].
+#' * `heywood`, `factors`: see [factor_analysis()].
+#' * `scaling`: see [pmf()].
 #' * `convergence`: an iteration reached its limit.
 #' * `unseen`: new data has a category that training had not.
 #'
@@ -112,6 +116,17 @@ read_columns <- function(raw, weights = NULL, min_variables = 2, drop = FALSE) {
   )
 }
 
+# For the methods that take only numeric columns.
+read_numbers <- function(x, weights = NULL, ...) {
+  # What makes categories suspect is beside the point here.
+  quiet <- paste0("clustvar_warning_", c("identifier", "case"))
+  rec <- suppressWarnings(
+    read_table(x, weights = weights, arg = "x", ...), classes = quiet
+  )
+  abort_faults(fault("numeric_only", variable_names(rec)[is_categorical(rec)]))
+  rec
+}
+
 profile_columns <- function(columns, weights) {
   if (length(columns) > 0) {
     run_engine(engine_profile, list(columns = columns, weights = weights))
@@ -143,13 +158,7 @@ check_weights <- function(weights, rows, min_rows = 3) {
     must <- sprintf("a number for each of the %d rows", rows)
     abort_argument("weights", must, weights)
   }
-  weights <- as_numbers(weights)
-  wrong <- which(!is.finite(weights) | weights < 0)
-  if (length(wrong) > 0) {
-    where <- paste("See row", enumerate(wrong, "", 10))
-    must <- "finite and not negative"
-    abort_argument("weights", must, weights[wrong[1]], paste0(where, "."))
-  }
+  weights <- check_not_negative(weights, "weights")
   positive <- sum(weights > 0)
   if (positive < min_rows) {
     abort_clustvar("argument", "{.arg weights} must be positive for at least

@@ -42,7 +42,8 @@ stability <- function(tree, B = 100, graph = TRUE, k = NULL,
   tree <- check_resamplable(tree)
   B <- check_count(B)
   graph <- check_flag(graph)
-  levels <- check_levels(k, resampled_levels(tree))
+  levels <- resampled_levels(tree)
+  levels <- check_counts(k %||% levels, 2, max(levels), arg = "k")
   study <- c(engine_dendrogram(tree), list(
     levels = levels, follow = !is.null(k), rule = attr(tree, "rule")
   ))
@@ -81,16 +82,6 @@ resampled_levels <- function(tree) {
   leaves <- leaf_count(tree)
   finds_leaves <- is_divisive(tree) && leaves < tree$rec$p
   seq_len(if (finds_leaves) leaves else leaves - 1L)[-1]
-}
-
-check_levels <- function(k, possible) {
-  if (is.null(k)) {
-    return(possible)
-  }
-  if (!(is.numeric(k) && length(k) > 0 && all(k %in% possible))) {
-    abort_argument("k", paste("whole numbers from 2 to", max(possible)), k)
-  }
-  intersect(possible, as.integer(k))
 }
 
 check_resamplable <- function(tree) {

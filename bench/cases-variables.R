@@ -136,6 +136,12 @@ c(list(
   ),
   search_case(clustvar::wine[1:29], hclustvar(x[3:29], x[1:2])),
   search_case(tea()[1:18], hclustvar(X.quali = x)),
+  case("20 million rows in chunks", mixed(1e5, 30, k = 5),
+    clustvar = ours(
+      cutreevar(hclustvar(in_chunks(x, 200)), 5), loss = megabytes("VmHWM")
+    ),
+    targets = list(at_most(500, "MB of the whole process", clustvar$loss))
+  ),
   scaling(noise(200000, 100), "rows", 12, x[1:20000, ]),
   scaling(noise(100, 10000), "variables", 120, x[, 1:1000])
 ), Map(shape_case, rep(shapes, each = 3), c(100, 400, 1000)))

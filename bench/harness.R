@@ -1,12 +1,14 @@
 # Runs each call of a case in its own process, and reports on the case.
 
-# `answer` takes from the call's `value` what is compared with ours. `slow`
-# calls take over ten seconds, and run on request. `before` is not timed.
-contender <- function(package, call, answer = NULL, before = NULL, slow = FALSE,
-                      threads = 2) {
+# From the call's `value`, `answer` takes what must equal ours within
+# `tolerance`, and `loss` what a target may compare. `slow` calls take over ten
+# seconds, and run on request. `before` is not timed.
+contender <- function(package, call, answer = NULL, before = NULL, loss = NULL,
+                      tolerance = 1e-8, slow = FALSE, threads = 2) {
   list(
     package = package, call = substitute(call), answer = substitute(answer),
-    before = substitute(before), slow = slow, threads = threads
+    before = substitute(before), loss = substitute(loss), tolerance = tolerance,
+    slow = slow, threads = threads
   )
 }
 
@@ -40,7 +42,7 @@ measure <- function(job, data) {
     env = paste0("OPENBLAS_NUM_THREADS=", job$threads), stdout = FALSE
   )
   stopifnot(`A benchmark process failed` = status == 0)
-  readRDS(path)
+  c(readRDS(path), tolerance = job$tolerance)
 }
 
 figure <- function(x) {
@@ -50,11 +52,11 @@ figure <- function(x) {
   format(signif(x, 3), big.mark = ",", scientific = FALSE)
 }
 
-agreement <- function(answer, expected) {
+agreement <- function(answer, expected, tolerance) {
   if (is.null(answer)) {
     ""
   } else if (length(answer) == length(expected) &&
-    all(abs(answer - expected) < 1e-8 * pmax(1, abs(expected)))) {
+    all(abs(answer - expected) < tolerance * pmax(1, abs(expected)))) {
     "same"
   } else {
     "DIFFERS"
@@ -71,7 +73,9 @@ time_rows <- function(label, results) {
       seconds = figure(result$seconds),
       ratio = figure(if (!is_first) result$seconds / first$seconds),
       MB = figure(result$memory),
-      answer = agreement(if (!is_first) result$answer, first$answer)
+      answer = agreement(
+        if (!is_first) result$answer, first$answer, result$tolerance
+      )
     )
   }
   do.call(rbind, lapply(names(results), row))
@@ -80,7 +84,7 @@ time_rows <- function(label, results) {
 target_rows <- function(label, targets, results) {
   row <- function(target) {
     known <- all(all.vars(target$measured) %in% c(
-      names(results), "seconds", "memory", "input"
+      names(results), "seconds", "memory", "input", "loss"
     ))
     value <- if (known) eval(target$measured, results) else NA
     bound <- if (target$sign > 0) "at most" else "at least"

@@ -3,7 +3,7 @@
 
 path <- commandArgs(trailingOnly = TRUE)
 job <- readRDS(path)
-source("bench/peers.R")
+source("bench/calls.R")
 suppressPackageStartupMessages(library(job$package, character.only = TRUE))
 options(clustvar.threads = job$threads)
 x <- readRDS(job$data)
@@ -30,6 +30,7 @@ resting <- if (has_peak) megabytes("VmRSS") else NA
 first <- timed()
 added <- if (has_peak) megabytes("VmHWM") - resting else NA
 answer <- eval(job$answer, list(value = first$value))
+loss <- eval(job$loss, list(value = first$value))
 
 seconds <- first$seconds
 rm(first)
@@ -39,5 +40,5 @@ while (length(seconds) < 15 && sum(seconds) < 4) {
 input <- as.double(utils::object.size(x)) / 1e6
 saveRDS(list(
   seconds = stats::median(seconds), input = input, memory = input + added,
-  answer = answer
+  answer = answer, loss = loss
 ), path)

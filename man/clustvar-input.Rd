@@ -59,6 +59,8 @@ of a double.
 \item \code{misread}: text with many distinct values that are mostly numbers.
 \item \code{size}: unequal row counts, or too few rows or variables.
 \item \code{missing_columns}: new data lacks a column.
+\item \code{singular}: linearly dependent columns, where a method needs none.
+\item \code{data}: anything else about the numbers that rules a method out.
 \item \code{chunks}: summaries from \code{\link[=var_moments]{var_moments()}} that do not match.
 \item \code{worker}: a failed worker, with \code{distribute = TRUE}.
 \item \code{no_rows}: the call needs rows, and the result has only cross-products.
@@ -76,6 +78,8 @@ The warnings, as \code{clustvar_warning_} and:
 \item \code{empty_rows}: rows that are missing in every column.
 \item \code{names}: duplicate names, or rows in two different orders.
 \item \code{dropped}, \code{no_structure}: see \code{\link[=clustvar]{clustvar()}}.
+\item \code{heywood}, \code{factors}: see \code{\link[=factor_analysis]{factor_analysis()}}.
+\item \code{scaling}: see \code{\link[=pmf]{pmf()}}.
 \item \code{convergence}: an iteration reached its limit.
 \item \code{unseen}: new data has a category that training had not.
 }

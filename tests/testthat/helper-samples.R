@@ -12,6 +12,11 @@ sample_objects <- function() {
     divclust = divclust(wine[1:8], K = 4),
     cutreediv = cutreediv(divclust(wine[1:8]), 3),
     var_moments = var_moments(wine[1:8]),
+    factor_analysis = factor_analysis(crime, 2, rotation = "varimax"),
+    sir = sir(crime[1:3], crime[[4]]),
+    cluster_sir = cluster_sir(mtcars[3:4], mtcars$mpg),
+    bagging_sir = bagging_sir(crime[1:3], crime[[4]], B = 10),
+    pmf = pmf(crime, 1, nstart = 1),
     pcamix = pcamix(wine[1:8], ndim = 2)
   )
 }

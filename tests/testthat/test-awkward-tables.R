@@ -63,6 +63,27 @@ expect_valid_partition <- function(part, x) {
   expect_output(summary(part), "cluster")
 }
 
+test_that("the numeric methods give finite results or our conditions", {
+  skip_on_cran()
+  fitted <- 0
+  for (seed in 1:300) {
+    withr::local_seed(seed)
+    x <- awkward_table()
+    y <- awkward_column(nrow(x))
+    x <- x[vapply(x, is.double, NA)]
+    method <- sample(c("pc", "principal", "ml"), 1)
+    values <- list(
+      outcome(factor_analysis(x, NULL, method, "varimax"))$scores,
+      outcome(predict(cluster_sir(x, y), type = "response")),
+      outcome(bagging_sir(x, y, version = sample(4, 1), B = 5))$indices,
+      outcome(pmf(x, 2, nstart = 2, itermax = 50))$species_shares
+    )
+    expect_true(all(is.finite(unlist(values))), label = paste("seed", seed))
+    fitted <- fitted + sum(lengths(values) > 0)
+  }
+  expect_gt(fitted, 200)
+})
+
 test_that("awkward tables give valid results or our conditions", {
   skip_on_cran()
   skip_if_not(capabilities("cairo"))

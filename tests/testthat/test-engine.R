@@ -9,7 +9,9 @@ test_that("results do not depend on the number of threads", {
     list(
       tree, cutreevar(tree, 7), kmeansvar(x, init = 5, nstart = 4),
       stability(hclustvar(wine), 20, graph = FALSE), clustvar(x, nstart = 3),
-      divclustvar(x, k = 12, split = "random"), pcarot(pcamix(x), 4)
+      divclustvar(x, k = 12, split = "random"), pcarot(pcamix(x), 4),
+      pmf(crime, 2), bagging_sir(x[1:9], x[[11]], B = 70),
+      cluster_sir(x[1:4], x[[11]], iterate = TRUE)
     )
   }
   expect_identical(fit(2), fit(1))

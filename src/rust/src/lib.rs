@@ -3,13 +3,16 @@
 
 use extendr_api::prelude::*;
 
+mod apportionment;
 mod components;
+mod factors;
 mod input;
 mod machine;
 mod moments;
 mod observations;
 mod output;
 mod partitions;
+mod regression;
 mod session;
 mod source;
 mod tables;
@@ -22,6 +25,9 @@ extendr_module! {
     use components;
     use moments;
     use trees;
+    use factors;
+    use regression;
+    use apportionment;
     use observations;
     use partitions;
 }

@@ -51,6 +51,10 @@ pub fn respond(settings: &List, body: impl FnOnce(&Session) -> Outcome<List>) ->
         Err(Failure::Engine(Error::Invalid(message))) => {
             list!(status = "invalid", message = message)
         }
+        Err(Failure::Engine(Error::Unsuitable(message))) => {
+            list!(status = "unsuitable", message = message)
+        }
+        Err(Failure::Engine(Error::Singular)) => list!(status = "singular"),
         Err(Failure::Engine(error)) => list!(status = "internal", message = error.to_string()),
         Err(Failure::Threads(message)) => list!(status = "threads", message = message),
         Err(Failure::Panic(message)) => list!(status = "internal", message = message),

@@ -9,6 +9,10 @@ pub enum Error {
     Memory { needed: f64 },
     /// The input breaks a documented condition.
     Invalid(String),
+    /// The input is well formed, but the method has no answer for it.
+    Unsuitable(&'static str),
+    /// The variables are linearly dependent, and the method needs their inverse covariances.
+    Singular,
     /// A decomposition did not converge.
     NoConvergence,
 }
@@ -32,6 +36,8 @@ impl fmt::Display for Error {
             Self::Cancelled => write!(f, "cancelled"),
             Self::Memory { needed } => write!(f, "{needed:.0} bytes of memory are needed"),
             Self::Invalid(message) => f.write_str(message),
+            Self::Unsuitable(message) => f.write_str(message),
+            Self::Singular => write!(f, "the covariances are singular"),
             Self::NoConvergence => write!(f, "a matrix decomposition did not converge"),
         }
     }

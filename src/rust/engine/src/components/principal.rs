@@ -11,8 +11,6 @@ use crate::{Control, Result};
 const ALWAYS_DENSE: usize = 400;
 /// A full decomposition cannot be interrupted, and past this size it lasts too long.
 const NEVER_DENSE: usize = 1200;
-/// Eigenvalues below this share of the first are zero.
-const NEGLIGIBLE: f64 = 1e-11;
 
 #[derive(Debug, Clone)]
 pub struct Principal {
@@ -38,7 +36,7 @@ impl Principal {
                 components,
             }
         };
-        let least = NEGLIGIBLE * found.values[0];
+        let least = dense::NEGLIGIBLE * found.values[0];
         found.values.retain(|&value| value > least);
         found.components.truncate(found.values.len());
         found
@@ -49,7 +47,7 @@ impl Principal {
     }
 
     fn by_full_decomposition(gram: &Gram, count: usize, control: &Control) -> Result<Self> {
-        let (values, vectors) = dense::eigenpairs(gram.square(control)?.view())?;
+        let dense::Spectrum { values, vectors } = dense::Spectrum::of(&*gram.square(control)?)?;
         let leading = vectors.view().subcols(0, count);
         let mut directions = match gram.rows() {
             Some(z) => products::multiply(z.view().transpose(), leading)?,

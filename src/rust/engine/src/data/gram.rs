@@ -5,10 +5,8 @@ use std::ops::Range;
 
 use faer::reborrow::{IntoConst, ReborrowMut};
 use faer::{MatMut, MatRef};
-use rayon::prelude::*;
 
 use super::cross_products::{CHUNK, cross_products};
-use super::recoding::write_block;
 use super::{Layout, Recoding, Table};
 use crate::linalg::kernels::{column_dots, scale};
 use crate::linalg::{Matrix, Symmetric, exact_scale, products};
@@ -175,6 +173,15 @@ impl Gram {
         }
     }
 
+    /// `C`, computed if it is not stored.
+    pub fn all_products(&self, control: &Control) -> Result<Cow<'_, Matrix>> {
+        let Some(z) = self.rows() else {
+            return Ok(Cow::Borrowed(&self.matrix));
+        };
+        control.require(8.0 * (z.cols() as f64).powi(2))?;
+        products::gram_of(z.view(), control).map(Cow::Owned)
+    }
+
     /// A variable's homogeneity on its own: 1, unless covariances were given.
     pub fn variance(&self, variable: usize) -> f64 {
         if self.semidefinite {
@@ -312,19 +319,7 @@ fn weighted_rows(
     let rows = table.counted_rows();
     let root_weight = |&i: &usize| (table.weights()[i] / table.total_weight()).sqrt();
     let roots: Vec<f64> = rows.iter().map(root_weight).collect();
-    let layout = table.layout();
-    let height = rows.len() + spare_rows;
-    let mut matrix = Matrix::zeros(height, layout.columns())?;
-    let blocks = matrix.column_groups_mut(layout.widths()).into_par_iter();
-    blocks
-        .with_min_len(64)
-        .enumerate()
-        .try_for_each(|(j, block)| {
-            let variable = (table.columns()[j], &recoding.variables()[j]);
-            write_block(block, height, variable, &rows, &roots);
-            control.check()
-        })?;
-    Ok(matrix)
+    recoding.write_rows(table, (&rows, &roots), spare_rows, control)
 }
 
 #[cfg(test)]

@@ -4,12 +4,15 @@ use rayon::prelude::*;
 
 use super::table::level;
 use super::{Column, Table};
-use crate::linalg::exact_scale;
 use crate::linalg::kernels::{range, weighted_sums};
+use crate::linalg::{Matrix, exact_scale};
 use crate::{Control, Result};
 
 /// Values that differ by no more than this share of their size differ only by rounding.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
+
+/// Enough cells to repay handing them to another thread.
+const CELLS_PER_TASK: usize = 1 << 14;
 
 /// Why a variable cannot be recoded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -170,8 +173,7 @@ pub struct Recoding {
 
 impl Recoding {
     pub fn fit(table: &Table<'_>, control: &Control) -> Result<Self> {
-        // Enough cells per task to repay handing it to another thread.
-        let least_columns = (1 << 14) / table.rows();
+        let least_columns = CELLS_PER_TASK / table.rows();
         let variables = (table.columns().par_iter().with_min_len(least_columns))
             .map(|&column| {
                 control.check()?;
@@ -187,6 +189,39 @@ impl Recoding {
 
     pub fn variables(&self) -> &[Recoded] {
         &self.variables
+    }
+
+    /// The recoded table `Z`.
+    pub fn apply(&self, table: &Table<'_>, control: &Control) -> Result<Matrix> {
+        let rows: Vec<usize> = (0..table.rows()).collect();
+        self.write_rows(table, (&rows, &vec![1.0; rows.len()]), 0, control)
+    }
+
+    /// Some ascending rows of `Z`, each times its factor, above `spare_rows` rows of zeros.
+    pub(super) fn write_rows(
+        &self,
+        table: &Table<'_>,
+        (rows, factors): (&[usize], &[f64]),
+        spare_rows: usize,
+        control: &Control,
+    ) -> Result<Matrix> {
+        let (layout, height) = (table.layout(), rows.len() + spare_rows);
+        let mut matrix = Matrix::zeros(height, layout.columns())?;
+        let blocks = matrix.column_groups_mut(layout.widths()).into_par_iter();
+        blocks
+            .with_min_len(CELLS_PER_TASK / height)
+            .enumerate()
+            .try_for_each(|(j, block)| {
+                write_block(
+                    block,
+                    height,
+                    (table.columns()[j], &self.variables[j]),
+                    rows,
+                    factors,
+                );
+                control.check()
+            })?;
+        Ok(matrix)
     }
 
     /// The variables that have a [`Defect`].

@@ -1,11 +1,17 @@
 //! Full decompositions, through faer.
 
-use faer::{MatRef, Side};
+use faer::linalg::solvers::Solve;
+use faer::{ColRef, MatRef, Side};
 
-use super::Matrix;
+use super::kernels::scale;
+use super::{Matrix, products};
 use crate::{Error, Result};
 
+/// Eigenvalues below this share of the first are zero.
+pub const NEGLIGIBLE: f64 = 1e-11;
+
 /// The eigenvalues of a symmetric matrix, largest first.
+#[cfg(test)]
 pub fn eigenvalues(matrix: MatRef<'_, f64>) -> Result<Vec<f64>> {
     let mut values = matrix
         .self_adjoint_eigenvalues(Side::Upper)
@@ -14,11 +20,81 @@ pub fn eigenvalues(matrix: MatRef<'_, f64>) -> Result<Vec<f64>> {
     Ok(values)
 }
 
-/// The eigenvalues of a symmetric matrix, largest first, and their unit vectors.
-pub fn eigenpairs(matrix: MatRef<'_, f64>) -> Result<(Vec<f64>, Matrix)> {
-    let eigen = matrix
-        .self_adjoint_eigen(Side::Upper)
+/// The solution of `matrix * x = right`, for a positive definite matrix.
+pub fn solve_positive(matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>> {
+    let factor = matrix
+        .view()
+        .llt(Side::Lower)
         .map_err(|_| Error::NoConvergence)?;
-    let values = eigen.S().column_vector().iter().rev().copied().collect();
-    Ok((values, Matrix::from_view(eigen.U().reverse_cols())?))
+    Ok(factor
+        .solve(ColRef::from_slice(right))
+        .iter()
+        .copied()
+        .collect())
+}
+
+/// The eigenvalues of a symmetric matrix, largest first, and their unit vectors.
+#[derive(Debug, Clone)]
+pub struct Spectrum {
+    pub values: Vec<f64>,
+    pub vectors: Matrix,
+}
+
+impl Spectrum {
+    pub fn of(matrix: &Matrix) -> Result<Self> {
+        let eigen = matrix
+            .view()
+            .self_adjoint_eigen(Side::Upper)
+            .map_err(|_| Error::NoConvergence)?;
+        Ok(Self {
+            values: eigen.S().column_vector().iter().rev().copied().collect(),
+            vectors: Matrix::from_view(eigen.U().reverse_cols())?,
+        })
+    }
+
+    /// The number of eigenvalues that are positive beyond rounding.
+    fn rank(&self) -> usize {
+        self.values
+            .partition_point(|&value| value > NEGLIGIBLE * self.values[0].abs())
+    }
+
+    pub fn is_regular(&self) -> bool {
+        self.rank() == self.values.len()
+    }
+
+    pub fn leading(&self, count: usize) -> MatRef<'_, f64> {
+        self.vectors.view().subcols(0, count)
+    }
+
+    /// Up to `count` vectors, each times its eigenvalue to the `exponent`.
+    fn scaled(&self, count: usize, exponent: f64) -> Result<Matrix> {
+        let mut scaled = Matrix::from_view(self.leading(count.min(self.rank())))?;
+        for (vector, value) in scaled.columns_mut().zip(&self.values) {
+            scale(vector, value.powf(exponent));
+        }
+        Ok(scaled)
+    }
+
+    /// The first `count` vectors times the roots of their eigenvalues, as far as the rank allows.
+    pub fn loadings(&self, count: usize) -> Result<Matrix> {
+        self.scaled(count, 0.5)
+    }
+
+    /// A power of the matrix. It is zero where the matrix is.
+    pub fn power(&self, exponent: f64) -> Result<Matrix> {
+        let scaled = self.scaled(usize::MAX, exponent)?;
+        products::multiply(scaled.view(), self.leading(scaled.cols()).transpose())
+    }
+
+    /// Of a regular matrix.
+    pub fn inverse_diagonal(&self) -> Vec<f64> {
+        let entry = |i: usize| {
+            self.vectors
+                .columns()
+                .zip(&self.values)
+                .map(|(vector, value)| vector[i].powi(2) / value)
+                .sum()
+        };
+        (0..self.values.len()).map(entry).collect()
+    }
 }

@@ -208,7 +208,7 @@ mod tests {
             for members in result.partition.members() {
                 let columns = gram.layout().columns_of(&members);
                 let block = plain.select_square(&columns).unwrap();
-                let (values, vectors) = dense::eigenpairs(block.view()).unwrap();
+                let dense::Spectrum { values, vectors } = dense::Spectrum::of(&block).unwrap();
                 homogeneity += values[0];
                 unique &= values.get(1).is_none_or(|second| values[0] - second > 1e-3);
                 let loading = |row: usize| {

@@ -1,0 +1,184 @@
+#' Factor analysis
+#'
+#' Explains the correlations of numeric variables by a few common factors.
+#'
+#' @section Methods:
+#' * `"pc"`: the principal components, scaled to variance 1.
+#' * `"principal"`: those of the correlations with communalities on the
+#'   diagonal. These start at the squared multiple correlations or, if the
+#'   correlations are singular, at each variable's largest one. Scores are by
+#'   regression.
+#' * `"ml"`: maximum likelihood. Scores are Bartlett's.
+#'
+#' A *Heywood case* is a variable with no variance of its own. It gives a
+#' warning, and its uniqueness is held at 0, or for `"ml"` at 0.005. Fewer
+#' factors than `q` are returned, with a warning, if no more have any variance.
+#' A missing value takes its column's mean. As in SAS, scores standardise with
+#' divisor \eqn{n - 1}, and a factor's loadings have a positive sum.
+#'
+#' Time grows with the cube of the number of variables, and an interrupt waits
+#' for the eigendecomposition under way. For thousands of variables use
+#' [pcamix()].
+#'
+#' @section The number of factors:
+#' `rules` has the number that each rule gives. The first three read the
+#' eigenvalues, for `"principal"` with its first communalities on the diagonal.
+#' * `kaiser`: those above their mean.
+#' * `elbow`: one more than the run of their positive second differences.
+#' * `variance`: enough for 80% of their sum.
+#' * `equal_eigenvalues`: the least `q` for which Bartlett's test, that all
+#'   later eigenvalues are equal, passes at 5%. It tends to give too many.
+#'
+#' For `"ml"`, the likelihood ratio test says whether `q` factors are enough.
+#'
+#' @param x A table of numeric columns, or a summary from [var_moments()].
+#' @param q The number of factors. By default, that of Kaiser's rule.
+#' @param method How to estimate the loadings.
+#' @param rotation `"none"`, `"varimax"`, `"quartimax"`, `"biquartimax"`,
+#'   `"equamax"`, or an orthomax weight: those four have 1, 0, 0.5 and `q / 2`.
+#' @param normalize Whether to rotate with Kaiser's normalisation.
+#' @param iterate For `"principal"`, whether to estimate the communalities again
+#'   until they settle.
+#' @param itermax The most iterations, of the method and of the rotation.
+#' @inheritParams hclustvar
+#' @return An object of class `factor_analysis`:
+#'   * `loadings`, `uniquenesses`, `scores`.
+#'   * `coef`: the coefficients of the scores on the standardised variables.
+#'   * `rotmat`: what the unrotated loadings were multiplied by.
+#'   * `eigenvalues`: those of the correlations.
+#'   * `rules`: see above.
+#'   * `tests`: the data frames `equal_eigenvalues` and, for `"ml"`,
+#'     `likelihood`, of `q`, `statistic`, `df` and `p_value`.
+#'   * `q`, `method`, `rotation`, `iter`, `converged`, `call`, and `rec` as in
+#'     [hclustvar()].
+#' @references Kuentz, V. (2009). *Contributions à la réduction de dimension*.
+#'   PhD thesis, Université Bordeaux I. Section 4.2.
+#' @seealso [plot.factor_analysis()]
+#' @examples
+#' fit <- factor_analysis(crime, q = 3, rotation = "varimax")
+#' summary(fit)
+#' @export
+factor_analysis <- function(x, q = NULL, method = c("pc", "principal", "ml"),
+                            rotation = "none", normalize = TRUE, iterate = TRUE,
+                            itermax = 1000, weights = NULL) {
+  check_given(missing(x), "x", "a table of numbers")
+  method <- check_choice(method)
+  rotation <- check_rotation(rotation)
+  request <- list(
+    method = method, iterate = check_flag(iterate),
+    itermax = check_count(itermax), normalize = check_flag(normalize),
+    rotate = !identical(rotation, "none"), weight = orthomax_weight(rotation)
+  )
+  rec <- read_numbers(x, weights, min_variables = if (method == "ml") 3 else 2)
+  if (!is.null(q)) {
+    request$q <- check_count(q, max = most_factors(rec$p, method))
+  }
+  found <- run_engine(engine_factors, engine_source(rec), request)
+  warn_of_fit(found, rec, q)
+  new_factor_analysis(found, rec, method, rotation, match.call())
+}
+
+# Equamax has no fixed weight.
+orthomax_weights <- list(varimax = 1, quartimax = 0, biquartimax = 0.5)
+
+check_rotation <- function(rotation) {
+  if (is_number(rotation)) {
+    return(as.double(rotation))
+  }
+  check_choice(rotation, c("none", names(orthomax_weights), "equamax"))
+}
+
+orthomax_weight <- function(rotation) {
+  if (is.numeric(rotation)) rotation else orthomax_weights[[rotation]]
+}
+
+likelihood_df <- function(p, q) ((p - q)^2 - p - q) / 2
+
+most_factors <- function(p, method) {
+  if (method == "ml") sum(likelihood_df(p, seq_len(p)) >= 0) else p
+}
+
+warn_of_fit <- function(found, rec, q) {
+  count <- ncol(found$loadings)
+  if (count < (q %||% 0)) {
+    warn_clustvar("factors", "The correlations hold only {count} factor{?s}, not
+      {q}.")
+  }
+  heywood <- variable_names(rec)[found$heywood]
+  if (length(heywood) > 0) {
+    warn_clustvar("heywood", c(
+      "{name_columns(heywood)}: no variance of its own, a Heywood case.",
+      i = "Try fewer factors, or {.code method = \"pc\"}."
+    ), columns = heywood)
+  }
+  warn_unconverged(found$converged, "The estimation", "itermax")
+  warn_unconverged(found$rotation$converged, "The rotation", "itermax")
+}
+
+new_factor_analysis <- function(found, rec, method, rotation, call) {
+  q <- ncol(found$loadings)
+  labels <- list(variable_names(rec), paste0("Factor", seq_len(q)))
+  n <- effective_rows(rec)
+  tests <- list(
+    equal_eigenvalues = test_equal_eigenvalues(found$eigenvalues, n)
+  )
+  if (method == "ml") {
+    statistic <- (n - (2 * rec$p + 4 * q + 11) / 6) * found$discrepancy
+    df <- likelihood_df(rec$p, q)
+    tests$likelihood <- chi_squared_table(list(q = q), statistic, df)
+  }
+  fit <- list(
+    loadings = `dimnames<-`(found$loadings, labels),
+    uniquenesses = stats::setNames(found$uniquenesses, labels[[1]]),
+    scores = NULL, coef = `dimnames<-`(found$coefficients, labels),
+    rotmat = found$rotation$matrix, eigenvalues = found$eigenvalues,
+    rules = factor_rules(found$reduced %||% found$eigenvalues, tests[[1]]),
+    tests = tests, q = q, method = method, rotation = rotation,
+    iter = found$iterations,
+    converged = found$converged && found$rotation$converged,
+    call = call, rec = rec
+  )
+  if (has_rows(rec)) {
+    fit$scores <- factor_scores(fit, rec$X)
+  }
+  new_result(fit, "factor_analysis")
+}
+
+factor_scores <- function(fit, rows) {
+  rec <- fit$rec
+  to_sample_scale <- sqrt(1 - 1 / effective_rows(rec))
+  score_by_slopes(rows, rec, to_sample_scale * fit$coef / rec$s)
+}
+
+test_equal_eigenvalues <- function(values, n) {
+  p <- length(values)
+  q <- seq_len(p - 1) - 1L
+  last_means <- function(x) rev(cumsum(rev(x)) / seq_len(p))[q + 1]
+  # The test needs every eigenvalue to be positive.
+  values[values < 1e-11 * values[1]] <- NA
+  spread <- log(last_means(values)) - last_means(log(values))
+  statistic <- (n - (2 * p + 11) / 6) * (p - q) * spread
+  chi_squared_table(list(q = q), statistic, (p - q + 2) * (p - q - 1) / 2)
+}
+
+factor_rules <- function(values, test) {
+  bends <- diff(values, differences = 2)
+  c(
+    kaiser = sum(values > mean(values) + 1e-10),
+    elbow = match(FALSE, c(bends > 0, FALSE)),
+    variance = match(TRUE, cumsum(values) >= 0.8 * sum(values)),
+    equal_eigenvalues = first_accepted(test)
+  )
+}
+
+check_factor_analysis <- function(fit, arg = rlang::caller_arg(fit)) {
+  check_class(fit, "factor_analysis", "factor_analysis()", arg)
+  check_format(fit)
+  shape <- c(check_rec(fit$rec)$p, fit$q)
+  check_intact(
+    identical(dim(fit$loadings), shape) && identical(dim(fit$coef), shape) &&
+      length(fit$uniquenesses) == shape[1],
+    "its factors do not match its data"
+  )
+  fit
+}

@@ -1,0 +1,88 @@
+#' Show and apply a positive matrix factorisation
+#'
+#' `print()` gives each source's share of the total and of each species, and
+#' `summary()` adds the profiles. `plot()` draws a panel per source. `predict()`
+#' finds the contributions of the same sources to new samples.
+#'
+#' @param x,object The result of [pmf()].
+#' @param type Whether to draw each source's `"shares"` of the species, or its
+#'   `"profiles"`.
+#' @param newdata A table with the species of the training data.
+#' @param sigma The uncertainties of `newdata`, as in [pmf()]. They are needed
+#'   if those of the training data were a matrix.
+#' @param ... For `plot()`, graphical parameters.
+#' @return `summary()` prints, and returns invisibly the fields `profiles`,
+#'   `species_shares`, `total_shares` and `Q_starts`. `predict()` returns a
+#'   matrix of contributions. `tidy()` has a row per species and source. The
+#'   others return `x` invisibly.
+#' @examples
+#' set.seed(1)
+#' fit <- pmf(crime, q = 2)
+#' plot(fit)
+#' predict(fit, crime["Boston", ])
+#' @export
+plot.pmf <- function(x, type = c("shares", "profiles"), ...) {
+  fit <- check_pmf(x)
+  shares <- check_choice(type) == "shares"
+  values <- if (shares) fit$species_shares else fit$profiles
+  label <- if (shares) "Share of the species" else "Part of the source"
+  panel <- function(k) {
+    title <- sprintf("Source %d, %.0f%%", k, 100 * fit$total_shares[k])
+    list(values[, k], title, label, if (shares) 0:1)
+  }
+  plot_dot_panels(lapply(seq_len(fit$q), panel), ...)
+  invisible(x)
+}
+
+#' @rdname plot.pmf
+#' @export
+print.pmf <- function(x, ...) {
+  fit <- check_pmf(x)
+  near <- sum(fit$Q_starts <= 1.01 * fit$Q)
+  cat_line(count_of(fit$q, "source"), " of ", describe_data(fit$rec))
+  cat_line(
+    "Q = ", format(fit$Q, digits = 5), ", reached within 1% by ", near, " of ",
+    count_of(length(fit$Q_starts), "start"), "\n\nShares in percent"
+  )
+  shares <- rbind(`(total)` = fit$total_shares, fit$species_shares)
+  cat_matrix(100 * shares, digits = 1, most = 50)
+  invisible(x)
+}
+
+#' @rdname plot.pmf
+#' @export
+summary.pmf <- function(object, ...) {
+  print(object)
+  cat_line("\nProfiles")
+  cat_matrix(object$profiles, digits = 4, most = 50)
+  fields <- c("profiles", "species_shares", "total_shares", "Q_starts")
+  invisible(unclass(object)[fields])
+}
+
+#' @rdname plot.pmf
+#' @export
+predict.pmf <- function(object, newdata = NULL, sigma = NULL, ...) {
+  check_no_dots(...)
+  fit <- check_pmf(object)
+  rows <- rows_to_score(fit$rec, NULL, NULL, newdata)
+  if (is.null(rows)) {
+    return(fit$contributions)
+  }
+  sigma <- sigma %||% fit$sigma
+  check_given(is.null(sigma), "sigma", "the uncertainties of the new samples")
+  sigma <- check_sigma(sigma, rows)
+  values <- if (nrow(rows) > 0) {
+    source <- list(columns = rows)
+    run_engine(engine_contributions, source, sigma, fit$profiles)$contributions
+  }
+  labels <- list(row.names(rows), colnames(fit$profiles))
+  matrix(as.double(values), nrow(rows), fit$q, dimnames = labels)
+}
+
+#' @rdname plot.pmf
+#' @export
+tidy.pmf <- function(x, ...) {
+  table <- as_long(check_pmf(x)$profiles, c("species", "source", "profile"))
+  table$share <- as.vector(x$species_shares)
+  table
+}

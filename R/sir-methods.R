@@ -1,0 +1,113 @@
+#' Show and apply a sliced inverse regression
+#'
+#' `predict()` gives the indices of new rows, or their response as the
+#' kernel-weighted mean of the training responses with near indices. `plot()`
+#' draws the response against an index, or the eigenvalues.
+#'
+#' @param x,object The result of [sir()], [cluster_sir()] or [bagging_sir()].
+#' @param newdata A table with the training predictors. By default those.
+#' @param type What to predict or to draw.
+#' @param bandwidth That of the Gaussian kernel, in standard deviations of an
+#'   index. By default the best of 16 from 2 to 0.011, when up to 1,000 training
+#'   rows are left out in turn.
+#' @param index The index to draw.
+#' @param ... For `plot()`, graphical parameters.
+#' @return `predict()` returns a matrix of indices, a vector of responses, or
+#'   for categories a matrix of their probabilities. `coef()` returns the
+#'   directions, and `tidy()` has a row per variable and index. `summary()`
+#'   prints, and returns invisibly the fields `directions`, `eigenvalues` and
+#'   `tests`. The others return `x` invisibly.
+#' @examples
+#' fit <- sir(mtcars[c("disp", "hp", "wt")], mtcars$mpg)
+#' plot(fit)
+#' predict(fit, mtcars[1:3, ], type = "response")
+#' @export
+predict.sir <- function(object, newdata = NULL, type = c("indices", "response"),
+                        bandwidth = NULL, ...) {
+  check_no_dots(...)
+  fit <- check_sir(object)
+  rows <- rows_to_score(fit$rec, NULL, NULL, newdata)
+  indices <- fit$indices
+  if (!is.null(rows)) {
+    indices <- score_by_slopes(rows, fit$rec, fit$directions)
+  }
+  if (check_choice(type) == "indices") {
+    return(indices)
+  }
+  bandwidth <- if (!is.null(bandwidth)) check_positive(bandwidth)
+  values <- smooth_response(fit$indices, fit$y, indices, bandwidth)
+  if (is.factor(fit$y)) {
+    `dimnames<-`(values, list(rownames(indices), levels(fit$y)))
+  } else {
+    stats::setNames(values[, 1], rownames(indices))
+  }
+}
+
+smooth_response <- function(indices, y, points, bandwidth = NULL) {
+  response <- engine_response(y)
+  t(run_engine(engine_smooth, indices, response, points, bandwidth)$values)
+}
+
+#' @rdname predict.sir
+#' @export
+plot.sir <- function(x, type = c("response", "eigenvalues"), index = 1, ...) {
+  fit <- check_sir(x)
+  if (check_choice(type) == "eigenvalues") {
+    plot_eigenvalues(fit$eigenvalues, ...)
+    return(invisible(x))
+  }
+  values <- fit$indices[, check_count(index, max = fit$ndim), drop = FALSE]
+  defaults <- list(xlab = colnames(values), ylab = "Response", las = 1)
+  if (is.factor(fit$y)) {
+    groups <- split(values, fit$y)
+    names(groups) <- shorten(names(groups), 12)
+    defaults[1:2] <- defaults[2:1]
+    draw_with(graphics::boxplot, list(groups), defaults, ...)
+  } else {
+    defaults <- c(defaults, pch = 20, col = "grey50")
+    draw_with(graphics::plot.default, list(values, fit$y), defaults, ...)
+    grid <- as.matrix(seq(min(values), max(values), length.out = 200))
+    curve <- smooth_response(values, fit$y, grid)
+    graphics::lines(grid, curve, col = accent, lwd = 2)
+  }
+  invisible(x)
+}
+
+#' @rdname predict.sir
+#' @export
+print.sir <- function(x, ...) {
+  fit <- check_sir(x)
+  cat_line("Sliced inverse regression on ", describe_data(fit$rec))
+  cat_line(
+    count_of(max(fit$slices), "slice"),
+    switch(class(fit)[1],
+      cluster_sir = paste(", within", count_of(max(fit$cluster), "cluster")),
+      bagging_sir = sprintf(
+        ", bagged over %s (version %d)", count_of(fit$B, "sample"), fit$version
+      )
+    ),
+    "\n"
+  )
+  cat_matrix(fit$directions, digits = 3, most = 50)
+  invisible(x)
+}
+
+#' @rdname predict.sir
+#' @export
+summary.sir <- function(object, ...) {
+  print(object)
+  tests <- cbind(object$tests, `next eigenvalue` = object$eigenvalues)
+  cat_tests("Are ndim directions enough, by Li's test?", tests)
+  cat_line("\nThe fewest not rejected at 5%: ", first_accepted(object$tests))
+  invisible(unclass(object)[c("directions", "eigenvalues", "tests")])
+}
+
+#' @rdname predict.sir
+#' @export
+coef.sir <- function(object, ...) check_sir(object)$directions
+
+#' @rdname predict.sir
+#' @export
+tidy.sir <- function(x, ...) {
+  as_long(coef(x), c("variable", "index", "estimate"))
+}

@@ -1,0 +1,26 @@
+# What the cases call that is in no package.
+
+# What people run when the exact method is too slow: average linkage on 1 - r^2.
+shortcut <- function(x) {
+  z <- scale(x)
+  fastcluster::hclust(as.dist(1 - (crossprod(z) / (nrow(z) - 1))^2), "average")
+}
+
+# Sliced inverse regression as a user would write it.
+plain_sir <- function(x, y, slices = 10) {
+  n <- nrow(x)
+  centred <- sweep(x, 2, colMeans(x))
+  slice <- ceiling(rank(y) * slices / n)
+  sums <- rowsum(centred, slice) / sqrt(tabulate(slice))
+  Re(eigen(solve(crossprod(centred), crossprod(sums)))$vectors[, 1])
+}
+
+# As if `count` files were read: each chunk is a new copy of the rows of `x`.
+in_chunks <- function(x, count) {
+  total <- clustvar::var_moments(NULL)
+  for (chunk in seq_len(count)) {
+    rows <- sample.int(nrow(x), replace = TRUE)
+    total <- c(total, clustvar::var_moments(lapply(x, `[`, rows)))
+  }
+  total
+}

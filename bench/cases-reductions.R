@@ -1,0 +1,44 @@
+# The cases on factor analysis, sliced inverse regression and PMF.
+
+as_fast <- at_least(1, "speed-up on the peer", peer$seconds / clustvar$seconds)
+
+# The peers stop sooner than we do, so their answers are looser.
+list(
+  case("factor_analysis, ml", blocks(10000, 100),
+    clustvar = ours(
+      factor_analysis(x, 10, "ml", "varimax"), value$uniquenesses
+    ),
+    peer = contender("stats", factanal(x, 10), value$uniquenesses,
+      tolerance = 1e-3
+    ),
+    targets = list(as_fast)
+  ),
+  case("factor_analysis, principal", blocks(10000, 100),
+    clustvar = ours(
+      factor_analysis(x, 10, "principal", "varimax"), value$uniquenesses
+    ),
+    peer = contender("psych", fa(x, 10, fm = "pa", rotate = "varimax"),
+      value$uniquenesses,
+      tolerance = 1e-3
+    ),
+    targets = list(as_fast)
+  ),
+  case("sir", blocks(10000, 100),
+    clustvar = ours(sir(x, y), abs(coef(value)[, 1]),
+      before = y <- exp(x[, 1] - x[, 2]) + sin(seq_len(nrow(x)))
+    ),
+    peer = contender("stats", plain_sir(x, y), abs(value),
+      before = y <- exp(x[, 1] - x[, 2]) + sin(seq_len(nrow(x)))
+    ),
+    targets = list(as_fast)
+  ),
+  case("pmf, one start", concentrations(10000, 100),
+    clustvar = ours(pmf(x, 5, sigma = 1, nstart = 1), loss = value$Q),
+    peer = contender("NMF", nmf(x, 5, "lee"),
+      loss = sum((x - fitted(value))^2), slow = TRUE
+    ),
+    targets = list(
+      as_fast, at_most(1, "Q over the peer's", clustvar$loss / peer$loss)
+    )
+  )
+)

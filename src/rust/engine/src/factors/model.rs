@@ -1,0 +1,204 @@
+//! Fitting, rotating and scoring the factor model.
+
+use super::{likelihood, principal_factor};
+use crate::components::put_in_order;
+use crate::components::rotation::{Rotation, orthomax};
+use crate::data::Layout;
+use crate::linalg::dense::Spectrum;
+use crate::linalg::kernels::scale;
+use crate::linalg::{Matrix, first_largest, products};
+use crate::{Control, Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Components,
+    PrincipalFactor { iterates: bool },
+    Likelihood,
+}
+
+/// An orthomax rotation.
+#[derive(Debug, Clone, Copy)]
+pub struct Turn {
+    /// `None` is equamax, whose weight is half the number of factors.
+    pub weight: Option<f64>,
+    /// Kaiser's normalisation: every variable counts alike, whatever its communality.
+    pub normalises: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Request {
+    pub method: Method,
+    /// By default, one per eigenvalue above their mean.
+    pub factors: Option<usize>,
+    pub turn: Option<Turn>,
+    pub most_iterations: usize,
+}
+
+/// Unrotated loadings, and how they were reached.
+pub(super) struct Extraction {
+    pub loadings: Matrix,
+    pub uniquenesses: Vec<f64>,
+    /// The variables whose uniqueness is held at its lower bound.
+    pub heywood: Vec<usize>,
+    pub iterations: usize,
+    pub converged: bool,
+    /// Of the maximum likelihood fit from the correlations.
+    pub discrepancy: Option<f64>,
+}
+
+impl Extraction {
+    pub fn direct(loadings: Matrix) -> Self {
+        Self {
+            uniquenesses: communalities(&loadings)
+                .iter()
+                .map(|shared| (1.0 - shared).max(0.0))
+                .collect(),
+            loadings,
+            heywood: Vec::new(),
+            iterations: 0,
+            converged: true,
+            discrepancy: None,
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Fit {
+    pub eigenvalues: Vec<f64>,
+    /// For the principal factor method, those with its first communalities on the diagonal.
+    pub reduced_eigenvalues: Option<Vec<f64>>,
+    pub loadings: Matrix,
+    pub uniquenesses: Vec<f64>,
+    /// Standardised variables times these are the scores.
+    pub coefficients: Matrix,
+    pub rotation: Rotation,
+    pub heywood: Vec<usize>,
+    pub iterations: usize,
+    pub converged: bool,
+    pub discrepancy: Option<f64>,
+}
+
+pub(super) fn communalities(loadings: &Matrix) -> Vec<f64> {
+    let of_row = |i: usize| loadings.columns().map(|column| column[i] * column[i]).sum();
+    (0..loadings.rows()).map(of_row).collect()
+}
+
+pub fn fit(correlations: &Matrix, request: Request, control: &Control) -> Result<Fit> {
+    control.require(64.0 * correlations.values().len() as f64)?;
+    let spectrum = Spectrum::of(correlations)?;
+    let count = |values: &[f64]| {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        request.factors.unwrap_or(
+            values
+                .iter()
+                .filter(|&&value| value > mean + 1e-10)
+                .count()
+                .max(1),
+        )
+    };
+    let mut reduced_eigenvalues = None;
+    let mut found = match request.method {
+        Method::Components => Extraction::direct(spectrum.loadings(count(&spectrum.values))?),
+        Method::PrincipalFactor { iterates } => {
+            let first = principal_factor::reduce(correlations, &spectrum)?;
+            let most = if iterates { request.most_iterations } else { 0 };
+            let found = principal_factor::extract(
+                correlations,
+                &first,
+                count(&first.values),
+                most,
+                control,
+            )?;
+            reduced_eigenvalues = Some(first.values);
+            found
+        }
+        Method::Likelihood => {
+            let factors =
+                count(&spectrum.values).min(likelihood::most_factors(correlations.cols()));
+            likelihood::extract(
+                correlations,
+                &spectrum,
+                factors,
+                request.most_iterations,
+                control,
+            )?
+        }
+    };
+    if found.loadings.cols() == 0 {
+        return Err(Error::Unsuitable("the variables have no common factor"));
+    }
+    for column in found.loadings.columns_mut() {
+        scale(column, sign_of(column));
+    }
+    let unrotated = scoring(&found, &spectrum, request.method)?;
+    let rotation = rotate(&mut found.loadings, request, control)?;
+    Ok(Fit {
+        coefficients: products::multiply(unrotated.view(), rotation.matrix.view())?,
+        eigenvalues: spectrum.values,
+        reduced_eigenvalues,
+        loadings: found.loadings,
+        uniquenesses: found.uniquenesses,
+        rotation,
+        heywood: found.heywood,
+        iterations: found.iterations,
+        converged: found.converged,
+        discrepancy: found.discrepancy,
+    })
+}
+
+/// As in SAS and R, loadings sum to more than zero. If they cancel, the largest does.
+fn sign_of(loadings: &[f64]) -> f64 {
+    let sum: f64 = loadings.iter().sum();
+    let largest = loadings[first_largest(loadings.iter().map(|x| x.abs()), 1e-8)];
+    if sum.abs() > 1e-8 { sum } else { largest }.signum()
+}
+
+/// Regression on the variables, or for maximum likelihood Bartlett's weighted least squares.
+fn scoring(found: &Extraction, spectrum: &Spectrum, method: Method) -> Result<Matrix> {
+    let loadings = &found.loadings;
+    if method != Method::Likelihood {
+        return products::multiply(spectrum.power(-1.0)?.view(), loadings.view());
+    }
+    let weighted = Matrix::from_fn(loadings.rows(), loadings.cols(), |i, j| {
+        loadings[(i, j)] / found.uniquenesses[i]
+    })?;
+    let information = products::multiply(loadings.view().transpose(), weighted.view())?;
+    products::multiply(
+        weighted.view(),
+        Spectrum::of(&information)?.power(-1.0)?.view(),
+    )
+}
+
+fn rotate(loadings: &mut Matrix, request: Request, control: &Control) -> Result<Rotation> {
+    let (variables, count) = (loadings.rows(), loadings.cols());
+    let Some(turn) = request.turn else {
+        return Ok(Rotation {
+            matrix: Matrix::identity(count)?,
+            sweeps: 0,
+            converged: true,
+        });
+    };
+    let shared = communalities(loadings);
+    let length = |i: usize| {
+        if turn.normalises && shared[i] > 1e-20 {
+            shared[i].sqrt()
+        } else {
+            1.0
+        }
+    };
+    let mut scaled = Matrix::from_fn(variables, count, |i, j| loadings[(i, j)] / length(i))?;
+    let (layout, weight) = (
+        Layout::from_widths(vec![1; variables]),
+        turn.weight.unwrap_or(0.5 * count as f64),
+    );
+    let mut rotation = orthomax(
+        &mut scaled,
+        &layout,
+        weight,
+        request.most_iterations,
+        control,
+    )?;
+    *loadings = products::multiply(loadings.view(), rotation.matrix.view())?;
+    put_in_order(loadings, &mut rotation, sign_of)?;
+    Ok(rotation)
+}

@@ -1,0 +1,79 @@
+//! SIR averaged over bootstrap samples, in the thesis's four ways.
+
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::sir::{Estimate, Problem, Sample, sandwich};
+use super::subspace::projector;
+use crate::linalg::dense::Spectrum;
+use crate::linalg::kernels::add_scaled;
+use crate::linalg::{Matrix, products};
+use crate::random::Seed;
+use crate::{Control, Result};
+
+/// Samples whose matrices are held at once.
+const BATCH: usize = 64;
+
+/// What is averaged: versions I to IV.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Version {
+    WhitenedMatrices,
+    Matrices,
+    WhitenedDirections,
+    Directions,
+}
+
+fn draw(rows: usize, seed: Seed) -> Sample {
+    let (mut stream, mut counts) = (seed.stream(), vec![0.0; rows]);
+    (0..rows).for_each(|_| counts[stream.random_range(0..rows)] += 1.0);
+    let (rows, counts) = counts
+        .into_iter()
+        .enumerate()
+        .filter(|&(_, count)| count > 0.0)
+        .unzip();
+    Sample { rows, counts }
+}
+
+pub fn directions(
+    problem: &Problem<'_>,
+    plain: &Estimate,
+    version: Version,
+    (samples, seed): (usize, Seed),
+    control: &Control,
+) -> Result<Matrix> {
+    let size = problem.predictors.cols();
+    control.require(8.0 * (BATCH * size * size) as f64)?;
+    control.begin("Resampling", samples);
+    let term = |task: usize| {
+        let sample = draw(problem.predictors.rows(), seed.child(task));
+        control.advance(1)?;
+        match version {
+            Version::WhitenedMatrices => Ok(problem.whitened(&sample, control)?.1),
+            Version::Matrices => problem.between(&sample),
+            Version::WhitenedDirections => projector(
+                &problem.leading(&problem.whitened(&sample, control)?.1)?,
+                None,
+            ),
+            Version::Directions => projector(&problem.directions(&sample, control)?, None),
+        }
+    };
+    let mut sum = Matrix::zeros(size, size)?;
+    for first in (0..samples).step_by(BATCH) {
+        let terms: Result<Vec<Matrix>> = (first..samples.min(first + BATCH))
+            .into_par_iter()
+            .map(term)
+            .collect();
+        terms?
+            .iter()
+            .for_each(|term| add_scaled(sum.values_mut(), 1.0, term.values()));
+    }
+    if version == Version::Matrices {
+        sum = sandwich(&plain.whitening, &sum)?;
+    }
+    let spectrum = Spectrum::of(&sum)?;
+    let leading = spectrum.leading(problem.dimensions);
+    match version {
+        Version::Directions => Matrix::from_view(leading),
+        _ => products::multiply(plain.whitening.view(), leading),
+    }
+}

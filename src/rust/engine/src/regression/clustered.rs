@@ -1,0 +1,118 @@
+//! SIR within clusters of the rows, where its condition of linearity holds better.
+
+use rayon::prelude::*;
+
+use super::kmeans;
+pub use super::kmeans::Settings;
+use super::sir::{Estimate, Problem, Sample};
+use super::smoother::Smoother;
+use super::subspace::{efficiency, projector};
+use crate::linalg::dense::Spectrum;
+use crate::linalg::kernels::add_scaled;
+use crate::linalg::{Matrix, first_largest, products};
+use crate::{Control, Error, Result};
+
+/// The iterated form ends when successive indices correlate this much.
+const SETTLED_CORRELATION: f64 = 0.9;
+const MOST_ITERATIONS: usize = 10;
+
+#[derive(Debug, Clone)]
+pub struct Clustered {
+    pub directions: Matrix,
+    /// Per number of clusters tried, the cross-validated error.
+    pub errors: Vec<f64>,
+    /// Among the numbers tried.
+    pub chosen: usize,
+    /// Per row.
+    pub labels: Vec<usize>,
+    pub iterations: usize,
+}
+
+/// Tries each of the `counts` of clusters. The iterated form then clusters the indices.
+pub fn fit(
+    problem: &Problem<'_>,
+    plain: &Estimate,
+    counts: &[usize],
+    settings: Settings,
+    iterates: bool,
+    control: &Control,
+) -> Result<Clustered> {
+    Error::unless(
+        !counts.is_empty() && !counts.contains(&0),
+        "there is no number of clusters",
+    )?;
+    let mut best = choose(problem, &problem.predictors, counts, settings, control)?;
+    for iteration in (1..=MOST_ITERATIONS).filter(|_| iterates) {
+        let indices = products::multiply(problem.predictors.view(), best.directions.view())?;
+        let settings = Settings {
+            seed: settings.seed.child(usize::MAX - iteration),
+            ..settings
+        };
+        let next = choose(problem, &indices, counts, settings, control)?;
+        let agreement = efficiency(&next.directions, &best.directions, Some(&plain.covariances))?;
+        best = Clustered {
+            iterations: iteration,
+            ..next
+        };
+        if agreement.sqrt() >= SETTLED_CORRELATION {
+            break;
+        }
+    }
+    Ok(best)
+}
+
+/// `space` has the coordinates in which the rows are clustered.
+fn choose(
+    problem: &Problem<'_>,
+    space: &Matrix,
+    counts: &[usize],
+    settings: Settings,
+    control: &Control,
+) -> Result<Clustered> {
+    let points = Matrix::from_view(space.view().transpose())?;
+    control.begin("Trying numbers of clusters", counts.len());
+    let attempt = |&count: &usize| {
+        let settings = Settings {
+            seed: settings.seed.child(count),
+            ..settings
+        };
+        let clusters = kmeans::cluster(&points, count, settings, control)?;
+        let directions = pool(problem, &clusters, control)?;
+        let indices = products::multiply(problem.predictors.view(), directions.view())?;
+        let (_, error) = Smoother::new(&indices, problem.response)?.cross_validate(control)?;
+        control.advance(1).map(|()| (error, directions, clusters))
+    };
+    let mut attempts = counts.iter().map(attempt).collect::<Result<Vec<_>>>()?;
+    let errors: Vec<f64> = attempts.iter().map(|attempt| attempt.0).collect();
+    let chosen = first_largest(errors.iter().map(|error| -error.ln()), 1e-10);
+    let (_, directions, clusters) = attempts.swap_remove(chosen);
+    let mut labels = vec![0; space.rows()];
+    for (label, rows) in clusters.iter().enumerate() {
+        rows.iter().for_each(|&row| labels[row] = label);
+    }
+    Ok(Clustered {
+        directions,
+        errors,
+        chosen,
+        labels,
+        iterations: 0,
+    })
+}
+
+/// The space nearest to those that SIR finds in the clusters.
+fn pool(problem: &Problem<'_>, clusters: &[Vec<usize>], control: &Control) -> Result<Matrix> {
+    let within = |rows: &Vec<usize>| problem.directions(&Sample::once(rows.clone()), control);
+    let mut all = clusters
+        .par_iter()
+        .map(within)
+        .collect::<Result<Vec<_>>>()?;
+    // The directions of a single cluster keep their order of importance.
+    if all.len() == 1 && all[0].cols() == problem.dimensions {
+        return Ok(all.swap_remove(0));
+    }
+    let mut sum = Matrix::zeros(problem.predictors.cols(), problem.predictors.cols())?;
+    for directions in &all {
+        add_scaled(sum.values_mut(), 1.0, projector(directions, None)?.values());
+    }
+    Matrix::from_view(Spectrum::of(&sum)?.leading(problem.dimensions))
+}

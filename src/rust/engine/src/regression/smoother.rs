@@ -1,0 +1,148 @@
+//! Nadaraya and Watson's estimate of the response, with a Gaussian kernel on the indices.
+
+use rayon::prelude::*;
+
+use super::sir::Response;
+use crate::linalg::kernels::{add_scaled, squared_norm};
+use crate::linalg::{Matrix, exact_scale, first_largest};
+use crate::{Control, Error, Result};
+
+/// In standard deviations of an index. Each next bandwidth is `1 / √2` of the last, so
+/// that its weights are the squares of the last.
+const WIDEST: f64 = 2.0;
+const BANDWIDTHS: usize = 16;
+/// Cross-validation leaves out at most so many rows, evenly spaced.
+const MOST_LEFT_OUT: usize = 1000;
+
+pub struct Smoother<'a> {
+    /// Centred.
+    indices: &'a Matrix,
+    inverse_spreads: Vec<f64>,
+    response: Response<'a>,
+}
+
+impl<'a> Smoother<'a> {
+    pub fn new(indices: &'a Matrix, response: Response<'a>) -> Result<Self> {
+        response.check(indices.rows())?;
+        let inverse_spread = |index: &[f64]| {
+            let unit = exact_scale(index.iter().fold(0.0, |most, x| x.abs().max(most)));
+            unit / (index.iter().map(|x| (x * unit).powi(2)).sum::<f64>() / index.len() as f64)
+                .sqrt()
+        };
+        let inverse_spreads: Vec<f64> = indices.columns().map(inverse_spread).collect();
+        Error::unless(
+            inverse_spreads.iter().all(|x| x.is_finite()),
+            "an index is constant",
+        )?;
+        Ok(Self {
+            indices,
+            inverse_spreads,
+            response,
+        })
+    }
+
+    /// A number is one output, and a class one probability per class.
+    fn outputs(&self) -> usize {
+        self.response.classes.max(1)
+    }
+
+    /// The one output of a row that is not zero.
+    fn output(&self, row: usize) -> (usize, f64) {
+        let value = self.response.values[row];
+        if self.response.classes == 0 {
+            (0, value)
+        } else {
+            (value as usize, 1.0)
+        }
+    }
+
+    /// The outputs at row `at` of `points`, for `count` bandwidths from `widest` down.
+    fn estimates(
+        &self,
+        (points, at): (&Matrix, usize),
+        left_out: Option<usize>,
+        widest: f64,
+        count: usize,
+    ) -> Vec<f64> {
+        let mut distances = vec![0.0; self.indices.rows()];
+        for ((index, point), factor) in self
+            .indices
+            .columns()
+            .zip(points.columns())
+            .zip(&self.inverse_spreads)
+        {
+            for (distance, x) in distances.iter_mut().zip(index) {
+                *distance += ((x - point[at]) * factor).powi(2).min(1e300);
+            }
+        }
+        left_out
+            .into_iter()
+            .for_each(|row| distances[row] = f64::INFINITY);
+        // Relative to the nearest row, so that far from all rows the weights do not vanish.
+        let nearest = distances.iter().copied().fold(f64::INFINITY, f64::min);
+        let (mut sums, mut totals) = (vec![0.0; count * self.outputs()], vec![0.0; count]);
+        for (row, distance) in distances.into_iter().enumerate() {
+            let (output, value) = self.output(row);
+            let mut weight = (-0.5 * (distance - nearest) / widest / widest).exp();
+            for (sum, total) in sums.chunks_exact_mut(self.outputs()).zip(&mut totals) {
+                if weight < 1e-30 {
+                    break;
+                }
+                sum[output] += weight * value;
+                *total += weight;
+                weight *= weight;
+            }
+        }
+        for (sum, total) in sums.chunks_exact_mut(self.outputs()).zip(totals) {
+            sum.iter_mut().for_each(|sum| *sum /= total);
+        }
+        sums
+    }
+
+    /// The bandwidth with the least mean squared error on rows left out in turn, and that error.
+    pub fn cross_validate(&self, control: &Control) -> Result<(f64, f64)> {
+        let rows = self.indices.rows();
+        let count = rows.min(MOST_LEFT_OUT);
+        let errors_at = |position: usize| {
+            control.check()?;
+            let row = position * rows / count;
+            let (output, value) = self.output(row);
+            let mut estimates = self.estimates((self.indices, row), Some(row), WIDEST, BANDWIDTHS);
+            let error = |estimate: &mut [f64]| {
+                estimate[output] -= value;
+                squared_norm(estimate)
+            };
+            Ok(Vec::from_iter(
+                estimates.chunks_exact_mut(self.outputs()).map(error),
+            ))
+        };
+        let mut errors = vec![0.0; BANDWIDTHS];
+        for own in (0..count)
+            .into_par_iter()
+            .map(errors_at)
+            .collect::<Result<Vec<_>>>()?
+        {
+            add_scaled(&mut errors, 1.0 / count as f64, &own);
+        }
+        let best = first_largest(errors.iter().map(|error| -error), 0.0);
+        Ok((WIDEST * 0.5_f64.powf(0.5 * best as f64), errors[best]))
+    }
+
+    /// A column per row of `points`.
+    pub fn predict(&self, points: &Matrix, bandwidth: f64, control: &Control) -> Result<Matrix> {
+        Error::unless(
+            points.cols() == self.indices.cols(),
+            "the indices do not match",
+        )?;
+        control.begin("Smoothing", points.rows());
+        let mut predictions = Matrix::zeros(self.outputs(), points.rows())?;
+        predictions
+            .par_columns_mut()
+            .enumerate()
+            .try_for_each(|(row, target)| {
+                target.copy_from_slice(&self.estimates((points, row), None, bandwidth, 1));
+                control.advance(1)
+            })?;
+        Ok(predictions)
+    }
+}

@@ -1,0 +1,209 @@
+//! The weighted table, and the least-squares problems that one factor poses for the other.
+
+use faer::MatRef;
+
+use crate::data::{Column, Table};
+use crate::linalg::kernels::dot;
+use crate::linalg::{Matrix, products};
+use crate::{Control, Error, Result};
+
+/// Samples by species, each species in units of one of its uncertainties.
+pub struct Measurements {
+    /// Each value times its weight.
+    weighted: Matrix,
+    /// `None` when all are one, as with one uncertainty per species and nothing missing.
+    weights: Option<Matrix>,
+    pub(super) units: Vec<f64>,
+    /// The criterion when nothing is fitted.
+    pub(super) total: f64,
+}
+
+/// The factor being solved for. Both have a row per source.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    /// A column per sample.
+    Contributions,
+    /// A column per species.
+    Profiles,
+}
+
+impl Measurements {
+    /// `uncertainties` has one per species, or one per cell. A missing cell has no weight.
+    pub fn new(table: &Table<'_>, uncertainties: &[f64], control: &Control) -> Result<Self> {
+        let (samples, species) = (table.rows(), table.columns().len());
+        let per_species = uncertainties.len() / species;
+        let fits =
+            uncertainties.len() == per_species * species && [1, samples].contains(&per_species);
+        Error::unless(fits, "the uncertainties do not match the table")?;
+        control.require(16.0 * samples as f64 * species as f64)?;
+        let (mut weighted, mut weights) = (
+            Matrix::zeros(samples, species)?,
+            Matrix::zeros(samples, species)?,
+        );
+        let (mut units, mut total) = (Vec::new(), 0.0);
+        for (j, (column, own)) in table
+            .columns()
+            .iter()
+            .zip(uncertainties.chunks(per_species))
+            .enumerate()
+        {
+            control.check()?;
+            let Column::Numeric(values) = *column else {
+                return Err(Error::Invalid("a species is not numeric".into()));
+            };
+            let observed = || {
+                values
+                    .iter()
+                    .zip(own.iter().cycle())
+                    .enumerate()
+                    .filter(|(_, (x, _))| !x.is_nan())
+            };
+            let unit = observed().next().map_or(1.0, |(_, (_, &sigma))| sigma);
+            for (i, (x, sigma)) in observed() {
+                weights[(i, j)] = (unit / sigma).powi(2);
+                weighted[(i, j)] = weights[(i, j)] * (x / unit);
+                total += (x / sigma).powi(2);
+            }
+            units.push(unit);
+        }
+        if !total.is_finite() {
+            return Err(Error::Unsuitable(
+                "the values are too large for their uncertainties",
+            ));
+        }
+        let is_uneven = weights.values().iter().any(|&weight| weight != 1.0);
+        Ok(Self {
+            weighted,
+            weights: is_uneven.then_some(weights),
+            units,
+            total,
+        })
+    }
+
+    pub(super) fn samples(&self) -> usize {
+        self.weighted.rows()
+    }
+
+    /// A species' weighted mean size.
+    pub(super) fn level(&self, species: usize) -> f64 {
+        let weight = self
+            .weights
+            .as_ref()
+            .map_or(self.samples() as f64, |weights| {
+                weights.column(species).iter().sum()
+            });
+        self.weighted
+            .column(species)
+            .iter()
+            .map(|x| x.abs())
+            .sum::<f64>()
+            / weight
+    }
+
+    /// The equations for the columns of `side`, given the other factor.
+    pub(super) fn equations(&self, side: Side, other: &Matrix) -> Result<Equations> {
+        fn facing(side: Side, matrix: &Matrix) -> MatRef<'_, f64> {
+            if side == Side::Profiles {
+                matrix.view()
+            } else {
+                matrix.view().transpose()
+            }
+        }
+        let count = other.rows();
+        let grams = match &self.weights {
+            None => products::multiply(other.view(), other.view().transpose())?,
+            Some(weights) => {
+                let pairs = Matrix::from_fn(count * count, other.cols(), |at, j| {
+                    other[(at / count, j)] * other[(at % count, j)]
+                })?;
+                products::multiply(pairs.view(), facing(side, weights))?
+            }
+        };
+        let targets = products::multiply(other.view(), facing(side, &self.weighted))?;
+        Ok(Equations { grams, targets })
+    }
+
+    /// The criterion, from the residuals themselves.
+    pub(super) fn criterion(&self, contributions: &Matrix, profiles: &Matrix) -> f64 {
+        let of_cell = |i: usize, j: usize| {
+            let weight = self.weights.as_ref().map_or(1.0, |weights| weights[(i, j)]);
+            let fitted: f64 = contributions
+                .column(i)
+                .iter()
+                .zip(profiles.column(j))
+                .map(|(h, c)| h * c)
+                .sum();
+            if weight > 0.0 {
+                (self.weighted[(i, j)] - weight * fitted).powi(2) / weight
+            } else {
+                0.0
+            }
+        };
+        (0..profiles.cols())
+            .map(|j| (0..self.samples()).map(|i| of_cell(i, j)).sum::<f64>())
+            .sum()
+    }
+}
+
+/// Per column `x` of a factor, the criterion is `x' G x − 2 t' x` and a constant.
+pub(super) struct Equations {
+    /// One `G` for all the columns, or one for each.
+    grams: Matrix,
+    targets: Matrix,
+}
+
+impl Equations {
+    fn grams(&self) -> impl Iterator<Item = &[f64]> {
+        self.grams
+            .values()
+            .chunks_exact(self.targets.rows().pow(2))
+            .cycle()
+    }
+
+    /// Minimises along one unknown after another, so the criterion never rises.
+    pub fn improve(&self, factor: &mut Matrix, sweeps: usize) {
+        let count = factor.rows();
+        // Columns are the inner loop: they do not wait for each other, as unknowns do.
+        for k in (0..count).cycle().take(sweeps * count) {
+            for ((x, target), gram) in factor
+                .columns_mut()
+                .zip(self.targets.columns())
+                .zip(self.grams())
+            {
+                let row = &gram[k * count..][..count];
+                if row[k] > 0.0 {
+                    let fitted: f64 = row.iter().zip(&*x).map(|(g, x)| g * x).sum();
+                    x[k] = (x[k] + (target[k] - fitted) / row[k]).max(0.0);
+                }
+            }
+        }
+    }
+
+    /// How far `factor` brings the criterion below that of no fit.
+    pub fn explained(&self, factor: &Matrix) -> f64 {
+        let of_column = |((x, target), gram): ((&[f64], &[f64]), &[f64])| {
+            let fitted: f64 = gram
+                .chunks_exact(x.len())
+                .zip(x)
+                .map(|(row, own)| own * dot(row, x))
+                .sum();
+            2.0 * dot(target, x) - fitted
+        };
+        factor
+            .columns()
+            .zip(self.targets.columns())
+            .zip(self.grams())
+            .map(of_column)
+            .sum()
+    }
+
+    /// Sets to zero the unknowns that no measurement bears on.
+    pub fn clear_unmeasured(&self, factor: &mut Matrix) {
+        let count = factor.rows();
+        for (x, gram) in factor.columns_mut().zip(self.grams()) {
+            (0..count)
+                .filter(|k| gram[k * (count + 1)] == 0.0)
+                .for_each(|k| x[k] = 0.0);
+        }
+    }
+}

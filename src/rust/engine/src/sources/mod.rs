@@ -1,0 +1,12 @@
+//! Positive matrix factorisation: samples as sums of a few sources.
+//!
+//! The contributions and the profiles are improved in turn. With one fixed, each sample
+//! or species is a small least-squares problem with no negative unknown.
+
+mod factorisation;
+mod measurements;
+mod scaling;
+
+pub use factorisation::{Factorisation, Settings, contributions_to, factorise};
+pub use measurements::Measurements;
+pub use scaling::{Apportionment, apportion};

@@ -1,0 +1,55 @@
+//! The call for factor analysis.
+
+use clustvar_engine::factors::{self, Method, Request, Turn};
+use extendr_api::prelude::*;
+
+use crate::input::{self, field};
+use crate::output;
+use crate::session::respond;
+use crate::source::Source;
+
+/// `request` has `method`, `iterate`, `q`, `itermax`, `rotate`, `weight` and `normalize`.
+#[extendr]
+fn engine_factors(source: List, request: List, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let flag = |name| input::flag(&field(&request, name));
+        let turn = Turn {
+            weight: input::optional(&field(&request, "weight"), input::number)?,
+            normalises: flag("normalize"),
+        };
+        let request = Request {
+            method: match field(&request, "method").as_str() {
+                Some("ml") => Method::Likelihood,
+                Some("principal") => Method::PrincipalFactor {
+                    iterates: flag("iterate"),
+                },
+                _ => Method::Components,
+            },
+            factors: input::optional(&field(&request, "q"), input::count)?,
+            turn: flag("rotate").then_some(turn),
+            most_iterations: input::count(&field(&request, "itermax"))?,
+        };
+        let fit = session.run(|control| {
+            let gram = source.gram(control)?;
+            factors::fit(&*gram.all_products(control)?, request, control)
+        })?;
+        Ok(list!(
+            eigenvalues = output::numbers(&fit.eigenvalues),
+            reduced = output::optional(fit.reduced_eigenvalues.as_deref(), output::numbers),
+            loadings = output::matrix(&fit.loadings),
+            uniquenesses = output::numbers(&fit.uniquenesses),
+            coefficients = output::matrix(&fit.coefficients),
+            rotation = output::rotation(&fit.rotation),
+            heywood = output::positions(&fit.heywood),
+            iterations = fit.iterations as i32,
+            converged = fit.converged,
+            discrepancy = output::optional(fit.discrepancy, Robj::from)
+        ))
+    })
+}
+
+extendr_module! {
+    mod factors;
+    fn engine_factors;
+}

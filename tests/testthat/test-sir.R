@@ -1,0 +1,119 @@
+data <- withr::with_seed(1, model_7(200, theta = 1))
+x <- sweep(data$x, 2, 1:8, "*")
+y <- data$y
+
+between <- function(x, slice) {
+  sums <- rowsum(scale(x, scale = FALSE), slice) / sqrt(c(table(slice)))
+  crossprod(sums) / nrow(x)
+}
+
+test_that("SIR is the eigenproblem of the slices' means", {
+  fit <- sir(x, y, ndim = 2, slices = 5)
+  expect_equal(fit$slices, ceiling(rank(y) / 40))
+  expected <- eigen(solve(cov(x) * 199 / 200, between(x, fit$slices)))
+  expect_close(fit$eigenvalues, Re(expected$values[1:4]))
+  expect_close(abs(coef(fit)), abs(Re(expected$vectors[, 1:2])))
+  expect_close(fit$indices, scale(x, scale = FALSE) %*% coef(fit))
+  test <- fit$tests[2, ]
+  expect_close(test$statistic, 200 * sum(fit$eigenvalues[-1]))
+  expect_equal(test$df, 21)
+  expect_output(summary(fit), "not rejected at 5%: 1")
+})
+
+test_that("tied responses share a slice, and a factor is its own slicing", {
+  tied <- pmax(round(y), 1)
+  slices <- sir(x, tied, slices = 6)$slices
+  expect_true(all(tapply(slices, tied, function(s) length(unique(s))) == 1))
+  expect_false(is.unsorted(slices[order(tied)]))
+  fit <- sir(iris[1:4], iris$Species, ndim = 2, slices = 20)
+  expect_equal(fit$slices, as.integer(iris$Species))
+  canonical <- cancor(iris[1:4], model.matrix(~Species, iris)[, -1])
+  expect_close(fit$eigenvalues, canonical$cor^2)
+  chances <- predict(fit, iris, type = "response")
+  expect_close(unname(rowSums(chances)), rep(1, 150))
+  expect_gt(mean(colnames(chances)[max.col(chances)] == iris$Species), 0.95)
+})
+
+smoothed <- function(index, at, bandwidth, leave_out = FALSE) {
+  weights <- dnorm(outer(at, index, "-") / sqrt(mean(index^2)) / bandwidth)
+  if (leave_out) diag(weights) <- 0
+  as.vector(weights %*% y / rowSums(weights))
+}
+
+test_that("the response is predicted by a cross-validated kernel", {
+  fit <- cluster_sir(x, y, clusters = 1)
+  expect_close(coef(fit), coef(sir(x, y, slices = 4)))
+  index <- fit$indices[, 1]
+  bandwidths <- 2 * sqrt(0.5)^(0:15)
+  error <- function(h) mean((y - smoothed(index, index, h, TRUE))^2)
+  errors <- vapply(bandwidths, error, 0)
+  expect_close(fit$criterion$error, min(errors, na.rm = TRUE))
+  expect_close(
+    predict(fit, x[1:5, ], "response"),
+    smoothed(index, index[1:5], bandwidths[which.min(errors)])
+  )
+  far <- predict(fit, x[1:2, ] * 1e4, "response", bandwidth = 0.1)
+  expect_true(all(far %in% y[c(which.min(index), which.max(index))]))
+})
+
+test_that("cluster-based SIR pools the directions of its clusters", {
+  withr::local_seed(1)
+  fit <- cluster_sir(data$x, y, clusters = 4, min_size = 45)
+  expect_gte(min(tabulate(fit$cluster)), 45)
+  expect_gt(max(fit$cluster), 1)
+  z <- scale(data$x)
+  within <- function(rows) coef(sir(z[rows, ], y[rows], slices = 4))
+  pooled <- svd(vapply(split(1:200, fit$cluster), within, double(8)))$u[, 1]
+  expect_close(edr_efficiency(fit, pooled / attr(z, "scaled:scale")), 1)
+})
+
+test_that("clusters help on the skewed models (7) and (8)", {
+  skip_on_cran()
+  fits <- list(
+    function(...) sir(..., slices = 4), cluster_sir,
+    function(...) cluster_sir(..., iterate = TRUE)
+  )
+  withr::local_preserve_seed()
+  seven <- colMeans(efficiencies(function() model_7(500), fits, 15))
+  expect_false(is.unsorted(c(0.85, seven)))
+  eight <- colMeans(efficiencies(function() model_8(500), fits[1:2], 15))
+  expect_false(is.unsorted(c(0.7, eight)))
+})
+
+test_that("each version of bagging helps on model (3.8)", {
+  bag <- function(version) {
+    function(...) bagging_sir(..., slices = 5, version = version, B = 100)
+  }
+  fits <- c(function(...) sir(..., slices = 5), lapply(1:4, bag))
+  withr::local_preserve_seed()
+  means <- colMeans(efficiencies(function() model_3_8(50), fits, 60))
+  expect_gt(means[1], 0.65)
+  expect_gt(min(means[-1]), means[1] + 0.01)
+  expect_length(unique(means), 5)
+})
+
+test_that("the efficiency is the mean squared cosine", {
+  expect_close(edr_efficiency(c(1, 1, 0), c(1, 0, 0)), 0.5)
+  plane <- cbind(c(1, 2, 0), c(0, 0, 1))
+  expect_close(edr_efficiency(diag(3)[, 1:2], plane), 0.5)
+  expect_close(edr_efficiency(1:0, 0:1, matrix(c(1, 0.6, 0.6, 1), 2)), 0.36)
+  expect_fault(edr_efficiency(1:2, 1:3), "size")
+})
+
+test_that("what cannot be used is named", {
+  expect_fault(sir(cbind(x, x[, 1] + x[, 2]), y), "singular", "clustvar")
+  expect_fault(sir(x[1:8, ], y[1:8]), "singular", "clustvar")
+  expect_fault(sir(x, replace(y, 7, NA)), "argument", "`y`.*row 7")
+  expect_fault(sir(x, y[-1]), "size", "199")
+  expect_fault(sir(x, rep(1, 200)), "constant", "`y`")
+  expect_fault(sir(x, y > 1, ndim = 2), "argument", "`ndim`.*slices, 2")
+  expect_fault(sir(iris[-1], iris[[1]]), "type", "`Species`")
+})
+
+test_that("results tidy and plot", {
+  fit <- sir(x, y)
+  expect_identical(tidy(fit)$estimate, as.vector(coef(fit)))
+  expect_true("index1" %in% drawn_text(plot(fit)))
+  expect_true("setosa" %in% drawn_text(plot(sir(iris[1:4], iris[[5]]))))
+  expect_keeps_par(plot(fit, "eigenvalues"))
+})

@@ -2,6 +2,7 @@
 
 tree <- ours(hclustvar(x), value$height)
 cut_of_tree <- ours(cutreevar(tree, 10), before = tree <- hclustvar(x))
+search <- ours(clustvar(x, 10))
 shortcut <- contender("fastcluster", shortcut(x))
 original <- contender(
   "ClustOfVar", hclustvar(x), value$height, slow = TRUE
@@ -44,7 +45,7 @@ scaling <- function(data, what, limit, tenth) {
 search_case <- function(data, original) {
   do.call(case, list(
     "clustvar", substitute(data),
-    clustvar = ours(clustvar(x, 10)),
+    clustvar = search,
     original = do.call(contender, list("ClustOfVar", substitute(original))),
     targets = list(beats_original(1))
   ))
@@ -141,6 +142,12 @@ c(list(
       cutreevar(hclustvar(in_chunks(x, 200)), 5), loss = megabytes("VmHWM")
     ),
     targets = list(at_most(500, "MB of the whole process", clustvar$loss))
+  ),
+  case("hclustvar on a shape", orthogonal(2000),
+    clustvar = tree, shortcut = shortcut, targets = list(times_shortcut(8))
+  ),
+  case("hclustvar on a shape", dummies(10000, 2000),
+    clustvar = tree, shortcut = shortcut, targets = list(times_shortcut(8))
   ),
   scaling(noise(200000, 100), "rows", 12, x[1:20000, ]),
   scaling(noise(100, 10000), "variables", 120, x[, 1:1000])

@@ -40,3 +40,13 @@ tea <- function() {
   utils::data("tea", package = "FactoMineR", envir = loaded)
   loaded$tea
 }
+
+# Principal components or contrasts: every loss is tied.
+orthogonal <- function(p) name_variables(stats::contr.helmert(p + 1))
+
+# The numeric dummies of one factor with unequal counts.
+dummies <- function(n, p, seed = 1) {
+  set.seed(seed)
+  categories <- c(seq_len(p), sample.int(p, n - p, TRUE, 1 / seq_len(p)))
+  name_variables(diag(p)[categories, ])
+}

@@ -68,6 +68,21 @@ impl Forest {
         })
     }
 
+    /// The two clusters with the lowest leaves, under their cheap bound.
+    pub fn lowest_pair(&self) -> Candidate {
+        let [low, high] = [0, 1].map(|position| self.roster.alive()[position] as usize);
+        let loss = self.losses.cheap(
+            self.values[low],
+            self.values[high],
+            self.overlaps.get(low, high),
+        );
+        let pair = self.roster.pair(low, high);
+        Candidate {
+            rank: Rank { loss, pair },
+            stage: Stage::Cheap,
+        }
+    }
+
     /// The columns of the pair's union.
     pub fn width(&self, pair: Pair) -> usize {
         let (low, high) = pair.slots();

@@ -104,6 +104,13 @@ impl Queue {
         self.lists[owner] = BinaryHeap::new();
     }
 
+    /// No candidate has a lower bound.
+    pub fn floor(&self) -> f64 {
+        self.fronts
+            .peek()
+            .map_or(f64::INFINITY, |front| front.0.loss)
+    }
+
     /// Takes the best candidate and its owner, if `is_wanted` accepts its rank.
     pub fn pop_if(
         &mut self,

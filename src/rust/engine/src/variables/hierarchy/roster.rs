@@ -61,7 +61,7 @@ impl Roster {
         Pair {
             low: owner.min(elder) as u32,
             high: owner.max(elder) as u32,
-            birth: self.births[owner],
+            birth: self.births[owner].max(self.births[elder]),
         }
     }
 

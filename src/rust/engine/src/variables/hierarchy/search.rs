@@ -53,7 +53,10 @@ struct Search<'g> {
 
 impl Search<'_> {
     fn merge_best(&mut self) -> Result<Merge> {
-        let (rank, top) = self.find_best()?;
+        let (rank, top) = match self.lowest_pair_if_tied()? {
+            Some(winner) => winner,
+            None => self.find_best()?,
+        };
         let (low, high) = rank.pair.slots();
         let list = self.forest.merge(low, high, top, &mut self.workspace)?;
         self.queue.clear(low);
@@ -63,6 +66,26 @@ impl Search<'_> {
         self.control.advance(1)?;
         let height = rank.loss * self.gram.unit();
         Ok(Merge { low, high, height })
+    }
+
+    /// The pair of the lowest leaves wins every tie. So if no bound is clearly below its
+    /// loss, no other pair needs a look. In an orthogonal design that holds throughout.
+    fn lowest_pair_if_tied(&mut self) -> Result<Option<(Rank, Eigenpair)>> {
+        let finalist = self.finalists.least(&self.forest.roster);
+        let least = finalist
+            .map_or(f64::INFINITY, |rank| rank.loss)
+            .min(self.queue.floor());
+        let ceiling = least + self.forest.losses.tolerance;
+        let mut candidate = self.forest.lowest_pair();
+        while candidate.rank.loss <= ceiling {
+            if let Stage::Exact(top) = candidate.stage {
+                return Ok(Some((candidate.rank, *top)));
+            }
+            candidate = self
+                .forest
+                .tighten(&candidate, ceiling, &mut self.workspace)?;
+        }
+        Ok(None)
     }
 
     /// Tightens candidates until none can beat, or tie with, the least exact loss.

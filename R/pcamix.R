@@ -33,7 +33,7 @@
 #'   * `ndim`, `call`, and `rec` as in [hclustvar()].
 #'   * From `pcarot()`: the rotation matrix `T`, and the sweeps `iter`.
 #' @references Kuentz, V. (2009). *Contributions à la réduction de dimension*.
-#'   PhD thesis, Université Bordeaux 1. Section 2.2.
+#'   PhD thesis, Université Bordeaux I. Section 2.2.
 #' @seealso [plot.pcamix()]
 #' @examples
 #' fit <- pcamix(wine, ndim = 4)

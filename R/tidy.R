@@ -42,7 +42,7 @@ generics::augment
 # A tibble is a data frame with these classes, so making one needs no package.
 as_tidy <- function(columns) {
   table <- as_frame(lapply(columns, unname), .set_row_names(NROW(columns[[1]])))
-  structure(table, class = c("tbl_df", "tbl", "data.frame"))
+  `class<-`(table, c("tbl_df", "tbl", "data.frame"))
 }
 
 # A matrix with a row per cell.

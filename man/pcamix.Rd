@@ -66,7 +66,7 @@ pcarot(fit, dim = 3)$sqload[1:5, ]
 }
 \references{
 Kuentz, V. (2009). \emph{Contributions à la réduction de dimension}.
-PhD thesis, Université Bordeaux 1. Section 2.2.
+PhD thesis, Université Bordeaux I. Section 2.2.
 }
 \seealso{
 \code{\link[=plot.pcamix]{plot.pcamix()}}

@@ -1,0 +1,46 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Cluster variables
+    contents: [clustvar, hclustvar, cutreevar, kmeansvar, divclustvar]
+  - title: Choose the number of clusters
+    contents: [choose_k, stability, rand]
+  - title: Read and use the clusters
+    contents:
+      - summary.clustvar
+      - predict.clustvar
+      - selvar
+      - similarity
+      - mixedVarSim
+      - plot.hclustvar
+      - plot.clustvar
+      - plot.clustab
+  - title: Data in, and the machine
+    contents: [clustvar-input, var_moments, splitmix, clustvar-options]
+  - title: Tidy tables, ggplot2 and recipes
+    contents: [clustvar-tidiers, clustvar-autoplot, step_clustvar]
+  - title: Cluster rows
+    contents: [divclust, plot.divclust]
+  - title: Other reductions
+    contents:
+      - pcamix
+      - plot.pcamix
+      - factor_analysis
+      - plot.factor_analysis
+      - sir
+      - predict.sir
+      - edr_efficiency
+      - pmf
+      - plot.pmf
+  - title: Data sets
+    contents: [crime, decathlon, flower, wine]
+  - title: For ClustOfVar's scripts
+    contents: [clustvar-helpers]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [clustvar, choosing, migrating, recipes, large-data, rows, reductions]
+
+destination: .build/site

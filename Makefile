@@ -9,7 +9,7 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export CLUSTVAR_TARGET_DIR ?= $(CARGO_TARGET_DIR)
 
-.PHONY: demo test build lint bench document clean
+.PHONY: demo test build lint dist check bench simulate document clean
 
 demo:
 	@sh tools/setup.sh demo
@@ -28,18 +28,28 @@ build:
 	R CMD INSTALL --preclean --clean --library="$(LIBRARY)" .
 
 lint:
-	@sh tools/setup.sh check
+	@sh tools/setup.sh lint
 	cargo fmt $(CARGO_FLAGS) --all --check
 	cargo check $(CARGO_FLAGS) --locked --workspace
 	cargo clippy $(CARGO_FLAGS) --locked --workspace --all-targets -- -D warnings
 	@$(MAKE) --no-print-directory build
 	$(RSCRIPT) tools/lint.R
 
+dist:
+	@sh tools/setup.sh dist
+	Rscript tools/dist.R "$(BUILD)/dist"
+
+check: dist
+	sh tools/check.sh "$(BUILD)/dist"
+
 # BENCH="--slow" adds the slowest peers; any other word chooses cases.
 bench:
 	@sh tools/setup.sh bench
 	@$(MAKE) --no-print-directory build
 	$(RSCRIPT) bench/run.R $(BENCH)
+
+simulate: build
+	$(RSCRIPT) bench/simulations.R
 
 document: build
 	$(RSCRIPT) tools/document.R

@@ -9,17 +9,47 @@ if (!is.null(tools$problem)) {
 }
 message("Using ", tools$cargo_version, " and ", tools$rustc_version)
 
+windows <- .Platform$OS.type == "windows"
+windows_target <- if (R.version$arch == "aarch64") {
+  "aarch64-pc-windows-gnullvm"
+} else {
+  "x86_64-pc-windows-gnu"
+}
+# Only `make dist` adds this archive. A checkout gets its crates from the
+# network.
+vendored <- file.exists("src/rust/vendor.tar.xz")
 # A folder outside the sources keeps the build for next time.
 target_dir <- Sys.getenv("CLUSTVAR_TARGET_DIR", "rust/target")
+# On Windows a drive's colon would split the PATH.
+cargo_folder <- sub("^([A-Za-z]):", "/\\1", dirname(tools$cargo))
+
+# Rust's Windows target links libgcc_eh, which Rtools lacks and does not need.
+prepare <- c(
+  if (vendored) "tar -xf rust/vendor.tar.xz -C rust",
+  if (windows) {
+    'mkdir -p "$(TARGET_DIR)/stub" && touch "$(TARGET_DIR)/stub/libgcc_eh.a"'
+  }
+)
+environment <- c(
+  sprintf('PATH="$$PATH:%s"', cargo_folder),
+  if (vendored) 'CARGO_HOME="$$(pwd)/rust/cargo-home"',
+  if (windows) 'LIBRARY_PATH="$$LIBRARY_PATH;$$(cd "$(TARGET_DIR)"; pwd)/stub"'
+)
+flags <- c(
+  if (vendored) "--offline --config rust/vendor/config.toml",
+  if (vendored || !identical(Sys.getenv("NOT_CRAN"), "true")) "--jobs 2",
+  if (windows) paste("--target", windows_target)
+)
+windows_libraries <- "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll"
 
 settings <- c(
   TARGET_DIR = target_dir,
-  TARGET_SUBDIR = "release",
-  SYSTEM_LIBS = "",
-  PREPARE = "@true",
-  ENVIRONMENT = sprintf('PATH="%s:$$PATH"', dirname(tools$cargo)),
+  TARGET_SUBDIR = paste(c(windows_target[windows], "release"), collapse = "/"),
+  SYSTEM_LIBS = if (windows) windows_libraries else "",
+  PREPARE = paste(c(prepare, "true"), collapse = " && "),
+  ENVIRONMENT = paste(environment, collapse = " "),
   CARGO = tools$cargo,
-  CARGO_FLAGS = ""
+  CARGO_FLAGS = paste(flags, collapse = " ")
 )
 
 makevars <- readLines("src/Makevars.in")
@@ -27,4 +57,7 @@ for (name in names(settings)) {
   placeholder <- paste0("@", name, "@")
   makevars <- gsub(placeholder, settings[[name]], makevars, fixed = TRUE)
 }
-writeLines(makevars, "src/Makevars")
+# As binary, because make wants Unix line ends on Windows too.
+output <- file(if (windows) "src/Makevars.win" else "src/Makevars", "wb")
+writeLines(makevars, output)
+close(output)

@@ -3,7 +3,7 @@
 
 library(testthat)
 library(clustvar)
-for (helper in Sys.glob("tests/testthat/helper-*.R")) {
+for (helper in c(Sys.glob("tests/testthat/helper-*.R"), "bench/harness.R")) {
   source(helper)
 }
 folders <- c("R", "tests", "tools", "data-raw", "bench", "vignettes")

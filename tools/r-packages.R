@@ -1,13 +1,14 @@
 # Lists the R packages that a purpose of tools/setup.sh lacks, or gets them from
 # CRAN. DESCRIPTION is the one list of them.
-# Usage: Rscript tools/r-packages.R missing|install demo|test|bench|check
+# Usage: Rscript tools/r-packages.R missing|install demo|test|lint|dist|bench
 
 arguments <- commandArgs(trailingOnly = TRUE)
 fields <- switch(arguments[2],
   demo = "Imports",
   test = c("Imports", "Suggests"),
+  dist = c("Imports", "Suggests", "Config/Needs/check"),
   bench = c("Imports", "Config/Needs/benchmarks"),
-  check = c("Imports", "Suggests", "Config/Needs/development")
+  lint = c("Imports", "Suggests", "Config/Needs/development")
 )
 entries <- trimws(unlist(strsplit(read.dcf("DESCRIPTION", fields), ",")))
 

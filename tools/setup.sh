@@ -1,7 +1,6 @@
 #!/bin/sh
-# Installs what is missing to build the package ("demo"), to test it ("test"), to
-# time it ("bench") or to run every check ("check"). Does nothing, and says nothing,
-# when all is there.
+# Installs what is missing for one target of the Makefile: demo, test, lint, dist or
+# bench. Does nothing, and says nothing, when all is there.
 # Debian and Ubuntu get their own packages. Elsewhere R packages come from CRAN, and
 # a missing tool is named.
 set -eu
@@ -116,8 +115,14 @@ if [ "$purpose" = bench ] && can_use_apt &&
   ! dpkg -s libopenblas0-pthread >/dev/null 2>&1; then
   apt_install libopenblas0-pthread
 fi
-if [ "$purpose" = check ]; then
+if [ "$purpose" = dist ]; then
   need_tool pandoc pandoc
+  need_tool qpdf qpdf
+  need_tool xz xz-utils
+  need_tool git git
+  need_tool checkbashisms devscripts
+fi
+if [ "$purpose" = lint ]; then
   need_cargo_tool clippy clippy rust-web-clippy
   need_cargo_tool fmt rustfmt rustfmt-web
 fi

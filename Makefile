@@ -6,6 +6,9 @@ CARGO_FLAGS := --manifest-path src/rust/Cargo.toml
 RSCRIPT := R_LIBS="$(LIBRARY):$$R_LIBS" Rscript
 
 export PATH := $(PATH):$(HOME)/.cargo/bin
+# A bare container has neither, and R then warns in every process.
+export LANG ?= C.UTF-8
+export TZ ?= UTC
 export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export CLUSTVAR_TARGET_DIR ?= $(CARGO_TARGET_DIR)
 

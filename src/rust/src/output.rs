@@ -8,11 +8,7 @@ use clustvar_engine::variables::Dendrogram;
 use extendr_api::prelude::*;
 
 pub fn numbers(values: &[f64]) -> Robj {
-    let mut vector = Robj::from(Doubles::new(values.len()));
-    if let Some(target) = vector.as_real_slice_mut() {
-        target.copy_from_slice(values);
-    }
-    vector
+    Doubles::from_values(values.iter().copied()).into()
 }
 
 /// Positions counted from zero, as R counts them.

@@ -92,7 +92,7 @@ impl<'a> Plan<'a> {
             let root_weight =
                 |&i: &usize| (self.table.weights()[i] / self.table.total_weight()).sqrt();
             let roots: Vec<f64> = chunk.iter().map(root_weight).collect();
-            numeric.reset(chunk.len(), self.numerics)?;
+            numeric.reshape(chunk.len(), self.numerics)?;
             let columns = numeric.par_columns_mut().with_min_len(NARROW / 2);
             columns.enumerate().for_each(|(position, target)| {
                 write_block(target, chunk.len(), self.variable(position), chunk, &roots);

@@ -28,7 +28,7 @@ pub struct Standardiser {
     /// A power of two that brings the values near one, so that squares cannot overflow.
     scale: f64,
     centre: f64,
-    /// The part of the scaled mean that `centre` has no digits for.
+    /// The rest of the scaled mean, which keeps digits that `centre` has no room for.
     remainder: f64,
     inverse_spread: f64,
     /// The share of the weight on rows where the value is not missing.
@@ -76,10 +76,14 @@ impl Standardiser {
         [low, high]: [f64; 2],
     ) -> (Self, f64) {
         let scale = exact_scale(low.abs().max(high.abs()));
-        let middle = 0.5 * (low * scale + high * scale);
-        let [observed, sum, _, missing] = weighted_sums(values, weights, scale, middle);
-        let centre = middle + sum / observed;
-        let [_, sum, squares, _] = weighted_sums(values, weights, scale, centre);
+        let mut centre = 0.5 * (low * scale + high * scale);
+        let [observed, mut sum, mut squares, missing] =
+            weighted_sums(values, weights, scale, centre);
+        // Far from the mean, the variance would be a small difference of large sums.
+        if sum * sum > 0.75 * observed * squares {
+            centre += sum / observed;
+            [_, sum, squares, _] = weighted_sums(values, weights, scale, centre);
+        }
         let centring = Self {
             scale,
             centre,
@@ -244,7 +248,7 @@ impl Recoding {
 }
 
 /// Writes the recoded columns of one variable on ascending `rows`, each row times its factor.
-/// `target` holds zeros, in columns of `height` entries.
+/// `target` has columns of `height` entries.
 pub(super) fn write_block(
     target: &mut [f64],
     height: usize,
@@ -275,6 +279,6 @@ pub(super) fn write_block(
                 }
             }
         }
-        _ => {}
+        _ => target.fill(0.0),
     }
 }

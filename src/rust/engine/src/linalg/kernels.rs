@@ -251,19 +251,23 @@ fn for_each_register<S: Simd>(
 ) {
     let (x_head, x_tail) = S::as_simd_f64s(values);
     let (w_head, w_tail) = S::as_simd_f64s(weights);
-    let last = (
+    let zero = simd.splat_f64s(0.0);
+    for (&x, &w) in x_head.iter().zip(w_head) {
+        visit(
+            x,
+            w,
+            simd.and_m64s(simd.greater_than_f64s(w, zero), simd.equal_f64s(x, x)),
+        );
+    }
+    let (x, w) = (
         simd.partial_load_f64s(x_tail),
         simd.partial_load_f64s(w_tail),
     );
-    for i in 0..=x_head.len() {
-        let (x, w) = if i < x_head.len() {
-            (x_head[i], w_head[i])
-        } else {
-            last
-        };
-        let is_weighted = simd.greater_than_f64s(w, simd.splat_f64s(0.0));
-        visit(x, w, simd.and_m64s(is_weighted, simd.equal_f64s(x, x)));
-    }
+    visit(
+        x,
+        w,
+        simd.and_m64s(simd.greater_than_f64s(w, zero), simd.equal_f64s(x, x)),
+    );
 }
 
 #[inline]

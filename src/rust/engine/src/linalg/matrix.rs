@@ -54,12 +54,11 @@ impl Matrix {
         Self::from_view(MatRef::from_column_major_slice(values, rows, cols))
     }
 
-    /// Becomes a matrix of zeros, in the memory it has if that is enough.
-    pub fn reset(&mut self, rows: usize, cols: usize) -> Result<()> {
+    /// Takes a new shape, in the memory it has if that is enough. Its values are stale.
+    pub fn reshape(&mut self, rows: usize, cols: usize) -> Result<()> {
         if rows * cols > self.values.capacity() {
             *self = Self::zeros(rows, cols)?;
         } else {
-            self.values.clear();
             self.values.resize(rows * cols, 0.0);
             (self.rows, self.cols) = (rows, cols);
         }

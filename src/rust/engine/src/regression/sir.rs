@@ -145,7 +145,7 @@ impl<'a> Problem<'a> {
         let (mut sums, mut centred) = (Matrix::zeros(size, size)?, Matrix::default());
         for (rows, counts) in sample.rows.chunks(BATCH).zip(sample.counts.chunks(BATCH)) {
             let roots: Vec<f64> = counts.iter().map(|count| count.sqrt()).collect();
-            centred.reset(rows.len(), size)?;
+            centred.reshape(rows.len(), size)?;
             for ((target, column), mean) in centred
                 .columns_mut()
                 .zip(self.predictors.columns())

@@ -30,15 +30,19 @@ long_calls <- list(
   stability = quote(stability(hclustvar(wide[, 1:500]), 1e4, FALSE))
 )
 
-make_long_data <- quote({
-  library(clustvar)
+define_threads <- quote({
   # cli has a thread of its own.
   loadNamespace("cli")
-  wide <- matrix(runif(200 * 20000), 200)
-  tall <- matrix(runif(6000 * 3000), 6000)
   threads <- function() {
     # The system lists a thread for a moment after its end.
     Sys.sleep(0.05)
     length(dir("/proc/self/task"))
   }
+})
+
+make_long_data <- bquote({
+  library(clustvar)
+  wide <- matrix(runif(200 * 20000), 200)
+  tall <- matrix(runif(6000 * 3000), 6000)
+  .(define_threads)
 })

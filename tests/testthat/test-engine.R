@@ -64,6 +64,28 @@ test_that("loading starts no thread, and forks work after threads", {
   expect_identical(forked, list(parent, parent))
 })
 
+test_that("no call leaves a thread behind", {
+  skip_unless_linux()
+  helper <- normalizePath(test_path("helper-samples.R"))
+  output <- run_script(bquote({
+    source(.(helper))
+    .(define_threads)
+    idle <- threads()
+    objects <- sample_objects()
+    capture.output(lapply(objects, summary), file = nullfile())
+    for (fit in objects[c("clustvar", "pcamix", "divclust")]) predict(fit, wine)
+    for (fit in objects[c("pmf", "factor_analysis")]) predict(fit, crime)
+    others <- list(
+      predict(objects$sir, crime, "response"), edr_efficiency(1:2, 2:1),
+      clustvar(c(objects$var_moments, objects$var_moments)), rand(1:2, 1:2),
+      pcarot(objects$pcamix, 2), choose_k(objects$hclustvar, "eigen"),
+      similarity(wine), clusterscore(diag(2)), clust_diss2(diag(2), 1, 2)
+    )
+    cat(threads() - idle, fill = TRUE)
+  }))
+  expect_identical(output, "0")
+})
+
 test_that("the glue survives `gctorture()`", {
   skip_unless_linux()
   calls <- quote({

@@ -80,7 +80,8 @@ impl Session {
     ///
     /// The pool lives for this call only, and its threads end before it
     /// returns. So no thread outlasts an interrupt, and a forked child of R never
-    /// inherits a pool whose threads it lacks.
+    /// inherits a pool whose threads it lacks. Whatever uses rayon, `Source::table`
+    /// too, belongs in `work`: outside, it would start rayon's global pool for good.
     pub fn run<T: Send>(
         &self,
         work: impl FnOnce(&Control) -> clustvar_engine::Result<T> + Send,

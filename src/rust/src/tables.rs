@@ -49,17 +49,22 @@ fn engine_profile(source: List, settings: List) -> List {
 #[extendr]
 fn engine_predict(source: List, scores: Robj, settings: List) -> List {
     respond(&settings, |session| {
-        let table = Source::new(&source)?.table()?;
-        let scores = input::each(&scores, |score| {
+        let source = Source::new(&source)?;
+        let terms = input::each(&scores, |score| {
             let score = input::list(score)?;
-            LinearScore::of_raw(
-                &table,
-                &input::positions(&field(&score, "variables"))?,
+            Ok((
+                input::positions(&field(&score, "variables"))?,
                 input::numbers(&field(&score, "coefficients"))?,
                 input::numbers(&field(&score, "means"))?,
-            )
+            ))
         })?;
-        let values = session.run(|control| data::scores(&table, &scores, control))?;
+        let values = session.run(|control| {
+            let table = source.table()?;
+            let scores = terms.iter().map(|(variables, coefficients, means)| {
+                LinearScore::of_raw(&table, variables, coefficients, means)
+            });
+            data::scores(&table, &scores.collect::<Result<Vec<_>, _>>()?, control)
+        })?;
         Ok(list!(scores = output::matrix(&values)))
     })
 }

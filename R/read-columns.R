@@ -45,9 +45,17 @@ split_columns <- function(x, arg) {
   } else if (is.list(x) && !is.object(x) && is.null(dim(x))) {
     check_even(x, arg, if (length(x) > 0) NROW(x[[1]]) else 0L, NULL)
   } else {
-    hint <- "Convert it with as.data.frame() or as.matrix()."
-    abort_argument(arg, "a data frame, a matrix or a vector", x, hint)
+    abort_not_table(x, arg)
   }
+}
+
+abort_not_table <- function(x, arg) {
+  hint <- if (is_moments(x)) {
+    "This needs the rows themselves, which a summary no longer has."
+  } else {
+    "Convert it with as.data.frame() or as.matrix()."
+  }
+  abort_argument(arg, "a data frame, a matrix or a vector", x, hint)
 }
 
 is_single_column <- function(x) {

@@ -75,6 +75,7 @@ test_that("chunks that do not match are named", {
   expect_fault(var_moments(transform(x, x5 = Inf)), "infinite", "`x5`")
   expect_fault(hclustvar(c(NULL, first)), "argument", "var_moments\\(NULL")
   expect_fault(stability(hclustvar(moments)), "no_rows")
+  expect_fault(divclust(moments), "argument", "needs the rows")
   first$sums$covariances <- diag(2)
   expect_fault(hclustvar(first), "object")
 })

@@ -101,7 +101,7 @@ check_not_negative <- function(x, arg) {
   x <- as_numbers(x)
   wrong <- which(!is.finite(x) | x < 0)
   if (length(wrong) > 0) {
-    hint <- paste0("See row ", enumerate(wrong, "", 10), ".")
+    hint <- see_rows(wrong)
     abort_argument(arg, "finite and not negative", x[wrong[1]], hint)
   }
   x

@@ -63,6 +63,8 @@ enumerate <- function(values, quote = "`", most = 100) {
 
 quote_cells <- function(cells, most = 5) enumerate(cells, '"', most)
 
+see_rows <- function(rows) paste0("See row ", enumerate(rows, "", 10), ".")
+
 # "Column `a`" or "Columns `a` and `b`".
 name_columns <- function(names) {
   paste(if (length(names) == 1) "Column" else "Columns", enumerate(names))

@@ -48,9 +48,8 @@ check_rec <- function(rec) {
 is_consistent_rec <- function(rec) {
   columns <- unclass(rec$X)
   categorical <- is_categorical(rec)
-  widths <- pmax(lengths(lapply(columns, attr, "levels")), 1L)
   all(
-    identical(rec$indexj, rep(seq_along(columns), widths)),
+    identical(rec$indexj, column_owners(columns)),
     vapply(columns[!categorical], is.double, NA),
     lengths(columns) == nrow(rec$X),
     is.double(rec$g), is.double(rec$s),
@@ -67,9 +66,8 @@ upgrade_rec <- function(rec) {
     if (is.numeric(x)) as.double(x) else factor(x, ordered = FALSE)
   }
   X <- as_frame(lapply(rec$X, as_column), .row_names_info(rec$X, 0L))
-  widths <- pmax(vapply(X, nlevels, 0L), 1L)
   check_intact(
-    all(lengths(list(rec$g, rec$s)) == sum(widths)),
+    all(lengths(list(rec$g, rec$s)) == length(column_owners(X))),
     "`rec` does not match its data"
   )
   new_rec(X, as.double(rec$g), as.double(rec$s))

@@ -7,8 +7,7 @@
 new_rec <- function(X, means, spreads, n = nrow(X), ...) {
   categorical <- vapply(X, is.factor, NA, USE.NAMES = FALSE)
   levels <- lapply(unclass(X)[categorical], attr, "levels")
-  widths <- replace(rep(1L, length(X)), categorical, lengths(levels))
-  indexj <- rep(seq_along(X), widths)
+  indexj <- column_owners(X)
   names <- names(X)[indexj]
   indicators <- categorical[indexj]
   names[indicators] <- paste0(
@@ -25,6 +24,11 @@ new_rec <- function(X, means, spreads, n = nrow(X), ...) {
     ...,
     class = "clustvar_rec"
   )
+}
+
+# Per recoded column, its variable.
+column_owners <- function(columns) {
+  rep(seq_along(columns), pmax(1L, lengths(lapply(columns, attr, "levels"))))
 }
 
 has_rows <- function(rec) nrow(rec$X) > 0

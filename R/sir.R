@@ -117,8 +117,7 @@ read_response <- function(y, rows) {
   withCallingHandlers(
     read_table(list(y = y), min_variables = 1)$X$y,
     clustvar_warning_empty_rows = function(warning) {
-      hint <- paste0("See row ", enumerate(warning$rows, "", 10), ".")
-      abort_argument("y", "known for every row", NA, hint)
+      abort_argument("y", "known for every row", NA, see_rows(warning$rows))
     }
   )
 }

@@ -71,11 +71,6 @@ new_moments <- function(columns, sums, units, n, weight, squared_weight,
 
 is_moments <- function(x) inherits(x, "var_moments")
 
-# Per recoded column, its variable.
-column_owners <- function(columns) {
-  rep(seq_along(columns), pmax(1L, vapply(columns, nlevels, 0L)))
-}
-
 # Per variable, the range and the observed share of its first recoded column.
 variable_axes <- function(moments) {
   first <- !duplicated(column_owners(moments$columns))

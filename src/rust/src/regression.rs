@@ -56,7 +56,6 @@ fn read_clustering(plan: &Robj) -> Result<(Vec<usize>, Settings, bool)> {
 fn write_clustered(found: Clustered) -> Robj {
     r!(list!(
         errors = output::numbers(&found.errors),
-        chosen = output::positions(&[found.chosen]),
         labels = output::positions(&found.labels),
         iterations = found.iterations as i32
     ))

@@ -21,8 +21,6 @@ pub struct Clustered {
     pub directions: Matrix,
     /// Per number of clusters tried, the cross-validated error.
     pub errors: Vec<f64>,
-    /// Among the numbers tried.
-    pub chosen: usize,
     /// Per row.
     pub labels: Vec<usize>,
     pub iterations: usize,
@@ -93,7 +91,6 @@ fn choose(
     Ok(Clustered {
         directions,
         errors,
-        chosen,
         labels,
         iterations: 0,
     })

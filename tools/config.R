@@ -40,12 +40,19 @@ flags <- c(
   if (vendored || !identical(Sys.getenv("NOT_CRAN"), "true")) "--jobs 2",
   if (windows) paste("--target", windows_target)
 )
-windows_libraries <- "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll"
+# Most of the crates' code is never called, and the linker can drop it once it
+# need not export it.
+linking <- switch(Sys.info()[["sysname"]],
+  Windows = "-Wl,--gc-sections -lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll",
+  Darwin = "-Wl,-dead_strip -Wl,-exported_symbol,_R_init_clustvar",
+  Linux = "-Wl,--gc-sections -Wl,--exclude-libs,ALL",
+  ""
+)
 
 settings <- c(
   TARGET_DIR = target_dir,
   TARGET_SUBDIR = paste(c(windows_target[windows], "release"), collapse = "/"),
-  SYSTEM_LIBS = if (windows) windows_libraries else "",
+  LINKING = linking,
   PREPARE = paste(c(prepare, "true"), collapse = " && "),
   ENVIRONMENT = paste(environment, collapse = " "),
   CARGO = tools$cargo,

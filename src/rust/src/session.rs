@@ -90,16 +90,25 @@ impl Session {
         &self,
         work: impl FnOnce(&Control) -> clustvar_engine::Result<T> + Send,
     ) -> Outcome<T> {
+        let mut result = Err(Error::Cancelled);
+        self.supervise(Box::new(|control| result = work(control)))?;
+        Ok(result?)
+    }
+
+    /// Takes a box, so that the pool's code is compiled once and not per call.
+    fn supervise(&self, work: Box<dyn FnOnce(&Control) + Send + '_>) -> Outcome<()> {
         let control = &Control::new(self.memory_limit);
         let supervise = |pool: &rayon::ThreadPool| {
             pool.in_place_scope(|scope| {
                 let (sender, receiver) = channel();
-                scope.spawn(move |_| _ = sender.send(work(control)));
+                scope.spawn(move |_| {
+                    work(control);
+                    _ = sender.send(());
+                });
                 loop {
                     match receiver.recv_timeout(POLL_INTERVAL) {
-                        Ok(result) => return Ok(result?),
-                        // The work panicked, and the scope raises that again.
-                        Err(RecvTimeoutError::Disconnected) => return Err(Error::Cancelled.into()),
+                        // If the work panicked, the scope raises that again.
+                        Ok(()) | Err(RecvTimeoutError::Disconnected) => return Ok(()),
                         Err(RecvTimeoutError::Timeout) => {
                             self.poll(control).inspect_err(|_| control.cancel())?;
                         }

@@ -5,8 +5,10 @@
 # factors, with their `faults` and their `unseen` categories.
 apply_columns <- function(description, columns) {
   templates <- description$templates
-  is_factor <- vapply(templates, is.factor, NA)
-  todo <- names(columns)[!is_bare_double(columns) | is_factor]
+  is_factor <- stats::setNames(are_factors(templates), names(templates))
+  is_plain <- is_bare_number(columns) & !is_factor
+  columns[is_plain] <- lapply(columns[is_plain], as.double)
+  todo <- names(columns)[!is_plain]
   is_factor <- is_factor[todo]
   kinds <- vapply(columns[todo], new_column_kind, "")
   times <- convert_times(columns, description$units)
@@ -96,6 +98,8 @@ match_labels <- function(labels, trained) {
 }
 
 infinite_columns <- function(columns) {
-  is_infinite <- function(x) is.double(x) && any(is.infinite(x))
+  is_infinite <- function(x) {
+    is.double(x) && any(is.infinite(stored_values(x)))
+  }
   names(columns)[vapply(columns, is_infinite, NA)]
 }

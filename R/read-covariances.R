@@ -2,10 +2,10 @@
 
 # For `hclustvar2()`, which uses the matrix as it is given.
 read_covariances <- function(x) {
-  x <- as_covariances(if (is_correlations(x)) check_correlations(x)$cor else x)
-  check_possible(x, strict = FALSE)
-  source <- new_source("matrix", products = unname(x))
-  rec_of_matrix(colnames(x), sqrt(diag(x)), source, NA_integer_)
+  x <- if (is_correlations(x)) check_correlations(x)$cor else x
+  given <- as_covariances(x, strict = FALSE)
+  source <- new_source("matrix", products = given$matrix)
+  rec_of_matrix(given$names, sqrt(diag(given$matrix)), source, NA_integer_)
 }
 
 read_correlations <- function(x, reading, min_variables = 2, drop = FALSE) {
@@ -33,7 +33,7 @@ recognise_correlations <- function(x, arg) {
     if (is.null(square) || !is_like_covariances(square)) {
       return(NULL)
     }
-    if (any(diag(square) != 1) && length(impossible_pair(square)) > 0) {
+    if (any(diag(square) != 1) && !is.null(survey_of(square)$impossible)) {
       warn_clustvar("covariances", c(
         "{.arg {arg}} is symmetric, but cannot be a covariance matrix, so it was
          read as a table of rows.",
@@ -56,7 +56,9 @@ recognise_correlations <- function(x, arg) {
 
 # A square numeric matrix, or NULL. A file's first column may hold the names.
 as_square <- function(x) {
-  if (is.data.frame(x)) {
+  if (is_matrix_object(x)) {
+    x <- if (Matrix::isSymmetric(x, checkDN = FALSE)) Matrix::as.matrix(x)
+  } else if (is.data.frame(x)) {
     has_names <- length(x) == nrow(x) + 1 && !is.numeric(x[[1]])
     x <- if (has_names) as.data.frame(x)[-1] else x
     is_square <- length(x) == nrow(x) && all(vapply(x, is.numeric, NA))
@@ -67,8 +69,9 @@ as_square <- function(x) {
 
 # Printed matrices often have one triangle only.
 fill_triangle <- function(x) {
-  gaps <- is.na(x)
-  if (all(gaps == upper.tri(x)) || all(gaps == lower.tri(x))) {
+  gaps <- if (anyNA(x)) is.na(x)
+  is_half <- function(triangle) all(gaps == triangle(x))
+  if (!is.null(gaps) && (is_half(upper.tri) || is_half(lower.tri))) {
     x[gaps] <- t(x)[gaps]
   }
   x
@@ -79,15 +82,20 @@ is_like_covariances <- function(x) {
   if (nrow(x) < 2 || !isTRUE(all(diag(x) > 0)) || differs(x[1, ], x[, 1])) {
     return(FALSE)
   }
-  x <- fill_triangle(x)
+  survey <- survey_of(fill_triangle(x))
   # An identity without names is more often a table of dummies.
   is_named <- !is.null(rownames(x)) && identical(rownames(x), colnames(x))
-  all(is.na(x) == is.na(t(x))) && !differs(x, t(x)) &&
-    (is_named || sum(x != 0, na.rm = TRUE) > nrow(x))
+  is.null(survey$uneven) && (is_named || !survey$is_diagonal)
 }
 
-# A symmetric matrix of doubles with a positive diagonal, and with names.
-as_covariances <- function(x) {
+# See src/rust/engine/src/linalg/survey.rs.
+survey_of <- function(x) {
+  run_engine(engine_survey, if (is.double(x)) x else x + 0)
+}
+
+# A symmetric `matrix` of doubles with a positive diagonal, and its `names`.
+# With `strict`, a correlation beyond -1 or 1 is an error.
+as_covariances <- function(x, strict) {
   square <- as_square(x)
   if (is.null(square) && (length(dim(x)) != 2 || is.character(x))) {
     abort_argument("x", "a numeric correlation or covariance matrix", x)
@@ -101,37 +109,30 @@ as_covariances <- function(x) {
   }
   count <- ncol(square)
   names <- repair_names(colnames(square) %||% rownames(square), count)
-  x <- matrix(as.double(square), count, dimnames = list(names, names))
-  x <- if (anyNA(x)) fill_triangle(x) else x
-  check_covariances(x, names)
-  x
+  x <- fill_triangle(`dim<-`(as.double(square), c(count, count)))
+  survey <- survey_of(x)
+  check_covariances(x, names, survey)
+  check_possible(x, names, survey$impossible, strict)
+  list(matrix = x, names = names)
 }
 
-# The positions of two variables whose correlation is beyond -1 or 1.
-impossible_pair <- function(x) {
-  spreads <- sqrt(diag(x))
-  beyond <- which(abs(x) > (1 + 1e-8) * outer(spreads, spreads))
-  if (length(beyond) > 0) sort(arrayInd(beyond[1], dim(x)))
-}
-
-check_possible <- function(x, strict) {
-  correlations <- stats::cov2cor(x)
-  pair <- impossible_pair(x)
+check_possible <- function(x, names, pair, strict) {
   if (length(pair) > 0) {
-    names <- colnames(x)[pair]
+    names <- names[pair]
     bullets <- c(
       "{.arg x} cannot be a correlation or covariance matrix.",
       x = "It gives {enumerate(names)} a correlation of
-        {format(correlations[pair[1], pair[2]], digits = 3)}."
+        {format(stats::cov2cor(x[pair, pair])[1, 2], digits = 3)}."
     )
     if (strict) {
       abort_clustvar("argument", bullets, argument = "x", columns = names)
     }
     return(warn_clustvar("covariances", bullets, columns = names))
   }
-  lowest <- run_engine(engine_lowest_eigenvalue, correlations, 0.005)$value
   # Rounding to two digits moves an eigenvalue by about 0.006 times this root.
-  if (lowest < -0.01 * sqrt(ncol(x))) {
+  limit <- 0.01 * sqrt(ncol(x))
+  lowest <- run_engine(engine_lowest_eigenvalue, x, limit / 10)$value
+  if (lowest < -limit) {
     warn_clustvar("covariances", c(
       "No complete table has these correlations: they have an eigenvalue near
        {format(lowest, digits = 2)}.",
@@ -141,15 +142,15 @@ check_possible <- function(x, strict) {
   }
 }
 
-check_covariances <- function(x, names) {
+check_covariances <- function(x, names, survey) {
   complain <- function(must, columns, detail = NULL) {
     abort_clustvar("argument", c(
       "{.arg x} must {must}.",
       x = if (is.null(detail)) "See {enumerate(columns)}." else "{detail}"
     ), argument = "x", columns = columns)
   }
-  unknown <- colSums(!is.finite(x))
-  if (any(unknown > 0)) {
+  if (survey$has_unknown) {
+    unknown <- colSums(!is.finite(x))
     # One constant column leaves an NA in every other, so name the worst.
     worst <- names[unknown == max(unknown)]
     complain("have no missing or infinite entry", worst)
@@ -157,10 +158,8 @@ check_covariances <- function(x, names) {
   if (any(diag(x) <= 0)) {
     complain("have a positive diagonal", names[diag(x) <= 0])
   }
-  spreads <- sqrt(diag(x))
-  uneven <- abs(x - t(x)) > 1e-8 * outer(spreads, spreads)
-  if (any(uneven)) {
-    at <- which(uneven, arr.ind = TRUE)[1, ]
+  at <- rev(survey$uneven)
+  if (length(at) > 0) {
     complain("be symmetric", names[at], sprintf(
       "The two entries for %s are %s and %s.", enumerate(names[at]),
       format(x[at[1], at[2]]), format(x[at[2], at[1]])

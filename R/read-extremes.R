@@ -3,10 +3,12 @@
 
 # The numeric `columns` as ranks: on `scales`, or among their own values.
 as_ranks <- function(columns, weights = NULL, scales = NULL) {
-  numeric <- !vapply(columns, is.factor, NA)
+  numeric <- !are_factors(columns)
   if (length(columns[[1]]) > 0) {
     ranks <- run_engine(engine_ranks, engine_rows(columns, weights), scales)
-    columns[numeric] <- ranks$columns[numeric]
+    columns[numeric] <- Map(
+      restock, columns[numeric], ranks$stored[numeric], ranks$fills[numeric]
+    )
   }
   columns
 }
@@ -51,16 +53,17 @@ name_row <- function(row, names) {
 
 # Ordinary tables pay for a look at a few columns only.
 warn_total_rows <- function(columns, row_names) {
-  numbers <- columns[vapply(columns, is.double, NA)]
+  numbers <- columns[!are_factors(columns)]
   rows <- length(columns[[1]])
   suspect_in <- function(x) {
+    x <- plain_column(x)
     ends <- c(which.min(x), which.max(x))
     row <- ends[which.max(abs(x[ends]))]
     is_sum <- isTRUE(is_total(x[row], sum(x, na.rm = TRUE), rows))
     if (is_sum && sum(x == x[row], na.rm = TRUE) == 1) row
   }
   is_confirmed <- function(row) {
-    sums <- vapply(numbers, sum, 0, na.rm = TRUE)
+    sums <- vapply(numbers, \(x) sum(stored_values(x), na.rm = TRUE), 0)
     votes <- is_total(vapply(numbers, `[`, 0, row), sums, rows)
     sum(votes, na.rm = TRUE) >= max(2, sum(!is.na(votes)) / 2)
   }

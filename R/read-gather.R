@@ -11,7 +11,7 @@ gather_columns <- function(X.quanti, X.quali = NULL,
   if (all(counts > 0)) {
     check_same_rows(parts[[1]], parts[[2]], args)
   }
-  columns <- c(parts[[1]]$columns, parts[[2]]$columns)
+  columns <- own_columns(c(parts[[1]]$columns, parts[[2]]$columns))
   names(columns) <- repair_names(names(columns), length(columns))
   given <- parts[counts > 0]
   rows <- if (any(counts > 0)) given[[1]]$rows else 0L
@@ -33,11 +33,10 @@ split_columns <- function(x, arg) {
     own_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
     columns <- unclass(x)[seq_along(x)]
     check_even(columns, arg, .row_names_info(x, 2L), own_names)
+  } else if (is_matrix_object(x)) {
+    of_matrix(x, stats::setNames(borrow_sparse_columns(x, arg), colnames(x)))
   } else if (is.matrix(x) && is.atomic(x)) {
-    list(
-      columns = split_matrix(x), rows = nrow(x),
-      row_names = usable_row_names(rownames(x))
-    )
+    of_matrix(x, split_matrix(x, borrows = TRUE))
   } else if (is_single_column(x)) {
     list(
       columns = list(x), rows = length(x),
@@ -48,6 +47,11 @@ split_columns <- function(x, arg) {
   } else {
     abort_not_table(x, arg)
   }
+}
+
+of_matrix <- function(x, columns) {
+  row_names <- usable_row_names(rownames(x))
+  list(columns = columns, rows = nrow(x), row_names = row_names)
 }
 
 abort_not_table <- function(x, arg) {
@@ -63,9 +67,8 @@ is_single_column <- function(x) {
   (is.atomic(x) && length(dim(x)) < 2) || inherits(x, "POSIXlt")
 }
 
-split_matrix <- function(x) {
+split_matrix <- function(x, borrows = FALSE) {
   rows <- nrow(x)
-  check_memory(8 * length(x))
   # A class such as `integer64` gives the cells their meaning.
   kept <- attributes(x)
   kept[c("dim", "dimnames", "tsp")] <- NULL
@@ -75,8 +78,11 @@ split_matrix <- function(x) {
     if (typed) attributes(values) <- kept
     values
   }
-  columns <- if (is.double(x) && !typed && length(x) > 0) {
-    run_engine(engine_split, x)$columns
+  if (!(borrows && is.double(x) && !typed)) {
+    check_memory(12 * length(x))
+  }
+  columns <- if (borrows && typeof(x) %in% c("double", "integer") && !typed) {
+    borrow_columns(x)
   } else {
     lapply(as.double(rows) * (seq_len(ncol(x)) - 1), column)
   }
@@ -142,7 +148,9 @@ check_same_rows <- function(first, second, args) {
 repair_names <- function(names, count) {
   names <- names %||% character(count)
   invalid <- which(!validEnc(names))
-  names[invalid] <- as_utf8(names[invalid])
+  if (length(invalid) > 0) {
+    names[invalid] <- as_utf8(names[invalid])
+  }
   empty <- is.na(names) | !nzchar(names)
   if (!any(empty) && !anyDuplicated(names)) {
     return(names)

@@ -6,7 +6,7 @@
 judge_columns <- function(description, profile, sizes, drop, min_variables) {
   columns <- description$columns
   names <- names(columns)
-  categories <- lengths(lapply(columns, attr, "levels"))
+  categories <- category_counts(columns)
   misread <- misread_faults(description, sizes$cases)
   misplaced <- intersect(names[categories > 0], description$as_numeric)
   faults <- c(
@@ -87,6 +87,9 @@ warn_codes_in_doubt <- function(columns) {
 }
 
 warn_alike_categories <- function(factors) {
+  if (length(factors) == 0) {
+    return()
+  }
   levels <- lapply(factors, attr, "levels")
   owners <- rep(seq_along(levels), lengths(levels))
   labels <- as.character(unlist(levels, use.names = FALSE))

@@ -14,8 +14,8 @@
 # with one of the `faults` has no template.
 learn_columns <- function(raw, weights = NULL, is_chunk = FALSE) {
   columns <- raw$columns
-  # Wide tables are mostly bare doubles, which need no look.
-  todo <- which(!is_bare_double(columns) | raw$roles == "categorical")
+  # Wide tables are mostly bare numbers, which need no look.
+  todo <- which(!is_bare_number(columns) | raw$roles == "categorical")
   names <- names(columns)[todo]
   kinds <- vapply(columns[todo], column_kind, "", USE.NAMES = FALSE)
   coded <- kinds == "numeric" & raw$roles[todo] == "categorical"
@@ -90,7 +90,8 @@ learn_and_apply <- function(raw, weights, is_chunk = FALSE) {
   # The engine finds the infinite values of the rows that count.
   uncounted <- which(weights == 0)
   infinite <- if (length(uncounted) > 0) {
-    infinite_columns(lapply(read$columns, .subset, uncounted))
+    suspects <- read$columns[infinite_columns(read$columns)]
+    infinite_columns(lapply(suspects, .subset, uncounted))
   }
   description$faults <- c(description$faults, fault("infinite", infinite))
   description$columns <- read$columns[!names(read$columns) %in% infinite]

@@ -4,15 +4,18 @@
 # not bring it back, the column itself.
 keep_types <- function(given, read) {
   given <- given[names(read)]
-  given <- given[!is_bare_double(given)]
-  changed <- given[!as.logical(Map(identical, given, read[names(given)]))]
+  is_bare <- is_bare_number(given) & !are_factors(read)
+  changed <- logical(length(given))
+  changed[is_bare] <- vapply(given[is_bare], is.integer, NA)
+  others <- which(!is_bare)
+  changed[others] <- !as.logical(Map(identical, given[others], read[others]))
   is_plain <- function(x) {
     !is.object(x) || class(x)[1] %in% c(
       "factor", "ordered", "Date", "POSIXct", "difftime"
     )
   }
   keep <- function(x) if (is_plain(x)) unname(x[0]) else x
-  if (length(changed) > 0) lapply(changed, keep)
+  if (any(changed)) lapply(given[changed], keep)
 }
 
 restore_column <- function(x, type) {

@@ -26,10 +26,6 @@ column_kind <- function(x) {
   }
 }
 
-is_bare_double <- function(columns) {
-  vapply(columns, is.double, NA) & lengths(lapply(columns, attributes)) == 0
-}
-
 has_whole_values <- function(x) is_whole(stats::na.omit(rounded_numbers(x)))
 
 # Codes of more than 15 digits are rounded here, but not in their labels.

@@ -39,9 +39,9 @@ var_cor <- function(x, n = NULL) {
   if (!(is.null(n) || (is_number(n) && n >= 3))) {
     abort_argument("n", "a number of rows, 3 or more", n)
   }
-  covariances <- as_covariances(x)
-  check_possible(covariances, strict = TRUE)
-  correlations <- stats::cov2cor(covariances)
+  given <- as_covariances(x, strict = TRUE)
+  correlations <- stats::cov2cor(given$matrix)
+  dimnames(correlations) <- list(given$names, given$names)
   fields <- list(cor = (correlations + t(correlations)) / 2, n = n)
   new_result(fields, "var_cor")
 }

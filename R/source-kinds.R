@@ -184,7 +184,10 @@ is_consistent_source <- function(rec) {
     (!can(rec, "test") || is_number(rows_for_tests(rec)))
 }
 
-gaps_in <- function(X) missing_share(1 - vapply(X, \(x) mean(is.na(x)), 0))
+gaps_in <- function(X) {
+  gaps <- function(x) sum(is.na(if (is.double(x)) stored_values(x) else x))
+  missing_share(1 - vapply(X, gaps, 0) / nrow(X))
+}
 
 # Format 1 left the kind to be read off these attributes.
 upgrade_source <- function(rec) {

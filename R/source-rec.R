@@ -5,7 +5,7 @@
 # are the `units` of time columns, the names of those `dropped`, the user's
 # `types` (read-restore.R) and the `computed` terms of a formula.
 new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
-  categorical <- vapply(X, is.factor, NA, USE.NAMES = FALSE)
+  categorical <- are_factors(X)
   levels <- lapply(unclass(X)[categorical], attr, "levels")
   indexj <- column_owners(X)
   names <- names(X)[indexj]
@@ -28,12 +28,12 @@ new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
 
 # Per recoded column, its variable.
 column_owners <- function(columns) {
-  rep(seq_along(columns), pmax(1L, lengths(lapply(columns, attr, "levels"))))
+  rep(seq_along(columns), pmax(1L, category_counts(columns)))
 }
 
 variable_names <- function(rec) names(rec$X)
 
-is_categorical <- function(rec) vapply(rec$X, is.factor, NA, USE.NAMES = FALSE)
+is_categorical <- function(rec) are_factors(rec$X)
 
 # Per recoded column.
 is_indicator <- function(rec) is_categorical(rec)[rec$indexj]

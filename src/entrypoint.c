@@ -1,15 +1,28 @@
 // Registers the routines. Referring to the Rust library from C also keeps the
 // linker from dropping it.
 
-#include <R_ext/Rdynload.h>
-#include <Rinternals.h>
+#include "columns.h"
 
 void R_init_clustvar_extendr(DllInfo *dll);
 void register_extendr_panic_hook(void);
 SEXP clustvar_resume(SEXP args);
+SEXP clustvar_split(SEXP args);
+SEXP clustvar_own_columns(SEXP args);
+SEXP clustvar_plain_column(SEXP args);
+SEXP clustvar_stored_values(SEXP args);
+SEXP clustvar_restock(SEXP args);
+SEXP clustvar_bare_numbers(SEXP args);
+SEXP clustvar_level_counts(SEXP args);
 
 static const R_ExternalMethodDef external_routines[] = {
     {"clustvar_resume", (DL_FUNC)&clustvar_resume, 1},
+    {"clustvar_split", (DL_FUNC)&clustvar_split, 4},
+    {"clustvar_own_columns", (DL_FUNC)&clustvar_own_columns, 1},
+    {"clustvar_plain_column", (DL_FUNC)&clustvar_plain_column, 1},
+    {"clustvar_stored_values", (DL_FUNC)&clustvar_stored_values, 1},
+    {"clustvar_restock", (DL_FUNC)&clustvar_restock, 3},
+    {"clustvar_bare_numbers", (DL_FUNC)&clustvar_bare_numbers, 1},
+    {"clustvar_level_counts", (DL_FUNC)&clustvar_level_counts, 1},
     {NULL, NULL, 0},
 };
 
@@ -17,4 +30,5 @@ void R_init_clustvar(DllInfo *dll) {
   register_extendr_panic_hook();
   R_registerRoutines(dll, NULL, NULL, NULL, external_routines);
   R_init_clustvar_extendr(dll);
+  register_borrowed_columns(dll);
 }

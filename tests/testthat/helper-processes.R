@@ -24,6 +24,7 @@ long_calls <- list(
   components = quote(pcamix(tall[1:2500, 1:2500], ndim = 1e3)),
   rows = quote(divclust(tall)),
   factors = quote(repeat factor_analysis(tall[, 1:400], 50, "ml")),
+  spectrum = quote(repeat factor_analysis(tall[, 1:2200], 5, "ml")),
   bagging = quote(bagging_sir(tall[, 1:200], tall[, 300], B = 1e5)),
   clustered = quote(cluster_sir(tall[, 1:200], tall[, 300], nstart = 1e3)),
   sources = quote(pmf(tall[, 1:200], 10, nstart = 1e3)),

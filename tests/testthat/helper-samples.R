@@ -57,3 +57,14 @@ sample_kinds <- function() {
     rules = divclust(gappy, 4)
   )
 }
+
+# Counts of which one in twenty is not zero, in three groups of columns.
+sparse_counts <- function(rows = 600, columns = 60) {
+  strong <- blocks(rows, columns, 3)
+  Matrix::Matrix(ceiling(4 * pmax(strong - 1.65, 0)), sparse = TRUE)
+}
+
+sample_sparse <- function() {
+  tree <- function(...) hclustvar(sparse_counts(200, 12), ...)
+  list(plain = tree(), ranks = tree(ranks = TRUE))
+}

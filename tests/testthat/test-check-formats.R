@@ -70,3 +70,14 @@ test_that("each class, source and kind of result opens whole from format 2", {
   }
   expect_identical(saved$unrelated$unrelated, "lone")
 })
+
+test_that("results with sparse columns open whole from format 2", {
+  skip_if_not_installed("Matrix")
+  saved <- fixture("format-2-sparse")
+  fresh <- sample_sparse()
+  expect_lt(length(stored_values(saved$plain$rec$X[[1]])), 40)
+  for (name in names(fresh)) {
+    expect_same_fields(cutreevar(saved[[name]], 3), cutreevar(fresh[[name]], 3))
+    expect_same_fields(saved[[name]], fresh[[name]])
+  }
+})

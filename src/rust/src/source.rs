@@ -47,7 +47,7 @@ fn column<'a>(value: &Robj) -> Result<Column<'a>> {
             codes: input::integers(value)?,
             levels: levels.len(),
         }),
-        None => input::numbers(value).map(Column::Numeric),
+        None => input::column_numbers(value).map(Column::Numeric),
     }
 }
 

@@ -3,8 +3,6 @@
 use clustvar_engine::data::wild::{self, Wild};
 use clustvar_engine::data::{self, LinearScore, Recoded, Recoding};
 use extendr_api::prelude::*;
-use extendr_api::{AsTypedSlice, rtype_to_sxp};
-use rayon::prelude::*;
 
 use crate::input::{self, field};
 use crate::output;
@@ -84,36 +82,9 @@ fn engine_predict(source: List, scores: Robj, settings: List) -> List {
     })
 }
 
-/// The columns of a double matrix. Most of the time goes to the first touch of the new
-/// memory, which threads can share and R's own `[` cannot.
-#[extendr]
-fn engine_split(matrix: Robj, settings: List) -> List {
-    respond(&settings, |session| {
-        let matrix = input::matrix(&matrix)?;
-        // `columns` protects these from R's collector until the call returns.
-        let mut targets: Vec<&mut [f64]> = Vec::with_capacity(matrix.cols);
-        let columns = output::each(0..matrix.cols, |_| {
-            let mut column = Robj::alloc_vector(rtype_to_sxp(Rtype::Doubles), matrix.rows);
-            targets.extend(column.as_typed_slice_mut());
-            column
-        });
-        session.run(|control| {
-            let pairs = targets
-                .into_par_iter()
-                .zip(matrix.values.par_chunks(matrix.rows.max(1)));
-            pairs.try_for_each(|(target, values)| {
-                target.copy_from_slice(values);
-                control.check()
-            })
-        })?;
-        Ok(list!(columns = columns))
-    })
-}
-
 extendr_module! {
     mod tables;
     fn engine_profile;
     fn engine_wild_cells;
-    fn engine_split;
     fn engine_predict;
 }

@@ -3,6 +3,7 @@
 use clustvar_engine::data::pairwise;
 use clustvar_engine::data::ranks::{self, RankScale};
 use clustvar_engine::linalg::definite;
+use clustvar_engine::linalg::survey::Survey;
 use extendr_api::prelude::*;
 
 use crate::input::{self, field};
@@ -44,8 +45,10 @@ fn engine_ranks(source: List, scales: Robj, settings: List) -> List {
             Some(scales) => ranks::place(&source.table()?, scales, control),
             None => ranks::of(&source.table()?, control),
         })?;
+        let fills = Vec::from_iter(columns.iter().map(|ranks| ranks.fill.unwrap_or(f64::NAN)));
         Ok(list!(
-            columns = output::each(columns, |ranks| output::numbers(&ranks))
+            stored = output::each(columns, |ranks| output::numbers(&ranks.stored)),
+            fills = output::numbers(&fills)
         ))
     })
 }
@@ -73,10 +76,24 @@ fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
 #[extendr]
 fn engine_lowest_eigenvalue(matrix: Robj, tolerance: f64, settings: List) -> List {
     respond(&settings, |session| {
-        let matrix = input::matrix(&matrix)?;
-        let lowest =
-            |control: &_| definite::lowest_eigenvalue(&matrix.to_matrix()?, tolerance, control);
+        let (values, size) = input::square(&matrix)?;
+        let lowest = |control: &_| definite::lowest_eigenvalue(values, size, tolerance, control);
         Ok(list!(value = session.run(lowest)?))
+    })
+}
+
+#[extendr]
+fn engine_survey(matrix: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let (values, size) = input::square(&matrix)?;
+        let survey = session.run(|_| Ok(Survey::of(values, size)))?;
+        let pair = |pair| output::optional(pair, |pair: [usize; 2]| output::positions(&pair));
+        Ok(list!(
+            has_unknown = survey.has_unknown,
+            is_diagonal = survey.off_diagonal_nonzeros == 0,
+            uneven = pair(survey.uneven),
+            impossible = pair(survey.impossible)
+        ))
     })
 }
 
@@ -86,4 +103,5 @@ extendr_module! {
     fn engine_ranks;
     fn engine_pairwise;
     fn engine_lowest_eigenvalue;
+    fn engine_survey;
 }

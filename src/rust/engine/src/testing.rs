@@ -116,7 +116,7 @@ impl Sample {
 
     pub fn table(&self) -> Table<'_> {
         let columns = self.columns.iter().map(|values| match values {
-            Values::Numeric(values) => Column::Numeric(values),
+            Values::Numeric(values) => Column::dense(values),
             Values::Categorical(codes, levels) => Column::Categorical {
                 codes,
                 levels: *levels,

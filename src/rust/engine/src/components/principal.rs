@@ -9,7 +9,7 @@ use crate::{Control, Result};
 
 /// Up to this size, every eigenvalue is found.
 const ALWAYS_DENSE: usize = 400;
-/// A full decomposition cannot be interrupted, and past this size it lasts too long.
+/// Past this size a full decomposition lasts too long.
 const NEVER_DENSE: usize = 1200;
 
 #[derive(Debug, Clone)]
@@ -47,7 +47,8 @@ impl Principal {
     }
 
     fn by_full_decomposition(gram: &Gram, count: usize, control: &Control) -> Result<Self> {
-        let dense::Spectrum { values, vectors } = dense::Spectrum::of(&*gram.square(control)?)?;
+        let dense::Spectrum { values, vectors } =
+            dense::Spectrum::interruptible(&*gram.square(control)?, control)?;
         let leading = vectors.view().subcols(0, count);
         let mut directions = match gram.rows() {
             Some(z) => products::multiply(z.view().transpose(), leading)?,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::recoding::{inverse_root, write_block};
 use super::table::level;
-use super::{Column, Layout, Recoded, Recoding, Table};
+use super::{Column, Layout, Recoded, Recoding, Table, sparse_products};
 use crate::linalg::kernels::add_scaled;
 use crate::linalg::{Matrix, products};
 use crate::{Control, Result};
@@ -25,6 +25,9 @@ pub(super) fn cross_products(
     recoding: &Recoding,
     control: &Control,
 ) -> Result<Matrix> {
+    if let Some(products) = sparse_products::if_quicker(table, recoding, control)? {
+        return Ok(products);
+    }
     let plan = Plan::new(table, recoding);
     let rows = table.counted_rows();
     control.begin("Cross-products", rows.len());

@@ -38,6 +38,10 @@ impl Shape {
         self.rows.filter(|rows| self.columns > WIDE * rows)
     }
 
+    pub fn is_wide(&self) -> bool {
+        self.few_rows().is_some()
+    }
+
     /// The memory of the [`Gram`], in bytes.
     pub fn gram_bytes(&self) -> f64 {
         let height = self.few_rows().unwrap_or(self.columns + CHUNK);
@@ -255,6 +259,10 @@ impl Gram {
 
     pub fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    pub fn shape(&self) -> Shape {
+        Shape::new(self.rows().map(Matrix::rows), &self.layout)
     }
 
     pub fn variables(&self) -> usize {

@@ -68,35 +68,53 @@ pub fn scales(table: &Table<'_>, step: f64, control: &Control) -> Result<Vec<Ran
     let scale = |column: &Column<'_>| {
         control.check()?;
         Ok(match column {
-            Column::Numeric(values) => RankScale::fit(values, table.weights()).thinned(step),
+            Column::Numeric(numbers) => {
+                let (values, weights) = numbers.weighted(table.weights(), table.total_weight());
+                RankScale::fit(&values, &weights).thinned(step)
+            }
             Column::Categorical { .. } => RankScale::default(),
         })
     };
     table.columns().par_iter().map(scale).collect()
 }
 
-/// Per column, its ranks on its scale. A categorical column gets none.
-pub fn place(table: &Table<'_>, scales: &[RankScale], control: &Control) -> Result<Vec<Vec<f64>>> {
+/// The ranks of a column's [`super::Numbers::parts`]. A categorical column has none.
+#[derive(Debug, Default)]
+pub struct Ranks {
+    pub stored: Vec<f64>,
+    pub fill: Option<f64>,
+}
+
+/// Per column, its ranks on its scale.
+pub fn place(table: &Table<'_>, scales: &[RankScale], control: &Control) -> Result<Vec<Ranks>> {
     let is_whole = |scale: &RankScale| scale.values.len() == scale.ranks.len();
     let fits = scales.len() == table.columns().len() && scales.iter().all(is_whole);
     Error::unless(fits, "the ranks do not match the variables")?;
     let ranks = |(column, scale): (&Column<'_>, &RankScale)| {
         control.check()?;
-        let Column::Numeric(values) = *column else {
-            return Ok(Vec::new());
+        let Column::Numeric(numbers) = *column else {
+            return Ok(Ranks::default());
         };
-        let mut ranks: Vec<f64> = zeroed(values.len())?;
-        for (rank, &x) in ranks.iter_mut().zip(values) {
+        let (values, fill) = numbers.parts();
+        let mut stored: Vec<f64> = zeroed(values.len())?;
+        for (rank, &x) in stored.iter_mut().zip(values) {
             *rank = scale.place(x);
         }
-        Ok(ranks)
+        Ok(Ranks {
+            stored,
+            fill: fill.map(|x| scale.place(x)),
+        })
     };
     table.columns().par_iter().zip(scales).map(ranks).collect()
 }
 
 /// Per column, its ranks among its own values.
-pub fn of(table: &Table<'_>, control: &Control) -> Result<Vec<Vec<f64>>> {
-    control.require(24.0 * table.rows() as f64 * table.columns().len() as f64)?;
+pub fn of(table: &Table<'_>, control: &Control) -> Result<Vec<Ranks>> {
+    let cells = |column: &Column<'_>| match column {
+        Column::Numeric(numbers) => numbers.parts().0.len() as f64,
+        Column::Categorical { .. } => 0.0,
+    };
+    control.require(24.0 * table.columns().iter().map(cells).sum::<f64>())?;
     place(table, &scales(table, 0.0, control)?, control)
 }
 

@@ -137,8 +137,10 @@ pub enum Recoded {
 impl Recoded {
     fn fit(column: Column<'_>, weights: &[f64], total: f64) -> Self {
         match column {
-            Column::Numeric(values) => {
-                Standardiser::fit(values, weights, total).map_or_else(Self::Unusable, Self::Numeric)
+            Column::Numeric(numbers) => {
+                let (values, weights) = numbers.weighted(weights, total);
+                Standardiser::fit(&values, &weights, total)
+                    .map_or_else(Self::Unusable, Self::Numeric)
             }
             Column::Categorical { .. } => {
                 let shares = category_shares(column, weights, total);
@@ -260,7 +262,7 @@ impl Recoding {
         Ok(matrix)
     }
 
-    /// Per one of the `rows` and variable, the squared length of its recoded columns.
+    /// Per one of the ascending `rows` and variable, the squared length of its recoded columns.
     pub(crate) fn squared_lengths(&self, table: &Table<'_>, rows: &[usize]) -> Result<Matrix> {
         let mut lengths = Matrix::zeros(rows.len(), self.variables.len())?;
         for ((target, column), recoded) in lengths
@@ -268,10 +270,11 @@ impl Recoding {
             .zip(table.columns())
             .zip(&self.variables)
         {
-            let cells = target.iter_mut().zip(rows);
             match (*column, recoded) {
-                (Column::Numeric(values), Recoded::Numeric(standardiser)) => {
-                    cells.for_each(|(length, &i)| *length = standardiser.apply(values[i]).powi(2));
+                (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => {
+                    for (length, &x) in target.iter_mut().zip(&*numbers.on_rows(rows)) {
+                        *length = standardiser.apply(x).powi(2);
+                    }
                 }
                 (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
                     let uncentred: f64 = shares.iter().sum();
@@ -284,7 +287,9 @@ impl Recoding {
                         }
                     };
                     let by_level: Vec<f64> = shares.iter().map(of_level).chain([of_gap]).collect();
-                    cells.for_each(|(length, &i)| *length = by_level[level(codes[i], levels)]);
+                    for (length, &i) in target.iter_mut().zip(rows) {
+                        *length = by_level[level(codes[i], levels)];
+                    }
                 }
                 _ => {}
             }
@@ -320,25 +325,17 @@ pub(super) fn write_block(
     rows: &[usize],
     factors: &[f64],
 ) {
-    let run = rows[0]..rows[rows.len() - 1] + 1;
-    let is_run = run.len() == rows.len();
-    let rows = || rows.iter().zip(factors);
     match (column, recoded) {
-        // Consecutive rows are vectorised.
-        (Column::Numeric(values), &Recoded::Numeric(standardiser)) if is_run => {
-            for (z, (&x, factor)) in target.iter_mut().zip(values[run].iter().zip(factors)) {
+        (Column::Numeric(numbers), &Recoded::Numeric(standardiser)) => {
+            let values = numbers.on_rows(rows);
+            for (z, (&x, factor)) in target.iter_mut().zip(values.iter().zip(factors)) {
                 *z = factor * standardiser.apply(x);
-            }
-        }
-        (Column::Numeric(values), Recoded::Numeric(standardiser)) => {
-            for (z, (&i, factor)) in target.iter_mut().zip(rows()) {
-                *z = factor * standardiser.apply(values[i]);
             }
         }
         (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
             for (s, (indicator, &share)) in target.chunks_mut(height).zip(shares).enumerate() {
                 let scale = inverse_root(share);
-                for (z, (&i, factor)) in indicator.iter_mut().zip(rows()) {
+                for (z, (&i, factor)) in indicator.iter_mut().zip(rows.iter().zip(factors)) {
                     *z = factor * scale * (f64::from(level(codes[i], levels) == s) - share);
                 }
             }

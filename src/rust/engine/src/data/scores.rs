@@ -92,8 +92,8 @@ impl LinearScore {
     fn add_to(&self, target: &mut [f64], table: &Table<'_>, rows: Range<usize>) {
         for (j, term) in &self.terms {
             match (table.columns()[*j], term) {
-                (Column::Numeric(values), Term::Numeric(standardiser, coefficient)) => {
-                    for (score, &x) in target.iter_mut().zip(&values[rows.clone()]) {
+                (Column::Numeric(numbers), Term::Numeric(standardiser, coefficient)) => {
+                    for (score, &x) in target.iter_mut().zip(&*numbers.region(rows.clone())) {
                         *score += coefficient * standardiser.apply(x);
                     }
                 }

@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 
-use super::Layout;
+use super::{Layout, Numbers};
 use crate::linalg::exact_scale;
 use crate::{Error, Result};
 
@@ -10,16 +10,26 @@ pub const MISSING_CODE: i32 = i32::MIN;
 /// One variable, borrowed from the caller.
 #[derive(Debug, Clone, Copy)]
 pub enum Column<'a> {
-    /// NaN marks a missing value.
-    Numeric(&'a [f64]),
+    Numeric(Numbers<'a>),
     /// Codes run from 1 to `levels`, or are [`MISSING_CODE`].
-    Categorical { codes: &'a [i32], levels: usize },
+    Categorical {
+        codes: &'a [i32],
+        levels: usize,
+    },
 }
 
-impl Column<'_> {
+impl<'a> Column<'a> {
+    pub fn dense(values: &'a [f64]) -> Self {
+        Self::Numeric(Numbers::Dense(values))
+    }
+
+    pub fn is_sparse(&self) -> bool {
+        matches!(self, Self::Numeric(Numbers::Sparse(_)))
+    }
+
     pub fn rows(&self) -> usize {
         match self {
-            Self::Numeric(values) => values.len(),
+            Self::Numeric(numbers) => numbers.rows(),
             Self::Categorical { codes, .. } => codes.len(),
         }
     }
@@ -32,9 +42,10 @@ impl Column<'_> {
         }
     }
 
+    #[inline]
     pub fn is_missing(&self, row: usize) -> bool {
         match self {
-            Self::Numeric(values) => values[row].is_nan(),
+            Self::Numeric(numbers) => numbers.is_missing(row),
             Self::Categorical { codes, .. } => codes[row] == MISSING_CODE,
         }
     }

@@ -21,10 +21,12 @@ impl Treatment {
                 .iter()
                 .zip(&ranks)
                 .map(|(column, ranks)| match column {
-                    Column::Numeric(_) => Column::Numeric(ranks),
-                    Column::Categorical { .. } => *column,
+                    Column::Numeric(numbers) => numbers
+                        .with_parts(&ranks.stored, ranks.fill)
+                        .map(Column::Numeric),
+                    Column::Categorical { .. } => Ok(*column),
                 });
-            let ranked = Table::new(columns.collect(), Some(table.weights()))?;
+            let ranked = Table::new(columns.collect::<Result<_>>()?, Some(table.weights()))?;
             return Self {
                 ranks: false,
                 ..self

@@ -38,9 +38,13 @@ pub fn find(
         control.check()?;
         Ok(
             match (table.columns()[variable], &recoding.variables()[variable]) {
-                (Column::Numeric(values), Recoded::Numeric(standardiser)) => {
-                    in_column(table, (variable, values), standardiser, &probes, size)
-                }
+                (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => in_column(
+                    table,
+                    (variable, &numbers.all()),
+                    standardiser,
+                    &probes,
+                    size,
+                ),
                 _ => None,
             },
         )

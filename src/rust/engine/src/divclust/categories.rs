@@ -252,7 +252,7 @@ mod tests {
             .collect();
         let values: Vec<f64> = codes.iter().map(|&code| f64::from(code)).collect();
         let columns = vec![
-            Column::Numeric(&values),
+            Column::dense(&values),
             Column::Categorical {
                 codes: &codes,
                 levels: 15,

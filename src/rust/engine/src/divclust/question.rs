@@ -45,7 +45,7 @@ pub struct Split {
 pub(super) fn answer(column: Column<'_>, row: usize, typical: f64) -> f64 {
     match column {
         _ if column.is_missing(row) => typical,
-        Column::Numeric(values) => values[row],
+        Column::Numeric(numbers) => numbers.get(row),
         Column::Categorical { codes, levels } => level(codes[row], levels) as f64,
     }
 }

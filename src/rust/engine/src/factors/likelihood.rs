@@ -31,13 +31,18 @@ struct Point {
 }
 
 impl Point {
-    fn at(logs: impl Iterator<Item = f64>, correlations: &Matrix, factors: usize) -> Result<Self> {
+    fn at(
+        logs: impl Iterator<Item = f64>,
+        correlations: &Matrix,
+        factors: usize,
+        control: &Control,
+    ) -> Result<Self> {
         let logs: Vec<f64> = logs.map(|log| log.max(LEAST_UNIQUENESS.ln())).collect();
         let scales: Vec<f64> = logs.iter().map(|log| (-0.5 * log).exp()).collect();
         let scaled = Matrix::from_fn(logs.len(), logs.len(), |i, j| {
             correlations[(i, j)] * scales[i] * scales[j]
         })?;
-        let spectrum = Spectrum::of(&scaled)?;
+        let spectrum = Spectrum::interruptible(&scaled, control)?;
         let kept = spectrum.values[..factors].partition_point(|&value| value > 1.0);
         let discrepancy = spectrum.values[kept..]
             .iter()
@@ -71,12 +76,11 @@ impl Point {
         if free.iter().all(|&i| descents[i].abs() < SETTLED) {
             return Ok(None);
         }
-        let rest = vectors.view().subcols(self.kept, size - self.kept);
-        let mut information = products::multiply(rest, rest.transpose())?.select_square(&free)?;
-        information
-            .values_mut()
-            .iter_mut()
-            .for_each(|entry| *entry *= *entry);
+        let kept = self.spectrum.leading(self.kept);
+        let projector = products::multiply(kept, kept.transpose())?;
+        let mut information = Matrix::from_fn(free.len(), free.len(), |i, j| {
+            (f64::from(i == j) - projector[(free[i], free[j])]).powi(2)
+        })?;
         // The information is singular where the model is not identified.
         (0..free.len()).for_each(|i| information[(i, i)] += 1e-9);
         let solved = dense::solve_positive(
@@ -111,7 +115,7 @@ pub(super) fn extract(
         .inverse_diagonal()
         .into_iter()
         .map(|entry| (share / entry).ln());
-    let mut point = Point::at(start, correlations, factors)?;
+    let mut point = Point::at(start, correlations, factors, control)?;
     let mut iterations = 0;
     let mut step = point.step()?;
     control.begin("Maximising the likelihood", most_iterations);
@@ -124,7 +128,7 @@ pub(super) fn extract(
                 .iter()
                 .zip(changes)
                 .map(|(log, change)| log + length * change);
-            let next = Point::at(logs, correlations, factors)?;
+            let next = Point::at(logs, correlations, factors, control)?;
             // Near the optimum the gain is below the rounding of the eigenvalues.
             if next.discrepancy < point.discrepancy + 1e-14 * point.spectrum.values[0] {
                 (step, point) = (next.step()?, next);

@@ -58,15 +58,20 @@ pub struct Fit {
 
 pub fn fit(correlations: &Matrix, request: Request, control: &Control) -> Result<Fit> {
     control.require(64.0 * correlations.values().len() as f64)?;
-    let spectrum = Spectrum::of(correlations)?;
+    let spectrum = Spectrum::interruptible(correlations, control)?;
     let lowest = spectrum.values[spectrum.values.len() - 1];
     if request.method == Method::Components || lowest >= -NEGLIGIBLE * spectrum.values[0] {
         return fit_to(correlations, spectrum, request, control);
     }
     // The other methods invert the correlations. An eigenvalue below zero shows how far
     // they are off, so none nearer to zero than that can be trusted.
-    let repaired = definite::with_floor(&spectrum, (-lowest).max(LEAST_FLOOR))?;
-    let fit = fit_to(&repaired, Spectrum::of(&repaired)?, request, control)?;
+    let repaired = definite::with_floor(&spectrum, (-lowest).max(LEAST_FLOOR), control)?;
+    let fit = fit_to(
+        &repaired,
+        Spectrum::interruptible(&repaired, control)?,
+        request,
+        control,
+    )?;
     Ok(Fit {
         repaired_eigenvalue: Some(lowest),
         ..fit
@@ -93,7 +98,7 @@ fn fit_to(
     let mut found = match request.method {
         Method::Components => Extraction::direct(spectrum.loadings(count(&spectrum.values))?),
         Method::PrincipalFactor { iterates } => {
-            let first = principal_factor::reduce(correlations, &spectrum)?;
+            let first = principal_factor::reduce(correlations, &spectrum, control)?;
             let most = if iterates { request.most_iterations } else { 0 };
             let found = principal_factor::extract(
                 correlations,
@@ -151,7 +156,7 @@ fn sign_of(loadings: &[f64]) -> f64 {
 fn scoring(found: &Extraction, spectrum: &Spectrum, method: Method) -> Result<Matrix> {
     let loadings = &found.loadings;
     if method != Method::Likelihood {
-        return products::multiply(spectrum.power(-1.0)?.view(), loadings.view());
+        return spectrum.solve(loadings);
     }
     let weighted = Matrix::from_fn(loadings.rows(), loadings.cols(), |i, j| {
         loadings[(i, j)] / found.uniquenesses[i]

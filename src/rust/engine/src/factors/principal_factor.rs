@@ -8,20 +8,25 @@ use crate::{Control, Result};
 /// The iteration ends when no communality moves by more.
 const SETTLED: f64 = 1e-8;
 
-fn with_diagonal(correlations: &Matrix, diagonal: &[f64]) -> Result<Spectrum> {
+fn with_diagonal(correlations: &Matrix, diagonal: &[f64], control: &Control) -> Result<Spectrum> {
     let size = diagonal.len();
-    Spectrum::of(&Matrix::from_fn(size, size, |i, j| {
+    let reduced = Matrix::from_fn(size, size, |i, j| {
         if i == j {
             diagonal[i]
         } else {
             correlations[(i, j)]
         }
-    })?)
+    })?;
+    Spectrum::interruptible(&reduced, control)
 }
 
 /// With each variable's squared multiple correlation or, where the correlations are
 /// singular, its largest one.
-pub(super) fn reduce(correlations: &Matrix, spectrum: &Spectrum) -> Result<Spectrum> {
+pub(super) fn reduce(
+    correlations: &Matrix,
+    spectrum: &Spectrum,
+    control: &Control,
+) -> Result<Spectrum> {
     let first: Vec<f64> = if spectrum.is_regular() {
         spectrum
             .inverse_diagonal()
@@ -35,7 +40,7 @@ pub(super) fn reduce(correlations: &Matrix, spectrum: &Spectrum) -> Result<Spect
         };
         correlations.columns().enumerate().map(largest).collect()
     };
-    with_diagonal(correlations, &first)
+    with_diagonal(correlations, &first, control)
 }
 
 /// `first` comes from [`reduce`]. A communality above one is held at one.
@@ -54,7 +59,7 @@ pub(super) fn extract(
     control.begin("Estimating communalities", most_iterations);
     while !converged && iterations < most_iterations {
         let before = capped(&loadings);
-        loadings = with_diagonal(correlations, &before)?.loadings(factors)?;
+        loadings = with_diagonal(correlations, &before, control)?.loadings(factors)?;
         converged = before
             .iter()
             .zip(capped(&loadings))

@@ -4,8 +4,8 @@ use faer::linalg::solvers::Solve;
 use faer::{ColRef, MatRef, Side};
 
 use super::kernels::scale;
-use super::{Matrix, products};
-use crate::{Error, Result};
+use super::{Matrix, products, reduction};
+use crate::{Control, Error, Result};
 
 /// Eigenvalues below this share of the first are zero.
 pub const NEGLIGIBLE: f64 = 1e-11;
@@ -52,6 +52,17 @@ impl Spectrum {
         })
     }
 
+    /// [`Self::of`], for a matrix that can have thousands of columns.
+    pub fn interruptible(matrix: &Matrix, control: &Control) -> Result<Self> {
+        /// Up to this size, a decomposition takes a tenth of a second.
+        const QUICK: usize = 750;
+        if matrix.cols() <= QUICK {
+            Self::of(matrix)
+        } else {
+            reduction::spectrum(matrix, control)
+        }
+    }
+
     /// The number of eigenvalues that are positive beyond rounding.
     fn rank(&self) -> usize {
         self.values
@@ -84,6 +95,13 @@ impl Spectrum {
     pub fn power(&self, exponent: f64) -> Result<Matrix> {
         let scaled = self.scaled(usize::MAX, exponent)?;
         products::multiply(scaled.view(), self.leading(scaled.cols()).transpose())
+    }
+
+    /// The power -1 times `right`, without forming it.
+    pub fn solve(&self, right: &Matrix) -> Result<Matrix> {
+        let root = self.scaled(usize::MAX, -0.5)?;
+        let half = products::multiply(root.view().transpose(), right.view())?;
+        products::multiply(root.view(), half.view())
     }
 
     /// Of a regular matrix.

@@ -16,6 +16,18 @@ pub struct Eigenpair {
     pub residual: f64,
 }
 
+impl Eigenpair {
+    /// One that is known without iterating. `vector` may have any length.
+    pub fn exact(value: f64, mut vector: Vec<f64>) -> Self {
+        normalise(&mut vector);
+        Self {
+            value,
+            vector,
+            residual: 0.0,
+        }
+    }
+}
+
 /// Where the iteration starts.
 ///
 /// Lanczos cannot find an eigenvector that its start is orthogonal to, and in

@@ -1,14 +1,18 @@
 //! Matrices, their products, and eigenpairs.
 
+mod ceiling;
 pub mod definite;
 pub mod dense;
 pub mod kernels;
 mod lanczos;
 mod matrix;
 pub mod products;
+mod reduction;
+pub mod survey;
 mod symmetric;
 mod tridiagonal;
 
+pub use ceiling::Ceiling;
 pub use lanczos::{Eigenpair, Lanczos, Start};
 pub use matrix::{Matrix, zeroed};
 pub use symmetric::{Bordered, Symmetric};

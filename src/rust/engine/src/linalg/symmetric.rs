@@ -86,6 +86,24 @@ impl Symmetric {
         }
     }
 
+    /// `S += x y' + y x'`.
+    pub fn add_rank_two(&mut self, x: &[f64], y: &[f64]) {
+        for i in 0..self.dim {
+            let row = &mut self.panels[row_start(i)..];
+            add_scaled(row, x[i], &y[..=i]);
+            add_scaled(row, y[i], &x[..=i]);
+        }
+    }
+
+    /// Removes the last row and column, and returns them.
+    pub fn pop_row(&mut self) -> Vec<f64> {
+        self.dim -= 1;
+        let row = self.row(self.dim).to_vec();
+        self.panels[row_start(self.dim)..][..row.len()].fill(0.0);
+        self.panels.truncate(row_start(padded(self.dim)));
+        row
+    }
+
     /// The rows that would extend this matrix by `extra` dimensions.
     /// `fill(i, row)` writes the `i`th new row, up to its diagonal.
     pub fn border(
@@ -136,6 +154,16 @@ impl Bordered {
     #[inline]
     pub fn row(&self, i: usize) -> &[f64] {
         &self.panels[row_start(i) - row_start(self.first_row)..][..=i]
+    }
+
+    /// Entries `0..=i` of any row of `base` with this border.
+    #[inline]
+    pub fn row_with<'a>(&'a self, base: &'a Symmetric, i: usize) -> &'a [f64] {
+        if i < self.first_row {
+            base.row(i)
+        } else {
+            self.row(i)
+        }
     }
 
     /// `y += S x`, where `S` is `base` with this border.

@@ -48,9 +48,10 @@ impl Measurements {
             .enumerate()
         {
             control.check()?;
-            let Column::Numeric(values) = *column else {
+            let Column::Numeric(numbers) = *column else {
                 return Err(Error::Invalid("a species is not numeric".into()));
             };
+            let values = numbers.all();
             let observed = || {
                 values
                     .iter()
@@ -214,10 +215,7 @@ mod tests {
 
     #[test]
     fn the_criterion_sums_the_scaled_residuals_of_the_observed_cells() {
-        let columns = vec![
-            Column::Numeric(&[2.0, 6.0]),
-            Column::Numeric(&[f64::NAN, 3.0]),
-        ];
+        let columns = vec![Column::dense(&[2.0, 6.0]), Column::dense(&[f64::NAN, 3.0])];
         let table = Table::new(columns, None).unwrap();
         let data = Measurements::new(&table, &[2.0, 1.0], &Control::default()).unwrap();
         let ones = Matrix::from_fn(1, 2, |_, _| 1.0).unwrap();

@@ -54,7 +54,7 @@ pub fn directions(
             Version::WhitenedMatrices => Ok(problem.whitened(&sample, control)?.1),
             Version::Matrices => problem.between(&sample),
             Version::WhitenedDirections => projector(
-                &problem.leading(&problem.whitened(&sample, control)?.1)?,
+                &problem.leading(&problem.whitened(&sample, control)?.1, control)?,
                 None,
             ),
             Version::Directions => projector(&problem.directions(&sample, control)?, None),
@@ -73,7 +73,7 @@ pub fn directions(
     if version == Version::Matrices {
         sum = sandwich(&plain.whitening, &sum)?;
     }
-    let spectrum = Spectrum::of(&sum)?;
+    let spectrum = Spectrum::interruptible(&sum, control)?;
     let leading = spectrum.leading(problem.dimensions);
     match version {
         Version::Directions => Matrix::from_view(leading),

@@ -116,5 +116,5 @@ fn pool(problem: &Problem<'_>, clusters: &[Vec<usize>], control: &Control) -> Re
     for directions in &all {
         add_scaled(sum.values_mut(), 1.0, projector(directions, None)?.values());
     }
-    Matrix::from_view(Spectrum::of(&sum)?.leading(problem.dimensions))
+    Matrix::from_view(Spectrum::interruptible(&sum, control)?.leading(problem.dimensions))
 }

@@ -72,12 +72,13 @@ impl<'a> Problem<'a> {
     pub fn estimate(&self, control: &Control) -> Result<Estimate> {
         let all = Sample::once((0..self.predictors.rows()).collect(), self.response.weights);
         let covariances = self.covariances(&all, control)?;
-        let spectrum = Spectrum::of(&covariances)?;
+        let spectrum = Spectrum::interruptible(&covariances, control)?;
         if !spectrum.is_regular() {
             return Err(Error::Singular);
         }
         let whitening = spectrum.power(-0.5)?;
-        let between = Spectrum::of(&sandwich(&whitening, &self.between(&all)?)?)?;
+        let between =
+            Spectrum::interruptible(&sandwich(&whitening, &self.between(&all)?)?, control)?;
         Ok(Estimate {
             directions: products::multiply(whitening.view(), between.leading(self.dimensions))?,
             eigenvalues: between.values.iter().map(|value| value.max(0.0)).collect(),
@@ -167,14 +168,15 @@ impl<'a> Problem<'a> {
     /// The sample's whitening, and its whitened covariances between slices. A direction
     /// in which the sample does not vary is left out.
     pub(super) fn whitened(&self, sample: &Sample, control: &Control) -> Result<(Matrix, Matrix)> {
-        let whitening = Spectrum::of(&self.covariances(sample, control)?)?.power(-0.5)?;
+        let whitening =
+            Spectrum::interruptible(&self.covariances(sample, control)?, control)?.power(-0.5)?;
         let between = sandwich(&whitening, &self.between(sample)?)?;
         Ok((whitening, between))
     }
 
     /// The leading eigenvectors of `between`, without those that explain nothing.
-    pub(super) fn leading(&self, between: &Matrix) -> Result<Matrix> {
-        let spectrum = Spectrum::of(between)?;
+    pub(super) fn leading(&self, between: &Matrix, control: &Control) -> Result<Matrix> {
+        let spectrum = Spectrum::interruptible(between, control)?;
         Matrix::from_view(
             spectrum.leading(
                 spectrum.values[..self.dimensions].partition_point(|&value| value > 1e-12),
@@ -185,7 +187,7 @@ impl<'a> Problem<'a> {
     /// SIR on some of the rows.
     pub(super) fn directions(&self, sample: &Sample, control: &Control) -> Result<Matrix> {
         let (whitening, between) = self.whitened(sample, control)?;
-        products::multiply(whitening.view(), self.leading(&between)?.view())
+        products::multiply(whitening.view(), self.leading(&between, control)?.view())
     }
 }
 

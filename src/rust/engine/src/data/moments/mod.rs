@@ -44,20 +44,21 @@ impl Moments {
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for column in table.columns() {
             control.check()?;
-            let Column::Numeric(values) = *column else {
+            let Column::Numeric(numbers) = *column else {
                 let shares = category_shares(*column, weights, total);
                 axes.extend(shares.iter().copied().map(Axis::indicator));
                 recoded.push(Recoded::Categorical(shares));
                 continue;
             };
-            let [low, high] = range(values, weights);
+            let (values, own_weights) = numbers.weighted(weights, total);
+            let [low, high] = range(&values, &own_weights);
             let mut axis = Axis {
                 low,
                 high,
                 ..Axis::VACANT
             };
             if low.is_finite() && high.is_finite() {
-                let centring = Standardiser::in_own_units(values, weights, [low, high]).0;
+                let centring = Standardiser::in_own_units(&values, &own_weights, [low, high]).0;
                 (axis.centre, axis.remainder) = centring.centre_parts();
                 axis.observed = centring.observed_share();
                 recoded.push(Recoded::Numeric(centring));
@@ -67,7 +68,8 @@ impl Moments {
             if axis.observed > 0.0 && axis.observed < 1.0 {
                 gaps.push(axes.len());
                 missing.push(Vec::from_iter(
-                    values
+                    numbers
+                        .all()
                         .iter()
                         .map(|x| if x.is_nan() { 1 } else { MISSING_CODE }),
                 ));

@@ -128,17 +128,27 @@ impl Tile {
         let mut terms = Matrix::zeros(self.sums.rows(), chunk.len())?;
         for j in self.variables.clone() {
             let first = layout.span(&(self.variables.start..j)).len();
-            let rows = terms.columns_mut().zip(chunk);
-            let observed = rows.filter(|(_, i)| !table.columns()[j].is_missing(**i));
             match (table.columns()[j], &recoding.variables()[j]) {
-                (Column::Numeric(values), Recoded::Numeric(standardiser)) => {
-                    for (row, &i) in observed {
-                        let z = standardiser.apply(values[i]);
+                (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => {
+                    let values = numbers.on_rows(chunk);
+                    for (row, &x) in terms
+                        .columns_mut()
+                        .zip(&*values)
+                        .filter(|(_, x)| !x.is_nan())
+                    {
+                        let z = standardiser.apply(x);
                         row[first..first + 3].copy_from_slice(&[1.0, z, z * z]);
                     }
                 }
                 (Column::Categorical { codes, levels }, Recoded::Categorical(_)) => {
-                    observed.for_each(|(row, &i)| row[first + level(codes[i], levels)] = 1.0);
+                    let own = chunk.iter().map(|&i| level(codes[i], levels));
+                    for (row, own) in terms
+                        .columns_mut()
+                        .zip(own)
+                        .filter(|(_, own)| *own < levels)
+                    {
+                        row[first + own] = 1.0;
+                    }
                 }
                 _ => {}
             }

@@ -1,0 +1,48 @@
+# How columns are stored. Those of a matrix borrow its cells (src/columns.c).
+# They are ordinary doubles to R, but arithmetic on a sparse one makes it dense
+# for good, so use `stored_values()` or `plain_column()` for that.
+
+# Those of integers are copies.
+borrow_columns <- function(x) .External(clustvar_split, dim(x), x, NULL, NULL)
+
+is_matrix_object <- function(x) isS4(x) && methods::is(x, "Matrix")
+
+# The columns of any matrix of the Matrix package.
+borrow_sparse_columns <- function(x, arg) {
+  problem <- methods::validObject(x, test = TRUE, complete = TRUE)
+  if (!isTRUE(problem)) {
+    abort_clustvar("argument", "{.arg {arg}} is a damaged matrix: {problem}.",
+      argument = arg
+    )
+  }
+  for (class in c("dMatrix", "generalMatrix", "CsparseMatrix")) {
+    x <- methods::as(x, class)
+  }
+  .External(clustvar_split, dim(x), x@x, x@i, x@p)
+}
+
+# Another package's ALTREP columns, such as sparse ones, would become dense
+# inside the user's table. These are copies, read by regions.
+own_columns <- function(columns) .External(clustvar_own_columns, columns)
+
+plain_column <- function(x) .External(clustvar_plain_column, x)
+
+# Of a double column, all but the zeros that a sparse one leaves out.
+stored_values <- function(x) .External(clustvar_stored_values, x)
+
+# `x` with other stored `values` and, if it is sparse, `fill` on its other rows.
+restock <- function(x, values, fill) {
+  .External(clustvar_restock, x, values, fill)
+}
+
+# These are asked of every column, many times in a call.
+is_bare_number <- function(columns) .External(clustvar_bare_numbers, columns)
+
+are_factors <- function(columns) {
+  !is.na(.External(clustvar_level_counts, columns))
+}
+
+category_counts <- function(columns) {
+  counts <- .External(clustvar_level_counts, columns)
+  replace(counts, is.na(counts), 0L)
+}

@@ -1,0 +1,106 @@
+skip_if_not_installed("Matrix")
+
+sparse <- sparse_counts()
+dense <- as.matrix(sparse)
+
+stored_cells <- function(columns) sum(lengths(lapply(columns, stored_values)))
+
+quietly <- function(code) suppressWarnings(suppressMessages(code))
+
+test_that("every method gives a sparse matrix the answer of its dense twin", {
+  gappy <- sparse
+  gappy[cbind(1:40 * 7, 1:40)] <- NA
+  # Centring this as the others are would cancel all its digits.
+  gappy[, 5] <- 1e9 + dense[, 1] + dense[, 8]
+  settings <- list(
+    list(missing = "mean"), list(missing = "pairwise"),
+    list(missing = "mean", ranks = TRUE),
+    list(missing = "pairwise", weights = rep(c(0, 1.5, 2), 200))
+  )
+  for (setting in settings) {
+    for (method in every_method) {
+      answer <- function(x) quietly(do.call(method, c(list(x), setting)))
+      expect_close(answer(gappy), answer(as.matrix(gappy)), 1e-9)
+    }
+  }
+})
+
+test_that("so do the other functions that take a table", {
+  y <- dense[, 1] + seq_len(600) %% 7
+  calls <- alist(
+    clustvar(x)$scores, predict(clustvar(dense, 3, ranks = TRUE), x),
+    predict(clustvar(x, 3), dense), coef(sir(x[, 1:9], y)),
+    divclust(x, 4)$height, pmf(x[, 1:9], 2, nstart = 1)$profiles,
+    stability(hclustvar(x, ranks = TRUE), 3, FALSE)$matCR,
+    hclustvar(c(var_moments(x[1:300, ]), var_moments(x[-(1:300), ])))$height,
+    hclustvar(~ x1 + x2 + sqrt(x3), data = x)$height, hclustvar(x)$rec$Z,
+    hclustvar(x, list(group = seq_len(600) %% 3))$height,
+    hclustvar(rbind(x[1:9, ], 1))$height, pcamix(x)$scores
+  )
+  for (call in calls) {
+    answer <- function(x) withr::with_seed(1, quietly(eval(call)))
+    expect_same(answer(sparse), answer(dense), 1e-9)
+  }
+})
+
+test_that("a sparse matrix stays sparse, also when it is saved", {
+  for (ranks in c(FALSE, TRUE)) {
+    fit <- quietly(clustvar(sparse, ranks = ranks, unrelated = "drop"))
+    capture.output(fit, summary(fit), predict(fit, sparse))
+    path <- withr::local_tempfile()
+    saveRDS(fit, path)
+    kept <- sparse[, names(fit$cluster)]
+    for (rec in list(fit$rec, readRDS(path)$rec)) {
+      expect_equal(stored_cells(rec$X), length(kept@x))
+      expect_equal(stored_cells(source_rows(rec)), length(kept@x))
+    }
+    expect_identical(as.matrix(readRDS(path)$rec$X), as.matrix(kept))
+  }
+})
+
+test_that("any class of Matrix is read, and a damaged one is refused", {
+  heights <- function(x) hclustvar(x)$height
+  expect_close(heights(methods::as(sparse, "TsparseMatrix")), heights(dense))
+  expect_close(heights(Matrix::Matrix(dense, sparse = FALSE)), heights(dense))
+  expect_close(heights(sparse > 0), heights((dense > 0) + 0))
+  correlations <- Matrix::Matrix(stats::cor(dense))
+  expect_message(tree <- hclustvar(correlations), "correlations")
+  expect_close(tree$height, heights(dense))
+  damaged <- sparse
+  damaged@i[1:2] <- damaged@i[2:1]
+  expect_fault(hclustvar(damaged), "argument", "damaged")
+})
+
+test_that("its faulty columns are named", {
+  faulty <- sparse
+  faulty[, 2] <- 0
+  faulty[3, 4] <- Inf
+  error <- expect_fault(hclustvar(faulty), "constant")
+  expect_identical(error$columns, c("x2", "x4"))
+  fit <- cutreevar(hclustvar(sparse), 3)
+  expect_fault(predict(fit, faulty), "infinite", "x4")
+})
+
+test_that("a result and the matrix that it borrows from cannot change each other", {
+  for (x in list(dense, sparse)) {
+    columns <- hclustvar(x)$rec$X
+    x[1, 1] <- 99
+    expect_identical(columns[[1]], dense[, 1])
+    edited <- columns[[2]]
+    edited[1] <- 77
+    expect_identical(edited, replace(dense[, 2], 1, 77))
+    expect_identical(columns[[2]], dense[, 2])
+    expect_identical(as.vector(x[, 2]), dense[, 2])
+  }
+})
+
+test_that("computed columns are read without being expanded in the user's table", {
+  is_compact <- function(x) {
+    any(grepl("(compact)", capture.output(.Internal(inspect(x))), fixed = TRUE))
+  }
+  table <- list(up = 1:600, down = as.double(600:1), x1 = dense[, 1])
+  expect_true(is_compact(table$up) && is_compact(table$down))
+  tree <- hclustvar(table)
+  expect_true(is_compact(table$up) && is_compact(table$down))
+  expect_same_tree(tree, hclustvar(lapply(table, `+`, 0)))
+})

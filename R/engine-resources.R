@@ -1,7 +1,7 @@
 #' Threads, memory and progress
 #'
 #' Options that set how much of the machine clustvar uses. No result depends on
-#' them.
+#' the threads, and only its last digits on the memory.
 #'
 #' @section Threads:
 #' `options(clustvar.threads = )` sets the number of threads. The default is the
@@ -21,9 +21,10 @@
 #' ps there is no limit. A result too large for [mem.maxVSize()] gives the same
 #' error.
 #'
-#' With over four columns per row, a tree of \eqn{p} variables takes about
-#' \eqn{2 p^2} bytes beside a few copies of the data. Otherwise it takes about
-#' \eqn{18 p^2}, and `init` saves nothing.
+#' A tree of \eqn{p} variables takes about \eqn{18 p^2} bytes. With over four
+#' columns per row it takes \eqn{2 p^2}, beside three copies of the data. Where
+#' that is over the limit, or over 2 GB, the same tree is built in rounds that
+#' fit.
 #'
 #' @section Progress and interrupts:
 #' Work that lasts over two seconds shows a progress bar in the console, and
@@ -129,8 +130,8 @@ abort_memory <- function(needed, limit) {
     } else {
       "This needs {format_bytes(needed)} more memory, which the system refused."
     },
-    i = "For many more variables than rows, build the tree in two stages with
-      {.code hclustvar(x, init = 1000)}, or use {.fn kmeansvar}.",
+    i = "For many variables, {.fn kmeansvar} needs less than a tree. For many
+      rows, {.fn var_moments} reads them in chunks.",
     i = "If the memory is there, raise {.code options(clustvar.max_memory = )}."
   ), needed = needed, limit = limit)
 }

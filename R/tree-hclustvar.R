@@ -27,10 +27,11 @@
 #' @param data The table, when the first argument is a formula: see
 #'   [clustvar-input].
 #' @section Very many variables:
-#' The exact tree takes time and memory that grow with the square of the number
-#' of variables. `init = 1000` works in two stages: ten passes of [kmeansvar()]
-#' from one random start make 1,000 small groups, and the exact tree is built
-#' over those. Use [set.seed()] to reproduce it.
+#' The exact tree takes time that grows with the square of the number of
+#' variables: minutes for 100,000 of 100 rows. See [clustvar-options] for its
+#' memory. `init = 1000` is quicker, and works in two stages: ten passes of
+#' [kmeansvar()] from one random start make 1,000 small groups, and the exact
+#' tree is built over those. Use [set.seed()] to reproduce it.
 #' @return An object of class `c("hclustvar", "hclust")`, which [cutreevar()],
 #'   [stability()] and the tools for [stats::hclust()] trees accept:
 #'   * `merge`, `height`, `order`, `labels`: as in [stats::hclust()].

@@ -23,12 +23,14 @@ test_that("a job, a worker and a forked child keep to their share", {
     with_cores(R_PARALLELLY_AVAILABLECORES_FALLBACK = 2, NCPUS = 5), 5
   )
   withr::with_options(list(mc.cores = 0), expect_equal(thread_count(64), 1))
-  skip_on_os("windows")
-  in_child <- function() {
-    unlist(parallel::mclapply(1:2, function(i) thread_count(64), mc.cores = 2))
-  }
-  expect_equal(in_child(), c(1, 1))
-  withr::with_options(list(clustvar.threads = 3), expect_all(in_child() == 3))
+  skip_unless_linux()
+  output <- run_script(quote({
+    count <- function(i) clustvar:::thread_count(64)
+    cat(unlist(parallel::mclapply(1:2, count, mc.cores = 2)), "")
+    options(clustvar.threads = 3)
+    cat(unlist(parallel::mclapply(1:2, count, mc.cores = 2)))
+  }))
+  expect_identical(output, "1 1 3 3")
 })
 
 test_that("a result that R cannot hold is a memory error, and leaks nothing", {
@@ -84,16 +86,33 @@ test_that("a huge count runs interruptibly, or is refused", {
 })
 
 test_that("work past the memory limit is refused, with a way out", {
-  x <- noise(10, 5000)
-  withr::local_options(clustvar.max_memory = 2e7)
-  error <- expect_fault(hclustvar(x), "memory", "MB.*20 MB.*init = 1000")
-  expect_gt(error$needed, 2 * 5000^2)
+  x <- noise(500, 2000)
+  withr::local_options(clustvar.max_memory = 6e7, clustvar.threads = 1)
+  error <- expect_fault(hclustvar(x), "memory", "MB.*60 MB")
+  expect_gt(error$needed, 18 * 2000^2)
+  expect_match(conditionMessage(error), "kmeansvar")
+  options(clustvar.max_memory = 0.9 * error$needed)
+  expect_s3_class(kmeansvar(x, init = 2, iter.max = 1), "clustvar")
+})
+
+test_that("a table that does not fit gives the same tree in rounds", {
+  withr::local_options(clustvar.threads = 2)
+  twins <- noise(20, 1500)[, rep(1:1500, 2)]
+  tables <- list(blocks(40, 3000), noise(20, 3000), unname(twins))
+  for (x in c(tables, list(mixed(30, 3000)))) {
+    whole <- hclustvar(x)
+    # The whole table alone would take 18 MB.
+    in_rounds <- withr::with_options(
+      list(clustvar.max_memory = if (is.matrix(x)) 1.5e7 else 4e7), hclustvar(x)
+    )
+    expect_same_tree(in_rounds, whole)
+  }
 })
 
 test_that("under `ulimit -v` a large tree is an R error, never an abort", {
   skip_unless_linux()
   output <- run_script(quote({
-    x <- matrix(runif(10 * 60000), 10)
+    x <- replicate(20, factor(sample(rep(1:1000, 5))), simplify = FALSE)
     attempt <- function() tryCatch(hclustvar(x), error = function(e) class(e))
     refused <- attempt()
     options(clustvar.max_memory = Inf)

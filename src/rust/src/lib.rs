@@ -3,6 +3,8 @@
 
 use extendr_api::prelude::*;
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod choice;
 mod components;
 mod divclust;

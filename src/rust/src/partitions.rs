@@ -90,7 +90,12 @@ fn engine_relocate(source: List, plan: List, settings: List) -> List {
         let [renumbers, describes, with_similarities] =
             ["renumber", "describe", "matsim"].map(|name| input::flag(&field(&plan, name)));
         let (best, report) = session.run(|control| {
-            control.require(search::bytes_needed(source.shape(), &starts, effort))?;
+            control.require(search::bytes_needed(
+                source.shape(),
+                &starts,
+                effort,
+                control,
+            ))?;
             let data = source.load(control)?;
             let mut best = search::best_partition(&data.1, &starts, effort, control)?;
             if renumbers {

@@ -60,7 +60,11 @@ fn engine_tree(source: List, leaves: Robj, with_products: bool, settings: List) 
         let source = Source::new(&source)?;
         let leaves = input::optional(&leaves, input::partition)?;
         let grown = session.run(|control| {
-            control.require(hierarchy::bytes_needed(source.shape(), leaves.as_ref()))?;
+            control.require(hierarchy::bytes_needed(
+                source.shape(),
+                leaves.as_ref(),
+                control,
+            ))?;
             let (_, gram) = source.load(control)?;
             let tree = hierarchy::build(&gram, leaves.as_ref(), control)?;
             Grown::new(tree, leaves, gram, control)

@@ -9,6 +9,8 @@ use crate::{Error, Result};
 pub struct Control {
     shared: Arc<Shared>,
     memory_limit: f64,
+    /// The bytes that are in use beside whatever is required.
+    held: f64,
     reports: bool,
 }
 
@@ -37,6 +39,7 @@ impl Control {
         Self {
             shared: Arc::default(),
             memory_limit,
+            held: 0.0,
             reports: true,
         }
     }
@@ -47,6 +50,26 @@ impl Control {
             reports: false,
             ..self.clone()
         }
+    }
+
+    /// [`Self::quiet`], for one of so many `tasks` that share the memory.
+    pub fn one_of(&self, tasks: usize) -> Self {
+        Self {
+            memory_limit: self.memory_limit / tasks.max(1) as f64,
+            ..self.quiet()
+        }
+    }
+
+    /// For work beside so many `bytes` in use.
+    pub fn holding(&self, bytes: f64) -> Self {
+        Self {
+            held: self.held + bytes,
+            ..self.clone()
+        }
+    }
+
+    pub fn memory_limit(&self) -> f64 {
+        self.memory_limit
     }
 
     pub fn cancel(&self) {
@@ -65,8 +88,9 @@ impl Control {
 
     /// Refuses work that would need more than the memory limit.
     pub fn require(&self, bytes: f64) -> Result<()> {
-        if bytes > self.memory_limit {
-            Err(Error::Memory { needed: bytes })
+        let needed = self.held + bytes;
+        if needed > self.memory_limit {
+            Err(Error::Memory { needed })
         } else {
             Ok(())
         }
@@ -108,7 +132,7 @@ mod tests {
     fn allows_memory_up_to_the_limit() {
         assert_eq!(Control::new(8.0).require(8.0), Ok(()));
         assert_eq!(
-            Control::new(8.0).require(9.0),
+            Control::new(8.0).holding(2.0).require(7.0),
             Err(Error::Memory { needed: 9.0 })
         );
     }

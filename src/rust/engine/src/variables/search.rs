@@ -83,14 +83,14 @@ pub(super) fn polish(gram: &Gram, start: Partition, control: &Control) -> Result
 }
 
 /// An estimate of the peak memory of relocations with their [`Gram`], in bytes.
-pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort) -> f64 {
+pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort, control: &Control) -> f64 {
     let at_once = starts.len().clamp(1, rayon::current_num_threads());
     let copies = 1 + at_once * if effort.refines { 3 } else { 1 };
     let needs_tree = starts
         .iter()
         .any(|start| matches!(start, Start::Hierarchy(_)));
     let tree = if needs_tree {
-        super::hierarchy::bytes_needed(shape, None)
+        super::hierarchy::bytes_needed(shape, None, control)
     } else {
         0.0
     };

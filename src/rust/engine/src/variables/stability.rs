@@ -49,8 +49,8 @@ impl Study {
         let whole = self.tree.over_variables(&self.leaves)?;
         let exists = |level: &usize| (1..=self.tree.leaves()).contains(level);
         Error::unless(self.levels.iter().all(exists), "the tree lacks a level")?;
-        let each = |shape: Shape| match self.splitter {
-            None => hierarchy::bytes_needed(shape, self.groups()),
+        let each = |shape: Shape, inner: &Control| match self.splitter {
+            None => hierarchy::bytes_needed(shape, self.groups(), inner),
             Some(_) => 3.0 * shape.gram_bytes(),
         };
         for_each_sample(table, samples, each, control, |sample, inner| {
@@ -107,8 +107,8 @@ pub fn of_partition(
     (procedure, partition): (&Procedure, &Partition),
     control: &Control,
 ) -> Result<Vec<Replicate>> {
-    let each = |shape: Shape| {
-        hierarchy::bytes_needed(shape, procedure.leaves()).max(4.0 * shape.gram_bytes())
+    let each = |shape: Shape, inner: &Control| {
+        hierarchy::bytes_needed(shape, procedure.leaves(), inner).max(4.0 * shape.gram_bytes())
     };
     let is_alone = |partition: &Partition| {
         let members = partition.members();
@@ -140,7 +140,7 @@ pub fn of_partition(
 fn for_each_sample(
     table: &Table<'_>,
     (treatment, samples): (Treatment, &[&[f64]]),
-    bytes: impl Fn(Shape) -> f64,
+    bytes: impl Fn(Shape, &Control) -> f64,
     control: &Control,
     replicate: impl Fn((Gram, Vec<usize>), &Control) -> Result<Replicate> + Sync,
 ) -> Result<Vec<Replicate>> {
@@ -148,9 +148,9 @@ fn for_each_sample(
     let shape = Shape::new((!is_pairwise).then_some(table.rows()), &layout);
     let margins = f64::from(is_pairwise) * pairwise::bytes_needed(&layout);
     let at_once = rayon::current_num_threads().min(samples.len());
-    control.require(at_once as f64 * bytes(shape).max(margins))?;
+    let inner = control.one_of(at_once);
+    control.require(at_once as f64 * bytes(shape, &inner).max(margins))?;
     control.begin("Resampling", samples.len());
-    let inner = control.quiet();
     let on_sample = |weights: &&[f64]| {
         let found = replicate(
             treatment.apply(&table.reweighted(weights)?, &inner)?,

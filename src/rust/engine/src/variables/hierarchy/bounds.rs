@@ -2,7 +2,9 @@
 //!
 //! See "Bounds on a loss" in `docs/algorithms.md`.
 
+use crate::data::Gram;
 use crate::linalg::top_of_two;
+use crate::variables::TIE_TOLERANCE;
 
 /// The relative rounding that an eigenvalue of a large cluster can carry.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
@@ -37,15 +39,29 @@ pub(super) struct Losses {
 }
 
 impl Losses {
+    /// `values` are the homogeneities of the leaves.
+    pub fn new(values: &[f64], gram: &Gram) -> Self {
+        Self {
+            // Covariances can be far from 1, and the smallest must still be told apart.
+            tolerance: TIE_TOLERANCE * values.iter().copied().fold(1.0, f64::min),
+            semidefinite: gram.is_semidefinite(),
+        }
+    }
+
+    /// The least loss that is not zero, for clusters whose homogeneities sum to `apart`.
+    #[inline]
+    pub fn resolution(&self, apart: f64) -> f64 {
+        // Among copies of one variable all roundings lean the same way, and add up.
+        self.tolerance.max(ROUNDING * apart * (1.0 + apart / 128.0))
+    }
+
     /// A loss within rounding of zero is zero. The map never reverses an order,
     /// so a bound stays a bound.
     #[inline]
     pub fn exact(&self, apart: f64, together: f64) -> f64 {
         let loss = apart - together;
         let size = if self.semidefinite { loss } else { loss.abs() };
-        // Among copies of one variable all roundings lean the same way, and add up.
-        let rounding = ROUNDING * apart * (1.0 + apart / 128.0);
-        if size < self.tolerance.max(rounding) {
+        if size < self.resolution(apart) {
             0.0
         } else {
             loss
@@ -53,7 +69,7 @@ impl Losses {
     }
 
     #[inline]
-    fn bound(&self, apart: f64, most_together: f64) -> f64 {
+    pub fn bound(&self, apart: f64, most_together: f64) -> f64 {
         self.exact(apart, most_together + ROUNDING * apart)
     }
 
@@ -63,16 +79,12 @@ impl Losses {
         self.bound(a + b, top_of_two(a, b, overlap))
     }
 
-    /// [`Self::cheap`], or infinity where that is sure to exceed `limit`. The bound
-    /// `d` solves `(a − d)(b − d) = overlap`, so the test needs no square root.
-    #[inline]
-    pub fn cheap_below(&self, a: f64, b: f64, overlap: f64, limit: f64) -> f64 {
+    /// False only where [`Self::cheap`] is sure to exceed `limit`. The bound `d` solves
+    /// `(a − d)(b − d) = overlap`, so the test needs no square root.
+    #[inline(always)]
+    pub fn may_be_below(&self, a: f64, b: f64, overlap: f64, limit: f64) -> bool {
         let beyond = limit + 1e-7 * (a + b);
-        if (a - beyond).max(0.0) * (b - beyond) > overlap {
-            f64::INFINITY
-        } else {
-            self.cheap(a, b, overlap)
-        }
+        (a <= beyond) | ((a - beyond) * (b - beyond) <= overlap)
     }
 
     /// Splits each cluster into its top vector and the rest. The union's eigenvalue

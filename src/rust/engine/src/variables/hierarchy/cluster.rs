@@ -2,11 +2,14 @@
 //!
 //! See "Bounds on the rest of a spectrum" in `docs/algorithms.md`.
 
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
+
 use super::bounds::{Coupling, Spectrum};
 use crate::components::{Accuracy, add_outer_product, prefers_block};
 use crate::data::Gram;
 use crate::linalg::kernels::{add_columns, add_scaled, dot, scale};
-use crate::linalg::{Bordered, Eigenpair, Lanczos, Matrix, Start, Symmetric, top_of_two};
+use crate::linalg::{Bordered, Ceiling, Eigenpair, Lanczos, Matrix, Start, Symmetric, top_of_two};
 use crate::{Control, Result};
 
 /// The data, and scratch space for one thread.
@@ -14,8 +17,15 @@ pub(super) struct Workspace<'g> {
     gram: &'g Gram,
     control: &'g Control,
     lanczos: Lanczos,
+    ceiling: Ceiling,
     first: Vec<f64>,
     second: Vec<f64>,
+}
+
+/// What is known of a union's top eigenvalue.
+pub(super) enum Union {
+    Top(Eigenpair),
+    Below(f64),
 }
 
 /// On wide data a cluster is also the matrix `Z Z'` over its columns, which has
@@ -31,6 +41,8 @@ pub(super) struct Cluster {
     outer: Option<Symmetric>,
     /// `Z v` on wide data, padded as [`Symmetric`] wants it.
     score: Vec<f64>,
+    /// `C[, columns] v`, once many couplings make it worth having. Not on wide data.
+    image: OnceLock<Vec<f64>>,
     trace: f64,
     /// At least the squared Frobenius norm of `Z'Z`.
     squares: f64,
@@ -40,6 +52,19 @@ pub(super) struct Cluster {
 impl Cluster {
     pub fn width(&self) -> usize {
         self.columns.len()
+    }
+
+    /// For `X = C[columns, other]` and their top vectors, `v' X v_other` and `‖X v_other‖²`.
+    fn meet(&self, other: &Self, products: &Matrix) -> (f64, f64) {
+        let image = other.image.get_or_init(|| {
+            let mut image = vec![0.0; products.rows()];
+            add_columns(&mut image, products.values(), &other.columns, &other.vector);
+            image
+        });
+        let add = |(along, squares), (&c, v): (&usize, &f64)| {
+            (along + v * image[c], squares + image[c] * image[c])
+        };
+        self.columns.iter().zip(&self.vector).fold((0.0, 0.0), add)
     }
 
     /// `y += Z Z' x`.
@@ -75,6 +100,7 @@ impl<'g> Workspace<'g> {
             gram,
             control,
             lanczos: Lanczos::default(),
+            ceiling: Ceiling::default(),
             first: Vec::new(),
             second: Vec::new(),
         }
@@ -99,13 +125,20 @@ impl<'g> Workspace<'g> {
             .map_or(gram.stored().rows(), Symmetric::dim);
         let tolerance = Accuracy::Value.residual() * leaf.trace / leaf.width() as f64;
         let add_product = |y: &mut [f64], x: &[f64]| leaf.add_product(y, gram, x);
-        let top = self
-            .lanczos
-            .top(dim, add_product, Start::Anywhere, tolerance, self.control)?;
-        self.complete(leaf, top, f64::INFINITY)
+        let top = if leaf.width() == 1 {
+            Eigenpair::exact(leaf.trace, vec![1.0])
+        } else {
+            self.lanczos
+                .top(dim, add_product, Start::Anywhere, tolerance, self.control)?
+        };
+        let rest = self.most_rest(&leaf, &top, f64::INFINITY, true)?;
+        Ok(self.complete(leaf, top, rest))
     }
 
-    pub fn coupling(&mut self, a: &Cluster, b: &Cluster) -> Coupling {
+    /// `is_one_of_many` says that both clusters will meet most others too.
+    pub fn coupling(&mut self, a: &Cluster, b: &Cluster, is_one_of_many: bool) -> Coupling {
+        /// Picking an entry takes as long as reading so many in a row.
+        const SCATTER: usize = 12;
         if let Some(z) = self.gram.rows() {
             return Coupling {
                 between_tops: dot(&a.score, &b.score),
@@ -113,8 +146,18 @@ impl<'g> Workspace<'g> {
                 onto_b: self.energy(b, z, &a.score),
             };
         }
+        let (products, narrower) = (self.gram.stored(), a.width().min(b.width()));
+        if (is_one_of_many && narrower >= 4) || SCATTER * narrower >= products.rows() {
+            let (between_tops, onto_a) = a.meet(b, products);
+            let onto_b = b.meet(a, products).1;
+            return Coupling {
+                between_tops,
+                onto_a,
+                onto_b,
+            };
+        }
         if a.width() < b.width() {
-            let swapped = self.coupling(b, a);
+            let swapped = self.coupling(b, a, false);
             return Coupling {
                 onto_a: swapped.onto_b,
                 onto_b: swapped.onto_a,
@@ -153,24 +196,52 @@ impl<'g> Workspace<'g> {
     }
 
     /// The top eigenpair of the union. `overlap` is at least `‖C_AB‖²_F`.
-    pub fn union(&mut self, a: &Cluster, b: &Cluster, overlap: f64) -> Result<Eigenpair> {
+    /// Or the first of the `ceilings` that is proven to be above it, where that is less work.
+    /// Many calls in a row have the same `b`, so its columns are in the cache.
+    pub fn union(
+        &mut self,
+        a: &Cluster,
+        b: &Cluster,
+        overlap: f64,
+        ceilings: &[f64],
+    ) -> Result<Union> {
+        /// Outside these widths, iterating costs no more than a proof.
+        const PROVABLE: RangeInclusive<usize> = 8..=640;
+
+        let younger = b;
         let (a, b) = wider_first(a, b);
         let (gram, control) = (self.gram, self.control);
+        if a.width() == 1 && prefers_block(gram, 2) {
+            let blend = Blend::new(a, b, gram.entry(a.columns[0], b.columns[0]));
+            let top = Eigenpair::exact(blend.value, vec![blend.of_a, blend.of_b]);
+            return Ok(Union::Top(top));
+        }
         let most_second = most_second(gram, a, b);
         let squares = a.squares + b.squares + 2.0 * overlap;
         let guess = &mut self.first;
         guess.clear();
-        if let Some((block, border)) = border(gram, a, b)? {
+        if let Some((block, border)) = border(gram, a, b, std::ptr::eq(a, younger))? {
             let across = |i: usize| dot(&a.vector, border.row(a.width() + i));
             let between_tops = (0..b.width()).map(|i| b.vector[i] * across(i)).sum();
             let blend = Blend::new(a, b, between_tops);
+            let width = a.width() + b.width();
+            if PROVABLE.contains(&width) && blend.is_slow(most_second, squares, width) {
+                let row = |i| border.row_with(block, i);
+                let mut hopeful = ceilings.iter().filter(|&&ceiling| ceiling > blend.value);
+                if let Some(&ceiling) =
+                    hopeful.find(|&&value| self.ceiling.holds(width, row, value))
+                {
+                    return Ok(Union::Below(ceiling));
+                }
+            }
             guess.extend(a.vector.iter().map(|v| blend.of_a * v));
             guess.extend(b.vector.iter().map(|v| blend.of_b * v));
             let (start, tolerance) = blend.start(guess, most_second, squares);
             let add_product = |y: &mut [f64], x: &[f64]| border.add_product(block, y, x);
             return self
                 .lanczos
-                .top(guess.len(), add_product, start, tolerance, control);
+                .top(guess.len(), add_product, start, tolerance, control)
+                .map(Union::Top);
         }
         let z = gram.stored();
         let blend = Blend::new(a, b, dot(&a.score, &b.score));
@@ -183,20 +254,22 @@ impl<'g> Workspace<'g> {
         };
         self.lanczos
             .top(z.rows(), add_product, start, tolerance, control)
+            .map(Union::Top)
     }
 
     /// The union as a cluster. `top` is what [`Self::union`] gave for the two.
+    /// With `sharpens`, a loose bound on its second eigenvalue is improved by iteration.
     pub fn merge(
         &mut self,
-        a: Cluster,
-        b: Cluster,
+        [a, b]: [Cluster; 2],
         overlap: f64,
         top: Eigenpair,
+        sharpens: bool,
     ) -> Result<Cluster> {
         let (mut union, b) = wider_first(a, b);
         let most_second = most_second(self.gram, &union, &b);
         match (
-            border(self.gram, &union, &b)?.map(|(_, rows)| rows),
+            border(self.gram, &union, &b, false)?.map(|(_, rows)| rows),
             &mut union.block,
         ) {
             (Some(rows), Some(block)) => block.extend(&rows)?,
@@ -212,10 +285,12 @@ impl<'g> Workspace<'g> {
             }
         }
         union.columns.extend(&b.columns);
+        union.image = OnceLock::new();
         union.trace += b.trace;
         union.squares += b.squares + 2.0 * overlap;
         self.keep_outer_if_smaller(&mut union)?;
-        self.complete(union, top, most_second)
+        let rest = self.most_rest(&union, &top, most_second, sharpens)?;
+        Ok(self.complete(union, top, rest))
     }
 
     fn keep_outer_if_smaller(&self, cluster: &mut Cluster) -> Result<()> {
@@ -227,16 +302,10 @@ impl<'g> Workspace<'g> {
     }
 
     /// Fills in the vectors and the spectrum of a cluster whose top eigenpair is known.
-    fn complete(
-        &mut self,
-        mut cluster: Cluster,
-        top: Eigenpair,
-        most_second: f64,
-    ) -> Result<Cluster> {
+    fn complete(&mut self, mut cluster: Cluster, top: Eigenpair, rest: f64) -> Cluster {
         // `v` is only near an eigenvector. Young's inequality moves its residual onto
         // the diagonal: little onto `top`, where it matters, and more onto `rest`.
         const TRADE: f64 = 1e4;
-        let rest = self.most_rest(&cluster, &top, most_second)?;
         cluster.spectrum = Spectrum {
             value: top.value,
             top: top.value + top.residual / TRADE,
@@ -265,11 +334,17 @@ impl<'g> Workspace<'g> {
         } else {
             Vec::new()
         };
-        Ok(cluster)
+        cluster
     }
 
     /// An upper bound on the cluster's eigenvalues away from its top vector.
-    fn most_rest(&mut self, cluster: &Cluster, top: &Eigenpair, most_second: f64) -> Result<f64> {
+    fn most_rest(
+        &mut self,
+        cluster: &Cluster,
+        top: &Eigenpair,
+        most_second: f64,
+        sharpens: bool,
+    ) -> Result<f64> {
         // Below this share of the top, a sharper bound prunes no more pairs.
         const LOOSE: f64 = 0.25;
         const RESIDUAL: f64 = 1e-7;
@@ -281,7 +356,7 @@ impl<'g> Workspace<'g> {
         if self.gram.is_semidefinite() {
             most = most.min((cluster.trace - top.value).max(0.0));
         }
-        if most > LOOSE * top.value && cluster.width() > 2 {
+        if sharpens && most > LOOSE * top.value && cluster.width() > 2 {
             let gram = self.gram;
             let second = self.lanczos.top(
                 top.vector.len(),
@@ -301,14 +376,27 @@ fn border<'a>(
     gram: &Gram,
     a: &'a Cluster,
     b: &Cluster,
+    is_a_cached: bool,
 ) -> Result<Option<(&'a Symmetric, Bordered)>> {
     let blocks = a.block.as_ref().zip(b.block.as_ref());
     let Some((block, other)) = blocks.filter(|_| prefers_block(gram, a.width() + b.width())) else {
         return Ok(None);
     };
+    let reads_a = is_a_cached && gram.rows().is_none() && a.width() <= 4 * b.width();
+    let mut transposed = Matrix::zeros(b.width(), if reads_a { a.width() } else { 0 })?;
+    for (target, &column) in transposed.columns_mut().zip(&a.columns) {
+        gram.fill(target, &b.columns, column);
+    }
     let rows = block.border(b.width(), |i, row| {
         let (across, own) = row.split_at_mut(a.width());
-        gram.fill(across, &a.columns, b.columns[i]);
+        if reads_a {
+            across
+                .iter_mut()
+                .zip(transposed.columns())
+                .for_each(|(entry, column)| *entry = column[i]);
+        } else {
+            gram.fill(across, &a.columns, b.columns[i]);
+        }
         own.copy_from_slice(other.row(i));
     })?;
     Ok(Some((block, rows)))
@@ -355,11 +443,23 @@ impl Blend {
         }
     }
 
+    /// What is proven to lie between the blend and the union's second eigenvalue.
+    fn gap(&self, most_second: f64, squares: f64) -> f64 {
+        self.value - most_second.min(norm_beyond(squares, self.value))
+    }
+
+    /// Whether iterating from here may take many steps: no wide gap is proven, and more than
+    /// a few of the `width` eigenvalues are large.
+    fn is_slow(&self, most_second: f64, squares: f64, width: usize) -> bool {
+        self.gap(most_second, squares) < 0.25 * self.value
+            && 20.0 * squares > width as f64 * self.value.powi(2)
+    }
+
     /// The start and the residual to stop at. With a proven gap below the blend, the
     /// eigenvalue's error is at most `residual² / gap`, and few steps reach rounding.
     fn start<'a>(&self, guess: &'a [f64], most_second: f64, squares: f64) -> (Start<'a>, f64) {
         const LEAST_GAP: f64 = 1e-3;
-        let gap = self.value - most_second.min(norm_beyond(squares, self.value));
+        let gap = self.gap(most_second, squares);
         if gap > LEAST_GAP * self.value {
             (
                 Start::Certain(guess),

@@ -3,47 +3,56 @@
 use rayon::prelude::*;
 
 use super::bounds::Losses;
-use super::cluster::{Cluster, Workspace};
+use super::cluster::{Cluster, Union, Workspace};
 use super::overlaps::Overlaps;
-use super::queue::{Candidate, Rank, Stage, list_best};
+use super::queue::{Candidate, Rank, Stage};
 use super::roster::{Pair, Roster};
+use super::scan::Scan;
 use crate::data::Gram;
 use crate::linalg::Eigenpair;
-use crate::variables::TIE_TOLERANCE;
 use crate::{Control, Result};
 
 /// Fewer leaves than this are not worth handing to another thread.
 const LEAVES_PER_TASK: usize = 64;
+/// Below this share of a pair's homogeneities, raising its bound step by step takes too many.
+const LEAST_RISE: f64 = 2e-3;
 
-pub(super) struct Forest {
+/// How the losses of the merges go.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pace {
+    /// The loss of the last merge. The next is seldom less, so every bound below
+    /// this will need work, and they can get it together.
+    pub level: f64,
+    /// How far it is likely to rise before one of any two clusters has merged.
+    pub rise: f64,
+}
+
+pub(super) struct Forest<'g> {
     pub clusters: Vec<Cluster>,
     /// The homogeneities, side by side for the scans of [`Self::list`].
     values: Vec<f64>,
-    pub overlaps: Overlaps,
+    /// The same for the slots that still hold their leaf, and infinity for the others.
+    leaf_values: Vec<f64>,
+    pub overlaps: Overlaps<'g>,
     pub roster: Roster,
     pub losses: Losses,
 }
 
-impl Forest {
-    pub fn new(gram: &Gram, control: &Control) -> Result<Self> {
-        let overlaps = Overlaps::new(gram, control)?;
+impl<'g> Forest<'g> {
+    pub fn new(gram: &Gram, overlaps: Overlaps<'g>, control: &Control) -> Result<Self> {
         let clusters = (0..gram.variables())
             .into_par_iter()
             .with_min_len(LEAVES_PER_TASK)
             .map_init(|| Workspace::new(gram, control), Workspace::leaf)
             .collect::<Result<Vec<_>>>()?;
         let values: Vec<f64> = clusters.iter().map(|leaf| leaf.spectrum.value).collect();
-        let losses = Losses {
-            // Covariances can be far from 1, and the smallest must still be told apart.
-            tolerance: TIE_TOLERANCE * values.iter().copied().fold(1.0, f64::min),
-            semidefinite: gram.is_semidefinite(),
-        };
         Ok(Self {
             roster: Roster::new(clusters.len()),
+            losses: Losses::new(&values, gram),
+            leaf_values: values.clone(),
             clusters,
             values,
             overlaps,
-            losses,
         })
     }
 
@@ -52,31 +61,53 @@ impl Forest {
         (0..self.clusters.len())
             .into_par_iter()
             .with_min_len(LEAVES_PER_TASK)
-            .map(|leaf| control.check().map(|()| self.list(leaf, None)))
+            .map(|leaf| control.check().and_then(|()| self.list(leaf, None)))
             .collect()
     }
 
-    /// See [`list_best`].
-    pub fn list(&self, owner: usize, marker: Option<(Rank, u32)>) -> Vec<Candidate> {
-        let elders = self.roster.elders(owner);
-        let overlaps = self.overlaps.gather(owner, &elders);
-        let value = self.values[owner];
-        list_best(&self.roster, owner, &elders, marker, |position, limit| {
-            let other = self.values[elders[position] as usize];
-            self.losses
-                .cheap_below(value, other, f64::from(overlaps[position]), limit)
-        })
+    /// See [`Scan::list`].
+    pub fn list(&self, owner: usize, marker: Option<(Rank, u32)>) -> Result<Vec<Candidate>> {
+        if self.leaf_values[owner].is_infinite() {
+            let elders = self.roster.elders(owner);
+            let overlaps = self.overlaps.gather(owner, &elders)?;
+            return Ok(self.list_among(owner, &elders, &overlaps, marker));
+        }
+        // The elders of a leaf are the leaves in lower slots.
+        let scan = Scan {
+            losses: self.losses,
+            value: self.values[owner],
+            partners: &self.leaf_values[..owner],
+            overlaps: &self.overlaps.below(owner)?,
+            pair: &|elder| self.roster.pair(owner, elder),
+        };
+        Ok(scan.list(marker))
+    }
+
+    fn list_among(
+        &self,
+        owner: usize,
+        elders: &[u32],
+        overlaps: &[f32],
+        marker: Option<(Rank, u32)>,
+    ) -> Vec<Candidate> {
+        let scan = Scan {
+            losses: self.losses,
+            value: self.values[owner],
+            partners: &Vec::from_iter(elders.iter().map(|&elder| self.values[elder as usize])),
+            overlaps,
+            pair: &|position| self.roster.pair(owner, elders[position] as usize),
+        };
+        scan.list(marker)
     }
 
     /// The two clusters with the lowest leaves, under their cheap bound.
-    pub fn lowest_pair(&self) -> Candidate {
-        let [low, high] = [0, 1].map(|position| self.roster.alive()[position] as usize);
-        self.candidate(low, high)
+    pub fn lowest_pair(&self) -> Result<Candidate> {
+        self.candidate([0, 1].map(|position| self.roster.alive()[position] as usize))
     }
 
     /// No union is more homogeneous than the `whole` table, which puts a floor under all losses.
     /// Returns it if it is positive, with the first pair that this bound lets tie with it.
-    pub fn first_near_floor(&self, whole: f64) -> Option<(f64, Candidate)> {
+    pub fn first_near_floor(&self, whole: f64) -> Option<(f64, [usize; 2])> {
         let alive = self.roster.alive();
         let value = |&slot: &u32| self.values[slot as usize];
         let keep_least = |[a, b]: [f64; 2], x: f64| [a.min(x), b.min(a.max(x))];
@@ -86,20 +117,21 @@ impl Forest {
         let first = alive.iter().position(|a| value(a) + least <= most)?;
         let (low, later) = (&alive[first], &alive[first + 1..]);
         let high = later.iter().find(|b| value(low) + value(b) <= most)?;
-        (floor > 0.0).then(|| (floor, self.candidate(*low as usize, *high as usize)))
+        (floor > 0.0).then_some((floor, [*low as usize, *high as usize]))
     }
 
-    fn candidate(&self, low: usize, high: usize) -> Candidate {
+    /// Two clusters under their cheap bound.
+    pub fn candidate(&self, [low, high]: [usize; 2]) -> Result<Candidate> {
         let loss = self.losses.cheap(
             self.values[low],
             self.values[high],
-            self.overlaps.get(low, high),
+            self.overlaps.get(low, high)?,
         );
         let pair = self.roster.pair(low, high);
-        Candidate {
+        Ok(Candidate {
             rank: Rank { loss, pair },
             stage: Stage::Cheap,
-        }
+        })
     }
 
     /// The columns of the pair's union.
@@ -108,34 +140,49 @@ impl Forest {
         self.clusters[low].width() + self.clusters[high].width()
     }
 
-    /// Takes a listed candidate to its next stage, and on while it is below `level`.
+    /// Takes a listed candidate to its next stage, and on while it is below the level.
     pub fn tighten(
         &self,
         candidate: &Candidate,
-        level: f64,
+        Pace { level, rise }: Pace,
         workspace: &mut Workspace<'_>,
     ) -> Result<Candidate> {
         let Rank { loss: known, pair } = candidate.rank;
         let (low, high) = pair.slots();
-        let (a, b) = (&self.clusters[low], &self.clusters[high]);
-        let overlap = self.overlaps.get(low, high);
+        let [a, b] = self
+            .roster
+            .elder_first(pair)
+            .map(|slot| &self.clusters[slot]);
+        let overlap = self.overlaps.get(low, high)?;
         let ranked = |loss: f64, stage: Stage| Candidate {
             rank: Rank { loss, pair },
             stage,
         };
         // For two single columns the cheap bound is already the loss, but for rounding.
         if matches!(candidate.stage, Stage::Cheap) && self.width(pair) > 2 {
-            let coupling = workspace.coupling(a, b);
+            let is_loose = known < level - rise;
+            let coupling = workspace.coupling(a, b, is_loose);
             let tight = self.losses.tight(a.spectrum, b.spectrum, coupling, overlap);
-            if tight.max(known) >= level {
+            // Among loose bounds, one barely ahead would soon be back, and then alone.
+            if tight.max(known) >= level + if is_loose { 0.25 * rise } else { 0.0 } {
                 return Ok(ranked(tight.max(known), Stage::Tight));
             }
         }
-        let top = workspace.union(a, b, overlap)?;
-        let loss = self
-            .losses
-            .exact(a.spectrum.value + b.spectrum.value, top.value);
-        Ok(ranked(loss, Stage::Exact(Box::new(top))))
+        // A pair whose loss is proven that far ahead will seldom be looked at again.
+        let apart = a.spectrum.value + b.spectrum.value;
+        let ceilings = [rise, 0.4 * rise].map(|ahead| apart - level.max(known) - ahead);
+        let ceilings = if rise > LEAST_RISE * apart {
+            &ceilings[..]
+        } else {
+            &[]
+        };
+        Ok(match workspace.union(a, b, overlap, ceilings)? {
+            Union::Below(ceiling) => ranked(self.losses.bound(apart, ceiling), Stage::Tight),
+            Union::Top(top) => ranked(
+                self.losses.exact(apart, top.value),
+                Stage::Exact(Box::new(top)),
+            ),
+        })
     }
 
     /// Joins two clusters, and returns the first candidates of their union.
@@ -148,15 +195,21 @@ impl Forest {
     ) -> Result<Vec<Candidate>> {
         /// From this many clusters on, updating their overlaps is worth another thread.
         const CROWD: usize = 512;
+        /// With so few, a second eigenvalue costs more than the evaluations that it saves.
+        const FEW_RIVALS: usize = 6;
         let [a, b] = [low, high].map(|slot| std::mem::take(&mut self.clusters[slot]));
-        let overlap = self.overlaps.get(low, high);
+        let overlap = self.overlaps.get(low, high)?;
         self.values[low] = top.value;
+        (self.leaf_values[low], self.leaf_values[high]) = (f64::INFINITY, f64::INFINITY);
         self.roster.merge(low, high);
         let is_shared = self.roster.alive().len() >= CROWD && a.width() + b.width() > 8;
-        let unite = || workspace.merge(a, b, overlap, top);
+        let has_many_rivals = self.roster.alive().len() > FEW_RIVALS;
+        let unite = || workspace.merge([a, b], overlap, top, has_many_rivals);
         let mut relist = || {
-            self.overlaps.merge(low, high, self.roster.alive());
-            self.list(low, None)
+            let mut others = self.roster.alive().to_vec();
+            others.remove(others.partition_point(|&slot| slot < low as u32));
+            let overlaps = self.overlaps.merge(low, high, &others)?;
+            Ok(self.list_among(low, &others, &overlaps, None))
         };
         let (list, union) = if is_shared {
             rayon::join(relist, unite)
@@ -164,6 +217,6 @@ impl Forest {
             (relist(), unite())
         };
         self.clusters[low] = union?;
-        Ok(list)
+        list
     }
 }

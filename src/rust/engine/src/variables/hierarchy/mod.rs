@@ -13,39 +13,57 @@ mod bounds;
 mod cluster;
 mod finalists;
 mod forest;
+mod memory;
 #[cfg(test)]
 pub(super) mod naive;
 mod overlaps;
 mod queue;
 mod roster;
+mod rounds;
+mod scan;
 mod search;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
 use super::{Dendrogram, Partition};
 use crate::data::{Gram, Shape};
 use crate::{Control, Result};
+use memory::Demand;
+use overlaps::Overlaps;
+use search::Stop;
 
 /// The tree of the variables, or of the groups of them in `leaves`.
 pub fn build(gram: &Gram, leaves: Option<&Partition>, control: &Control) -> Result<Dendrogram> {
+    let demand = demand(gram.shape(), leaves);
+    let capacity = demand.capacity(control.memory_limit());
+    let control = &control.holding(demand.fixed_bytes(capacity));
     match leaves {
         Some(leaves) => {
             leaves.must_cover(gram.variables())?;
-            search::run(&gram.grouped(&leaves.members())?, control)
+            build_within(&gram.grouped(&leaves.members())?, capacity, control)
         }
-        None => search::run(gram, control),
+        None => build_within(gram, capacity, control),
     }
 }
 
+/// With a table of overlaps for at most `capacity` clusters.
+fn build_within(gram: &Gram, capacity: usize, control: &Control) -> Result<Dendrogram> {
+    let merges = if capacity < gram.variables() {
+        rounds::run(gram, capacity, control)
+    } else {
+        search::run(gram, Overlaps::table(gram, control)?, Stop::NEVER, control)
+    };
+    merges.map(Dendrogram::new)
+}
+
+fn demand(shape: Shape, leaves: Option<&Partition>) -> Demand {
+    let groups = leaves.map(Partition::clusters);
+    Demand { shape, groups }
+}
+
 /// An estimate of the peak memory of [`build`] with its [`Gram`], in bytes.
-pub fn bytes_needed(shape: Shape, leaves: Option<&Partition>) -> f64 {
-    /// A leaf's vectors and its candidates, which are most on noise.
-    const PER_LEAF: f64 = 8000.0;
-    /// A thread's stack and the buffers of its products.
-    const PER_THREAD: f64 = 3e6;
-    let count = leaves.map_or(shape.variables, Partition::clusters) as f64;
-    // The clusters' own matrices and scores add up to about the Gram again.
-    let copies = if leaves.is_some() { 3.0 } else { 2.0 };
-    let scratch = PER_LEAF * count + PER_THREAD * rayon::current_num_threads() as f64;
-    copies * shape.gram_bytes() + overlaps::BYTES_PER_PAIR * count * count / 2.0 + scratch
+pub fn bytes_needed(shape: Shape, leaves: Option<&Partition>, control: &Control) -> f64 {
+    let demand = demand(shape, leaves);
+    demand.bytes(demand.capacity(control.memory_limit()))
 }

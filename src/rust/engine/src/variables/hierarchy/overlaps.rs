@@ -1,23 +1,26 @@
 //! The squared Frobenius norm of the cross-products of every two clusters.
+//!
+//! It is held in single precision, rounded up so that bounds stay bounds.
 
-use std::ops::Range;
+use std::borrow::Cow;
 
 use faer::MatRef;
 use rayon::prelude::*;
 
+use super::tiles::{CANCELLATION, Tiles, column};
 use crate::data::Gram;
+use crate::linalg::kernels::{dot, squared_norm};
 use crate::linalg::{Matrix, Symmetric, products, zeroed};
 use crate::{Control, Result};
 
 pub(super) const BYTES_PER_PAIR: f64 = size_of::<f32>() as f64;
-/// The side of a tile of cross-products.
-const TILE: usize = 192;
 
-/// A lower triangle in single precision, rounded up so that bounds stay bounds.
-/// The norms add up over merges.
 #[derive(Debug)]
-pub(super) struct Overlaps {
-    triangle: Vec<f32>,
+pub(super) enum Overlaps<'g> {
+    /// A lower triangle. The norms add up over merges.
+    Table(Vec<f32>),
+    /// Far slower, but needs no memory. Holds `Z`, and the columns in each slot.
+    Computed(&'g Matrix, Vec<Vec<usize>>, &'g Control),
 }
 
 #[inline]
@@ -36,164 +39,154 @@ fn step_up(value: f32) -> f32 {
     f32::from_bits(value.to_bits() + 1)
 }
 
-impl Overlaps {
-    pub fn new(gram: &Gram, control: &Control) -> Result<Self> {
-        let count = gram.variables();
-        let mut triangle: Vec<f32> = zeroed(row_start(count))?;
-        // Large groups of wide data: `‖C_AB‖² = <Z_A Z_A', Z_B Z_B'>` is less work.
-        let mean_width = gram.layout().columns() / count;
-        match gram.rows().filter(|z| z.rows() <= 4 * mean_width) {
-            Some(z) => fill_from_outers(&mut triangle, gram, z, control)?,
-            None => fill_from_tiles(&mut triangle, gram, control)?,
+impl<'g> Overlaps<'g> {
+    pub fn table(gram: &Gram, control: &Control) -> Result<Self> {
+        let mut triangle: Vec<f32> = zeroed(row_start(gram.variables()))?;
+        let tiles = Tiles::new(gram, control)?;
+        control.begin("Comparing variables", triangle.len());
+        let (mut rest, mut stripes) = (triangle.as_mut_slice(), Vec::new());
+        for (index, run) in tiles.runs.iter().enumerate().rev() {
+            let (before, stripe) = rest.split_at_mut(row_start(run.start));
+            stripes.push((index, stripe));
+            rest = before;
         }
-        Ok(Self { triangle })
+        let fill_stripe = |(index, stripe): (usize, &mut [f32])| {
+            let first = row_start(tiles.runs[index].start);
+            tiles.for_each_row(index, control, |variable, others, sums| {
+                let targets = &mut stripe[row_start(variable) - first..][others];
+                for (target, &sum) in targets.iter_mut().zip(sums) {
+                    *target = step_up(sum as f32);
+                }
+            })?;
+            control.advance(stripe.len())
+        };
+        if stripes.len() == 1 {
+            stripes.into_iter().try_for_each(fill_stripe)?;
+        } else {
+            stripes.into_iter().par_bridge().try_for_each(fill_stripe)?;
+        }
+        Ok(Self::Table(triangle))
+    }
+
+    /// For wide data.
+    pub fn computed(gram: &'g Gram, control: &'g Control) -> Self {
+        let columns = (0..gram.variables()).map(|j| gram.layout().columns_of(&[j]));
+        Self::Computed(gram.stored(), columns.collect(), control)
+    }
+
+    pub fn bytes(&self) -> f64 {
+        match self {
+            Self::Table(triangle) => BYTES_PER_PAIR * triangle.len() as f64,
+            Self::Computed(..) => 0.0,
+        }
     }
 
     #[inline]
-    pub fn get(&self, a: usize, b: usize) -> f64 {
-        f64::from(self.triangle[position(a, b)])
+    pub fn get(&self, a: usize, b: usize) -> Result<f64> {
+        Ok(f64::from(match self {
+            Self::Table(triangle) => triangle[position(a, b)],
+            Self::Computed(z, columns, control) => {
+                let mut pair = [&columns[a], &columns[b]];
+                pair.sort_by_key(|columns| columns.len());
+                let energies = energies(z, pair[0], z.select_columns(pair[1])?.view(), control)?;
+                step_up(energies.iter().sum::<f64>() as f32)
+            }
+        }))
+    }
+
+    /// The overlaps of `owner` with each lower slot. Those of emptied slots mean nothing.
+    pub fn below(&self, owner: usize) -> Result<Cow<'_, [f32]>> {
+        Ok(match self {
+            Self::Table(triangle) => Cow::Borrowed(&triangle[row_start(owner)..][..owner]),
+            Self::Computed(..) => Cow::Owned(self.gather(owner, &Vec::from_iter(0..owner as u32))?),
+        })
     }
 
     /// The overlaps of `owner` with `others`. A loop that only loads keeps many
     /// cache misses in flight.
-    pub fn gather(&self, owner: usize, others: &[u32]) -> Vec<f32> {
-        let overlap = |&other: &u32| self.triangle[position(owner, other as usize)];
-        others.iter().map(overlap).collect()
-    }
-
-    /// Adds the overlaps of `high` to those of `low`, for the clusters `alive`.
-    pub fn merge(&mut self, low: usize, high: usize, alive: &[u32]) {
-        for (&other, added) in alive.iter().zip(self.gather(high, alive)) {
-            if other as usize != low {
-                let sum = &mut self.triangle[position(low, other as usize)];
-                *sum = step_up(*sum + added);
+    pub fn gather(&self, owner: usize, others: &[u32]) -> Result<Vec<f32>> {
+        let others = others.iter().map(|&other| other as usize);
+        Ok(match self {
+            Self::Table(triangle) => others
+                .map(|other| triangle[position(owner, other)])
+                .collect(),
+            Self::Computed(z, columns, control) => {
+                let end = others.clone().flat_map(|other| &columns[other]).max();
+                let needed = z.view().subcols(0, end.map_or(0, |last| last + 1));
+                let energies = energies(z, &columns[owner], needed, control)?;
+                let sum = |other: usize| columns[other].iter().map(|&c| energies[c]).sum::<f64>();
+                others.map(|other| step_up(sum(other) as f32)).collect()
             }
-        }
+        })
     }
-}
 
-fn fill_from_tiles(triangle: &mut [f32], gram: &Gram, control: &Control) -> Result<()> {
-    let runs = gram.layout().runs(TILE);
-    control.begin("Comparing variables", triangle.len());
-    let mut rest = triangle;
-    let mut stripes = Vec::with_capacity(runs.len());
-    for (index, run) in runs.iter().enumerate().rev() {
-        let (before, stripe) = rest.split_at_mut(row_start(run.start));
-        stripes.push((index, stripe));
-        rest = before;
-    }
-    let fill_stripe = |(index, stripe): (usize, &mut [f32])| {
-        let run = &runs[index];
-        let (mut buffer, mut sums) = (Vec::new(), Vec::new());
-        for earlier in &runs[..=index] {
-            sum_squares(&mut sums, gram, earlier, run, &mut buffer, control)?;
-            for (i, sums) in run.clone().zip(sums.chunks(earlier.len())) {
-                let row = row_start(i) - row_start(run.start);
-                let targets = &mut stripe[row + earlier.start..row + earlier.end.min(i)];
-                for (target, &sum) in targets.iter_mut().zip(sums) {
-                    *target = step_up(sum as f32);
-                }
+    /// Joins `high` to `low`, and returns the union's overlaps with the ascending `others`.
+    pub fn merge(&mut self, low: usize, high: usize, others: &[u32]) -> Result<Vec<f32>> {
+        let triangle = match self {
+            Self::Table(triangle) => triangle,
+            Self::Computed(_, columns, _) => {
+                let moved = std::mem::take(&mut columns[high]);
+                columns[low].extend(moved);
+                return self.gather(low, others);
             }
-        }
-        control.advance(stripe.len())
-    };
-    if stripes.len() == 1 {
-        return stripes.into_iter().try_for_each(fill_stripe);
-    }
-    stripes.into_iter().par_bridge().try_for_each(fill_stripe)
-}
-
-/// The column-major matrix of the overlaps of the variables `rows` with `columns`.
-fn sum_squares(
-    sums: &mut Vec<f64>,
-    gram: &Gram,
-    rows: &Range<usize>,
-    columns: &Range<usize>,
-    buffer: &mut Vec<f64>,
-    control: &Control,
-) -> Result<()> {
-    sums.clear();
-    sums.resize(rows.len() * columns.len(), 0.0);
-    let owners = |run: &Range<usize>| -> Vec<usize> {
-        let widths = run.clone().map(|j| gram.layout().block(j).len());
-        widths
-            .enumerate()
-            .flat_map(|(owner, width)| std::iter::repeat_n(owner, width))
-            .collect()
-    };
-    let (row_owners, column_owners) = (owners(rows), owners(columns));
-    let (top, left) = (
-        gram.layout().span(rows).start,
-        gram.layout().span(columns).start,
-    );
-    // Only a single variable can be wider than a tile.
-    for (left, column_owners) in (left..).step_by(TILE).zip(column_owners.chunks(TILE)) {
-        for (top, row_owners) in (top..).step_by(TILE).zip(row_owners.chunks(TILE)) {
-            control.check()?;
-            let tile = gram.tile(
-                top..top + row_owners.len(),
-                left..left + column_owners.len(),
-                buffer,
-            );
-            for (j, &owner) in column_owners.iter().enumerate() {
-                add_squares(
-                    &mut sums[owner * rows.len()..][..rows.len()],
-                    row_owners,
-                    column(tile, j),
-                );
-            }
-        }
-    }
-    Ok(())
-}
-
-fn column(tile: MatRef<'_, f64>, j: usize) -> &[f64] {
-    let contiguous = tile.col(j).try_as_col_major();
-    contiguous.expect("tiles are column-major").as_slice()
-}
-
-fn add_squares(sums: &mut [f64], owners: &[usize], entries: &[f64]) {
-    if sums.len() == entries.len() {
-        sums.iter_mut()
-            .zip(entries)
-            .for_each(|(sum, entry)| *sum += entry * entry);
-    } else {
-        owners
-            .iter()
-            .zip(entries)
-            .for_each(|(&owner, entry)| sums[owner] += entry * entry);
+        };
+        let mut sums = Vec::with_capacity(others.len());
+        let mut add = |target: usize, source: usize| {
+            triangle[target] = step_up(triangle[target] + triangle[source]);
+            triangle[target]
+        };
+        // Below both, between them and above both, the positions need no comparison.
+        let (below, rest) = others.split_at(others.partition_point(|&slot| slot < low as u32));
+        let (between, above) = rest.split_at(rest.partition_point(|&slot| slot < high as u32));
+        let (of_low, of_high) = (row_start(low), row_start(high));
+        sums.extend(
+            below
+                .iter()
+                .map(|&c| add(of_low + c as usize, of_high + c as usize)),
+        );
+        sums.extend(
+            between
+                .iter()
+                .map(|&c| add(row_start(c as usize) + low, of_high + c as usize)),
+        );
+        sums.extend(
+            above
+                .iter()
+                .map(|&c| row_start(c as usize))
+                .map(|row| add(row + low, row + high)),
+        );
+        Ok(sums)
     }
 }
 
-fn fill_from_outers(
-    triangle: &mut [f32],
-    gram: &Gram,
+/// Per column `x` of `others`, at least `‖Z[, own]' x‖²`.
+fn energies(
     z: &Matrix,
+    own: &[usize],
+    others: MatRef<'_, f64>,
     control: &Control,
-) -> Result<()> {
-    let count = gram.variables();
-    let mut flattened = Matrix::zeros(row_start(z.rows() + 1), count)?;
-    flattened
-        .par_columns_mut()
-        .enumerate()
-        .try_for_each(|(j, flat)| {
-            let outer = Symmetric::outer_product(z, &gram.layout().columns_of(&[j]), control)?;
-            for i in 0..z.rows() {
-                let row = &mut flat[row_start(i + 1)..][..=i];
-                row.copy_from_slice(outer.row(i));
-                // An entry off the diagonal stands for two.
-                crate::linalg::kernels::scale(&mut row[..i], std::f64::consts::SQRT_2);
-            }
-            Ok(())
-        })?;
-    let mut inner = Matrix::zeros(count, count)?;
-    products::add_upper_gram(inner.view_mut(), flattened.view(), control)?;
-    for i in 0..count {
-        for j in 0..i {
-            // These sums have terms of both signs, so their rounding is not relative.
-            let rounding = 1e-13 * (inner[(i, i)] * inner[(j, j)]).sqrt();
-            triangle[position(i, j)] = step_up((inner[(j, i)].max(0.0) + rounding) as f32);
+) -> Result<Vec<f64>> {
+    const COLUMNS_PER_TASK: usize = 1024;
+    let is_large = own.len() > z.rows();
+    let factor = if is_large {
+        let outer = Symmetric::outer_product(z, own, control)?;
+        Matrix::from_fn(z.rows(), z.rows(), |i, j| outer.row(i.max(j))[i.min(j)])?
+    } else {
+        z.select_columns(own)?
+    };
+    let mut energies = vec![0.0; others.ncols()];
+    let tasks = energies.par_chunks_mut(COLUMNS_PER_TASK).enumerate();
+    tasks.try_for_each(|(task, energies)| {
+        let some = others.subcols(task * COLUMNS_PER_TASK, energies.len());
+        let images = products::multiply(factor.view().transpose(), some)?;
+        for (j, (energy, image)) in energies.iter_mut().zip(images.columns()).enumerate() {
+            *energy = if is_large {
+                dot(image, column(some, j)).max(0.0) + CANCELLATION * own.len() as f64
+            } else {
+                squared_norm(image)
+            };
         }
-    }
-    Ok(())
+        control.check()
+    })?;
+    Ok(energies)
 }

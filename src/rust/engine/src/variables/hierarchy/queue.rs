@@ -104,6 +104,19 @@ impl Queue {
         self.lists[owner] = BinaryHeap::new();
     }
 
+    /// Its memory. This takes time in the number of candidates.
+    pub fn bytes(&self) -> f64 {
+        let vector = |candidate: &Candidate| match &candidate.stage {
+            Stage::Exact(top) => size_of::<Eigenpair>() + size_of_val(&top.vector[..]),
+            _ => 0,
+        };
+        let of_list = |list: &BinaryHeap<Candidate>| {
+            list.capacity() * size_of::<Candidate>() + list.iter().map(vector).sum::<usize>()
+        };
+        let lists: usize = self.lists.iter().map(of_list).sum();
+        (lists + self.fronts.capacity() * size_of::<Rank>()) as f64
+    }
+
     /// No candidate has a lower bound.
     pub fn floor(&self) -> f64 {
         self.fronts
@@ -141,55 +154,4 @@ impl Queue {
             }
         }
     }
-}
-
-/// The best of `owner`'s pairs that its `marker` stands for, or of all its pairs,
-/// and a new marker if some remain. `bound(position, limit)` gives the cheap bound
-/// with one of the `elders`, or anything above `limit` if the bound is.
-pub(super) fn list_best(
-    roster: &Roster,
-    owner: usize,
-    elders: &[u32],
-    marker: Option<(Rank, u32)>,
-    bound: impl Fn(usize, f64) -> f64,
-) -> Vec<Candidate> {
-    const FIRST_LIST: u32 = 8;
-    let count = marker.map_or(FIRST_LIST, |(_, before)| 2 * before);
-    let keep = count as usize + 1;
-    let mut best: Vec<Rank> = Vec::with_capacity(2 * keep);
-    let trim = |best: &mut Vec<Rank>| {
-        let worst = *best.select_nth_unstable(keep - 1).1;
-        best.truncate(keep);
-        worst.loss
-    };
-    // Elders come by ascending slot, so a later one with an equal bound ranks after.
-    let mut threshold = f64::INFINITY;
-    for (position, &elder) in elders.iter().enumerate() {
-        let loss = bound(position, threshold);
-        if loss < threshold {
-            let pair = roster.pair(owner, elder as usize);
-            let rank = Rank { loss, pair };
-            if marker.is_none_or(|(first, _)| rank >= first) {
-                best.push(rank);
-                if best.len() == 2 * keep {
-                    threshold = trim(&mut best);
-                }
-            }
-        }
-    }
-    if best.len() >= keep {
-        trim(&mut best);
-    }
-    let stage = |position: usize| {
-        if position + 1 == keep {
-            Stage::Unlisted(count)
-        } else {
-            Stage::Cheap
-        }
-    };
-    let candidate = |(position, rank)| Candidate {
-        rank,
-        stage: stage(position),
-    };
-    best.into_iter().enumerate().map(candidate).collect()
 }

@@ -44,8 +44,7 @@ impl Roster {
     /// its pairs with them, so its list of pairs can shrink but never grow.
     pub fn elders(&self, owner: usize) -> Vec<u32> {
         let birth = self.births[owner];
-        // The elders of a leaf are leaves in lower slots.
-        let mut elders = self.alive[..self.alive.partition_point(|&slot| slot < birth)].to_vec();
+        let mut elders = self.alive.clone();
         // Without a branch, which would often be mispredicted.
         let mut kept = 0;
         for position in 0..elders.len() {
@@ -72,6 +71,15 @@ impl Roster {
         [low, high]
             .into_iter()
             .find(|&slot| self.births[slot] == pair.birth)
+    }
+
+    pub fn elder_first(&self, pair: Pair) -> [usize; 2] {
+        let (low, high) = pair.slots();
+        if self.births[low] < self.births[high] {
+            [low, high]
+        } else {
+            [high, low]
+        }
     }
 
     /// Whether both clusters still exist.

@@ -4,12 +4,13 @@ use rayon::prelude::*;
 
 use super::cluster::Workspace;
 use super::finalists::Finalists;
-use super::forest::Forest;
+use super::forest::{Forest, Pace};
+use super::overlaps::Overlaps;
 use super::queue::{Candidate, Queue, Rank, Stage};
 use crate::components::first_of_all;
 use crate::data::Gram;
 use crate::linalg::Eigenpair;
-use crate::variables::{Dendrogram, Merge};
+use crate::variables::Merge;
 use crate::{Control, Error, Result};
 
 /// The columns of all its unions from which a batch is shared between threads.
@@ -23,14 +24,40 @@ const MANY_TIES: usize = 4;
 /// A pair under its exact loss, with a short eigenvector.
 const BYTES_PER_FINALIST: f64 = 400.0;
 
-pub(super) fn run(gram: &Gram, control: &Control) -> Result<Dendrogram> {
+/// Where merging ends.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stop {
+    /// Before the first loss that is not below this.
+    pub loss: f64,
+    pub clusters: usize,
+}
+
+impl Stop {
+    pub const NEVER: Self = Self {
+        loss: f64::INFINITY,
+        clusters: 1,
+    };
+}
+
+pub(super) fn run<'g>(
+    gram: &'g Gram,
+    overlaps: Overlaps<'g>,
+    stop: Stop,
+    control: &'g Control,
+) -> Result<Vec<Merge>> {
     let mut search = Search {
-        forest: Forest::new(gram, control)?,
+        forest: Forest::new(gram, overlaps, control)?,
         queue: Queue::new(gram.variables()),
         finalists: Finalists::default(),
         workspace: Workspace::new(gram, control),
-        level: f64::NEG_INFINITY,
+        pace: Pace {
+            level: f64::NEG_INFINITY,
+            rise: 0.0,
+        },
+        history: Vec::new(),
         whole: None,
+        audited: 0.0,
+        unaudited: 0,
         gram,
         control,
     };
@@ -38,8 +65,21 @@ pub(super) fn run(gram: &Gram, control: &Control) -> Result<Dendrogram> {
         search.queue.extend(leaf, list);
     }
     control.begin("Merging", gram.variables() - 1);
-    let merges: Result<Vec<_>> = (1..gram.variables()).map(|_| search.merge_best()).collect();
-    merges.map(Dendrogram::new)
+    let mut merges = Vec::new();
+    for left in (stop.clusters..gram.variables()).rev() {
+        let (rank, top) = search.next_winner()?;
+        if rank.loss >= stop.loss {
+            break;
+        }
+        let ((low, high), height) = (rank.pair.slots(), rank.loss * gram.unit());
+        merges.push(Merge { low, high, height });
+        // The last union is the costliest, and nothing is left to compare it with.
+        if left > stop.clusters {
+            search.merge(rank, top)?;
+        }
+        control.advance(1)?;
+    }
+    Ok(merges)
 }
 
 /// A candidate out of the queue, with its owner.
@@ -48,40 +88,51 @@ type Taken = (usize, Candidate);
 struct Search<'g> {
     gram: &'g Gram,
     control: &'g Control,
-    forest: Forest,
+    forest: Forest<'g>,
     queue: Queue,
     finalists: Finalists,
     workspace: Workspace<'g>,
-    /// The loss of the last merge. The next is seldom less, so every bound below
-    /// this will need work, and they can get it together.
-    level: f64,
+    pace: Pace,
+    /// The losses of the merges so far.
+    history: Vec<f64>,
     /// The homogeneity of all variables together, once many ties have made it worth knowing.
     whole: Option<f64>,
+    /// The bytes of the candidates when last counted, and the candidates tightened since.
+    audited: f64,
+    unaudited: usize,
 }
 
 impl Search<'_> {
-    fn merge_best(&mut self) -> Result<Merge> {
-        let (rank, top) = loop {
+    fn next_winner(&mut self) -> Result<(Rank, Eigenpair)> {
+        loop {
             if let Some(winner) = self.lowest_pair_if_tied()? {
-                break winner;
+                return Ok(winner);
             }
             if let Some(winner) = self.first_pair_at_floor()? {
-                break winner;
+                return Ok(winner);
             }
             match self.find_best()? {
-                Some(winner) => break winner,
+                Some(winner) => return Ok(winner),
                 None => self.whole = Some(first_of_all(self.gram, &self.control.quiet())?.value),
             }
-        };
+        }
+    }
+
+    fn merge(&mut self, rank: Rank, top: Eigenpair) -> Result<()> {
         let (low, high) = rank.pair.slots();
         let list = self.forest.merge(low, high, top, &mut self.workspace)?;
         self.queue.clear(low);
         self.queue.clear(high);
         self.queue.extend(low, list);
-        self.level = rank.loss;
-        self.control.advance(1)?;
-        let height = rank.loss * self.gram.unit();
-        Ok(Merge { low, high, height })
+        self.history.push(rank.loss);
+        // As far as it rose while the clusters halved.
+        let span = 1 + self.forest.roster.alive().len();
+        let rise = rank.loss - self.history[self.history.len().saturating_sub(span)];
+        self.pace = Pace {
+            level: rank.loss,
+            rise,
+        };
+        Ok(())
     }
 
     /// The pair of the lowest leaves wins every tie. So if no bound is clearly below its
@@ -92,7 +143,12 @@ impl Search<'_> {
             .map_or(f64::INFINITY, |rank| rank.loss)
             .min(self.queue.floor());
         let ceiling = least + self.forest.losses.tolerance;
-        self.exact_if_below(self.forest.lowest_pair(), ceiling)
+        let lowest = self.forest.lowest_pair()?;
+        // A bound far below the level is no sign of a tie, but of loose bounds.
+        if lowest.rank.loss < self.pace.level - 1e-6 * self.pace.level.abs() {
+            return Ok(None);
+        }
+        self.exact_if_below(lowest, ceiling)
     }
 
     /// Among the indicators of a balanced factor, every union is as homogeneous as the whole.
@@ -103,6 +159,7 @@ impl Search<'_> {
             .and_then(|whole| self.forest.first_near_floor(whole))
         {
             Some((floor, first)) => {
+                let first = self.forest.candidate(first)?;
                 self.exact_if_below(first, floor + self.forest.losses.tolerance)
             }
             None => Ok(None),
@@ -118,9 +175,14 @@ impl Search<'_> {
             if let Stage::Exact(top) = candidate.stage {
                 return Ok(Some((candidate.rank, *top)));
             }
-            candidate = self
-                .forest
-                .tighten(&candidate, ceiling, &mut self.workspace)?;
+            candidate = self.forest.tighten(
+                &candidate,
+                Pace {
+                    level: ceiling,
+                    rise: 0.0,
+                },
+                &mut self.workspace,
+            )?;
         }
         Ok(None)
     }
@@ -133,7 +195,6 @@ impl Search<'_> {
         let mut taken = 0;
         loop {
             let ties = self.finalists.count() + taken;
-            self.control.require(BYTES_PER_FINALIST * ties as f64)?;
             if self.whole.is_none() && ties > MANY_TIES * self.gram.variables() {
                 self.put_back(batch);
                 return Ok(None);
@@ -146,11 +207,14 @@ impl Search<'_> {
                 Some(least) => rank.loss <= least.loss + tolerance,
             };
             let is_due =
-                |rank: Rank| could_win(rank) && (batch.is_empty() || rank.loss < self.level);
+                |rank: Rank| could_win(rank) && (batch.is_empty() || rank.loss < self.pace.level);
             match self.queue.pop_if(&self.forest.roster, is_due) {
                 Some((owner, candidate)) => match candidate.stage {
                     Stage::Exact(top) => self.finalists.insert(candidate.rank, top),
-                    Stage::Unlisted(count) => self.list_more(owner, candidate.rank, count),
+                    Stage::Unlisted(count) => {
+                        let more = self.forest.list(owner, Some((candidate.rank, count)))?;
+                        self.queue.extend(owner, more);
+                    }
                     _ => {
                         taken += 1;
                         batch.push((owner, candidate));
@@ -167,11 +231,6 @@ impl Search<'_> {
         }
     }
 
-    fn list_more(&mut self, owner: usize, marker: Rank, count: u32) {
-        self.queue
-            .extend(owner, self.forest.list(owner, Some((marker, count))));
-    }
-
     /// Empties `batch` into the queue, with better bounds.
     fn tighten(&mut self, batch: &mut Vec<Taken>) -> Result<()> {
         if let [(_, lone)] = &batch[..] {
@@ -180,9 +239,9 @@ impl Search<'_> {
                 self.look_ahead(batch);
             }
         }
-        let (forest, level, control) = (&self.forest, self.level, self.control);
+        let (forest, pace, control) = (&self.forest, self.pace, self.control);
         let tighten = |workspace: &mut Workspace<'_>, (_, candidate): &mut Taken| {
-            *candidate = forest.tighten(candidate, level, workspace)?;
+            *candidate = forest.tighten(candidate, pace, workspace)?;
             control.check()
         };
         let width: usize = batch
@@ -199,7 +258,19 @@ impl Search<'_> {
                 .iter_mut()
                 .try_for_each(|taken| tighten(&mut self.workspace, taken))?;
         }
+        self.unaudited += batch.len();
         self.put_back(batch.drain(..));
+        self.audit_memory()
+    }
+
+    /// No estimate bounds the pairs that stay in the race, so their memory is watched.
+    fn audit_memory(&mut self) -> Result<()> {
+        if (self.unaudited * size_of::<Candidate>()) as f64 > 0.125 * self.audited {
+            let finalists = BYTES_PER_FINALIST * self.finalists.count() as f64;
+            (self.audited, self.unaudited) = (self.queue.bytes() + finalists, 0);
+            self.control
+                .require(self.forest.overlaps.bytes() + self.audited)?;
+        }
         Ok(())
     }
 

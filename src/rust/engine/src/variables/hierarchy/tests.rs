@@ -3,11 +3,12 @@
 
 use rand::RngExt;
 
-use super::cluster::Workspace;
+use super::cluster::{Union, Workspace};
 use super::forest::Forest;
-use super::{build, naive};
+use super::overlaps::Overlaps;
+use super::{build, build_within, bytes_needed, naive};
 use crate::Control;
-use crate::data::Gram;
+use crate::data::{Gram, Shape};
 use crate::linalg::Matrix;
 use crate::testing::{KINDS, Kind, Sample, generator, with_threads};
 use crate::variables::{Merge, Partition};
@@ -120,6 +121,39 @@ fn equals_the_naive_hierarchy_on_balanced_indicators() {
     }
 }
 
+#[test]
+fn rounds_give_the_tree_of_the_whole_table() {
+    let control = Control::default();
+    for (seed, kind) in (0..).zip(KINDS) {
+        for (rows, variables) in [(6, 90), (30, 400)] {
+            let gram = Sample::sized(kind, rows, variables, seed).gram();
+            let whole = build(&gram, None, &control).unwrap();
+            for capacity in [2, 7, variables / 3, variables - 1] {
+                let in_rounds = build_within(&gram, capacity, &control).unwrap();
+                let case = format!("{kind:?} {rows} x {variables} within {capacity}");
+                assert_same_merges(in_rounds.merges(), whole.merges(), &case);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_lower_limit_lowers_the_estimate_of_wide_data_only() {
+    let estimate = |rows, limit| {
+        let (columns, variables) = (100_000, 100_000);
+        let shape = Shape {
+            rows,
+            columns,
+            variables,
+        };
+        bytes_needed(shape, None, &Control::new(limit))
+    };
+    assert!((2e9..4e9).contains(&estimate(Some(100), f64::INFINITY)));
+    assert!((0.99e9..=1e9).contains(&estimate(Some(100), 1e9)));
+    assert!((3e8..1e9).contains(&estimate(Some(100), 1.0)));
+    assert_eq!(estimate(None, 1e9), estimate(None, f64::INFINITY));
+}
+
 /// Merges at random, so that the bounds also meet clusters that the hierarchy would avoid.
 #[test]
 fn every_bound_is_below_the_loss() {
@@ -131,7 +165,8 @@ fn every_bound_is_below_the_loss() {
         let sample = Sample::random(kind, seed);
         let (gram, products) = (sample.gram(), sample.plain_products());
         let mut workspace = Workspace::new(&gram, &control);
-        let mut forest = Forest::new(&gram, &control).unwrap();
+        let overlaps = Overlaps::table(&gram, &control).unwrap();
+        let mut forest = Forest::new(&gram, overlaps, &control).unwrap();
         let mut columns: Vec<_> = (0..gram.variables())
             .map(|j| gram.layout().columns_of(&[j]))
             .collect();
@@ -150,15 +185,20 @@ fn every_bound_is_below_the_loss() {
                 let value = |columns: &[usize]| naive::homogeneity(&products, columns).unwrap();
                 let together = value(&[&columns[chosen][..], &columns[other]].concat());
                 let loss = value(&columns[chosen]) + value(&columns[other]) - together;
-                let overlap = forest.overlaps.get(chosen, other);
+                let overlap = forest.overlaps.get(chosen, other).unwrap();
                 let cheap = forest
                     .losses
                     .cheap(a.spectrum.value, b.spectrum.value, overlap);
-                let tight =
-                    forest
-                        .losses
-                        .tight(a.spectrum, b.spectrum, workspace.coupling(a, b), overlap);
-                let top = workspace.union(a, b, overlap).unwrap();
+                let tight = forest.losses.tight(
+                    a.spectrum,
+                    b.spectrum,
+                    workspace.coupling(a, b, seed % 2 == 0),
+                    overlap,
+                );
+                let ceilings = [together - 1e-9, together];
+                let Ok(Union::Top(top)) = workspace.union(a, b, overlap, &ceilings) else {
+                    panic!("{kind:?} {seed}: a false ceiling was proven");
+                };
                 let case = format!("{kind:?} {seed}: {cheap} {tight} {loss}");
                 assert!(cheap.max(tight) <= loss + 1e-13, "{case}");
                 assert!((top.value - together).abs() < 1e-12, "{case}");

@@ -1,0 +1,63 @@
+//! How much memory a tree takes, and so how many clusters its table can hold.
+
+use super::overlaps::BYTES_PER_PAIR;
+use crate::data::Shape;
+
+/// A cluster's vectors and its candidates, which are most on noise.
+const PER_CLUSTER: f64 = 8000.0;
+/// What the rounds know of a cluster that is not in the table.
+const PER_SLEEPER: f64 = 200.0;
+/// A thread's stack and the buffers of its products.
+const PER_THREAD: f64 = 3e6;
+/// A table of 2 GB. With more, a tree is no quicker than in rounds.
+const MOST_CLUSTERS: usize = 31_600;
+/// A smaller share of the leaves would take too many rounds.
+const LEAST_SHARE: usize = 16;
+const LEAST_CLUSTERS: usize = 64;
+
+/// A tree to be built.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Demand {
+    pub shape: Shape,
+    /// The number of leaves, if they are groups of variables.
+    pub groups: Option<usize>,
+}
+
+impl Demand {
+    pub fn leaves(&self) -> usize {
+        self.groups.unwrap_or(self.shape.variables)
+    }
+
+    /// With the [`crate::data::Gram`], and a table for so many clusters.
+    pub fn bytes(&self, capacity: usize) -> f64 {
+        let awake = capacity as f64;
+        self.fixed_bytes(capacity) + (0.5 * BYTES_PER_PAIR * awake + PER_CLUSTER) * awake
+    }
+
+    /// All but the table and the candidates.
+    pub fn fixed_bytes(&self, capacity: usize) -> f64 {
+        let in_rounds = capacity < self.leaves();
+        let regroupings = usize::from(self.groups.is_some()) + usize::from(in_rounds);
+        // The clusters' own matrices and scores add up to about the Gram again. On wide
+        // data their outer products can be twice that.
+        let own = if self.shape.is_wide() { 2 } else { 1 };
+        let copies = (1 + regroupings + own) as f64;
+        copies * self.shape.gram_bytes()
+            + PER_SLEEPER * (self.leaves() - capacity) as f64
+            + PER_THREAD * rayon::current_num_threads() as f64
+    }
+
+    /// The clusters that the table should hold under a `limit`, which even these may exceed.
+    pub fn capacity(&self, limit: f64) -> usize {
+        let leaves = self.leaves();
+        // Stored cross-products are four times the table, so rounds would save little.
+        if !self.shape.is_wide() || (leaves <= MOST_CLUSTERS && self.bytes(leaves) <= limit) {
+            return leaves;
+        }
+        let least = (leaves / LEAST_SHARE).clamp(LEAST_CLUSTERS, MOST_CLUSTERS);
+        let fitting =
+            (least..leaves.min(MOST_CLUSTERS + 1)).rfind(|&count| self.bytes(count) <= limit);
+        let is_less = least < leaves && self.bytes(least) < self.bytes(leaves);
+        fitting.unwrap_or(if is_less { least } else { leaves })
+    }
+}

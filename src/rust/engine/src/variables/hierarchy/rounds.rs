@@ -1,0 +1,140 @@
+//! The hierarchy of more variables than the table of overlaps can hold.
+//!
+//! A cluster whose cheap bounds are all at least `t` takes no part in a merge while the losses
+//! stay below `t`. So each round leaves most clusters asleep, and merges the others up to the
+//! level at which the first sleeper would wake.
+//!
+//! See "Rounds" in `docs/algorithms.md`.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::bounds::Losses;
+use super::cluster::Workspace;
+use super::overlaps::Overlaps;
+use super::search::{self, Stop};
+use super::tiles::Tiles;
+use crate::data::Gram;
+use crate::variables::Merge;
+use crate::{Control, Result};
+
+/// A round is not worth its pass unless it merges one in so many of the table's clusters.
+const POOR_YIELD: usize = 32;
+
+/// The merges of wide data, with a table for at most `capacity` clusters.
+pub(super) fn run(gram: &Gram, capacity: usize, control: &Control) -> Result<Vec<Merge>> {
+    let mut rounds = Rounds {
+        clusters: (0..gram.variables()).map(|leaf| vec![leaf]).collect(),
+        merges: Vec::new(),
+        control,
+        quiet: control.quiet(),
+        gram,
+    };
+    control.begin("Merging", gram.variables() - 1);
+    while rounds.clusters.len() > capacity {
+        let before = rounds.clusters.len();
+        rounds.merge_below_sleepers(capacity)?;
+        let left = rounds.clusters.len();
+        if left > capacity && (before - left) * POOR_YIELD < capacity {
+            rounds.merge_without_table(capacity)?;
+        }
+    }
+    let all = Vec::from_iter(0..rounds.clusters.len());
+    rounds.merge_in_table(&all, Stop::NEVER)?;
+    Ok(rounds.merges)
+}
+
+struct Rounds<'g> {
+    gram: &'g Gram,
+    control: &'g Control,
+    quiet: Control,
+    /// Their leaves, the lowest first. They ascend by that, which keeps the order of ties.
+    clusters: Vec<Vec<usize>>,
+    merges: Vec<Merge>,
+}
+
+impl Rounds<'_> {
+    fn merge_below_sleepers(&mut self, capacity: usize) -> Result<()> {
+        let (levels, blur) = waking_levels(&self.gram.grouped(&self.clusters)?, &self.quiet)?;
+        let first_waking = *levels
+            .clone()
+            .select_nth_unstable_by(capacity, f64::total_cmp)
+            .1;
+        let awake = Vec::from_iter((0..levels.len()).filter(|&j| levels[j] < first_waking));
+        let stop = Stop {
+            loss: first_waking - blur,
+            ..Stop::NEVER
+        };
+        self.merge_in_table(&awake, stop)
+    }
+
+    fn merge_in_table(&mut self, chosen: &[usize], stop: Stop) -> Result<()> {
+        if chosen.len() < 2 {
+            return Ok(());
+        }
+        let groups = Vec::from_iter(chosen.iter().map(|&j| self.clusters[j].clone()));
+        let gram = self.gram.grouped(&groups)?;
+        let overlaps = Overlaps::table(&gram, &self.quiet)?;
+        let merges = search::run(&gram, overlaps, stop, &self.quiet)?;
+        self.record(&merges, chosen)
+    }
+
+    /// Among many ties, and on noise, too few clusters can sleep.
+    fn merge_without_table(&mut self, capacity: usize) -> Result<()> {
+        let gram = self.gram.grouped(&self.clusters)?;
+        let stop = Stop {
+            clusters: capacity,
+            ..Stop::NEVER
+        };
+        let overlaps = Overlaps::computed(&gram, &self.quiet);
+        let merges = search::run(&gram, overlaps, stop, &self.quiet)?;
+        self.record(&merges, &Vec::from_iter(0..self.clusters.len()))
+    }
+
+    /// The `merges` are among the `chosen` clusters.
+    fn record(&mut self, merges: &[Merge], chosen: &[usize]) -> Result<()> {
+        for merge in merges {
+            let moved = std::mem::take(&mut self.clusters[chosen[merge.high]]);
+            let union = &mut self.clusters[chosen[merge.low]];
+            self.merges.push(Merge {
+                low: union[0],
+                high: moved[0],
+                height: merge.height,
+            });
+            union.extend(moved);
+        }
+        self.clusters.retain(|leaves| !leaves.is_empty());
+        self.control.advance(merges.len())
+    }
+}
+
+/// Per variable, the least of its cheap bounds. Then how far rounding can move any loss.
+fn waking_levels(gram: &Gram, control: &Control) -> Result<(Vec<f64>, f64)> {
+    let value =
+        |workspace: &mut Workspace<'_>, j| workspace.leaf(j).map(|leaf| leaf.spectrum.value);
+    let values = (0..gram.variables()).into_par_iter();
+    let values = values.map_init(|| Workspace::new(gram, control), value);
+    let values: Vec<f64> = values.collect::<Result<_>>()?;
+    let (losses, tiles) = (Losses::new(&values, gram), Tiles::new(gram, control)?);
+    // No loss of wide data is negative, so the bits are in the order of the numbers.
+    let least = Vec::from_iter(values.iter().map(|value| AtomicU64::new(value.to_bits())));
+    let level = |j: usize| f64::from_bits(least[j].load(Relaxed));
+    let stripes = (0..tiles.runs.len()).rev().par_bridge();
+    stripes.try_for_each(|index| {
+        tiles.for_each_row(index, control, |own, others, overlaps| {
+            let mut own_level = level(own);
+            for (other, &overlap) in others.zip(overlaps) {
+                let limit = own_level.max(level(other));
+                if losses.may_be_below(values[own], values[other], overlap, limit) {
+                    let bound = losses.cheap(values[own], values[other], overlap);
+                    least[other].fetch_min(bound.to_bits(), Relaxed);
+                    own_level = own_level.min(bound);
+                }
+            }
+            least[own].fetch_min(own_level.to_bits(), Relaxed);
+        })
+    })?;
+    let blur = 4.0 * losses.resolution(values.iter().sum());
+    Ok(((0..values.len()).map(level).collect(), blur))
+}

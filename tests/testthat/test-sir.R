@@ -165,3 +165,24 @@ test_that("the response of many rows is the kernel's mean, far from them too", {
     }
   }
 })
+
+test_that("on two indices it is the kernel's mean too", {
+  withr::local_seed(1)
+  x <- matrix(rnorm(9000), 3000, dimnames = list(NULL, c("a", "b", "c")))
+  y <- x[, 1] / (0.5 + (x[, 2] + 1.5)^2)
+  fit <- sir(x, y, ndim = 2)
+  new <- rbind(x[1:1500, ] + 0.1, 30)
+  spreads <- sqrt(colMeans(fit$indices^2))
+  along <- function(j) {
+    (outer(predict(fit, new)[, j], fit$indices[, j], "-") / spreads[j])^2
+  }
+  squares <- along(1) + along(2)
+  squares <- squares - apply(squares, 1, min)
+  for (bandwidth in c(1, 0.1)) {
+    kernel <- exp(-squares / bandwidth^2 / 2)
+    expect_close(
+      unname(predict(fit, new, "response", bandwidth)),
+      unname(kernel %*% y)[, 1] / unname(rowSums(kernel))
+    )
+  }
+})

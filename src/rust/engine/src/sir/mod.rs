@@ -8,8 +8,8 @@
 pub mod bagging;
 pub mod clustered;
 mod estimate;
+mod grid;
 mod kmeans;
-mod series;
 pub mod smoother;
 pub mod subspace;
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::estimate::Response;
-use super::series::{Row, Series};
+use super::grid::Grid;
 use crate::linalg::kernels::{add_scaled, squared_norm};
 use crate::linalg::{Matrix, exact_scale, first_largest};
 use crate::{Control, Error, Result};
@@ -129,22 +129,28 @@ impl<'a> Smoother<'a> {
         Ok((WIDEST * 0.5_f64.powf(0.5 * best as f64), errors[best]))
     }
 
-    /// For one index and many rows, the kernel sums and what scales a point for them.
-    fn series(&self, bandwidth: f64) -> Result<Option<(Series, f64)>> {
-        const FEW_ROWS: usize = 500;
+    /// Row `at` of `points`, in bandwidths.
+    fn place(&self, points: &Matrix, at: usize, bandwidth: f64) -> Vec<f64> {
+        let indices = points.columns().zip(&self.inverse_spreads);
+        indices
+            .map(|(index, factor)| index[at] * factor / bandwidth)
+            .collect()
+    }
+
+    /// The kernel sums of the rows, if that is the quicker way to so many `points`.
+    fn grid(&self, points: usize, bandwidth: f64, control: &Control) -> Result<Option<Grid>> {
         // Below this, places in bandwidths would lose digits that their differences need.
         const NARROW: f64 = 1e-3;
-        if self.indices.cols() > 1 || self.indices.rows() <= FEW_ROWS || bandwidth < NARROW {
+        let (rows, indices) = (self.indices.rows(), self.indices.cols());
+        if bandwidth < NARROW || !Grid::pays(rows, points, indices, self.outputs()) {
             return Ok(None);
         }
-        let scale = self.inverse_spreads[0] / bandwidth;
-        let row = |(i, x): (usize, &f64)| Row {
-            place: x * scale,
-            weight: self.response.weights[i],
-            output: self.output(i),
-        };
-        let rows = self.indices.column(0).iter().enumerate().map(row).collect();
-        Ok(Some((Series::new(rows, self.outputs())?, scale)))
+        let mut places = Matrix::zeros(indices, rows)?;
+        for (row, target) in places.columns_mut().enumerate() {
+            target.copy_from_slice(&self.place(self.indices, row, bandwidth));
+        }
+        let rows = Vec::from_iter((0..rows).map(|i| (self.response.weights[i], self.output(i))));
+        Grid::new(&places, &rows, self.outputs(), control)
     }
 
     /// A column per row of `points`.
@@ -155,15 +161,14 @@ impl<'a> Smoother<'a> {
         )?;
         control.begin("Smoothing", points.rows());
         let mut predictions = Matrix::zeros(self.outputs(), points.rows())?;
-        let series = self.series(bandwidth)?;
+        let grid = self.grid(points.rows(), bandwidth, control)?;
         predictions
             .par_columns_mut()
             .enumerate()
             .try_for_each(|(row, target)| {
-                let quick =
-                    |(series, scale): &(Series, f64)| series.means(points[(row, 0)] * scale);
+                let quick = |grid: &Grid| grid.means(&self.place(points, row, bandwidth));
                 let by_rows = || self.estimates((points, row), None, bandwidth, 1);
-                target.copy_from_slice(&series.as_ref().and_then(quick).unwrap_or_else(by_rows));
+                target.copy_from_slice(&grid.as_ref().and_then(quick).unwrap_or_else(by_rows));
                 control.advance(1)
             })?;
         Ok(predictions)

@@ -94,8 +94,40 @@ impl<'g> Submatrix<'g> {
                 return Ok(());
             }
         }
-        *self = Self::new(self.gram, variables, control)?;
+        *self = match &self.form {
+            Form::Block(block) => self.with_block_from(block, variables, control)?,
+            _ => Self::new(self.gram, variables, control)?,
+        };
         Ok(())
+    }
+
+    /// The submatrix of `variables`, with the entries that this one's `block` has already.
+    fn with_block_from(
+        &self,
+        block: &Symmetric,
+        variables: &[usize],
+        control: &Control,
+    ) -> Result<Self> {
+        let (gram, columns) = (self.gram, self.gram.layout().columns_of(variables));
+        let known = Vec::from_iter(columns.iter().map(|c| self.columns.binary_search(c).ok()));
+        if !prefers_block(gram, columns.len()) || 2 * known.iter().flatten().count() < columns.len()
+        {
+            return Self::new(gram, variables, control);
+        }
+        let block = Symmetric::from_rows(columns.len(), |i, row| {
+            let Some(old) = known[i].map(|position| block.row(position)) else {
+                return gram.fill(row, &columns[..=i], columns[i]);
+            };
+            for ((entry, known), &column) in row.iter_mut().zip(&known).zip(&columns) {
+                *entry =
+                    known.map_or_else(|| gram.entry(columns[i], column), |position| old[position]);
+            }
+        })?;
+        Ok(Self {
+            gram,
+            columns,
+            form: Form::Block(block),
+        })
     }
 
     pub fn columns(&self) -> &[usize] {

@@ -7,6 +7,7 @@ mod description;
 pub mod division;
 pub mod hierarchy;
 pub mod independence;
+mod moves;
 mod partition;
 pub mod procedure;
 pub mod rand_index;

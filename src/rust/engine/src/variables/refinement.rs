@@ -10,10 +10,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::Partition;
 use super::allocation::for_each_fit;
+use super::moves::{Changing, Margins};
 use super::relocation::{Relocated, TO_THE_END, relocate};
 use super::spectra::{Scored, Spectra};
 use super::splitting::{Split, Splitter};
-use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
 use crate::linalg::{Lanczos, top_of_two};
 use crate::{Control, Result};
@@ -45,45 +45,12 @@ pub fn refine(gram: &Gram, relocated: Relocated, control: &Control) -> Result<Re
     })
 }
 
-/// The most that a cluster gains from a variable, and the least that it loses with one.
-///
-/// In the space of the rows, the cluster is at most `second · I + gap · u u'`, with
-/// `u` its score. Adding or removing a variable with the squared loading `fit` on `u`
-/// changes that bound in a plane.
-struct Margins {
-    gap: f64,
-}
-
-impl Margins {
-    fn of(cluster: &Scored<'_>) -> Self {
-        Self {
-            gap: (cluster.first.value - cluster.second).max(0.0),
-        }
-    }
-
-    fn most_gained(&self, variance: f64, fit: f64) -> f64 {
-        top_of_two(self.gap, variance, self.gap * fit) - self.gap
-    }
-
-    fn least_lost(&self, variance: f64, fit: f64) -> f64 {
-        let sum = self.gap + variance;
-        0.5 * (sum - (sum * sum - 4.0 * self.gap * fit).max(0.0).sqrt())
-    }
-}
-
 /// A move that the margins do not rule out.
 struct Prospect {
     variable: usize,
     target: usize,
     most_gained: f64,
     least_lost: f64,
-}
-
-/// A cluster while variables come and go.
-struct Changing<'g> {
-    members: Vec<usize>,
-    submatrix: Submatrix<'g>,
-    first: Component,
 }
 
 struct Refiner<'g> {
@@ -157,11 +124,7 @@ impl<'g> Refiner<'g> {
         partition: &Partition,
         spectra: &Spectra<'g>,
     ) -> Result<Option<Partition>> {
-        let changing = |cluster: &Scored<'g>| Changing {
-            members: cluster.members.clone(),
-            submatrix: cluster.submatrix.clone(),
-            first: cluster.first.clone(),
-        };
+        let changing = |cluster| Changing::new(self.gram, cluster);
         let mut clusters: Vec<Changing<'g>> = spectra.clusters.iter().map(changing).collect();
         let mut labels = partition.labels().to_vec();
         let mut known_losses = vec![0.0; labels.len()];
@@ -169,7 +132,7 @@ impl<'g> Refiner<'g> {
             variable,
             target,
             most_gained,
-            ..
+            least_lost,
         } in self.prospects(partition, spectra)?
         {
             let own = partition.labels()[variable];
@@ -177,13 +140,17 @@ impl<'g> Refiner<'g> {
             if !is_free || most_gained <= known_losses[variable] {
                 continue;
             }
-            let left = self.toggled(&clusters[own], variable)?;
-            let lost = clusters[own].first.value - left.first.value;
-            known_losses[variable] = lost;
-            if most_gained <= lost {
+            let needed = least_lost.max(known_losses[variable]) + self.least_gain;
+            if !clusters[target].may_gain(variable, needed) {
                 continue;
             }
-            let joined = self.toggled(&clusters[target], variable)?;
+            let left = clusters[own].toggled(variable, &mut self.lanczos, &self.control)?;
+            let lost = clusters[own].first.value - left.first.value;
+            known_losses[variable] = lost;
+            if most_gained <= lost || !clusters[target].may_gain(variable, lost + self.least_gain) {
+                continue;
+            }
+            let joined = clusters[target].toggled(variable, &mut self.lanczos, &self.control)?;
             if joined.first.value - clusters[target].first.value > lost + self.least_gain {
                 (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
             }
@@ -195,40 +162,6 @@ impl<'g> Refiner<'g> {
         (labels != partition.labels())
             .then(|| Partition::new(labels))
             .transpose()
-    }
-
-    /// The cluster without `variable` if it has it, and else with it.
-    fn toggled(&mut self, cluster: &Changing<'g>, variable: usize) -> Result<Changing<'g>> {
-        let mut members = cluster.members.clone();
-        let mut guess = cluster.first.direction.clone();
-        let block = self.gram.layout().block(variable);
-        let at = cluster
-            .submatrix
-            .columns()
-            .partition_point(|&c| c < block.start);
-        match members.binary_search(&variable) {
-            Ok(position) => {
-                members.remove(position);
-                guess.drain(at..at + block.len());
-            }
-            Err(position) => {
-                members.insert(position, variable);
-                guess.splice(at..at, block.map(|_| 0.0));
-            }
-        }
-        let mut submatrix = cluster.submatrix.clone();
-        submatrix.change_to(&members, &self.control)?;
-        let first = submatrix.first(
-            Some(&guess),
-            Accuracy::Value,
-            &mut self.lanczos,
-            &self.control,
-        )?;
-        Ok(Changing {
-            members,
-            submatrix,
-            first,
-        })
     }
 
     /// Each cluster with the one that its score would merge with most cheaply.

@@ -1,0 +1,108 @@
+//! What one variable adds to a cluster: bounds on it, and its exact value.
+//!
+//! See "Refinement" in `docs/algorithms.md`.
+
+use super::spectra::Scored;
+use crate::components::{Accuracy, Component, Submatrix};
+use crate::data::Gram;
+use crate::linalg::kernels::{dot, squared_norm};
+use crate::linalg::{Lanczos, top_of_two};
+use crate::{Control, Result};
+
+/// The most that a cluster gains from a variable, and the least that it loses with one.
+///
+/// In the space of the rows, the cluster is at most `second · I + gap · u u'`, with
+/// `u` its score. Adding or removing a variable with the squared loading `fit` on `u`
+/// changes that bound in a plane.
+pub(super) struct Margins {
+    gap: f64,
+}
+
+impl Margins {
+    pub fn of(cluster: &Scored<'_>) -> Self {
+        Self {
+            gap: (cluster.first.value - cluster.second).max(0.0),
+        }
+    }
+
+    pub fn most_gained(&self, variance: f64, fit: f64) -> f64 {
+        top_of_two(self.gap, variance, self.gap * fit) - self.gap
+    }
+
+    pub fn least_lost(&self, variance: f64, fit: f64) -> f64 {
+        let sum = self.gap + variance;
+        0.5 * (sum - (sum * sum - 4.0 * self.gap * fit).max(0.0).sqrt())
+    }
+}
+
+/// A cluster while variables come and go.
+pub(super) struct Changing<'g> {
+    gram: &'g Gram,
+    pub members: Vec<usize>,
+    submatrix: Submatrix<'g>,
+    pub first: Component,
+    /// As it was before any change.
+    second: f64,
+}
+
+impl<'g> Changing<'g> {
+    pub fn new(gram: &'g Gram, cluster: &Scored<'g>) -> Self {
+        Self {
+            gram,
+            members: cluster.members.clone(),
+            submatrix: cluster.submatrix.clone(),
+            first: cluster.first.clone(),
+            second: cluster.second,
+        }
+    }
+
+    /// False if `variable` is sure to add no more than `gain`. Sharper than [`Margins`], since it
+    /// looks at the variable's cross-products with the members.
+    pub fn may_gain(&self, variable: usize, gain: f64) -> bool {
+        let columns = self.submatrix.columns();
+        let (mut across, mut along, mut all) = (vec![0.0; columns.len()], 0.0, 0.0);
+        for column in self.gram.layout().block(variable) {
+            self.gram.fill(&mut across, columns, column);
+            along += dot(&across, &self.first.direction).powi(2);
+            all += squared_norm(&across);
+        }
+        let gap = (self.first.value - self.second).max(0.0);
+        let room = self.first.value + gain - self.gram.variance(variable);
+        gain <= 0.0 || along / gain + (all - along) / (gap + gain) > room
+    }
+
+    /// The cluster without `variable` if it has it, and else with it.
+    pub fn toggled(
+        &self,
+        variable: usize,
+        lanczos: &mut Lanczos,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut members = self.members.clone();
+        let mut guess = self.first.direction.clone();
+        let block = self.gram.layout().block(variable);
+        let at = self
+            .submatrix
+            .columns()
+            .partition_point(|&c| c < block.start);
+        match members.binary_search(&variable) {
+            Ok(position) => {
+                members.remove(position);
+                guess.drain(at..at + block.len());
+            }
+            Err(position) => {
+                members.insert(position, variable);
+                guess.splice(at..at, block.map(|_| 0.0));
+            }
+        }
+        let mut submatrix = self.submatrix.clone();
+        submatrix.change_to(&members, control)?;
+        let first = submatrix.first(Some(&guess), Accuracy::Value, lanczos, control)?;
+        Ok(Self {
+            members,
+            submatrix,
+            first,
+            ..*self
+        })
+    }
+}

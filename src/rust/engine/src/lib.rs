@@ -9,6 +9,8 @@
 
 mod control;
 mod error;
+mod order;
+mod parallel;
 #[cfg(test)]
 mod testing;
 

@@ -5,6 +5,7 @@ use super::{Accuracy, Component, Submatrix};
 use crate::data::{Gram, Layout};
 use crate::linalg::kernels::{normalise, scale, squared_norm};
 use crate::linalg::{Lanczos, Matrix, dense, products};
+use crate::order::sort_by;
 use crate::{Control, Result};
 
 /// Up to this size, every eigenvalue is found.
@@ -139,7 +140,7 @@ pub fn put_in_order(
     }
     let variances: Vec<f64> = loadings.columns().map(squared_norm).collect();
     let mut order: Vec<usize> = (0..variances.len()).collect();
-    order.sort_by(|&a, &b| variances[b].total_cmp(&variances[a]));
+    sort_by(&mut order, |&column| -variances[column]);
     *loadings = loadings.select_columns(&order)?;
     rotation.matrix = rotation.matrix.select_columns(&order)?;
     Ok(())

@@ -10,6 +10,7 @@ use super::table::level;
 use super::{Column, Layout, Recoded, Recoding, Table, sparse_products};
 use crate::linalg::kernels::add_scaled;
 use crate::linalg::{Matrix, products};
+use crate::order::sort_by;
 use crate::{Control, Result};
 
 /// Rows recoded at a time.
@@ -52,7 +53,7 @@ pub(super) fn cross_products(
         return Ok(sums);
     }
     let mut positions: Vec<usize> = (0..plan.order.len()).collect();
-    positions.sort_unstable_by_key(|&position| plan.order[position]);
+    sort_by(&mut positions, |&position| plan.order[position] as f64);
     sums.select_square(&plan.layout.columns_of(&positions))
 }
 

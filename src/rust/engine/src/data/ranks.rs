@@ -1,9 +1,8 @@
 //! Numbers as their places among the weighted values of their column.
 
-use rayon::prelude::*;
-
 use super::{Column, Table};
 use crate::linalg::zeroed;
+use crate::parallel;
 use crate::{Control, Error, Result};
 
 /// A rising, piecewise linear map from values to ranks between zero and one.
@@ -75,7 +74,7 @@ pub fn scales(table: &Table<'_>, step: f64, control: &Control) -> Result<Vec<Ran
             Column::Categorical { .. } => RankScale::default(),
         })
     };
-    table.columns().par_iter().map(scale).collect()
+    parallel::map(table.columns(), scale)
 }
 
 /// The ranks of a column's [`super::Numbers::parts`]. A categorical column has none.
@@ -105,7 +104,7 @@ pub fn place(table: &Table<'_>, scales: &[RankScale], control: &Control) -> Resu
             fill: fill.map(|x| scale.place(x)),
         })
     };
-    table.columns().par_iter().zip(scales).map(ranks).collect()
+    parallel::map(table.columns().iter().zip(scales), ranks)
 }
 
 /// Per column, its ranks among its own values.

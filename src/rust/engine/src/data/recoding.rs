@@ -1,11 +1,10 @@
 //! How each variable becomes centred columns on a common scale.
 
-use rayon::prelude::*;
-
 use super::table::level;
 use super::{Column, Table};
 use crate::linalg::kernels::{range, weighted_sums};
 use crate::linalg::{Matrix, exact_scale};
+use crate::parallel;
 use crate::{Control, Result};
 
 /// Values that differ by no more than this share of their size differ only by rounding.
@@ -182,12 +181,10 @@ pub struct Recoding {
 impl Recoding {
     pub fn fit(table: &Table<'_>, control: &Control) -> Result<Self> {
         let least_columns = CELLS_PER_TASK / table.rows();
-        let variables = (table.columns().par_iter().with_min_len(least_columns))
-            .map(|&column| {
-                control.check()?;
-                Ok(Recoded::fit(column, table.weights(), table.total_weight()))
-            })
-            .collect::<Result<_>>()?;
+        let variables = parallel::map_in_batches(least_columns, table.columns(), |&column| {
+            control.check()?;
+            Ok(Recoded::fit(column, table.weights(), table.total_weight()))
+        })?;
         Ok(Self::from_parts(variables))
     }
 
@@ -241,24 +238,24 @@ impl Recoding {
     ) -> Result<Matrix> {
         let (layout, height) = (table.layout(), rows.len() + spare_rows);
         let mut matrix = Matrix::zeros(height, layout.columns())?;
-        let blocks = matrix.column_groups_mut(layout.widths()).into_par_iter();
-        blocks
-            .with_min_len(CELLS_PER_TASK / height)
-            .enumerate()
-            .try_for_each(|(j, block)| {
-                write_block(
-                    block,
-                    height,
-                    (table.columns()[j], &self.variables[j]),
-                    rows,
-                    factors,
-                );
-                if self.skips_gaps && block.len() > height {
-                    let gaps = (0..rows.len()).filter(|&r| table.columns()[j].is_missing(rows[r]));
-                    gaps.for_each(|r| block.chunks_mut(height).for_each(|column| column[r] = 0.0));
-                }
-                control.check()
-            })?;
+        let blocks = matrix
+            .column_groups_mut(layout.widths())
+            .into_iter()
+            .enumerate();
+        parallel::map_in_batches(CELLS_PER_TASK / height, blocks, |(j, block)| {
+            write_block(
+                block,
+                height,
+                (table.columns()[j], &self.variables[j]),
+                rows,
+                factors,
+            );
+            if self.skips_gaps && block.len() > height {
+                let gaps = (0..rows.len()).filter(|&r| table.columns()[j].is_missing(rows[r]));
+                gaps.for_each(|r| block.chunks_mut(height).for_each(|column| column[r] = 0.0));
+            }
+            control.check()
+        })?;
         Ok(matrix)
     }
 

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::recoding::inverse_root;
 use super::table::level;
 use super::{Column, Recoded, Recoding, Standardiser, Table};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::add_scaled;
+use crate::parallel;
 use crate::{Control, Error, Result};
 
 /// What one variable adds to a score.
@@ -113,17 +112,15 @@ pub fn scores(table: &Table<'_>, scores: &[LinearScore], control: &Control) -> R
     const ROWS_PER_TASK: usize = 2048;
     control.require(16.0 * table.rows() as f64 * scores.len() as f64)?;
     let mut matrix = Matrix::zeros(table.rows(), scores.len())?;
-    matrix
-        .par_columns_mut()
-        .zip(scores)
-        .try_for_each(|(column, score)| {
-            let chunks = column.par_chunks_mut(ROWS_PER_TASK).enumerate();
-            chunks.try_for_each(|(task, chunk)| {
-                let first = task * ROWS_PER_TASK;
-                score.add_to(chunk, table, first..first + chunk.len());
-                control.check()
-            })
-        })?;
+    parallel::map(matrix.columns_mut().zip(scores), |(column, score)| {
+        let chunks = column.chunks_mut(ROWS_PER_TASK).enumerate();
+        parallel::map(chunks, |(task, chunk)| {
+            let first = task * ROWS_PER_TASK;
+            score.add_to(chunk, table, first..first + chunk.len());
+            control.check()
+        })
+        .map(drop)
+    })?;
     Ok(matrix)
 }
 

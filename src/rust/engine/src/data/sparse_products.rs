@@ -5,14 +5,13 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::cross_products::CHUNK;
 use super::numbers::{Numbers, Sparse};
 use super::recoding::inverse_root;
 use super::{Column, Recoded, Recoding, Standardiser, Table, level};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::add_scaled;
+use crate::parallel;
 use crate::{Control, Result};
 
 /// The cells of `Y` that are listed at a time, per column. They take the memory of a dense chunk.
@@ -128,8 +127,11 @@ fn products(
         };
         let rows = first..first + counts[first..].iter().take_while(fits).count();
         let chunk = Chunk::new(table, shifted, rows.clone(), &counts[rows.clone()]);
-        let blocks = sums.column_groups_mut(layout.widths()).into_par_iter();
-        blocks.enumerate().try_for_each(|(variable, block)| {
+        let blocks = sums
+            .column_groups_mut(layout.widths())
+            .into_iter()
+            .enumerate();
+        parallel::map(blocks, |(variable, block)| {
             chunk.add_products(block, variable, layout.block(variable));
             control.check()
         })?;

@@ -1,9 +1,8 @@
 //! The few cells that carry most of a column's variance.
 
-use rayon::prelude::*;
-
 use super::{Column, Recoded, Recoding, Standardiser, Table};
 use crate::linalg::kernels::range;
+use crate::parallel;
 use crate::{Control, Result};
 
 /// With fewer values, ordinary data often has one that stands out.
@@ -49,10 +48,7 @@ pub fn find(
             },
         )
     };
-    let found: Result<Vec<_>> = (0..table.columns().len())
-        .into_par_iter()
-        .map(examine)
-        .collect();
+    let found = parallel::map(0..table.columns().len(), examine);
     Ok(found?.into_iter().flatten().collect())
 }
 

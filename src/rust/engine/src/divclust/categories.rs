@@ -6,6 +6,7 @@ use crate::components::Principal;
 use crate::data::{Gram, Recoding, Table};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::{add_scaled, dot, squared_norm};
+use crate::order::sort_by;
 use crate::{Control, Result};
 
 /// Up to so many categories in a cluster, every subset is tried.
@@ -42,7 +43,7 @@ impl Orders {
                 let coordinate =
                     |s: usize| direction[block.start + s] / shares[block.start + s].sqrt();
                 let mut order: Vec<usize> = (0..block.len()).collect();
-                order.sort_by(|&s, &t| coordinate(s).total_cmp(&coordinate(t)));
+                sort_by(&mut order, |&category| coordinate(category));
                 order
             };
             let found = components

@@ -4,12 +4,11 @@
 //! are summed into bins as they lie in memory, and only the bins that could hold
 //! the best cut are sorted. The best cut of all is that of trying every one.
 
-use rayon::prelude::*;
-
 use super::bins::{Batch, Bins};
 use super::points::{Centre, Points};
 use super::question::{Best, Question};
 use super::sweep::Sweep;
+use crate::parallel;
 use crate::{Control, Result};
 
 /// With fewer rows, all are sorted.
@@ -40,24 +39,16 @@ pub(super) fn best_cuts(
                 rows.iter().map(|&row| with_value(position, row)).collect();
             sweep.pass_rows(&mut all, control).map(|()| finish(sweep))
         };
-        return positions
-            .par_iter()
-            .with_min_len(2 * LEAST_BINNED / rows.len())
-            .map(by_sorting)
-            .collect();
+        return parallel::map_in_batches(2 * LEAST_BINNED / rows.len(), &positions, by_sorting);
     }
     let at_once = positions
         .len()
         .div_ceil(rayon::current_num_threads())
         .clamp(1, MOST_AT_ONCE);
-    let groups = positions
-        .par_chunks(at_once)
-        .map(|group| fill_bins(points, centre, group, rows, control));
-    let all: Vec<Bins> = groups
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .flatten()
-        .collect();
+    let groups = parallel::map(positions.chunks(at_once), |group| {
+        fill_bins(points, centre, group, rows, control)
+    });
+    let all: Vec<Bins> = groups?.into_iter().flatten().collect();
     let (bounds, known): (Vec<Vec<f64>>, Vec<f64>) =
         all.iter().map(|bins| bins.bounds(points, centre)).unzip();
     let enough = (1.0 - MARGIN) * known.into_iter().fold(0.0, f64::max);
@@ -80,7 +71,7 @@ pub(super) fn best_cuts(
         }
         Ok(finish(sweep))
     };
-    all.par_iter().zip(&bounds).map(by_bins).collect()
+    parallel::map(all.iter().zip(&bounds), by_bins)
 }
 
 fn fill_bins(

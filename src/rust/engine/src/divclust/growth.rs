@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::categories::{Orders, best_parting};
 use super::cuts::best_cuts;
 use super::points::{Points, Scale, count_distinct, typical_values};
 use super::question::{Best, Question, Split, answer};
 use crate::data::{Column, Recoding, Shape, Table};
+use crate::order::sort_by;
+use crate::parallel;
 use crate::{Control, Error, Result};
 
 /// Rows times variables that are worth handing to another thread.
@@ -145,15 +145,11 @@ impl Growing<'_> {
                 self.control,
             )
         };
-        let categorical = points
-            .categorical
-            .par_iter()
-            .enumerate()
-            .with_min_len(CELLS_PER_TASK / rows.len());
-        let partings: Vec<_> = categorical.map(parting).collect::<Result<_>>()?;
+        let categorical = points.categorical.iter().enumerate();
+        let partings = parallel::map_in_batches(CELLS_PER_TASK / rows.len(), categorical, parting)?;
         let variables = points.numeric.iter().chain(&points.categorical).copied();
         let mut candidates: Vec<_> = variables.zip(cuts.into_iter().chain(partings)).collect();
-        candidates.sort_by_key(|&(variable, _)| variable);
+        sort_by(&mut candidates, |&(variable, _)| variable as f64);
         let mut best = Best::new();
         for (variable, own) in candidates {
             if let Some(question) = own.winner {

@@ -9,12 +9,12 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{
     ComputeEigenvectors, self_adjoint_evd_scratch, tridiagonal_self_adjoint_evd,
 };
-use rayon::prelude::*;
 
 use super::dense::Spectrum;
 use super::kernels::{add_scaled, dot, normalise, scale, squared_norm};
 use super::symmetric::padded;
 use super::{Matrix, Symmetric};
+use crate::parallel;
 use crate::{Control, Error, Result};
 
 /// So many vectors stay in the second-level cache while all the reflections pass.
@@ -40,8 +40,8 @@ pub(super) fn spectrum(matrix: &Matrix, control: &Control) -> Result<Spectrum> {
     let tasks = found
         .vectors
         .values_mut()
-        .par_chunks_mut(VECTORS_PER_TASK * size);
-    tasks.try_for_each(|vectors| {
+        .chunks_mut(VECTORS_PER_TASK * size);
+    parallel::map(tasks, |vectors| {
         for normal in normals.iter().rev() {
             for vector in vectors.chunks_mut(size) {
                 add_scaled(vector, -2.0 * dot(normal, vector), normal);

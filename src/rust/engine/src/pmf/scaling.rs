@@ -5,6 +5,7 @@ use crate::Result;
 use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::{normalise, scale};
 use crate::linalg::{Matrix, products};
+use crate::order::sort_by;
 
 /// The sources come by falling share of the total.
 #[derive(Debug, Clone)]
@@ -41,7 +42,7 @@ pub fn apportion(found: &Factorisation, totals: Option<&[f64]>) -> Result<Apport
     }
     let masses = column_sums(&contributions);
     let mut order: Vec<usize> = (0..masses.len()).collect();
-    order.sort_by(|&a, &b| masses[b].total_cmp(&masses[a]));
+    sort_by(&mut order, |&source| -masses[source]);
     let emitted = |species: usize, source: usize| profiles[(species, source)] * masses[source];
     let share = |species: usize, k: usize| {
         emitted(species, order[k])

@@ -1,13 +1,13 @@
 //! SIR averaged over bootstrap samples, in the thesis's four ways.
 
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::estimate::{Estimate, Problem, Sample, sandwich};
 use super::subspace::projector;
 use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::add_scaled;
 use crate::linalg::{Matrix, products};
+use crate::parallel;
 use crate::random::Seed;
 use crate::{Control, Result};
 
@@ -62,13 +62,9 @@ pub fn directions(
     };
     let mut sum = Matrix::zeros(size, size)?;
     for first in (0..samples).step_by(BATCH) {
-        let terms: Result<Vec<Matrix>> = (first..samples.min(first + BATCH))
-            .into_par_iter()
-            .map(term)
-            .collect();
-        terms?
-            .iter()
-            .for_each(|term| add_scaled(sum.values_mut(), 1.0, term.values()));
+        for term in parallel::map(first..samples.min(first + BATCH), term)? {
+            add_scaled(sum.values_mut(), 1.0, term.values());
+        }
     }
     if version == Version::Matrices {
         sum = sandwich(&plain.whitening, &sum)?;

@@ -1,7 +1,5 @@
 //! SIR within clusters of the rows, where its condition of linearity holds better.
 
-use rayon::prelude::*;
-
 use super::estimate::{Estimate, Problem, Sample};
 use super::kmeans;
 pub use super::kmeans::Settings;
@@ -10,6 +8,7 @@ use super::subspace::{efficiency, projector};
 use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::add_scaled;
 use crate::linalg::{Matrix, first_largest, products};
+use crate::parallel;
 use crate::{Control, Error, Result};
 
 /// The iterated form ends when successive indices correlate this much.
@@ -104,10 +103,7 @@ fn pool(problem: &Problem<'_>, clusters: &[Vec<usize>], control: &Control) -> Re
             control,
         )
     };
-    let mut all = clusters
-        .par_iter()
-        .map(within)
-        .collect::<Result<Vec<_>>>()?;
+    let mut all = parallel::map(clusters, within)?;
     // The directions of a single cluster keep their order of importance.
     if all.len() == 1 && all[0].cols() == problem.dimensions {
         return Ok(all.swap_remove(0));

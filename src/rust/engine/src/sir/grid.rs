@@ -6,10 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use crate::linalg::kernels::{add_scaled, dot};
 use crate::linalg::{Matrix, zeroed};
+use crate::parallel;
 use crate::{Control, Result};
 
 /// In bandwidths. The identity is then off by under 1e-13 per index.
@@ -127,9 +126,9 @@ impl Grid {
             }
             Ok((position, tile))
         };
-        let tiles: Result<Vec<_>> = Vec::from_iter(members).into_par_iter().map(fill).collect();
+
         Ok(Some(Self {
-            tiles: tiles?.into_iter().collect(),
+            tiles: parallel::map(members, fill)?.into_iter().collect(),
             outputs,
             least_total: LEAST_SHARE * rows.iter().map(|row| row.0).sum::<f64>(),
         }))

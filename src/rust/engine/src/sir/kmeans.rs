@@ -1,9 +1,8 @@
 //! K-means on rows, without small clusters.
 
-use rayon::prelude::*;
-
 use crate::linalg::kernels::{add_scaled, scale, squared_norm};
 use crate::linalg::{Matrix, first_largest, products};
+use crate::parallel;
 use crate::random::{self, Seed};
 use crate::{Control, Result};
 
@@ -37,10 +36,7 @@ pub(super) fn cluster(
     let starts = 0..if count > 1 { settings.starts.max(1) } else { 1 };
     // Each start keeps its labels.
     control.require(starts.len() as f64 * (8.0 * points.cols() as f64 + 100.0))?;
-    let mut results = starts
-        .into_par_iter()
-        .map(from_start)
-        .collect::<Result<Vec<_>>>()?;
+    let mut results = parallel::map(starts, from_start)?;
     let best = first_largest(results.iter().map(|(between, _)| *between), 0.0);
     let mut clusters = vec![Vec::new(); count];
     for (row, label) in results.swap_remove(best).1.into_iter().enumerate() {
@@ -158,7 +154,7 @@ mod tests {
                 seed: Seed(1),
             };
             let mut clusters = cluster(&points, 3, settings, &Control::default()).unwrap();
-            clusters.sort();
+            clusters.sort_unstable();
             clusters
         };
         assert_eq!(found(1), [vec![0, 1, 2], vec![3, 4, 5], vec![6]]);

@@ -6,6 +6,7 @@ use super::estimate::Response;
 use super::grid::Grid;
 use crate::linalg::kernels::{add_scaled, squared_norm};
 use crate::linalg::{Matrix, exact_scale, first_largest};
+use crate::parallel;
 use crate::{Control, Error, Result};
 
 /// In standard deviations of an index. Each next bandwidth is `1 / √2` of the last, so
@@ -118,11 +119,7 @@ impl<'a> Smoother<'a> {
             ))
         };
         let mut errors = vec![0.0; BANDWIDTHS];
-        for own in (0..count)
-            .into_par_iter()
-            .map(errors_at)
-            .collect::<Result<Vec<_>>>()?
-        {
+        for own in parallel::map(0..count, errors_at)? {
             add_scaled(&mut errors, 1.0 / count as f64, &own);
         }
         let best = first_largest(errors.iter().map(|error| -error), 0.0);

@@ -16,6 +16,7 @@ use super::spectra::{Scored, Spectra};
 use super::splitting::{Split, Splitter};
 use crate::data::Gram;
 use crate::linalg::{Lanczos, top_of_two};
+use crate::order::sort_by;
 use crate::{Control, Result};
 
 /// The least gain that counts, per variable.
@@ -113,7 +114,7 @@ impl<'g> Refiner<'g> {
                 Ok(())
             })?;
         let hope = |prospect: &Prospect| prospect.most_gained - prospect.least_lost;
-        prospects.sort_by(|a, b| hope(b).total_cmp(&hope(a)));
+        sort_by(&mut prospects, |prospect| -hope(prospect));
         Ok(prospects)
     }
 
@@ -211,7 +212,7 @@ impl<'g> Refiner<'g> {
                 .chain(is_new.then_some(again));
             moves.extend(options.map(|split| (split.gain - loss, a, b, split)));
         }
-        moves.sort_by(|x, y| y.0.total_cmp(&x.0));
+        sort_by(&mut moves, |(gain, ..)| -gain);
         // The gains of moves that share no cluster add up, so those are made together.
         let gaining = moves.partition_point(|(gain, ..)| *gain > self.least_gain);
         let together = (clusters.len() > MANY_CLUSTERS && gaining > 1).then(|| &moves[..gaining]);

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::data::{Column, Layout, Recoded, Recoding, Table, level};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::{add_columns, add_scaled};
+use crate::parallel;
 use crate::{Control, Result};
 
 /// So many terms of so many rows stay in the second-level cache.
@@ -65,10 +64,10 @@ impl Margins {
         for chunk in counted.chunks(ROWS_PER_CHUNK) {
             let share = |&i: &usize| table.weights()[i] / table.total_weight();
             let shares: Vec<f64> = chunk.iter().map(share).collect();
-            let select = |&j: &usize| Selection::new(columns[j], chunk, &shares);
-            let selections: Vec<Selection> = gappy.par_iter().map(select).collect();
+            let select = |&j: &usize| Ok(Selection::new(columns[j], chunk, &shares));
+            let selections = parallel::map(&gappy, select)?;
             let layout = &margins.terms;
-            margins.tiles.par_iter_mut().try_for_each(|tile| {
+            parallel::map(&mut margins.tiles, |tile| {
                 let terms = tile.terms_by_row(layout, table, recoding, chunk)?;
                 tile.add(&terms, &shares, &selections);
                 control.check()

@@ -4,13 +4,12 @@
 
 mod margins;
 
-use rayon::prelude::*;
-
 use super::cross_products::cross_products;
 use super::recoding::inverse_root;
 use super::{Layout, Recoded, Recoding, Table};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::{add_scaled, dot};
+use crate::parallel;
 use crate::{Control, Result};
 use margins::Margins;
 
@@ -82,11 +81,11 @@ pub fn products(
         recoding,
         least_share,
     };
-    let stripes = products.column_groups_mut(layout.widths()).into_par_iter();
-    let coverages = stripes
-        .enumerate()
-        .map(|(b, stripe)| pairs.correct(b, stripe));
-    let coverages: Vec<Coverage> = coverages.collect::<Result<_>>()?;
+    let stripes = products
+        .column_groups_mut(layout.widths())
+        .into_iter()
+        .enumerate();
+    let coverages = parallel::map(stripes, |(b, stripe)| pairs.correct(b, stripe))?;
     products.mirror_upper();
     Ok(Pairwise {
         coverage: coverages

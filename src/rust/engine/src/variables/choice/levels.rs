@@ -6,6 +6,7 @@ use super::chance::Chance;
 use super::panel::{Panel, Votes};
 use crate::data::Gram;
 use crate::linalg::first_largest;
+use crate::order::sort_by;
 use crate::variables::search::polish;
 use crate::variables::{Dendrogram, Partition};
 use crate::{Control, Result};
@@ -152,7 +153,7 @@ fn survey(most: usize, try_level: impl Fn(usize) -> Result<Level> + Sync) -> Res
             .map(&try_level)
             .collect();
         levels.extend(tried?);
-        levels.sort_by_key(|level| level.partition.clusters());
+        sort_by(&mut levels, |level| level.partition.clusters() as f64);
     }
 }
 

@@ -5,6 +5,7 @@ use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
 use crate::linalg::kernels::dot;
 use crate::linalg::{Lanczos, Matrix};
+use crate::order::sort_by;
 use crate::variables::allocation::for_each_fit;
 use crate::variables::similarity::overlap;
 use crate::{Control, Result};
@@ -80,7 +81,7 @@ impl Group {
             .into_iter()
             .zip(self.members.iter().copied())
             .collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut ranked, |member| -member.0);
         let (mut statistic, mut freedom, mut log_choices) = (0.0, 0.0, 0.0);
         ranked
             .iter()
@@ -177,7 +178,7 @@ pub(super) fn confirm(
 /// are unrelated, and so how many would pass by chance. The limit admits most variables, if
 /// each that is expected by chance costs as much as `1 / RISK` others.
 fn limit_of_chance(mut p_values: Vec<f64>) -> f64 {
-    p_values.sort_by(f64::total_cmp);
+    p_values.sort_unstable_by(f64::total_cmp);
     let passing = p_values.partition_point(|&p| p <= RISK);
     let cost = (p_values.len() - passing) as f64 / RISK;
     let worth = |at: usize| (at + 1) as f64 - cost * p_values[at];

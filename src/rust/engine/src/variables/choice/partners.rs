@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::chance::{Chance, normal_deviate};
 use super::membership::Group;
 use crate::data::Gram;
+use crate::order::sort_by;
 use crate::variables::similarity::{Similarity, for_each_overlap};
 use crate::{Control, Result};
 
@@ -133,7 +134,7 @@ impl Rescue<'_> {
                         .filter(|&(&own, &overlap)| own != j && overlap >= CLOSE);
                     near.extend(pairs.map(|(&own, &overlap)| (own, j, overlap)));
                 })?;
-            near.sort_by(|x, y| y.2.total_cmp(&x.2));
+            sort_by(&mut near, |pair| -pair.2);
             self.partners.extend(batch.iter().map(|&j| (j, Vec::new())));
             for (own, other, overlap) in near {
                 if self.partners[&own].len() < MOST_PARTNERS

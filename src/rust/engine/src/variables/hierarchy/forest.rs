@@ -10,6 +10,7 @@ use super::roster::{Pair, Roster};
 use super::scan::Scan;
 use crate::data::Gram;
 use crate::linalg::Eigenpair;
+use crate::parallel;
 use crate::{Control, Result};
 
 /// Fewer leaves than this are not worth handing to another thread.
@@ -58,11 +59,8 @@ impl<'g> Forest<'g> {
 
     /// The first candidates of every leaf.
     pub fn first_lists(&self, control: &Control) -> Result<Vec<Vec<Candidate>>> {
-        (0..self.clusters.len())
-            .into_par_iter()
-            .with_min_len(LEAVES_PER_TASK)
-            .map(|leaf| control.check().and_then(|()| self.list(leaf, None)))
-            .collect()
+        let list = |leaf| control.check().and_then(|()| self.list(leaf, None));
+        parallel::map_in_batches(LEAVES_PER_TASK, 0..self.clusters.len(), list)
     }
 
     /// See [`Scan::list`].

@@ -11,6 +11,7 @@ use super::tiles::{CANCELLATION, Tiles, column};
 use crate::data::Gram;
 use crate::linalg::kernels::{dot, squared_norm};
 use crate::linalg::{Matrix, Symmetric, products, zeroed};
+use crate::parallel;
 use crate::{Control, Result};
 
 pub(super) const BYTES_PER_PAIR: f64 = size_of::<f32>() as f64;
@@ -87,7 +88,9 @@ impl<'g> Overlaps<'g> {
             Self::Table(triangle) => triangle[position(a, b)],
             Self::Computed(z, columns, control) => {
                 let mut pair = [&columns[a], &columns[b]];
-                pair.sort_by_key(|columns| columns.len());
+                if pair[0].len() > pair[1].len() {
+                    pair.reverse();
+                }
                 let energies = energies(z, pair[0], z.select_columns(pair[1])?.view(), control)?;
                 step_up(energies.iter().sum::<f64>() as f32)
             }
@@ -175,8 +178,8 @@ fn energies(
         z.select_columns(own)?
     };
     let mut energies = vec![0.0; others.ncols()];
-    let tasks = energies.par_chunks_mut(COLUMNS_PER_TASK).enumerate();
-    tasks.try_for_each(|(task, energies)| {
+    let tasks = energies.chunks_mut(COLUMNS_PER_TASK).enumerate();
+    parallel::map(tasks, |(task, energies)| {
         let some = others.subcols(task * COLUMNS_PER_TASK, energies.len());
         let images = products::multiply(factor.view().transpose(), some)?;
         for (j, (energy, image)) in energies.iter_mut().zip(images.columns()).enumerate() {

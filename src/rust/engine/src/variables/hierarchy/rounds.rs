@@ -16,6 +16,7 @@ use super::overlaps::Overlaps;
 use super::search::{self, Stop};
 use super::tiles::Tiles;
 use crate::data::Gram;
+use crate::parallel;
 use crate::variables::Merge;
 use crate::{Control, Result};
 
@@ -111,11 +112,8 @@ impl Rounds<'_> {
 
 /// Per variable, the least of its cheap bounds. Then how far rounding can move any loss.
 fn waking_levels(gram: &Gram, control: &Control) -> Result<(Vec<f64>, f64)> {
-    let value =
-        |workspace: &mut Workspace<'_>, j| workspace.leaf(j).map(|leaf| leaf.spectrum.value);
-    let values = (0..gram.variables()).into_par_iter();
-    let values = values.map_init(|| Workspace::new(gram, control), value);
-    let values: Vec<f64> = values.collect::<Result<_>>()?;
+    let value = |j| Ok(Workspace::new(gram, control).leaf(j)?.spectrum.value);
+    let values = parallel::map(0..gram.variables(), value)?;
     let (losses, tiles) = (Losses::new(&values, gram), Tiles::new(gram, control)?);
     // No loss of wide data is negative, so the bits are in the order of the numbers.
     let least = Vec::from_iter(values.iter().map(|value| AtomicU64::new(value.to_bits())));

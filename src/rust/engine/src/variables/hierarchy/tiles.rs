@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use faer::{MatMut, MatRef};
-use rayon::prelude::*;
 
 use crate::data::{Gram, Layout};
 use crate::linalg::kernels::{scale, squared_norm};
 use crate::linalg::{Matrix, Symmetric, products};
+use crate::parallel;
 use crate::{Control, Result};
 
 /// The side of a tile of cross-products.
@@ -147,10 +147,7 @@ fn flattened_outers(z: &Matrix, layout: &Layout, control: &Control) -> Result<Ma
         }
         Ok(())
     };
-    flattened
-        .par_columns_mut()
-        .enumerate()
-        .try_for_each(flatten)?;
+    parallel::map(flattened.columns_mut().enumerate(), flatten)?;
     Ok(flattened)
 }
 

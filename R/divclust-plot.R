@@ -55,7 +55,7 @@ plot_questions <- function(tree, total, ...) {
     draw_branches(layout$branches, cex)
   }
   graphics::points(
-    leaves$x, leaves$y, pch = 19, col = cluster_colours(nrow(leaves))[leaves$y]
+    leaves$x, leaves$y, pch = 19, col = cluster_colours(leaves$y)
   )
   graphics::text(leaves$x, leaves$y, leaves$label, pos = 4, cex = cex)
   for (i in seq_along(layout$notes)) {
@@ -93,7 +93,7 @@ gg_questions <- function(tree, total) {
     line("x", "y") + line("start", "fork") +
     write("above", -0.35) + write("below", 1.35) +
     ggplot2::geom_point(
-      data = leaves, colour = cluster_colours(nrow(leaves))[leaves$y]
+      data = leaves, colour = cluster_colours(leaves$y)
     ) +
     ggplot2::geom_text(
       ggplot2::aes(label = .data$label), leaves, hjust = -0.15, size = 2.8

@@ -104,7 +104,7 @@ memory_limit <- function(threads = thread_count()) {
 }
 
 available_memory <- function(threads) {
-  available <- engine_available_memory(threads)
+  available <- engine_available_memory(threads, "/")
   if (is.infinite(available) && requireNamespace("ps", quietly = TRUE)) {
     available <- tryCatch(ps::ps_system_memory()$avail, error = function(e) Inf)
   }

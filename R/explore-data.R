@@ -18,7 +18,7 @@ explorer_data <- function(x, code, k, max_k) {
   tiles <- similarity_tiles(tree)
   c(explorer_cuts(tree, max_k, places), list(
     names = I(page_text(variable_labels(tree)[order(places)])),
-    merges = explorer_merges(tree), colours = cluster_colours(12),
+    merges = explorer_merges(tree), colours = cluster_colours(1:12),
     tiles = I(as.integer(round(100 * tiles))),
     start = min(start, max_k), supported = I(supported),
     treeCode = page_text(sprintf(

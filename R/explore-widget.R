@@ -76,5 +76,5 @@ as.hclust.clustvar <- function(x, ...) {
   if (rec$p < 2) {
     abort_clustvar("size", "The partition has one variable, so no tree.")
   }
-  grow_tree(rec, NULL, match.call())
+  grow_tree(rec, NULL, match.call(), is_fresh = FALSE)
 }

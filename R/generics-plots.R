@@ -55,7 +55,7 @@ biplot.clustvar <- function(x, choices = 1:2, ...) {
   recoded <- expand_columns(rec, rec$g, rec$s, shown)
   covariances <- crossprod(recoded, row_shares(rec) * scores)
   loadings <- sweep(covariances, 2, sqrt(x$wss[choices]), "/")
-  colours <- cluster_colours(x$k)[x$cluster[rec$indexj][shown]]
+  colours <- cluster_colours(x$cluster[rec$indexj][shown])
   plot_biplot(x, scores, loadings, 1:2, ..., colours = colours)
 }
 

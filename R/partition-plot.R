@@ -24,7 +24,7 @@ plot.clustvar <- function(x, ...) {
     panel <- function(values, ...) {
       dot_panel(
         values[[j]], titles[j], ...,
-        colour = cluster_colours(j)[j], keeps_weakest = TRUE
+        colour = cluster_colours(j), keeps_weakest = TRUE
       )
     }
     panels <- c(panels, list(

@@ -50,7 +50,7 @@ plot.pcamix <- function(x, axes = c(1, 2),
   shown <- well_shown(fit, axes, choice, lim.cos2.plot, lim.contrib.plot)
   plane$points <- `rownames<-`(plane$points, point_names(plane$points))
   plane$points <- plane$points[shown, , drop = FALSE]
-  colours <- rep_len(col.ind %||% cluster_colours(12), nlevels(groups))
+  colours <- rep_len(col.ind %||% cluster_colours(1:12), nlevels(groups))
   plane$colours <- if (!is.null(groups)) colours[groups[shown]]
   plot_plane(plane, ...)
   if (!is.null(groups) && check_flag(leg)) {

@@ -6,7 +6,7 @@ source_panels <- function(fit, type) {
   label <- if (shares) "Share of the species" else "Part of the source"
   panel <- function(k) {
     title <- sprintf("Source %d, %.0f%%", k, 100 * fit$total_shares[k])
-    dot_panel(values[, k], title, label, if (shares) 0:1, cluster_colours(k)[k])
+    dot_panel(values[, k], title, label, if (shares) 0:1, cluster_colours(k))
   }
   lapply(seq_len(fit$q), panel)
 }

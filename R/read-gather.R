@@ -33,10 +33,11 @@ split_columns <- function(x, arg) {
     own_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
     columns <- unclass(x)[seq_along(x)]
     check_even(columns, arg, .row_names_info(x, 2L), own_names)
-  } else if (is_matrix_object(x)) {
-    of_matrix(x, stats::setNames(borrow_sparse_columns(x, arg), colnames(x)))
-  } else if (is.matrix(x) && is.atomic(x)) {
-    of_matrix(x, split_matrix(x, borrows = TRUE))
+  } else if (is_any_matrix(x)) {
+    list(
+      columns = stats::setNames(matrix_columns(x, arg), colnames(x)),
+      rows = nrow(x), row_names = usable_row_names(rownames(x))
+    )
   } else if (is_single_column(x)) {
     list(
       columns = list(x), rows = length(x),
@@ -47,11 +48,6 @@ split_columns <- function(x, arg) {
   } else {
     abort_not_table(x, arg)
   }
-}
-
-of_matrix <- function(x, columns) {
-  row_names <- usable_row_names(rownames(x))
-  list(columns = columns, rows = nrow(x), row_names = row_names)
 }
 
 abort_not_table <- function(x, arg) {
@@ -67,26 +63,36 @@ is_single_column <- function(x) {
   (is.atomic(x) && length(dim(x)) < 2) || inherits(x, "POSIXlt")
 }
 
-split_matrix <- function(x, borrows = FALSE) {
-  rows <- nrow(x)
-  # A class such as `integer64` gives the cells their meaning.
-  kept <- attributes(x)
-  kept[c("dim", "dimnames", "tsp")] <- NULL
-  typed <- is.factor(x) || inherits(x, c("integer64", time_classes))
-  column <- function(before) {
-    values <- .subset(x, if (rows > 0) (before + 1):(before + rows) else 0)
-    if (typed) attributes(values) <- kept
-    values
-  }
-  if (!(borrows && is.double(x) && !typed)) {
-    check_memory(12 * length(x))
-  }
-  columns <- if (borrows && typeof(x) %in% c("double", "integer") && !typed) {
+is_any_matrix <- function(x) {
+  is_matrix_object(x) || (is.matrix(x) && is.atomic(x))
+}
+
+# Such a class gives the cells their meaning.
+has_typed_cells <- function(x) {
+  is.factor(x) || inherits(x, c("integer64", time_classes))
+}
+
+matrix_columns <- function(x, arg) {
+  if (is_matrix_object(x)) {
+    borrow_sparse_columns(x, arg)
+  } else if (typeof(x) %in% c("double", "integer") && !has_typed_cells(x)) {
     borrow_columns(x)
   } else {
-    lapply(as.double(rows) * (seq_len(ncol(x)) - 1), column)
+    split_matrix(x)
   }
-  stats::setNames(columns, colnames(x))
+}
+
+split_matrix <- function(x) {
+  rows <- nrow(x)
+  check_memory(8 * length(x))
+  kept <- if (has_typed_cells(x)) attributes(x)
+  kept[c("dim", "dimnames", "tsp")] <- NULL
+  column <- function(before) {
+    values <- .subset(x, if (rows > 0) (before + 1):(before + rows) else 0)
+    `attributes<-`(values, kept)
+  }
+  starts <- as.double(rows) * (seq_len(ncol(x)) - 1)
+  stats::setNames(lapply(starts, column), colnames(x))
 }
 
 # A data frame allows neither missing nor repeated row names.

@@ -2,8 +2,13 @@
 # They are ordinary doubles to R, but arithmetic on a sparse one makes it dense
 # for good, so use `stored_values()` or `plain_column()` for that.
 
-# Those of integers are copies.
-borrow_columns <- function(x) .External(clustvar_split, dim(x), x, NULL, NULL)
+borrow_columns <- function(x) {
+  # Integers are copied, and later once more as doubles.
+  if (!is.double(x)) {
+    check_memory(12 * length(x))
+  }
+  .External(clustvar_split, dim(x), x, NULL, NULL)
+}
 
 is_matrix_object <- function(x) isS4(x) && methods::is(x, "Matrix")
 

@@ -67,7 +67,7 @@ autoplot.clustvar <- function(object, ...) {
     names <- paste0(rownames(table), ifelse(is_reversed %in% TRUE, " (-)", ""))
     dot_panel(
       stats::setNames(table[, 1], names), titles[j],
-      "Squared loading on the cluster's score", 0:1, cluster_colours(j)[j], TRUE
+      "Squared loading on the cluster's score", 0:1, cluster_colours(j), TRUE
     )
   }
   alone <- part$k - length(drawn)

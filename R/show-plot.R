@@ -7,11 +7,12 @@ smallest_text <- 0.5
 
 # Okabe and Ito's colours, then Tol's muted ones. Colour-blind readers can tell
 # each set apart. They repeat, so a plot also names its clusters.
-cluster_colours <- function(count) {
-  rep_len(length.out = count, c(
+cluster_colours <- function(clusters) {
+  colours <- c(
     "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
     "#332288", "#999933", "#882255", "#117733", "#000000", "#AA4499"
-  ))
+  )
+  colours[(clusters - 1) %% length(colours) + 1]
 }
 
 # `draw()` with the `defaults` that the user's arguments do not replace.

@@ -42,7 +42,7 @@ gg_dendrogram <- function(tree, k) {
     ) +
     ggplot2::scale_colour_manual(
       "Cluster",
-      values = cluster_colours(k), na.value = neutral, breaks = seq_len(k),
+      values = cluster_colours(1:k), na.value = neutral, breaks = seq_len(k),
       guide = if (k %in% 2:20) "legend" else "none"
     )
 }
@@ -69,22 +69,6 @@ gg_collapsed <- function(outline, tree) {
     ggplot2::labs(caption = outline$caption)
 }
 
-# The variables from left to right.
-variables_in_order <- function(tree) order(match(tree$init, tree$order))
-
-# The similarities in the tree's order, as at most `most` rows of means. Beyond
-# 5,000 variables, those means are over evenly spaced ones.
-similarity_tiles <- function(tree, most = 300) {
-  sorted <- variables_in_order(tree)
-  rec <- tree$rec
-  sorted <- sorted[round(seq(1, rec$p, length.out = min(rec$p, 5000)))]
-  kept <- sort(sorted)
-  rec <- if (length(kept) < rec$p) select_variables(rec, kept) else rec
-  tile <- ceiling(match(kept, sorted) * min(1, most / length(kept)) - 1e-9)
-  sums <- rowsum(t(rowsum(similarity_matrix(rec), tile)), tile)
-  unname(sums / tcrossprod(tabulate(tile)))
-}
-
 gg_similarity <- function(tree, k) {
   values <- similarity_tiles(tree)
   step <- tree$rec$p / nrow(values)
@@ -108,7 +92,7 @@ gg_similarity <- function(tree, k) {
     ggplot2::geom_raster(ggplot2::aes(fill = .data$value)) +
     ggplot2::annotate("rect",
       xmin = starts, xmax = ends, ymin = starts, ymax = ends, fill = NA,
-      colour = cluster_colours(k)[runs$values], linewidth = 0.6
+      colour = cluster_colours(runs$values), linewidth = 0.6
     ) +
     ggplot2::scale_y_reverse(
       NULL, breaks = axis$at, labels = shorten(axis$labels, 36),

@@ -83,14 +83,16 @@ hclustvar2 <- function(x, init = NULL) {
   grow_tree(read_covariances(x), init, match.call())
 }
 
-grow_tree <- function(rec, init, call) {
+# The engine trusts the means and spreads of a `rec` that was just read.
+grow_tree <- function(rec, init, call, is_fresh = TRUE) {
   leaves <- if (length(init) == 1) {
     find_leaves(rec, check_count(init, min = 2, max = rec$p))
   } else if (!is.null(init)) {
     check_leaves(init, rec)
   }
   grown <- run_engine(
-    engine_tree, engine_source(rec), leaves, wants_products(rec)
+    engine_tree, engine_source(rec), if (is_fresh) rec[c("g", "s")], leaves,
+    wants_products(rec)
   )
   new_tree(grown, rec, call)
 }

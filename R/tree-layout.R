@@ -38,7 +38,7 @@ tree_segments <- function(tree, k) {
 }
 
 segment_colours <- function(segments, k) {
-  ifelse(is.na(segments$cluster), neutral, cluster_colours(k)[segments$cluster])
+  ifelse(is.na(segments$cluster), neutral, cluster_colours(segments$cluster))
 }
 
 # A collapsed tree must have something to tell apart, and room to name it.
@@ -87,7 +87,7 @@ collapse_tree <- function(tree, k, most) {
   is_named <- rank(-lengths(members), ties.method = "first") <= most
   step <- leaf_count(tree) / sum(is_named)
   wedges <- data.frame(
-    cluster = runs$values, colour = cluster_colours(k)[runs$values],
+    cluster = runs$values, colour = cluster_colours(runs$values),
     from = cumsum(runs$lengths) - runs$lengths + 0.6,
     to = cumsum(runs$lengths) + 0.4, position = tips$position,
     # A tight cluster would be too flat to show its colour.
@@ -124,4 +124,20 @@ wedge_labels <- function(wedges, width) {
     paste0(start, toString(names[seq_len(count)]), weakest)
   }
   unlist(Map(one, wedges$cluster, wedges$members))
+}
+
+# The variables from left to right.
+variables_in_order <- function(tree) order(match(tree$init, tree$order))
+
+# The similarities in the tree's order, as at most `most` rows of means. Beyond
+# 5,000 variables, those means are over evenly spaced ones.
+similarity_tiles <- function(tree, most = 300) {
+  sorted <- variables_in_order(tree)
+  rec <- tree$rec
+  sorted <- sorted[round(seq(1, rec$p, length.out = min(rec$p, 5000)))]
+  kept <- sort(sorted)
+  rec <- if (length(kept) < rec$p) select_variables(rec, kept) else rec
+  tile <- ceiling(match(kept, sorted) * min(1, most / length(kept)) - 1e-9)
+  sums <- rowsum(t(rowsum(similarity_matrix(rec), tile)), tile)
+  unname(sums / tcrossprod(tabulate(tile)))
 }

@@ -2,9 +2,11 @@
 
 # What people run when the exact method is too slow: average linkage on 1 - r^2.
 shortcut <- function(x) {
-  means <- colMeans(x)
+  means <- if (isS4(x)) Matrix::colMeans(x) else colMeans(x)
   # Centring a tall table would cost more than its products.
-  sums <- if (nrow(x) > ncol(x)) {
+  sums <- if (isS4(x)) {
+    as.matrix(Matrix::crossprod(x)) - nrow(x) * tcrossprod(means)
+  } else if (nrow(x) > ncol(x)) {
     crossprod(x) - nrow(x) * tcrossprod(means)
   } else {
     crossprod(x - rep(means, each = nrow(x)))
@@ -19,13 +21,20 @@ shortcut <- function(x) {
   fastcluster::hclust(distances, "average")
 }
 
-# The least limit, in MB, that `hclustvar()` accepts.
-estimate_of <- function(x, limit = 1) {
-  old <- options(clustvar.max_memory = limit)
+# The least limit that `hclustvar()` accepts, once R has the table as doubles.
+least_limit <- function(x) {
+  old <- options(clustvar.max_memory = 1)
   on.exit(options(old))
-  needed <- tryCatch(clustvar::hclustvar(x), error = identity)[["needed"]]
-  if (is.null(needed)) limit / 1e6 else estimate_of(x, needed)
+  x <- if (is.integer(x)) x + 0 else x
+  tryCatch(clustvar::hclustvar(x), error = identity)[["needed"]]
 }
+
+# R's own copies of a matrix of integers, in MB. They are made, and checked,
+# before the engine starts.
+copies_of <- function(x) if (is.integer(x)) 12 * length(x) / 1e6 else 0
+
+# A small call, which loads the code that any call needs.
+warm_up <- function() clustvar::hclustvar(diag(3)[c(1:3, 1), ])
 
 # Sliced inverse regression as a user would write it.
 plain_sir <- function(x, y, slices = 10) {
@@ -34,6 +43,11 @@ plain_sir <- function(x, y, slices = 10) {
   slice <- ceiling(rank(y) * slices / n)
   sums <- rowsum(centred, slice) / sqrt(tabulate(slice))
   Re(eigen(solve(crossprod(centred), crossprod(sums)))$vectors[, 1])
+}
+
+two_indices <- function(x) {
+  y <- x[, 1] / (0.2 + x[, 2]) + 0.3 * sin(seq_len(nrow(x)))
+  clustvar::sir(x, y, ndim = 2)
 }
 
 # As if `count` files were read: each chunk is a new copy of the rows of `x`.

@@ -32,6 +32,17 @@ list(
     ),
     targets = list(as_fast)
   ),
+  case("a SIR response on two indices", noise(80000, 4),
+    clustvar = ours(predict(fit, x, "response"),
+      before = fit <- two_indices(x)
+    ),
+    quarter = ours(predict(fit, x, "response"),
+      before = fit <- two_indices(x <- x[1:20000, ])
+    ),
+    targets = list(
+      at_most(5, "time over a quarter's", clustvar$seconds / quarter$seconds)
+    )
+  ),
   case("pmf, one start", concentrations(10000, 100),
     clustvar = ours(pmf(x, 5, sigma = 1, nstart = 1), loss = value$Q),
     peer = contender("NMF", nmf(x, 5, "lee"),

@@ -2,9 +2,13 @@
 
 tree <- ours(hclustvar(x), value$height)
 tree_alone <- ours(hclustvar(x))
-estimated_tree <- ours(
+bounded_tree <- ours(
   hclustvar(x), value$height,
-  before = hclustvar(diag(3)[c(1:3, 1), ]), loss = estimate_of(x)
+  before = {
+    warm_up()
+    options(clustvar.max_memory = least_limit(x))
+  },
+  loss = getOption("clustvar.max_memory") / 1e6 + copies_of(x), once = TRUE
 )
 cut_of_tree <- ours(cutreevar(tree, 10), before = tree <- hclustvar(x))
 search <- ours(clustvar(x, 10))
@@ -23,10 +27,9 @@ cheap_cut <- at_most(
   1, "cut's time over tree's", cut$seconds / clustvar$seconds
 )
 
-# R has split the matrix into columns before the estimate meets the limit.
 honest_memory <- at_most(
-  1, "peak over estimate",
-  (clustvar$memory - 2 * clustvar$input) / clustvar$loss
+  1, "peak over the least limit",
+  (bounded$memory - bounded$input) / bounded$loss
 )
 
 many_clusters <- function(data, k) {
@@ -43,7 +46,8 @@ many_clusters <- function(data, k) {
 against_shortcut <- function(data, limit, ..., targets = list()) {
   arguments <- list(
     "hclustvar", substitute(data),
-    clustvar = estimated_tree, shortcut = shortcut, cut = cut_of_tree, ...,
+    clustvar = tree, shortcut = shortcut, cut = cut_of_tree,
+    bounded = bounded_tree, ...,
     targets = c(list(times_shortcut(limit), cheap_cut, honest_memory), targets)
   )
   do.call(case, arguments)
@@ -96,10 +100,11 @@ checks_case <- function(data) {
 }
 
 shapes <- c("noise", "one_factor", "spectra", "genotypes", "near_duplicates")
-shape_case <- function(shape, rows) {
+shape_case <- function(data) {
   do.call(case, list(
-    "hclustvar on a shape", call(shape, rows, 2000),
-    clustvar = tree, shortcut = shortcut, targets = list(times_shortcut(8))
+    "hclustvar on a shape", data,
+    clustvar = tree, shortcut = shortcut, bounded = bounded_tree,
+    targets = list(times_shortcut(8), honest_memory)
   ))
 }
 
@@ -126,9 +131,22 @@ c(list(
   against_shortcut(as.matrix(psychTools::spi[11:145]), 1.5),
   against_shortcut(blocks(300, 130), 1.5),
   against_shortcut(diag(1000), 8),
+  against_shortcut(sparse_noise(1e5, 2000), 1,
+    targets = list(at_most(300, "MB", clustvar$memory))
+  ),
+  case("rounds", blocks(100, 1e5),
+    clustvar = ours(hclustvar(x), slow = TRUE),
+    fifth = ours(hclustvar(x), before = x <- blocks(100, 2e4), slow = TRUE),
+    targets = list(
+      at_most(40, "time over a fifth's", clustvar$seconds / fifth$seconds),
+      at_most(4000, "MB", clustvar$memory)
+    )
+  ),
   many_clusters(speech(), 45),
   many_clusters(speech(), 200),
+  many_clusters(noise(100, 1000), 10),
   many_clusters(noise(100, 1000), 300),
+  many_clusters(blocks(1000, 1000), 100),
   case("hclustvar2", blocks(1000, 1000),
     matrix = ours(hclustvar2(r), before = r <- cor(x)), rows = tree_alone,
     targets = list(
@@ -137,11 +155,11 @@ c(list(
   ),
   against_shortcut(noise(20000, 100), 1, original = original),
   case("hclustvar", survey(1000, 100),
-    clustvar = tree, cut = cut_of_tree,
+    clustvar = tree, cut = cut_of_tree, bounded = bounded_tree,
     original = contender(
       "ClustOfVar", hclustvar(X.quali = x), value$height, slow = TRUE
     ),
-    targets = list(beats_original(500), cheap_cut)
+    targets = list(beats_original(500), cheap_cut, honest_memory)
   ),
   gaps_case(blocks(1000, 1000)),
   gaps_case(survey(1000, 100)),
@@ -181,8 +199,8 @@ c(list(
     at_most(2.5, "memory over input's", clustvar$memory / clustvar$input)
   )),
   case("hclustvar", survey(1e6, 50),
-    clustvar = tree, cut = cut_of_tree,
-    targets = list(cheap_cut, at_most(
+    clustvar = tree, cut = cut_of_tree, bounded = bounded_tree,
+    targets = list(cheap_cut, honest_memory, at_most(
       100, "MB beyond twice the input", clustvar$memory - 2 * clustvar$input
     ))
   ),
@@ -191,7 +209,8 @@ c(list(
     targets = list(at_most(2000, "MB", clustvar$memory))
   ),
   case("hclustvar", mixed(100, 2000),
-    clustvar = tree, cut = cut_of_tree, targets = list(cheap_cut)
+    clustvar = tree, cut = cut_of_tree, bounded = bounded_tree,
+    targets = list(cheap_cut, honest_memory)
   ),
   case("clustvar", blocks(100, 5000),
     clustvar = ours(clustvar(x)), tree = ours(hclustvar(x)),
@@ -207,12 +226,11 @@ c(list(
     ),
     targets = list(at_most(500, "MB of the whole process", clustvar$loss))
   ),
-  case("hclustvar on a shape", orthogonal(2000),
-    clustvar = tree, shortcut = shortcut, targets = list(times_shortcut(8))
-  ),
-  case("hclustvar on a shape", dummies(10000, 2000),
-    clustvar = tree, shortcut = shortcut, targets = list(times_shortcut(8))
-  ),
+  shape_case(quote(orthogonal(2000))),
+  shape_case(quote(dummies(10000, 2000))),
   scaling(noise(200000, 100), "rows", 12, x[1:20000, ]),
   scaling(noise(100, 10000), "variables", 120, x[, 1:1000])
-), Map(shape_case, rep(shapes, each = 3), c(100, 400, 1000)))
+), Map(
+  function(shape, rows) shape_case(call(shape, rows, 2000)),
+  rep(shapes, each = 3), c(100, 400, 1000)
+))

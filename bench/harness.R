@@ -2,13 +2,15 @@
 
 # From the call's `value`, `answer` takes what must equal ours within
 # `tolerance`, and `loss` what a target may compare. `slow` calls take over ten
-# seconds, and run on request. `before` is not timed.
+# seconds, and run on request. `before` is not timed. A call whose memory alone
+# matters runs `once`.
 contender <- function(package, call, answer = NULL, before = NULL, loss = NULL,
-                      tolerance = 1e-8, slow = FALSE, threads = 2) {
+                      tolerance = 1e-8, slow = FALSE, threads = 2,
+                      once = FALSE) {
   list(
     package = package, call = substitute(call), answer = substitute(answer),
     before = substitute(before), loss = substitute(loss), tolerance = tolerance,
-    slow = slow, threads = threads
+    slow = slow, threads = threads, once = once
   )
 }
 

@@ -4,9 +4,11 @@
 path <- commandArgs(trailingOnly = TRUE)
 job <- readRDS(path)
 source("bench/calls.R")
+source("tests/testthat/helper-workloads.R")
 suppressPackageStartupMessages(library(job$package, character.only = TRUE))
 options(clustvar.threads = job$threads)
 x <- readRDS(job$data)
+if (isS4(x)) invisible(loadNamespace("Matrix"))
 eval(job$before)
 
 megabytes <- function(field) {
@@ -34,7 +36,7 @@ loss <- eval(job$loss, list(value = first$value), globalenv())
 
 seconds <- first$seconds
 rm(first)
-while (length(seconds) < 15 && sum(seconds) < 2) {
+while (!job$once && length(seconds) < 15 && sum(seconds) < 2) {
   seconds <- c(seconds, timed()$seconds)
 }
 input <- as.double(utils::object.size(x)) / 1e6

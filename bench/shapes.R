@@ -51,6 +51,13 @@ dummies <- function(n, p, seed = 1) {
   name_variables(diag(p)[categories, ])
 }
 
+# Counts, of which one in a hundred is not zero.
+sparse_noise <- function(n, p, seed = 1) {
+  set.seed(seed)
+  counts <- function(count) 1 + stats::rpois(count, 1)
+  name_variables(Matrix::rsparsematrix(n, p, 0.01, rand.x = counts))
+}
+
 with_tenth_missing <- function(x) {
   x[matrix(runif(prod(dim(x))) < 0.1, nrow(x))] <- NA
   x

@@ -5,7 +5,7 @@
 \title{Threads, memory and progress}
 \description{
 Options that set how much of the machine clustvar uses. No result depends on
-them.
+the threads, and only its last digits on the memory.
 }
 \section{Threads}{
 
@@ -28,9 +28,10 @@ container or cluster job. Elsewhere it comes from the ps package, and without
 ps there is no limit. A result too large for \code{\link[=mem.maxVSize]{mem.maxVSize()}} gives the same
 error.
 
-With over four columns per row, a tree of \eqn{p} variables takes about
-\eqn{2 p^2} bytes beside a few copies of the data. Otherwise it takes about
-\eqn{18 p^2}, and \code{init} saves nothing.
+A tree of \eqn{p} variables takes about \eqn{18 p^2} bytes. With over four
+columns per row it takes \eqn{2 p^2}, beside three copies of the data. Where
+that is over the limit, or over 2 GB, the same tree is built in rounds that
+fit.
 }
 
 \section{Progress and interrupts}{

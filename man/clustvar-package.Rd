@@ -5,7 +5,7 @@
 \alias{clustvar-package}
 \title{clustvar: Fast Clustering of Numeric and Categorical Variables}
 \description{
-Groups the variables of a table, numeric and categorical alike, and sums up each group in one score. Offers the exact hierarchy, the k-means algorithm and the bootstrap of Chavent, Kuentz-Simonet, Liquet and Saracco (2012) \doi{10.18637/jss.v050.i13}, computed in 'Rust', with a search for better partitions and for the number of clusters. Scripts written for 'ClustOfVar' run unchanged. Also has principal components of mixed data, clusters of rows that read as a decision tree, factor analysis, sliced inverse regression and positive matrix factorisation.
+Groups the variables of a table, numeric and categorical alike, and sums up each group in one score. Offers the exact hierarchy, the k-means algorithm and the bootstrap of Chavent, Kuentz-Simonet, Liquet and Saracco (2012) \doi{10.18637/jss.v050.i13}, computed in 'Rust', with a search for better partitions and for the number of clusters. Runs scripts written for 'ClustOfVar'. Also has principal components of mixed data, clusters of rows that read as a decision tree, factor analysis, sliced inverse regression and positive matrix factorisation.
 }
 \section{Where to start}{
 

@@ -86,10 +86,11 @@ within it gives no cut.
 }
 \section{Very many variables}{
 
-The exact tree takes time and memory that grow with the square of the number
-of variables. \code{init = 1000} works in two stages: ten passes of \code{\link[=kmeansvar]{kmeansvar()}}
-from one random start make 1,000 small groups, and the exact tree is built
-over those. Use \code{\link[=set.seed]{set.seed()}} to reproduce it.
+The exact tree takes time that grows with the square of the number of
+variables: minutes for 100,000 of 100 rows. See \link{clustvar-options} for its
+memory. \code{init = 1000} is quicker, and works in two stages: ten passes of
+\code{\link[=kmeansvar]{kmeansvar()}} from one random start make 1,000 small groups, and the exact
+tree is built over those. Use \code{\link[=set.seed]{set.seed()}} to reproduce it.
 }
 
 \examples{

@@ -19,7 +19,7 @@ env -u NOT_CRAN -u CLUSTVAR_TARGET_DIR -u CARGO_TARGET_DIR \
   R CMD check --as-cran --no-manual clustvar_*.tar.gz
 
 log=clustvar.Rcheck/00check.log
-# The size note stays: faer's kernels make the library over 5 MB even when stripped.
+# The size note stays: see "The first install" in docs/performance.md.
 if grep -E '(NOTE|WARNING|ERROR)$' "$log" | grep -vE '^Status|installed package size'; then
   echo "R CMD check found the above: see $folder/$log" >&2
   exit 1

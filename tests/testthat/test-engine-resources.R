@@ -33,6 +33,34 @@ test_that("a job, a worker and a forked child keep to their share", {
   expect_identical(output, "1 1 3 3")
 })
 
+test_that("a container's cached files count as free, active or not", {
+  available <- function(...) {
+    root <- withr::local_tempdir()
+    files <- list("proc/meminfo" = "MemAvailable:  9000 kB", ...)
+    for (name in names(files)) {
+      path <- file.path(root, name)
+      dir.create(dirname(path), showWarnings = FALSE, recursive = TRUE)
+      writeLines(files[[name]], path)
+    }
+    engine_available_memory(1, root)
+  }
+  cached <- c("inactive_file 30", "active_file 400")
+  expect_equal(available(), 9000 * 1024)
+  expect_equal(available(
+    "proc/self/cgroup" = "0::/job/step",
+    "sys/fs/cgroup/job/step/memory.max" = "max",
+    "sys/fs/cgroup/job/memory.max" = "1000",
+    "sys/fs/cgroup/job/memory.current" = "995",
+    "sys/fs/cgroup/job/memory.stat" = c("anon 565", cached)
+  ), 435)
+  expect_equal(available(
+    "proc/self/cgroup" = "7:memory:/job",
+    "sys/fs/cgroup/memory/job/memory.limit_in_bytes" = "1000",
+    "sys/fs/cgroup/memory/job/memory.usage_in_bytes" = "995",
+    "sys/fs/cgroup/memory/job/memory.stat" = paste0("total_", cached)
+  ), 435)
+})
+
 test_that("a result that R cannot hold is a memory error, and leaks nothing", {
   skip_unless_linux()
   output <- run_script(quote({

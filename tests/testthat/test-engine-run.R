@@ -89,7 +89,7 @@ test_that("no call leaves a thread behind", {
 test_that("the glue survives `gctorture()`", {
   skip_unless_linux()
   calls <- quote({
-    tree <- engine_tree(source, NULL, TRUE, settings)
+    tree <- engine_tree(source, NULL, NULL, TRUE, settings)
     list(
       tree, engine_profile(source, settings),
       engine_cut(tree$value$tree, 2:3, settings),

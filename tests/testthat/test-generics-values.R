@@ -58,8 +58,10 @@ test_that("igraph's `sir` and ours work in either order of loading", {
   use_both <- function(order, saved) {
     lapply(order, library, character.only = TRUE)
     grDevices::pdf(NULL)
+    # igraph cannot plot epidemics that all end at once.
+    set.seed(1)
     objects <- list(
-      igraph::sir(igraph::make_ring(20), 1, 1, no.sim = 3),
+      igraph::sir(igraph::make_ring(20), 1, 1, no.sim = 30),
       clustvar::sir(mtcars[3:4], mtcars$mpg), readRDS(saved)$sir
     )
     lapply(objects, plot)

@@ -81,7 +81,7 @@ test_that("its faulty columns are named", {
   expect_fault(predict(fit, faulty), "infinite", "x4")
 })
 
-test_that("a result and the matrix that it borrows from cannot change each other", {
+test_that("a result and the matrix it borrows from stay independent", {
   for (x in list(dense, sparse)) {
     columns <- hclustvar(x)$rec$X
     x[1, 1] <- 99
@@ -94,7 +94,7 @@ test_that("a result and the matrix that it borrows from cannot change each other
   }
 })
 
-test_that("computed columns are read without being expanded in the user's table", {
+test_that("computed columns are not expanded in the user's table", {
   is_compact <- function(x) {
     any(grepl("(compact)", capture.output(.Internal(inspect(x))), fixed = TRUE))
   }

@@ -20,33 +20,29 @@ fn read_number(path: impl AsRef<Path>, label: &str) -> Option<f64> {
 }
 
 /// What a limit set by `ulimit` leaves.
-fn left_by_process_limit(limit: &str, used: &str) -> Option<f64> {
+fn left_by_process_limit(root: &Path, limit: &str, used: &str) -> Option<f64> {
     Some(
-        read_number("/proc/self/limits", limit)?
-            - KIBIBYTE * read_number("/proc/self/status", used)?,
+        read_number(root.join("proc/self/limits"), limit)?
+            - KIBIBYTE * read_number(root.join("proc/self/status"), used)?,
     )
 }
 
 /// What the limits of a container or a cluster job leave. The kernel can drop cached files,
 /// active or not.
-fn left_by_control_groups() -> Vec<f64> {
-    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+fn left_by_control_groups(root: &Path) -> Vec<f64> {
+    let groups = read_to_string(root.join("proc/self/cgroup")).unwrap_or_default();
     let mut left = Vec::new();
     for line in groups.lines() {
-        let (root, group, [limit, used, prefix]) = if let Some(group) = line.strip_prefix("0::/") {
-            (
-                "/sys/fs/cgroup",
-                group,
-                ["memory.max", "memory.current", ""],
-            )
+        let (mount, group, [limit, used, prefix]) = if let Some(group) = line.strip_prefix("0::/") {
+            ("sys/fs/cgroup", group, ["memory.max", "memory.current", ""])
         } else if let Some((_, group)) = line.split_once(":memory:/") {
             let names = ["memory.limit_in_bytes", "memory.usage_in_bytes", "total_"];
-            ("/sys/fs/cgroup/memory", group, names)
+            ("sys/fs/cgroup/memory", group, names)
         } else {
             continue;
         };
         left.extend(Path::new(group).ancestors().filter_map(|ancestor| {
-            let folder = Path::new(root).join(ancestor);
+            let folder = root.join(mount).join(ancestor);
             let free = read_number(folder.join(limit), "")? - read_number(folder.join(used), "")?;
             let cached = ["inactive_file ", "active_file "]
                 .map(|kind| read_number(folder.join("memory.stat"), &format!("{prefix}{kind}")));
@@ -56,19 +52,21 @@ fn left_by_control_groups() -> Vec<f64> {
     left
 }
 
-/// In bytes; infinite where the system does not say.
+/// In bytes; infinite where the system does not say. `root` is that of its files.
 #[extendr]
-fn engine_available_memory(threads: f64) -> f64 {
-    let system = read_number("/proc/meminfo", "MemAvailable:").map(|size| size * KIBIBYTE);
+fn engine_available_memory(threads: f64, root: &str) -> f64 {
+    let root = Path::new(root);
+    let system =
+        read_number(root.join("proc/meminfo"), "MemAvailable:").map(|size| size * KIBIBYTE);
     let process = [
         ("Max address space", "VmSize:"),
         ("Max data size", "VmData:"),
     ]
     .into_iter()
-    .filter_map(|(limit, used)| left_by_process_limit(limit, used))
+    .filter_map(|(limit, used)| left_by_process_limit(root, limit, used))
     // Half of a tight limit stays usable, so that small tables still run.
     .map(|left| (left - threads * ADDRESS_SPACE_PER_THREAD).max(0.5 * left));
-    let all = process.chain(system).chain(left_by_control_groups());
+    let all = process.chain(system).chain(left_by_control_groups(root));
     all.fold(f64::INFINITY, f64::min).max(0.0)
 }
 

@@ -170,6 +170,14 @@ impl<'a> Source<'a> {
         self.gram_with(None, control)
     }
 
+    /// The cross-products of data that was just read, with the means and spreads found then.
+    pub fn fresh_gram(&self, profile: [&[f64]; 2], control: &Control) -> Result<Gram> {
+        match self.kind {
+            Kind::Rows(_) => Gram::from_profiled(&self.table()?, profile, control),
+            _ => self.gram_with(None, control),
+        }
+    }
+
     /// `recoded` spares fitting the recoding again.
     fn gram_with(&self, recoded: Option<&Rows<'_>>, control: &Control) -> Result<Gram> {
         let of_rows = |rows: &Rows<'_>| Gram::from_table(&rows.table, &rows.recoding, control);

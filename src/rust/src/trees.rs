@@ -54,18 +54,29 @@ impl Grown {
     }
 }
 
+/// `profile` may have the means and the spreads of the recoded columns.
 #[extendr]
-fn engine_tree(source: List, leaves: Robj, with_products: bool, settings: List) -> List {
+fn engine_tree(
+    source: List,
+    profile: Robj,
+    leaves: Robj,
+    with_products: bool,
+    settings: List,
+) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
         let leaves = input::optional(&leaves, input::partition)?;
+        let profile = input::optional(&profile, |parts| input::each(parts, input::numbers))?;
         let grown = session.run(|control| {
             control.require(hierarchy::bytes_needed(
                 source.shape(),
                 leaves.as_ref(),
                 control,
             ))?;
-            let (_, gram) = source.load(control)?;
+            let gram = match profile.as_deref() {
+                Some(&[means, spreads]) => source.fresh_gram([means, spreads], control)?,
+                _ => source.load(control)?.1,
+            };
             let tree = hierarchy::build(&gram, leaves.as_ref(), control)?;
             Grown::new(tree, leaves, gram, control)
         })?;

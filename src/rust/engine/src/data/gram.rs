@@ -92,6 +92,15 @@ impl Gram {
         })
     }
 
+    /// [`Self::from_table`], given the means and the spreads of its recoded columns.
+    pub fn from_profiled(
+        table: &Table<'_>,
+        profile: [&[f64]; 2],
+        control: &Control,
+    ) -> Result<Self> {
+        Self::from_table(table, &Recoding::refit(table, profile, control)?, control)
+    }
+
     /// From the cross-products of a recoded table, computed earlier.
     pub fn from_products(matrix: Matrix, layout: Layout, shares: Vec<f64>) -> Result<Self> {
         let size = layout.columns();

@@ -5,7 +5,7 @@ use super::{Column, Table};
 use crate::linalg::kernels::{range, weighted_sums};
 use crate::linalg::{Matrix, exact_scale};
 use crate::parallel;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// Values that differ by no more than this share of their size differ only by rounding.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
@@ -186,6 +186,35 @@ impl Recoding {
             Ok(Recoded::fit(column, table.weights(), table.total_weight()))
         })?;
         Ok(Self::from_parts(variables))
+    }
+
+    /// [`Self::fit`] for cross-products only, from the means and spreads that it gave per column.
+    /// That spares a pass over the numbers whose digits those two hold.
+    pub(super) fn refit(
+        table: &Table<'_>,
+        [means, spreads]: [&[f64]; 2],
+        control: &Control,
+    ) -> Result<Self> {
+        let layout = table.layout();
+        let fits = [means.len(), spreads.len()] == [layout.columns(); 2];
+        Error::unless(fits, "the means do not match the variables")?;
+        let recode = |(j, &column): (usize, &Column<'_>)| {
+            control.check()?;
+            let (mean, spread) = (means[layout.block(j).start], spreads[layout.block(j).start]);
+            let is_plain = (1e-100..1e100).contains(&spread) && mean.abs() < 1e3 * spread;
+            Ok(match column {
+                Column::Numeric(_) if is_plain => Recoded::Numeric(Standardiser {
+                    inverse_spread: 2.0 / spread,
+                    ..Standardiser::centring(mean)
+                }),
+                _ => Recoded::fit(column, table.weights(), table.total_weight()),
+            })
+        };
+        let (least, columns) = (
+            CELLS_PER_TASK / table.rows(),
+            table.columns().iter().enumerate(),
+        );
+        parallel::map_in_batches(least, columns, recode).map(Self::from_parts)
     }
 
     pub(super) fn from_parts(variables: Vec<Recoded>) -> Self {

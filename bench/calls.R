@@ -29,6 +29,15 @@ least_limit <- function(x) {
   tryCatch(clustvar::hclustvar(x), error = identity)[["needed"]]
 }
 
+# The tree under the limit that is set, or under the next that it asks for.
+tree_at_limit <- function(x) {
+  tryCatch(clustvar::hclustvar(x), clustvar_error_memory = function(error) {
+    message("The limit had to be raised on the way.")
+    options(clustvar.max_memory = error$needed)
+    tree_at_limit(x)
+  })
+}
+
 # R's own copies of a matrix of integers, in MB. They are made, and checked,
 # before the engine starts.
 copies_of <- function(x) if (is.integer(x)) 12 * length(x) / 1e6 else 0

@@ -3,7 +3,7 @@
 tree <- ours(hclustvar(x), value$height)
 tree_alone <- ours(hclustvar(x))
 bounded_tree <- ours(
-  hclustvar(x), value$height,
+  tree_at_limit(x), value$height,
   before = {
     warm_up()
     options(clustvar.max_memory = least_limit(x))

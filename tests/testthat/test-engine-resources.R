@@ -129,9 +129,9 @@ test_that("a table that does not fit gives the same tree in rounds", {
   tables <- list(blocks(40, 3000), noise(20, 3000), unname(twins))
   for (x in c(tables, list(mixed(30, 3000)))) {
     whole <- hclustvar(x)
-    # The whole table alone would take 18 MB.
+    # The whole table alone would take 18 MB, and its clusters 24.
     in_rounds <- withr::with_options(
-      list(clustvar.max_memory = if (is.matrix(x)) 1.5e7 else 4e7), hclustvar(x)
+      list(clustvar.max_memory = 4e7), hclustvar(x)
     )
     expect_same_tree(in_rounds, whole)
   }

@@ -7,6 +7,10 @@ use crate::data::Shape;
 const PER_CLUSTER: f64 = 8000.0;
 /// What the rounds know of a cluster that is not in the table.
 const PER_SLEEPER: f64 = 200.0;
+/// The candidates of a leaf beyond the table's, in case it cannot sleep.
+const PER_RESTLESS: f64 = 3000.0;
+/// A row's weight, its place among those that count, and its stored cells.
+const PER_ROW: f64 = 32.0;
 /// A thread's stack and the buffers of its products.
 const PER_THREAD: f64 = 3e6;
 /// A table of 2 GB. With more, a tree is no quicker than in rounds.
@@ -31,7 +35,8 @@ impl Demand {
     /// With the [`crate::data::Gram`], and a table for so many clusters.
     pub fn bytes(&self, capacity: usize) -> f64 {
         let awake = capacity as f64;
-        self.fixed_bytes(capacity) + (0.5 * BYTES_PER_PAIR * awake + PER_CLUSTER) * awake
+        let restless = PER_RESTLESS * (self.leaves() - capacity) as f64;
+        self.fixed_bytes(capacity) + (0.5 * BYTES_PER_PAIR * awake + PER_CLUSTER) * awake + restless
     }
 
     /// All but the table and the candidates.
@@ -44,6 +49,7 @@ impl Demand {
         let copies = (1 + regroupings + own) as f64;
         copies * self.shape.gram_bytes()
             + PER_SLEEPER * (self.leaves() - capacity) as f64
+            + PER_ROW * self.shape.rows.unwrap_or(0) as f64
             + PER_THREAD * rayon::current_num_threads() as f64
     }
 

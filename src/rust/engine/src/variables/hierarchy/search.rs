@@ -268,8 +268,10 @@ impl Search<'_> {
         if (self.unaudited * size_of::<Candidate>()) as f64 > 0.125 * self.audited {
             let finalists = BYTES_PER_FINALIST * self.finalists.count() as f64;
             (self.audited, self.unaudited) = (self.queue.bytes() + finalists, 0);
-            self.control
-                .require(self.forest.overlaps.bytes() + self.audited)?;
+            let table = self.forest.overlaps.bytes();
+            // They are still growing, so a refusal asks for room to spare.
+            let enough = |_| self.control.require(table + 2.0 * self.audited);
+            self.control.require(table + self.audited).or_else(enough)?;
         }
         Ok(())
     }

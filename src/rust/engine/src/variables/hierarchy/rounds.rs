@@ -16,6 +16,7 @@ use super::overlaps::Overlaps;
 use super::search::{self, Stop};
 use super::tiles::Tiles;
 use crate::data::Gram;
+use crate::order::sort_by;
 use crate::parallel;
 use crate::variables::Merge;
 use crate::{Control, Result};
@@ -57,12 +58,20 @@ struct Rounds<'g> {
 
 impl Rounds<'_> {
     fn merge_below_sleepers(&mut self, capacity: usize) -> Result<()> {
-        let (levels, blur) = waking_levels(&self.gram.grouped(&self.clusters)?, &self.quiet)?;
+        // Runs of single columns are the quickest to compare.
+        let mut order = Vec::from_iter(0..self.clusters.len());
+        sort_by(&mut order, |&j| self.clusters[j].len() as f64);
+        let (levels, blur) = waking_levels(&self.grouped(&order)?, &self.quiet)?;
         let first_waking = *levels
             .clone()
             .select_nth_unstable_by(capacity, f64::total_cmp)
             .1;
-        let awake = Vec::from_iter((0..levels.len()).filter(|&j| levels[j] < first_waking));
+        let awake = order
+            .iter()
+            .zip(&levels)
+            .filter(|(_, level)| **level < first_waking);
+        let mut awake = Vec::from_iter(awake.map(|(&j, _)| j));
+        awake.sort_unstable();
         let stop = Stop {
             loss: first_waking - blur,
             ..Stop::NEVER
@@ -70,12 +79,17 @@ impl Rounds<'_> {
         self.merge_in_table(&awake, stop)
     }
 
+    /// The data with each of the `chosen` clusters as one variable.
+    fn grouped(&self, chosen: &[usize]) -> Result<Gram> {
+        let groups = Vec::from_iter(chosen.iter().map(|&j| self.clusters[j].clone()));
+        self.gram.grouped(&groups)
+    }
+
     fn merge_in_table(&mut self, chosen: &[usize], stop: Stop) -> Result<()> {
         if chosen.len() < 2 {
             return Ok(());
         }
-        let groups = Vec::from_iter(chosen.iter().map(|&j| self.clusters[j].clone()));
-        let gram = self.gram.grouped(&groups)?;
+        let gram = self.grouped(chosen)?;
         let overlaps = Overlaps::table(&gram, &self.quiet)?;
         let merges = search::run(&gram, overlaps, stop, &self.quiet)?;
         self.record(&merges, chosen)

@@ -105,12 +105,11 @@ fn sum_squares(
                 left..left + column_owners.len(),
                 buffer,
             );
-            for (j, &owner) in column_owners.iter().enumerate() {
-                add_squares(
-                    &mut sums[owner * rows.len()..][..rows.len()],
-                    row_owners,
-                    column(tile, j),
-                );
+            let mut first = 0;
+            for same in column_owners.chunk_by(|a, b| a == b) {
+                let targets = &mut sums[same[0] * rows.len()..][..rows.len()];
+                add_squares(targets, row_owners, tile.subcols(first, same.len()));
+                first += same.len();
             }
         }
     }
@@ -122,17 +121,24 @@ pub(super) fn column(tile: MatRef<'_, f64>, j: usize) -> &[f64] {
     contiguous.expect("tiles are column-major").as_slice()
 }
 
-fn add_squares(sums: &mut [f64], owners: &[usize], entries: &[f64]) {
-    if owners[owners.len() - 1] + 1 == entries.len() {
-        sums.iter_mut()
-            .zip(entries)
-            .for_each(|(sum, entry)| *sum += entry * entry);
-    } else {
-        owners
-            .iter()
-            .zip(entries)
-            .for_each(|(&owner, entry)| sums[owner] += entry * entry);
+/// Adds the squares in each row of `entries` to the sum of its owner.
+fn add_squares(sums: &mut [f64], owners: &[usize], entries: MatRef<'_, f64>) {
+    let add_rows = |sums: &mut [f64]| {
+        for j in 0..entries.ncols() {
+            sums.iter_mut()
+                .zip(column(entries, j))
+                .for_each(|(sum, entry)| *sum += entry * entry);
+        }
+    };
+    if sums.len() == owners.len() {
+        return add_rows(sums);
     }
+    let mut by_row = [0.0; TILE];
+    add_rows(&mut by_row);
+    owners
+        .iter()
+        .zip(by_row)
+        .for_each(|(&owner, sum)| sums[owner] += sum);
 }
 
 fn flattened_outers(z: &Matrix, layout: &Layout, control: &Control) -> Result<Matrix> {

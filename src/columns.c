@@ -47,7 +47,7 @@ static R_xlen_t column_length(SEXP column) {
   return (R_xlen_t)REAL_RO(VECTOR_ELT(R_altrep_data1(column), PLACE))[HEIGHT];
 }
 
-// The position of the first stored cell that is not above `row`.
+// The position of the first stored cell from `row` on.
 static R_xlen_t first_from(cells_t cells, R_xlen_t row) {
   R_xlen_t low = 0, high = cells.count;
   while (low < high) {
@@ -76,7 +76,8 @@ static R_xlen_t read_region(SEXP column, R_xlen_t first, R_xlen_t size, double *
   for (R_xlen_t i = 0; i < size; i++) {
     target[i] = cells.fill;
   }
-  for (R_xlen_t k = first_from(cells, first); k < cells.count && cells.rows[k] < first + size; k++) {
+  R_xlen_t end = first_from(cells, first + size);
+  for (R_xlen_t k = first_from(cells, first); k < end; k++) {
     target[cells.rows[k] - first] = cells.values[k];
   }
   return size;

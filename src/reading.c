@@ -26,8 +26,9 @@ SEXP clustvar_split(SEXP args) {
   for (R_xlen_t j = 0; j < count; j++) {
     R_xlen_t first = rows == R_NilValue ? j * length : INTEGER_ELT(starts, j);
     R_xlen_t end = rows == R_NilValue ? first + length : INTEGER_ELT(starts, j + 1);
-    SEXP column = Rf_isReal(values) ? new_borrowed_column(values, rows, first, end - first, length, 0)
-                                    : integer_column(values, first, length);
+    SEXP column = Rf_isReal(values)
+                      ? new_borrowed_column(values, rows, first, end - first, length, 0)
+                      : integer_column(values, first, length);
     SET_VECTOR_ELT(columns, j, column);
   }
   UNPROTECT(1);
@@ -88,7 +89,8 @@ static int is_bare_number(SEXP x) {
 }
 
 static int is_computed_elsewhere(SEXP x) {
-  int is_readable = TYPEOF(x) == REALSXP || TYPEOF(x) == INTSXP || TYPEOF(x) == LGLSXP || TYPEOF(x) == STRSXP;
+  int type = TYPEOF(x);
+  int is_readable = type == REALSXP || type == INTSXP || type == LGLSXP || type == STRSXP;
   return is_readable && ALTREP(x) && !is_borrowed_column(x) && DATAPTR_OR_NULL(x) == NULL;
 }
 
@@ -132,7 +134,8 @@ SEXP clustvar_restock(SEXP args) {
   for (R_xlen_t k = 0; k < cells.count; k++) {
     INTEGER(rows)[k] = cells.rows[k];
   }
-  SEXP column = new_borrowed_column(values, rows, 0, cells.count, cells.length, Rf_asReal(CADDDR(args)));
+  double fill = Rf_asReal(CADDDR(args));
+  SEXP column = new_borrowed_column(values, rows, 0, cells.count, cells.length, fill);
   UNPROTECT(1);
   return column;
 }

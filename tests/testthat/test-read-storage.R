@@ -104,3 +104,24 @@ test_that("computed columns are not expanded in the user's table", {
   expect_true(is_compact(table$up) && is_compact(table$down))
   expect_same_tree(tree, hclustvar(lapply(table, `+`, 0)))
 })
+
+test_that("borrowed columns survive a collection at any moment", {
+  skip_unless_linux()
+  output <- run_script(quote(local(envir = asNamespace("clustvar"), local({
+    read <- function() {
+      sparse <- .External(clustvar_split, 4:3, c(7, 8), c(1L, 3L), c(0:2, 2L))
+      columns <- c(
+        sparse, borrow_columns(diag(2)), borrow_columns(matrix(1:4, 2)),
+        own_columns(list(1:9)), list(restock(sparse[[1]], 2, 0.5))
+      )
+      saved <- unserialize(serialize(columns, NULL))
+      list(lapply(saved, plain_column), lapply(columns, `+`, 1))
+    }
+    expected <- read()
+    gctorture(TRUE)
+    tortured <- read()
+    gctorture(FALSE)
+    cat(identical(tortured, expected), tortured[[1]][[9]], fill = TRUE)
+  }))), "export R_ENABLE_JIT=0")
+  expect_identical(output, "TRUE 0.5 2 0.5 0.5")
+})

@@ -19,8 +19,7 @@
 #' Pairwise or given correlations can have a negative eigenvalue. The last two
 #' methods then raise every eigenvalue to the size of that one, with a warning.
 #'
-#' Time grows with the cube of the number of variables, and an interrupt waits
-#' for the eigendecomposition under way. For thousands of variables use
+#' Time grows with the cube of the number of variables. For many thousands use
 #' [pcamix()].
 #'
 #' @section The number of factors:

@@ -29,7 +29,7 @@ is_covariance_list <- function(x) {
 # `x` as from `var_cor()`, if that is plainly what it is.
 recognise_correlations <- function(x, arg) {
   if (!is_covariance_list(x)) {
-    square <- if (!inherits(x, "AsIs")) as_square(x)
+    square <- if (!is_plainly_rows(x)) as_square(x)
     if (is.null(square) || !is_like_covariances(square)) {
       return(NULL)
     }
@@ -54,10 +54,16 @@ recognise_correlations <- function(x, arg) {
   found
 }
 
+# A square sparse table must not be made dense to find that out.
+is_plainly_rows <- function(x) {
+  inherits(x, "AsIs") ||
+    (is_matrix_object(x) && !Matrix::isSymmetric(x, checkDN = FALSE))
+}
+
 # A square numeric matrix, or NULL. A file's first column may hold the names.
 as_square <- function(x) {
   if (is_matrix_object(x)) {
-    x <- if (Matrix::isSymmetric(x, checkDN = FALSE)) Matrix::as.matrix(x)
+    x <- if (nrow(x) == ncol(x)) Matrix::as.matrix(x)
   } else if (is.data.frame(x)) {
     has_names <- length(x) == nrow(x) + 1 && !is.numeric(x[[1]])
     x <- if (has_names) as.data.frame(x)[-1] else x

@@ -27,6 +27,7 @@ gather_columns <- function(X.quanti, X.quali = NULL,
 }
 
 split_columns <- function(x, arg) {
+  x <- without_as_is(x)
   if (is.null(x)) {
     list(columns = list())
   } else if (is.data.frame(x)) {

@@ -12,6 +12,15 @@ borrow_columns <- function(x) {
 
 is_matrix_object <- function(x) isS4(x) && methods::is(x, "Matrix")
 
+# `I()` strips such a matrix of its S4 class.
+without_as_is <- function(x) {
+  if (inherits(x, "AsIs") && typeof(x) == "S4" && !is.null(attr(x, "Dim"))) {
+    oldClass(x) <- structure(setdiff(class(x), "AsIs"), package = "Matrix")
+    x <- asS4(x)
+  }
+  x
+}
+
 # The columns of any matrix of the Matrix package.
 borrow_sparse_columns <- function(x, arg) {
   problem <- methods::validObject(x, test = TRUE, complete = TRUE)

@@ -3,8 +3,8 @@
 #' Every method on variables needs only cross-products. `var_moments()` takes
 #' them from a chunk of rows, and `c()` merges such summaries. Give the result
 #' in place of a table to [hclustvar()], [kmeansvar()], [divclustvar()],
-#' [clustvar()], [pcamix()] or [similarity()], then score each chunk with
-#' [predict()][predict.clustvar].
+#' [clustvar()], [pcamix()], [factor_analysis()] or [similarity()], then score
+#' each chunk with [predict()][predict.clustvar].
 #'
 #' Chunks need the same columns, in any order. They may differ in their
 #' categories, and a column may be constant or empty in some. A summary takes

@@ -25,8 +25,8 @@ An object of class \code{var_moments}. Its \code{n} is the number of rows.
 Every method on variables needs only cross-products. \code{var_moments()} takes
 them from a chunk of rows, and \code{c()} merges such summaries. Give the result
 in place of a table to \code{\link[=hclustvar]{hclustvar()}}, \code{\link[=kmeansvar]{kmeansvar()}}, \code{\link[=divclustvar]{divclustvar()}},
-\code{\link[=clustvar]{clustvar()}}, \code{\link[=pcamix]{pcamix()}} or \code{\link[=similarity]{similarity()}}, then score each chunk with
-\link[=predict.clustvar]{predict()}.
+\code{\link[=clustvar]{clustvar()}}, \code{\link[=pcamix]{pcamix()}}, \code{\link[=factor_analysis]{factor_analysis()}} or \code{\link[=similarity]{similarity()}}, then score
+each chunk with \link[=predict.clustvar]{predict()}.
 }
 \details{
 Chunks need the same columns, in any order. They may differ in their

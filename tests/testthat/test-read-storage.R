@@ -66,6 +66,10 @@ test_that("any class of Matrix is read, and a damaged one is refused", {
   correlations <- Matrix::Matrix(stats::cor(dense))
   expect_message(tree <- hclustvar(correlations), "correlations")
   expect_close(tree$height, heights(dense))
+  expect_close(
+    heights(suppressWarnings(I(correlations))), heights(I(stats::cor(dense)))
+  )
+  expect_fault(hclustvar2(sparse[1:60, ] + diag(60)), "argument", "symmetric")
   damaged <- sparse
   damaged@i[1:2] <- damaged@i[2:1]
   expect_fault(hclustvar(damaged), "argument", "damaged")

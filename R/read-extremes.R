@@ -79,7 +79,7 @@ warn_total_rows <- function(columns, row_names) {
 }
 
 warn_total_in_moments <- function(moments, means) {
-  numeric <- !vapply(moments$columns, is.factor, NA)
+  numeric <- !are_factors(moments$columns)
   axes <- variable_axes(moments)[, numeric, drop = FALSE]
   sums <- means[numeric] * axes["observed", ] * moments$weight
   # In a binary column, two ones would pass for a row and its total.

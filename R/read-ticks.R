@@ -32,7 +32,7 @@ settle_blanks <- function(columns, text, found) {
   from <- split(seq_along(owners), owners)
   is_complement <- lapply(lengths(from), logical)
   blank <- character()
-  is_text <- names(columns) %in% names(text) & vapply(columns, is.factor, NA)
+  is_text <- names(columns) %in% names(text) & are_factors(columns)
   for (j in which(is_text)) {
     levels <- levels(columns[[j]])
     labels <- setdiff(levels, "")

@@ -140,7 +140,7 @@ c.var_moments <- function(...) {
 
 # Per recoded column, 1 if it is numeric.
 numeric_columns <- function(columns) {
-  as.integer(!vapply(columns, is.factor, NA))[column_owners(columns)]
+  as.integer(!are_factors(columns))[column_owners(columns)]
 }
 
 #' @export

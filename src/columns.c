@@ -43,6 +43,22 @@ cells_t clustvar_cells(SEXP column) {
                    rows == R_NilValue ? NULL : INTEGER_RO(rows) + offset, place[FILL]};
 }
 
+SEXP values_of(cells_t cells) {
+  SEXP values = Rf_allocVector(REALSXP, cells.count);
+  for (R_xlen_t k = 0; k < cells.count; k++) {
+    REAL(values)[k] = cells.values[k];
+  }
+  return values;
+}
+
+SEXP rows_of(cells_t cells) {
+  SEXP rows = Rf_allocVector(INTSXP, cells.count);
+  for (R_xlen_t k = 0; k < cells.count; k++) {
+    INTEGER(rows)[k] = cells.rows[k];
+  }
+  return rows;
+}
+
 static R_xlen_t column_length(SEXP column) {
   return (R_xlen_t)REAL_RO(VECTOR_ELT(R_altrep_data1(column), PLACE))[HEIGHT];
 }
@@ -122,14 +138,10 @@ static SEXP saved_state(SEXP column) {
     return NULL;
   }
   SEXP state = PROTECT(Rf_allocVector(VECSXP, 4));
-  SEXP values = SET_VECTOR_ELT(state, 0, Rf_allocVector(REALSXP, cells.count));
-  SEXP rows = SET_VECTOR_ELT(state, 1, Rf_allocVector(INTSXP, cells.count));
+  SET_VECTOR_ELT(state, 0, values_of(cells));
+  SET_VECTOR_ELT(state, 1, rows_of(cells));
   SET_VECTOR_ELT(state, 2, Rf_ScalarReal((double)cells.length));
   SET_VECTOR_ELT(state, 3, Rf_ScalarReal(cells.fill));
-  for (R_xlen_t k = 0; k < cells.count; k++) {
-    REAL(values)[k] = cells.values[k];
-    INTEGER(rows)[k] = cells.rows[k];
-  }
   UNPROTECT(1);
   return state;
 }

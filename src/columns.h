@@ -14,6 +14,9 @@ typedef struct {
 } cells_t;
 
 cells_t clustvar_cells(SEXP column);
+// Copies of the stored values and of their rows.
+SEXP values_of(cells_t cells);
+SEXP rows_of(cells_t cells);
 int is_borrowed_column(SEXP x);
 // `rows` is NULL for a dense column. Its cells start at `offset` in both vectors.
 SEXP new_borrowed_column(SEXP values, SEXP rows, R_xlen_t offset, R_xlen_t count,

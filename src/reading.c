@@ -114,14 +114,7 @@ SEXP clustvar_plain_column(SEXP args) {
 
 SEXP clustvar_stored_values(SEXP args) {
   cells_t cells = clustvar_cells(CADR(args));
-  if (cells.rows == NULL) {
-    return CADR(args);
-  }
-  SEXP values = Rf_allocVector(REALSXP, cells.count);
-  for (R_xlen_t k = 0; k < cells.count; k++) {
-    REAL(values)[k] = cells.values[k];
-  }
-  return values;
+  return cells.rows == NULL ? CADR(args) : values_of(cells);
 }
 
 SEXP clustvar_restock(SEXP args) {
@@ -130,10 +123,7 @@ SEXP clustvar_restock(SEXP args) {
   if (cells.rows == NULL || XLENGTH(values) != cells.count) {
     return values;
   }
-  SEXP rows = PROTECT(Rf_allocVector(INTSXP, cells.count));
-  for (R_xlen_t k = 0; k < cells.count; k++) {
-    INTEGER(rows)[k] = cells.rows[k];
-  }
+  SEXP rows = PROTECT(rows_of(cells));
   double fill = Rf_asReal(CADDDR(args));
   SEXP column = new_borrowed_column(values, rows, 0, cells.count, cells.length, fill);
   UNPROTECT(1);

@@ -180,12 +180,23 @@ pub struct Recoding {
 
 impl Recoding {
     pub fn fit(table: &Table<'_>, control: &Control) -> Result<Self> {
-        let least_columns = CELLS_PER_TASK / table.rows();
-        let variables = parallel::map_in_batches(least_columns, table.columns(), |&column| {
+        Self::fit_unknown(table, |_| None, control)
+    }
+
+    /// Fits the variables whose recoding is not `known`.
+    fn fit_unknown(
+        table: &Table<'_>,
+        known: impl Fn(usize) -> Option<Recoded> + Sync,
+        control: &Control,
+    ) -> Result<Self> {
+        let recode = |(j, &column): (usize, &Column<'_>)| {
             control.check()?;
-            Ok(Recoded::fit(column, table.weights(), table.total_weight()))
-        })?;
-        Ok(Self::from_parts(variables))
+            Ok(known(j)
+                .unwrap_or_else(|| Recoded::fit(column, table.weights(), table.total_weight())))
+        };
+        let columns = table.columns().iter().enumerate();
+        parallel::map_in_batches(CELLS_PER_TASK / table.rows(), columns, recode)
+            .map(Self::from_parts)
     }
 
     /// [`Self::fit`] for cross-products only, from the means and spreads that it gave per column.
@@ -198,23 +209,18 @@ impl Recoding {
         let layout = table.layout();
         let fits = [means.len(), spreads.len()] == [layout.columns(); 2];
         Error::unless(fits, "the means do not match the variables")?;
-        let recode = |(j, &column): (usize, &Column<'_>)| {
-            control.check()?;
+        let known = |j: usize| {
             let (mean, spread) = (means[layout.block(j).start], spreads[layout.block(j).start]);
             let is_plain = (1e-100..1e100).contains(&spread) && mean.abs() < 1e3 * spread;
-            Ok(match column {
-                Column::Numeric(_) if is_plain => Recoded::Numeric(Standardiser {
+            let is_number = matches!(table.columns()[j], Column::Numeric(_));
+            (is_number && is_plain).then(|| {
+                Recoded::Numeric(Standardiser {
                     inverse_spread: 2.0 / spread,
                     ..Standardiser::centring(mean)
-                }),
-                _ => Recoded::fit(column, table.weights(), table.total_weight()),
+                })
             })
         };
-        let (least, columns) = (
-            CELLS_PER_TASK / table.rows(),
-            table.columns().iter().enumerate(),
-        );
-        parallel::map_in_batches(least, columns, recode).map(Self::from_parts)
+        Self::fit_unknown(table, known, control)
     }
 
     pub(super) fn from_parts(variables: Vec<Recoded>) -> Self {

@@ -19,6 +19,7 @@ pub enum Column<'a> {
 }
 
 impl<'a> Column<'a> {
+    #[cfg(test)]
     pub fn dense(values: &'a [f64]) -> Self {
         Self::Numeric(Numbers::Dense(values))
     }

@@ -33,7 +33,7 @@ impl Ceiling {
     ) -> bool {
         let panels = dim.div_ceil(HEIGHT);
         let trace: f64 = (0..dim).map(|i| (ceiling - row(i)[i]).abs()).sum();
-        // The computed factor is exact for a matrix within this norm (Demmel, 1989).
+        // The computed factor is exact for a matrix within this norm.
         let shift = ceiling - 2.0 * (dim + 2) as f64 * f64::EPSILON * (trace + ceiling.abs());
         self.columns.clear();
         self.columns.resize(panel_start(panels), [0.0; HEIGHT]);

@@ -56,9 +56,9 @@ impl<'g> Changing<'g> {
         }
     }
 
-    /// False if `variable` is sure to add no more than `gain`. Sharper than [`Margins`], since it
-    /// looks at the variable's cross-products with the members.
-    pub fn may_gain(&self, variable: usize, gain: f64) -> bool {
+    /// A test of a gain, false if `variable` is sure to add no more than that. Sharper than
+    /// [`Margins`], since it looks at the variable's cross-products with the members.
+    pub fn gain_test(&self, variable: usize) -> impl Fn(f64) -> bool + use<> {
         let columns = self.submatrix.columns();
         let (mut across, mut along, mut all) = (vec![0.0; columns.len()], 0.0, 0.0);
         for column in self.gram.layout().block(variable) {
@@ -67,8 +67,10 @@ impl<'g> Changing<'g> {
             all += squared_norm(&across);
         }
         let gap = (self.first.value - self.second).max(0.0);
-        let room = self.first.value + gain - self.gram.variance(variable);
-        gain <= 0.0 || along / gain + (all - along) / (gap + gain) > room
+        let (top, variance) = (self.first.value, self.gram.variance(variable));
+        move |gain| {
+            gain <= 0.0 || along / gain + (all - along) / (gap + gain) > top + gain - variance
+        }
     }
 
     /// The cluster without `variable` if it has it, and else with it.

@@ -141,14 +141,14 @@ impl<'g> Refiner<'g> {
             if !is_free || most_gained <= known_losses[variable] {
                 continue;
             }
-            let needed = least_lost.max(known_losses[variable]) + self.least_gain;
-            if !clusters[target].may_gain(variable, needed) {
+            let may_gain = clusters[target].gain_test(variable);
+            if !may_gain(least_lost.max(known_losses[variable]) + self.least_gain) {
                 continue;
             }
             let left = clusters[own].toggled(variable, &mut self.lanczos, &self.control)?;
             let lost = clusters[own].first.value - left.first.value;
             known_losses[variable] = lost;
-            if most_gained <= lost || !clusters[target].may_gain(variable, lost + self.least_gain) {
+            if most_gained <= lost || !may_gain(lost + self.least_gain) {
                 continue;
             }
             let joined = clusters[target].toggled(variable, &mut self.lanczos, &self.control)?;

@@ -13,7 +13,7 @@ const PER_RESTLESS: f64 = 3000.0;
 const PER_ROW: f64 = 32.0;
 /// A thread's stack and the buffers of its products.
 const PER_THREAD: f64 = 3e6;
-/// A table of 2 GB. With more, a tree is no quicker than in rounds.
+/// A table of 2 GB, so that a large tree leaves the machine most of its memory.
 const MOST_CLUSTERS: usize = 31_600;
 /// A smaller share of the leaves would take too many rounds.
 const LEAST_SHARE: usize = 16;

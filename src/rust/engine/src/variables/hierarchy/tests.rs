@@ -41,6 +41,14 @@ fn assert_equals_naive(sample: &Sample, leaves: Option<&Partition>, case: &str) 
     assert_same_merges(fast.merges(), &slow, case);
 }
 
+fn assert_covariances_equal_naive(matrix: Matrix, case: &str) {
+    let leaves: Vec<_> = (0..matrix.cols()).map(|j| vec![j]).collect();
+    let slow = naive::merges(&matrix, &leaves).unwrap();
+    let gram = Gram::from_covariances(matrix).unwrap();
+    let fast = build(&gram, None, &Control::default()).unwrap();
+    assert_same_merges(fast.merges(), &slow, case);
+}
+
 #[test]
 fn equals_the_naive_hierarchy() {
     for kind in KINDS {
@@ -94,11 +102,7 @@ fn equals_the_naive_hierarchy_on_indefinite_covariances() {
             matrix[(j, j)] = random.random_range(0.2..3.0);
         }
         matrix.mirror_upper();
-        let leaves: Vec<_> = (0..size).map(|j| vec![j]).collect();
-        let slow = naive::merges(&matrix, &leaves).unwrap();
-        let gram = Gram::from_covariances(matrix).unwrap();
-        let fast = build(&gram, None, &Control::default()).unwrap();
-        assert_same_merges(fast.merges(), &slow, &format!("seed {seed}"));
+        assert_covariances_equal_naive(matrix, &format!("seed {seed}"));
     }
 }
 
@@ -113,11 +117,7 @@ fn equals_the_naive_hierarchy_on_balanced_indicators() {
             _ => 0.0,
         };
         let matrix = Matrix::from_fn(factors.len(), factors.len(), entry).unwrap();
-        let leaves: Vec<_> = (0..factors.len()).map(|j| vec![j]).collect();
-        let slow = naive::merges(&matrix, &leaves).unwrap();
-        let gram = Gram::from_covariances(matrix).unwrap();
-        let fast = build(&gram, None, &Control::default()).unwrap();
-        assert_same_merges(fast.merges(), &slow, &format!("{sizes:?}"));
+        assert_covariances_equal_naive(matrix, &format!("{sizes:?}"));
     }
 }
 

@@ -1,149 +1,190 @@
 //! A proof that no eigenvalue of `S` reaches `μ`: Cholesky's factorisation of `μ I − S`.
 //!
 //! The hierarchy asks this of many small matrices, where faer's set-up would cost most.
+//! See "The ceiling" in `docs/algorithms.md`.
 
 use pulp::{Arch, Simd, WithSimd};
 
-/// The rows of a panel.
-const HEIGHT: usize = 8;
-/// So many columns of a panel are held in registers.
-const WIDTH: usize = 4;
+use super::single::{ROUNDING, SIDE, Tile, Triangle, grow, plus_product, row_start};
+use crate::Result;
 
-type Column = [f64; HEIGHT];
+/// Far above all that can be lost to underflow.
+const UNDERFLOW: f64 = 1e-20;
 
 /// Holds scratch space to reuse.
 #[derive(Debug, Default)]
 pub struct Ceiling {
-    /// The lower triangle in panels of rows, each column after column.
-    columns: Vec<Column>,
-    inverse_pivots: Vec<f64>,
-}
-
-fn panel_start(panel: usize) -> usize {
-    HEIGHT * panel * (panel + 1) / 2
+    /// The factor, negated, in the order of a [`Triangle`].
+    factor: Vec<Tile>,
 }
 
 impl Ceiling {
-    /// True only if all eigenvalues are below `ceiling`. `row(i)` has the entries `0..=i` of row `i`.
-    pub fn holds<'a>(
-        &mut self,
-        dim: usize,
-        row: impl Fn(usize) -> &'a [f64],
-        ceiling: f64,
-    ) -> bool {
-        let panels = dim.div_ceil(HEIGHT);
-        let trace: f64 = (0..dim).map(|i| (ceiling - row(i)[i]).abs()).sum();
-        // The computed factor is exact for a matrix within this norm.
-        let shift = ceiling - 2.0 * (dim + 2) as f64 * f64::EPSILON * (trace + ceiling.abs());
-        self.columns.clear();
-        self.columns.resize(panel_start(panels), [0.0; HEIGHT]);
-        for i in 0..HEIGHT * panels {
-            let (panel, lane) = (&mut self.columns[panel_start(i / HEIGHT)..], i % HEIGHT);
-            if i < dim {
-                panel
-                    .iter_mut()
-                    .zip(row(i))
-                    .for_each(|(column, entry)| column[lane] = -entry);
-            }
-            panel[i][lane] += if i < dim { shift } else { 1.0 };
+    /// How far below a `ceiling` the eigenvalues must be for the proof, because of rounding.
+    fn margin(matrix: &Triangle, ceiling: f64) -> f64 {
+        let mut roundings = 2.0 * ceiling.abs();
+        for row in 0..matrix.height {
+            let tile = &matrix.tiles[row_start(row) + row];
+            let pivots = (0..SIDE).map(|c| (ceiling - f64::from(tile[c].0[c])).abs());
+            roundings += (SIDE * (row + 3)) as f64 * pivots.sum::<f64>();
         }
-        self.inverse_pivots.resize(HEIGHT * panels, 0.0);
-        Arch::new().dispatch(self)
+        ROUNDING * roundings + matrix.error + UNDERFLOW
+    }
+
+    /// True only if all eigenvalues of what `matrix` stands for are below `ceiling`.
+    pub fn holds(&mut self, matrix: &Triangle, ceiling: f64) -> Result<bool> {
+        grow(&mut self.factor, row_start(matrix.height))?;
+        Ok(Arch::new().dispatch(Factorisation {
+            factor: &mut self.factor,
+            shift: (ceiling - Self::margin(matrix, ceiling)) as f32,
+            matrix,
+        }))
     }
 }
 
-impl WithSimd for &mut Ceiling {
+struct Factorisation<'a> {
+    factor: &'a mut [Tile],
+    matrix: &'a Triangle,
+    shift: f32,
+}
+
+impl WithSimd for Factorisation<'_> {
     type Output = bool;
 
-    /// Factorises in place, up to the first pivot that is not positive.
+    /// Goes by columns of tiles, up to the first pivot that is not positive.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> bool {
-        for panel in 0..self.inverse_pivots.len() / HEIGHT {
-            let (done, own) = self.columns.split_at_mut(panel_start(panel));
-            for first in (0..HEIGHT * (panel + 1)).step_by(WIDTH) {
-                let (left, tile) = own[..first + WIDTH].split_at_mut(first);
-                let is_diagonal = first / HEIGHT == panel;
-                let above = if is_diagonal {
-                    &*left
-                } else {
-                    &done[panel_start(first / HEIGHT)..]
-                };
-                let lane = first % HEIGHT;
-                subtract_products(simd, tile, left, above, lane);
-                for c in 0..WIDTH {
-                    if is_diagonal {
-                        let pivot = tile[c][lane + c];
-                        if pivot.is_nan() || pivot <= 0.0 {
-                            return false;
-                        }
-                        self.inverse_pivots[first + c] = 1.0 / pivot.sqrt();
+        let Self {
+            factor,
+            matrix,
+            shift,
+        } = self;
+        for column in 0..matrix.height {
+            let own = row_start(column);
+            let above = factor[own..][..column].as_flattened();
+            let mut corner = plus_product(simd, &matrix.tiles[own + column], above, above);
+            let Some(inverses) = factorise_corner(simd, &mut corner, shift) else {
+                return false;
+            };
+            for start in (column + 1..matrix.height).map(row_start) {
+                let [left, above] =
+                    [start, own].map(|start| factor[start..][..column].as_flattened());
+                let mut tile = plus_product(simd, &matrix.tiles[start + column], left, above);
+                for c in 0..SIDE {
+                    let mut solved = tile[c];
+                    for (earlier, factors) in tile.iter().zip(&corner).take(c) {
+                        solved.add_scaled(simd, factors.0[c], earlier);
                     }
-                    let (mut column, inverse) = (tile[c], self.inverse_pivots[first + c]);
-                    column.iter_mut().for_each(|entry| *entry *= inverse);
-                    tile[c] = column;
-                    let factors = if is_diagonal {
-                        column
-                    } else {
-                        above[first + c]
-                    };
-                    for later in c + 1..WIDTH {
-                        for r in 0..HEIGHT {
-                            tile[later][r] -= factors[lane + later] * column[r];
-                        }
-                    }
+                    solved.0.iter_mut().for_each(|entry| *entry *= inverses[c]);
+                    tile[c] = solved;
                 }
+                factor[start + column] = tile;
             }
         }
         true
     }
 }
 
-/// `tile -= left * above[lane..lane + WIDTH, ]'`, over the columns of `left`.
+/// Factorises `shift I − tile` in place, and returns the inverses of the factor's diagonal.
+///
+/// Each pivot waits for the one before, so the roots and the tests are kept out of that chain.
 #[inline(always)]
-fn subtract_products<S: Simd>(
-    simd: S,
-    tile: &mut [Column],
-    left: &[Column],
-    above: &[Column],
-    lane: usize,
-) {
-    let mut sums = [[0.0; HEIGHT]; WIDTH];
-    for (column, factors) in left.iter().zip(above) {
-        let factors = &factors[lane..lane + WIDTH];
-        for c in 0..WIDTH {
-            let factor = simd.splat_f64s(factors[c]);
-            let registers = S::as_mut_simd_f64s(&mut sums[c]).0.iter_mut();
-            for (sum, &entries) in registers.zip(S::as_simd_f64s(column).0) {
-                *sum = simd.mul_add_e_f64s(factor, entries, *sum);
-            }
-        }
+fn factorise_corner<S: Simd>(simd: S, tile: &mut Tile, shift: f32) -> Option<[f32; SIDE]> {
+    let mut pivots = [0.0; SIDE];
+    pivots[0] = shift - tile[0].0[0];
+    // A loop would not be unrolled.
+    pivots[1] = eliminate::<S, 0>(simd, tile, pivots[0], shift);
+    pivots[2] = eliminate::<S, 1>(simd, tile, pivots[1], shift);
+    pivots[3] = eliminate::<S, 2>(simd, tile, pivots[2], shift);
+    pivots[4] = eliminate::<S, 3>(simd, tile, pivots[3], shift);
+    pivots[5] = eliminate::<S, 4>(simd, tile, pivots[4], shift);
+    pivots[6] = eliminate::<S, 5>(simd, tile, pivots[5], shift);
+    pivots[7] = eliminate::<S, 6>(simd, tile, pivots[6], shift);
+    let is_positive = pivots.iter().fold(true, |all, &pivot| all & (pivot > 0.0));
+    let mut inverses = pivots;
+    inverses
+        .iter_mut()
+        .for_each(|pivot| *pivot = 1.0 / pivot.sqrt());
+    for (column, inverse) in tile.iter_mut().zip(inverses) {
+        column.0.iter_mut().for_each(|entry| *entry *= inverse);
     }
-    for (column, sums) in tile.iter_mut().zip(sums) {
-        column
-            .iter_mut()
-            .zip(sums)
-            .for_each(|(entry, sum)| *entry -= sum);
+    is_positive.then_some(inverses)
+}
+
+/// Takes column `C` out of the later ones, and returns the next pivot.
+#[inline(always)]
+fn eliminate<S: Simd, const C: usize>(simd: S, tile: &mut Tile, pivot: f32, shift: f32) -> f32 {
+    let (column, inverse) = (tile[C], 1.0 / pivot);
+    let next = (shift - tile[C + 1].0[C + 1]) - column.0[C + 1].powi(2) * inverse;
+    let mut scaled = column;
+    scaled.0.iter_mut().for_each(|entry| *entry *= inverse);
+    for (later, &factor) in tile[C + 1..].iter_mut().zip(&column.0[C + 1..]) {
+        later.add_scaled(simd, factor, &scaled);
     }
+    next
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::linalg::dense::eigenvalues;
+    use crate::linalg::{Matrix, Strips, Symmetric};
     use crate::testing::{Kind, Sample};
+
+    fn rounded(matrix: &Matrix, columns: &[usize]) -> Triangle {
+        let own = matrix.select_square(columns).unwrap();
+        let fill = |i: usize, row: &mut [f64]| row.copy_from_slice(&own.column(i)[..=i]);
+        Triangle::rounding(&Symmetric::from_rows(columns.len(), fill).unwrap()).unwrap()
+    }
+
+    /// The cross-products of `z` or their twin `Z Z'`, put together in each way from two parts.
+    fn forms(z: &Matrix, products: &Matrix, [first, second]: [&[usize]; 2]) -> [Triangle; 4] {
+        let [mut gathered, mut multiplied] = [Triangle::default(), Triangle::default()];
+        let blocks = [first, second].map(|part| rounded(products, part));
+        gathered
+            .set_diagonal_blocks(&blocks[0], &blocks[1])
+            .unwrap();
+        gathered.gather_between(products, first, second, products.cols() as f64);
+        let strips = [first, second].map(|part| Strips::transposing(z, part).unwrap());
+        let square = Triangle::square_of(&strips[0]).unwrap();
+        multiplied.set_diagonal_blocks(&square, &blocks[1]).unwrap();
+        multiplied.multiply_between(&strips[0], &strips[1]);
+        let strips = [first, second].map(|part| Strips::of(z, part).unwrap());
+        let mut added = Triangle::square_of(&strips[0]).unwrap();
+        let mut updated = added.clone();
+        added.add(&Triangle::square_of(&strips[1]).unwrap());
+        updated.add_square(&strips[1]);
+        [gathered, multiplied, added, updated]
+    }
 
     #[test]
     fn holds_just_above_the_top_eigenvalue_and_not_at_it() {
         let mut ceiling = Ceiling::default();
-        for dim in (2..40).chain([131, 9]) {
-            let matrix = Sample::sized(Kind::Noise, 25, dim, dim as u64).plain_products();
-            let top = eigenvalues(matrix.view()).unwrap()[0];
-            let mut holds = |value| ceiling.holds(dim, |i| &matrix.column(i)[..=i], value);
-            assert_eq!(
-                [top + 1e-9, top, 0.5 * top].map(&mut holds),
-                [true, false, false],
-                "{dim}"
-            );
+        for dim in (2..40).chain([331, 9]) {
+            let sample = Sample::sized(Kind::Noise, 25 + dim % 9, 400, dim as u64);
+            let (gram, columns) = (sample.gram(), Vec::from_iter(0..dim));
+            let products = sample.plain_products().select_square(&columns).unwrap();
+            let top = eigenvalues(products.view()).unwrap()[0];
+            let parts = columns.split_at(dim.div_ceil(3)).into();
+            for (form, matrix) in forms(gram.stored(), &products, parts).iter().enumerate() {
+                let margin = Ceiling::margin(matrix, top);
+                let ceilings = [top + 2.0 * margin, top, 0.5 * top, -top, f64::NAN];
+                let holds = ceilings.map(|value| ceiling.holds(matrix, value).unwrap());
+                assert_eq!(
+                    holds,
+                    [true, false, false, false, false],
+                    "{dim}, form {form}"
+                );
+                assert!(margin < 0.005 * top, "{dim}, form {form}: {margin}");
+            }
+        }
+    }
+
+    #[test]
+    fn proves_nothing_false_where_single_precision_underflows() {
+        for size in [1e-15, 1e-25, 1e-42, 1e-200] {
+            let matrix = Matrix::from_fn(9, 9, |_, _| size).unwrap();
+            let matrix = rounded(&matrix, &Vec::from_iter(0..9));
+            assert_eq!(Ceiling::default().holds(&matrix, 9.0 * size), Ok(false));
         }
     }
 }

@@ -8,6 +8,7 @@ mod lanczos;
 mod matrix;
 pub mod products;
 mod reduction;
+mod single;
 pub mod survey;
 mod symmetric;
 mod tridiagonal;
@@ -15,6 +16,7 @@ mod tridiagonal;
 pub use ceiling::Ceiling;
 pub use lanczos::{Eigenpair, Lanczos, Start};
 pub use matrix::{Matrix, zeroed};
+pub use single::{Strips, Triangle};
 pub use symmetric::{Bordered, Symmetric};
 
 /// The largest eigenvalue of `[[a, c], [c, b]]`, given `c²`.

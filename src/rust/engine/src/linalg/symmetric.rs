@@ -1,8 +1,14 @@
 //! Symmetric matrices that store one triangle and can grow.
 
+use std::ops::Range;
+
 use super::kernels::{add_panels, add_scaled, squared_norm};
 use super::{Matrix, products, zeroed};
 use crate::{Control, Error, Result};
+
+/// So many entries of a product are worth another thread.
+const SHARED_ENTRIES: usize = 1 << 15;
+const MOST_PARTS: usize = 8;
 
 /// The lower triangle of a symmetric matrix, row by row.
 ///
@@ -109,16 +115,15 @@ impl Symmetric {
     pub fn border(
         &self,
         extra: usize,
-        mut fill: impl FnMut(usize, &mut [f64]),
+        fill: &(dyn Fn(usize, &mut [f64]) + Sync),
     ) -> Result<Bordered> {
         let dim = self.dim + extra;
         let first_row = self.dim / 4 * 4;
         let shared = row_start(first_row);
         let mut panels = zeroed(row_start(padded(dim)) - shared)?;
         panels[..self.panels.len() - shared].copy_from_slice(&self.panels[shared..]);
-        for i in self.dim..dim {
-            fill(i - self.dim, &mut panels[row_start(i) - shared..][..=i]);
-        }
+        let own = &mut panels[row_start(self.dim) - shared..];
+        fill_rows(own, self.dim..dim, &|i, row| fill(i - self.dim, row));
         Ok(Bordered {
             dim,
             first_row,
@@ -140,6 +145,22 @@ impl Symmetric {
     }
 }
 
+/// `panels` starts with the first of the `rows`.
+fn fill_rows(panels: &mut [f64], rows: Range<usize>, fill: &(dyn Fn(usize, &mut [f64]) + Sync)) {
+    let offset = |i: usize| row_start(i) - row_start(rows.start);
+    if offset(rows.end) < SHARED_ENTRIES || rows.len() < 2 {
+        return rows
+            .clone()
+            .for_each(|i| fill(i, &mut panels[offset(i)..][..=i]));
+    }
+    let middle = (rows.start + rows.end) / 2;
+    let (upper, lower) = panels.split_at_mut(offset(middle));
+    rayon::join(
+        || fill_rows(upper, rows.start..middle, fill),
+        || fill_rows(lower, middle..rows.end, fill),
+    );
+}
+
 /// The last rows of a matrix whose first rows are those of a [`Symmetric`].
 /// Trying a few new rows on a large matrix then needs no copy of it.
 #[derive(Debug)]
@@ -156,20 +177,42 @@ impl Bordered {
         &self.panels[row_start(i) - row_start(self.first_row)..][..=i]
     }
 
-    /// Entries `0..=i` of any row of `base` with this border.
-    #[inline]
-    pub fn row_with<'a>(&'a self, base: &'a Symmetric, i: usize) -> &'a [f64] {
-        if i < self.first_row {
-            base.row(i)
-        } else {
-            self.row(i)
-        }
-    }
-
     /// `y += S x`, where `S` is `base` with this border.
     #[inline]
     pub fn add_product(&self, base: &Symmetric, y: &mut [f64], x: &[f64]) {
-        add_panels(y, &base.panels[..row_start(self.first_row)], 0, x);
-        add_panels(y, &self.panels, self.first_row, x);
+        let base = &base.panels[..row_start(self.first_row)];
+        let end = padded(self.dim);
+        let parts = (row_start(end) / SHARED_ENTRIES)
+            .clamp(1, MOST_PARTS)
+            .next_power_of_two();
+        self.add_rows(base, 0..end, parts, y, x);
+    }
+
+    /// What the stored `rows` add to the product, in `parts` of equal work.
+    fn add_rows(&self, base: &[f64], rows: Range<usize>, parts: usize, y: &mut [f64], x: &[f64]) {
+        if parts == 1 {
+            let middle = self.first_row.clamp(rows.start, rows.end);
+            let of_border = |row: usize| row_start(row).saturating_sub(base.len());
+            let of_base = |row: usize| row_start(row).min(base.len());
+            add_panels(
+                y,
+                &base[of_base(rows.start)..of_base(middle)],
+                rows.start,
+                x,
+            );
+            return add_panels(
+                y,
+                &self.panels[of_border(middle)..of_border(rows.end)],
+                middle,
+                x,
+            );
+        }
+        let middle = padded(((rows.start.pow(2) + rows.end.pow(2)) / 2).isqrt());
+        let mut upper = vec![0.0; middle];
+        rayon::join(
+            || self.add_rows(base, middle..rows.end, parts / 2, y, x),
+            || self.add_rows(base, rows.start..middle, parts / 2, &mut upper, x),
+        );
+        add_scaled(y, 1.0, &upper);
     }
 }

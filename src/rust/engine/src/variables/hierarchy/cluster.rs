@@ -2,14 +2,15 @@
 //!
 //! See "Bounds on the rest of a spectrum" in `docs/algorithms.md`.
 
-use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
+use super::blend::{Blend, norm_beyond};
 use super::bounds::{Coupling, Spectrum};
+use super::proof::{self, Prover, Sketch};
 use crate::components::{Accuracy, add_outer_product, prefers_block};
 use crate::data::Gram;
-use crate::linalg::kernels::{add_columns, add_scaled, dot, scale};
-use crate::linalg::{Bordered, Ceiling, Eigenpair, Lanczos, Matrix, Start, Symmetric, top_of_two};
+use crate::linalg::kernels::{add_columns, dot, scale};
+use crate::linalg::{Bordered, Eigenpair, Lanczos, Matrix, Start, Symmetric};
 use crate::{Control, Result};
 
 /// The data, and scratch space for one thread.
@@ -17,15 +18,8 @@ pub(super) struct Workspace<'g> {
     gram: &'g Gram,
     control: &'g Control,
     lanczos: Lanczos,
-    ceiling: Ceiling,
+    prover: Prover,
     first: Vec<f64>,
-    second: Vec<f64>,
-}
-
-/// What is known of a union's top eigenvalue.
-pub(super) enum Union {
-    Top(Eigenpair),
-    Below(f64),
 }
 
 /// On wide data a cluster is also the matrix `Z Z'` over its columns, which has
@@ -47,11 +41,24 @@ pub(super) struct Cluster {
     /// At least the squared Frobenius norm of `Z'Z`.
     squares: f64,
     pub spectrum: Spectrum,
+    pub sketch: Sketch,
 }
 
 impl Cluster {
     pub fn width(&self) -> usize {
         self.columns.len()
+    }
+
+    pub fn columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    pub fn block(&self) -> Option<&Symmetric> {
+        self.block.as_ref()
+    }
+
+    pub fn outer(&self) -> Option<&Symmetric> {
+        self.outer.as_ref()
     }
 
     /// For `X = C[columns, other]` and their top vectors, `v' X v_other` and `‖X v_other‖²`.
@@ -85,7 +92,7 @@ impl Cluster {
 }
 
 /// The wider of two clusters first. A union lists its columns in this order.
-fn wider_first<C: std::borrow::Borrow<Cluster>>(a: C, b: C) -> (C, C) {
+pub(super) fn wider_first<C: std::borrow::Borrow<Cluster>>(a: C, b: C) -> (C, C) {
     let key = |cluster: &Cluster| (cluster.width(), cluster.columns[0]);
     if key(a.borrow()) > key(b.borrow()) {
         (a, b)
@@ -100,9 +107,8 @@ impl<'g> Workspace<'g> {
             gram,
             control,
             lanczos: Lanczos::default(),
-            ceiling: Ceiling::default(),
+            prover: Prover::default(),
             first: Vec::new(),
-            second: Vec::new(),
         }
     }
 
@@ -147,7 +153,7 @@ impl<'g> Workspace<'g> {
             };
         }
         let (products, narrower) = (self.gram.stored(), a.width().min(b.width()));
-        if (is_one_of_many && narrower >= 4) || SCATTER * narrower >= products.rows() {
+        if (is_one_of_many && narrower >= 8) || SCATTER * narrower >= products.rows() {
             let (between_tops, onto_a) = a.meet(b, products);
             let onto_b = b.meet(a, products).1;
             return Coupling {
@@ -156,27 +162,22 @@ impl<'g> Workspace<'g> {
                 onto_b,
             };
         }
-        if a.width() < b.width() {
-            let swapped = self.coupling(b, a, false);
-            return Coupling {
-                onto_a: swapped.onto_b,
-                onto_b: swapped.onto_a,
-                ..swapped
-            };
-        }
-        let (column, image) = (&mut self.first, &mut self.second);
-        column.resize(a.width(), 0.0);
+        let image = &mut self.first;
         image.clear();
         image.resize(a.width(), 0.0);
-        let mut onto_b = 0.0;
+        let (mut between_tops, mut onto_b) = (0.0, 0.0);
         for (&c, &weight) in b.columns.iter().zip(&b.vector) {
-            self.gram.fill(column, &a.columns, c);
-            onto_b += dot(column, &a.vector).powi(2);
-            add_scaled(image, weight, column);
+            let (column, mut along) = (products.column(c), 0.0);
+            for ((sum, &row), v) in image.iter_mut().zip(&a.columns).zip(&a.vector) {
+                along += v * column[row];
+                *sum += weight * column[row];
+            }
+            between_tops += weight * along;
+            onto_b += along * along;
         }
         Coupling {
-            between_tops: dot(image, &a.vector),
-            onto_a: dot(image, image),
+            between_tops,
+            onto_a: image.iter().map(|x| x * x).sum(),
             onto_b,
         }
     }
@@ -195,53 +196,47 @@ impl<'g> Workspace<'g> {
         dot(image, image)
     }
 
-    /// The top eigenpair of the union. `overlap` is at least `‖C_AB‖²_F`.
-    /// Or the first of the `ceilings` that is proven to be above it, where that is less work.
-    /// Many calls in a row have the same `b`, so its columns are in the cache.
-    pub fn union(
+    /// Whether a ceiling over the union is quicker to prove than its eigenvalue is to find.
+    pub fn favours_proof(&self, a: &Cluster, b: &Cluster, overlap: f64) -> bool {
+        let (width, squares) = (a.width() + b.width(), a.squares + b.squares + 2.0 * overlap);
+        proof::is_within_reach(self.gram, width)
+            && Blend::new(a, b, 0.0).is_slow(most_second(self.gram, a, b), squares, width)
+    }
+
+    /// See [`Prover::lowest_ceiling`].
+    pub fn lowest_ceiling(
         &mut self,
-        a: &Cluster,
-        b: &Cluster,
+        pair: [&Cluster; 2],
         overlap: f64,
         ceilings: &[f64],
-    ) -> Result<Union> {
-        /// Outside these widths, iterating costs no more than a proof.
-        const PROVABLE: RangeInclusive<usize> = 8..=640;
+    ) -> Result<Option<f64>> {
+        self.prover
+            .lowest_ceiling(self.gram, pair, overlap, ceilings)
+    }
 
-        let younger = b;
+    /// The top eigenpair of the union. `overlap` is at least `‖C_AB‖²_F`.
+    pub fn union(&mut self, a: &Cluster, b: &Cluster, overlap: f64) -> Result<Eigenpair> {
         let (a, b) = wider_first(a, b);
         let (gram, control) = (self.gram, self.control);
         if a.width() == 1 && prefers_block(gram, 2) {
             let blend = Blend::new(a, b, gram.entry(a.columns[0], b.columns[0]));
-            let top = Eigenpair::exact(blend.value, vec![blend.of_a, blend.of_b]);
-            return Ok(Union::Top(top));
+            return Ok(Eigenpair::exact(blend.value, vec![blend.of_a, blend.of_b]));
         }
         let most_second = most_second(gram, a, b);
         let squares = a.squares + b.squares + 2.0 * overlap;
         let guess = &mut self.first;
         guess.clear();
-        if let Some((block, border)) = border(gram, a, b, std::ptr::eq(a, younger))? {
+        if let Some((block, border)) = border(gram, a, b)? {
             let across = |i: usize| dot(&a.vector, border.row(a.width() + i));
             let between_tops = (0..b.width()).map(|i| b.vector[i] * across(i)).sum();
             let blend = Blend::new(a, b, between_tops);
-            let width = a.width() + b.width();
-            if PROVABLE.contains(&width) && blend.is_slow(most_second, squares, width) {
-                let row = |i| border.row_with(block, i);
-                let mut hopeful = ceilings.iter().filter(|&&ceiling| ceiling > blend.value);
-                if let Some(&ceiling) =
-                    hopeful.find(|&&value| self.ceiling.holds(width, row, value))
-                {
-                    return Ok(Union::Below(ceiling));
-                }
-            }
             guess.extend(a.vector.iter().map(|v| blend.of_a * v));
             guess.extend(b.vector.iter().map(|v| blend.of_b * v));
             let (start, tolerance) = blend.start(guess, most_second, squares);
             let add_product = |y: &mut [f64], x: &[f64]| border.add_product(block, y, x);
             return self
                 .lanczos
-                .top(guess.len(), add_product, start, tolerance, control)
-                .map(Union::Top);
+                .top(guess.len(), add_product, start, tolerance, control);
         }
         let z = gram.stored();
         let blend = Blend::new(a, b, dot(&a.score, &b.score));
@@ -254,7 +249,6 @@ impl<'g> Workspace<'g> {
         };
         self.lanczos
             .top(z.rows(), add_product, start, tolerance, control)
-            .map(Union::Top)
     }
 
     /// The union as a cluster. `top` is what [`Self::union`] gave for the two.
@@ -269,7 +263,7 @@ impl<'g> Workspace<'g> {
         let (mut union, b) = wider_first(a, b);
         let most_second = most_second(self.gram, &union, &b);
         match (
-            border(self.gram, &union, &b, false)?.map(|(_, rows)| rows),
+            border(self.gram, &union, &b)?.map(|(_, rows)| rows),
             &mut union.block,
         ) {
             (Some(rows), Some(block)) => block.extend(&rows)?,
@@ -285,7 +279,7 @@ impl<'g> Workspace<'g> {
             }
         }
         union.columns.extend(&b.columns);
-        union.image = OnceLock::new();
+        (union.image, union.sketch) = Default::default();
         union.trace += b.trace;
         union.squares += b.squares + 2.0 * overlap;
         self.keep_outer_if_smaller(&mut union)?;
@@ -376,27 +370,14 @@ fn border<'a>(
     gram: &Gram,
     a: &'a Cluster,
     b: &Cluster,
-    is_a_cached: bool,
 ) -> Result<Option<(&'a Symmetric, Bordered)>> {
     let blocks = a.block.as_ref().zip(b.block.as_ref());
     let Some((block, other)) = blocks.filter(|_| prefers_block(gram, a.width() + b.width())) else {
         return Ok(None);
     };
-    let reads_a = is_a_cached && gram.rows().is_none() && a.width() <= 4 * b.width();
-    let mut transposed = Matrix::zeros(b.width(), if reads_a { a.width() } else { 0 })?;
-    for (target, &column) in transposed.columns_mut().zip(&a.columns) {
-        gram.fill(target, &b.columns, column);
-    }
-    let rows = block.border(b.width(), |i, row| {
+    let rows = block.border(b.width(), &|i, row| {
         let (across, own) = row.split_at_mut(a.width());
-        if reads_a {
-            across
-                .iter_mut()
-                .zip(transposed.columns())
-                .for_each(|(entry, column)| *entry = column[i]);
-        } else {
-            gram.fill(across, &a.columns, b.columns[i]);
-        }
+        gram.fill(across, &a.columns, b.columns[i]);
         own.copy_from_slice(other.row(i));
     })?;
     Ok(Some((block, rows)))
@@ -409,64 +390,5 @@ fn most_second(gram: &Gram, a: &Cluster, b: &Cluster) -> f64 {
         (a.top + b.rest).min(a.rest + b.top)
     } else {
         f64::INFINITY
-    }
-}
-
-/// What a squared Frobenius norm leaves for the other eigenvalues, once one reaches `value`.
-fn norm_beyond(squares: f64, value: f64) -> f64 {
-    ((squares - value * value).max(0.0) + 64.0 * f64::EPSILON * squares).sqrt()
-}
-
-/// The best combination of two clusters' top vectors, from which Lanczos starts.
-struct Blend {
-    of_a: f64,
-    of_b: f64,
-    /// Its Rayleigh quotient.
-    value: f64,
-}
-
-impl Blend {
-    fn new(a: &Cluster, b: &Cluster, between_tops: f64) -> Self {
-        let (a, b) = (a.spectrum.value, b.spectrum.value);
-        let value = top_of_two(a, b, between_tops * between_tops);
-        // The larger diagonal's entry cannot vanish, nor lose digits.
-        let larger = (value - a.min(b)).max(f64::EPSILON * value);
-        let (of_a, of_b) = if a >= b {
-            (larger, between_tops)
-        } else {
-            (between_tops, larger)
-        };
-        Self {
-            of_a: of_a / value,
-            of_b: of_b / value,
-            value,
-        }
-    }
-
-    /// What is proven to lie between the blend and the union's second eigenvalue.
-    fn gap(&self, most_second: f64, squares: f64) -> f64 {
-        self.value - most_second.min(norm_beyond(squares, self.value))
-    }
-
-    /// Whether iterating from here may take many steps: no wide gap is proven, and more than
-    /// a few of the `width` eigenvalues are large.
-    fn is_slow(&self, most_second: f64, squares: f64, width: usize) -> bool {
-        self.gap(most_second, squares) < 0.25 * self.value
-            && 20.0 * squares > width as f64 * self.value.powi(2)
-    }
-
-    /// The start and the residual to stop at. With a proven gap below the blend, the
-    /// eigenvalue's error is at most `residual² / gap`, and few steps reach rounding.
-    fn start<'a>(&self, guess: &'a [f64], most_second: f64, squares: f64) -> (Start<'a>, f64) {
-        const LEAST_GAP: f64 = 1e-3;
-        let gap = self.gap(most_second, squares);
-        if gap > LEAST_GAP * self.value {
-            (
-                Start::Certain(guess),
-                (f64::EPSILON * self.value * gap).sqrt(),
-            )
-        } else {
-            (Start::Near(guess), Accuracy::Value.residual() * self.value)
-        }
     }
 }

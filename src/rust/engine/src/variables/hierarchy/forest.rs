@@ -3,34 +3,23 @@
 use rayon::prelude::*;
 
 use super::bounds::Losses;
-use super::cluster::{Cluster, Union, Workspace};
+use super::cluster::{Cluster, Workspace};
 use super::overlaps::Overlaps;
+use super::pace::Pace;
 use super::queue::{Candidate, Rank, Stage};
 use super::roster::{Pair, Roster};
 use super::scan::Scan;
 use crate::data::Gram;
-use crate::linalg::Eigenpair;
+use crate::linalg::{Eigenpair, top_of_two};
 use crate::parallel;
 use crate::{Control, Result};
 
 /// Fewer leaves than this are not worth handing to another thread.
 const LEAVES_PER_TASK: usize = 64;
-/// Below this share of a pair's homogeneities, raising its bound step by step takes too many.
-const LEAST_RISE: f64 = 2e-3;
-
-/// How the losses of the merges go.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Pace {
-    /// The loss of the last merge. The next is seldom less, so every bound below
-    /// this will need work, and they can get it together.
-    pub level: f64,
-    /// How far it is likely to rise before one of any two clusters has merged.
-    pub rise: f64,
-}
 
 pub(super) struct Forest<'g> {
     pub clusters: Vec<Cluster>,
-    /// The homogeneities, side by side for the scans of [`Self::list`].
+    /// The homogeneities, side by side for the scans of [`Self::scan`].
     values: Vec<f64>,
     /// The same for the slots that still hold their leaf, and infinity for the others.
     leaf_values: Vec<f64>,
@@ -59,43 +48,45 @@ impl<'g> Forest<'g> {
 
     /// The first candidates of every leaf.
     pub fn first_lists(&self, control: &Control) -> Result<Vec<Vec<Candidate>>> {
-        let list = |leaf| control.check().and_then(|()| self.list(leaf, None));
+        let list = |leaf| {
+            control
+                .check()
+                .and_then(|()| self.scan(leaf, |scan| scan.first_list()))
+        };
         parallel::map_in_batches(LEAVES_PER_TASK, 0..self.clusters.len(), list)
     }
 
-    /// See [`Scan::list`].
-    pub fn list(&self, owner: usize, marker: Option<(Rank, u32)>) -> Result<Vec<Candidate>> {
+    /// Gives `read` the cheap bounds of the pairs that `owner` tracks.
+    pub fn scan<T>(&self, owner: usize, read: impl FnOnce(Scan<'_>) -> T) -> Result<T> {
         if self.leaf_values[owner].is_infinite() {
             let elders = self.roster.elders(owner);
             let overlaps = self.overlaps.gather(owner, &elders)?;
-            return Ok(self.list_among(owner, &elders, &overlaps, marker));
+            return Ok(self.scan_among(owner, &elders, &overlaps, read));
         }
         // The elders of a leaf are the leaves in lower slots.
-        let scan = Scan {
+        Ok(read(Scan {
             losses: self.losses,
             value: self.values[owner],
             partners: &self.leaf_values[..owner],
             overlaps: &self.overlaps.below(owner)?,
             pair: &|elder| self.roster.pair(owner, elder),
-        };
-        Ok(scan.list(marker))
+        }))
     }
 
-    fn list_among(
+    fn scan_among<T>(
         &self,
         owner: usize,
         elders: &[u32],
         overlaps: &[f32],
-        marker: Option<(Rank, u32)>,
-    ) -> Vec<Candidate> {
-        let scan = Scan {
+        read: impl FnOnce(Scan<'_>) -> T,
+    ) -> T {
+        read(Scan {
             losses: self.losses,
             value: self.values[owner],
             partners: &Vec::from_iter(elders.iter().map(|&elder| self.values[elder as usize])),
             overlaps,
             pair: &|position| self.roster.pair(owner, elders[position] as usize),
-        };
-        scan.list(marker)
+        })
     }
 
     /// The two clusters with the lowest leaves, under their cheap bound.
@@ -142,7 +133,7 @@ impl<'g> Forest<'g> {
     pub fn tighten(
         &self,
         candidate: &Candidate,
-        Pace { level, rise }: Pace,
+        pace: Pace,
         workspace: &mut Workspace<'_>,
     ) -> Result<Candidate> {
         let Rank { loss: known, pair } = candidate.rank;
@@ -156,31 +147,31 @@ impl<'g> Forest<'g> {
             rank: Rank { loss, pair },
             stage,
         };
+        let apart = a.spectrum.value + b.spectrum.value;
+        let ceilings = pace
+            .ceilings(apart, known)
+            .filter(|_| workspace.favours_proof(a, b, overlap));
         // For two single columns the cheap bound is already the loss, but for rounding.
         if matches!(candidate.stage, Stage::Cheap) && self.width(pair) > 2 {
-            let is_loose = known < level - rise;
-            let coupling = workspace.coupling(a, b, is_loose);
-            let tight = self.losses.tight(a.spectrum, b.spectrum, coupling, overlap);
-            // Among loose bounds, one barely ahead would soon be back, and then alone.
-            if tight.max(known) >= level + if is_loose { 0.25 * rise } else { 0.0 } {
-                return Ok(ranked(tight.max(known), Stage::Tight));
+            let wanted = pace.wanted_of(known);
+            if ceilings.is_none() || likely_rests(a, b, overlap) < apart - wanted {
+                let coupling = workspace.coupling(a, b, pace.is_loose(known));
+                let tight = self.losses.tight(a.spectrum, b.spectrum, coupling, overlap);
+                if tight.max(known) >= wanted {
+                    return Ok(ranked(tight.max(known), Stage::Tight));
+                }
             }
         }
-        // A pair whose loss is proven that far ahead will seldom be looked at again.
-        let apart = a.spectrum.value + b.spectrum.value;
-        let ceilings = [rise, 0.4 * rise].map(|ahead| apart - level.max(known) - ahead);
-        let ceilings = if rise > LEAST_RISE * apart {
-            &ceilings[..]
-        } else {
-            &[]
-        };
-        Ok(match workspace.union(a, b, overlap, ceilings)? {
-            Union::Below(ceiling) => ranked(self.losses.bound(apart, ceiling), Stage::Tight),
-            Union::Top(top) => ranked(
-                self.losses.exact(apart, top.value),
-                Stage::Exact(Box::new(top)),
-            ),
-        })
+        if let Some(ceilings) = ceilings {
+            if let Some(ceiling) = workspace.lowest_ceiling([a, b], overlap, &ceilings)? {
+                return Ok(ranked(self.losses.bound(apart, ceiling), Stage::Tight));
+            }
+        }
+        let top = workspace.union(a, b, overlap)?;
+        Ok(ranked(
+            self.losses.exact(apart, top.value),
+            Stage::Exact(Box::new(top)),
+        ))
     }
 
     /// Joins two clusters, and returns the first candidates of their union.
@@ -207,7 +198,7 @@ impl<'g> Forest<'g> {
             let mut others = self.roster.alive().to_vec();
             others.remove(others.partition_point(|&slot| slot < low as u32));
             let overlaps = self.overlaps.merge(low, high, &others)?;
-            Ok(self.list_among(low, &others, &overlaps, None))
+            Ok(self.scan_among(low, &others, &overlaps, |scan| scan.first_list()))
         };
         let (list, union) = if is_shared {
             rayon::join(relist, unite)
@@ -217,4 +208,15 @@ impl<'g> Forest<'g> {
         self.clusters[low] = union?;
         list
     }
+}
+
+/// What the tight bound on a union is at least, if the overlap is spread evenly as on noise.
+fn likely_rests(a: &Cluster, b: &Cluster, overlap: f64) -> f64 {
+    let beyond_top = |cluster: &Cluster| 1.0 - 1.0 / cluster.width() as f64;
+    let (rest_a, rest_b) = (a.spectrum.rest, b.spectrum.rest);
+    top_of_two(
+        rest_a,
+        rest_b,
+        (overlap * beyond_top(a) * beyond_top(b)).min(rest_a * rest_b),
+    )
 }

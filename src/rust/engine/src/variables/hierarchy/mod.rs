@@ -9,14 +9,18 @@
 //!
 //! See "The exact hierarchy" in `docs/algorithms.md`.
 
+mod blend;
 mod bounds;
 mod cluster;
+mod crew;
 mod finalists;
 mod forest;
 mod memory;
 #[cfg(test)]
 pub(super) mod naive;
 mod overlaps;
+mod pace;
+mod proof;
 mod queue;
 mod roster;
 mod rounds;
@@ -25,6 +29,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 mod tiles;
+mod tournament;
 
 use super::{Dendrogram, Partition};
 use crate::data::{Gram, Shape};

@@ -1,12 +1,13 @@
 //! The pairs of clusters, in the order of their bounds.
 //!
 //! Most pairs are never looked at. Each cluster lists only its few best, with a
-//! marker that stands for all the others, and a heap ranks the clusters.
+//! marker that stands for all the others, and a tournament ranks the clusters.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::roster::{Pair, Roster};
+use super::tournament::Tournament;
 use crate::linalg::Eigenpair;
 
 /// A pair under a lower bound on its loss. Equal bounds rank by the lowest leaves.
@@ -37,8 +38,8 @@ impl PartialOrd for Rank {
 /// How much is known of a pair's loss.
 #[derive(Debug)]
 pub(super) enum Stage {
-    /// A marker for the pairs not listed yet: this one, and all that rank after
-    /// it by their cheap bounds. Holds how many were listed last time.
+    /// A marker for the pairs not listed yet: all that do not rank before it by their
+    /// cheap bounds. Holds how many were asked for last time.
     Unlisted(u32),
     Cheap,
     Tight,
@@ -78,15 +79,15 @@ impl PartialOrd for Candidate {
 pub(super) struct Queue {
     /// Per slot, the candidates that its cluster owns.
     lists: Vec<BinaryHeap<Candidate>>,
-    /// The best rank of each list, and stale ranks that no longer are.
-    fronts: BinaryHeap<Reverse<Rank>>,
+    /// The best rank of each list.
+    fronts: Tournament,
 }
 
 impl Queue {
     pub fn new(slots: usize) -> Self {
         Self {
             lists: (0..slots).map(|_| BinaryHeap::new()).collect(),
-            fronts: BinaryHeap::new(),
+            fronts: Tournament::new(slots),
         }
     }
 
@@ -96,12 +97,13 @@ impl Queue {
         list.extend(candidates);
         let after = list.peek().map(|best| best.rank);
         if after != before {
-            self.fronts.extend(after.map(Reverse));
+            self.fronts.set(owner, after);
         }
     }
 
     pub fn clear(&mut self, owner: usize) {
         self.lists[owner] = BinaryHeap::new();
+        self.fronts.set(owner, None);
     }
 
     /// Its memory. This takes time in the number of candidates.
@@ -113,15 +115,14 @@ impl Queue {
         let of_list = |list: &BinaryHeap<Candidate>| {
             list.capacity() * size_of::<Candidate>() + list.iter().map(vector).sum::<usize>()
         };
-        let lists: usize = self.lists.iter().map(of_list).sum();
-        (lists + self.fronts.capacity() * size_of::<Rank>()) as f64
+        self.lists.iter().map(of_list).sum::<usize>() as f64
     }
 
     /// No candidate has a lower bound.
     pub fn floor(&self) -> f64 {
         self.fronts
-            .peek()
-            .map_or(f64::INFINITY, |front| front.0.loss)
+            .best()
+            .map_or(f64::INFINITY, |(_, front)| front.loss)
     }
 
     /// Takes the best candidate and its owner, if `is_wanted` accepts its rank.
@@ -134,21 +135,13 @@ impl Queue {
             matches!(candidate.stage, Stage::Unlisted(_)) || roster.holds(candidate.rank.pair)
         };
         loop {
-            let Reverse(front) = *self.fronts.peek().filter(|front| is_wanted(front.0))?;
-            self.fronts.pop();
-            let Some(owner) = roster.owner(front.pair) else {
-                continue;
-            };
+            let (owner, _) = self.fronts.best().filter(|&(_, front)| is_wanted(front))?;
             let list = &mut self.lists[owner];
-            if list.peek().is_none_or(|best| best.rank != front) {
-                continue;
-            }
             let best = list.pop().filter(is_live);
             while list.peek().is_some_and(|next| !is_live(next)) {
                 list.pop();
             }
-            self.fronts
-                .extend(list.peek().map(|next| Reverse(next.rank)));
+            self.fronts.set(owner, list.peek().map(|next| next.rank));
             if let Some(best) = best {
                 return Some((owner, best));
             }

@@ -9,6 +9,13 @@ pub(super) struct Pair {
 }
 
 impl Pair {
+    /// No pair, but one that ranks before them all.
+    pub const BEFORE_ALL: Self = Self {
+        low: 0,
+        high: 0,
+        birth: 0,
+    };
+
     pub fn slots(self) -> (usize, usize) {
         (self.low as usize, self.high as usize)
     }
@@ -62,15 +69,6 @@ impl Roster {
             high: owner.max(elder) as u32,
             birth: self.births[owner].max(self.births[elder]),
         }
-    }
-
-    /// The slot of the pair's younger cluster, if that still exists.
-    #[inline]
-    pub fn owner(&self, pair: Pair) -> Option<usize> {
-        let (low, high) = pair.slots();
-        [low, high]
-            .into_iter()
-            .find(|&slot| self.births[slot] == pair.birth)
     }
 
     pub fn elder_first(&self, pair: Pair) -> [usize; 2] {

@@ -6,11 +6,11 @@ use super::bounds::Losses;
 use super::queue::{Candidate, Rank, Stage};
 use super::roster::Pair;
 
-const FIRST_LIST: u32 = 8;
+const FIRST_LIST: u32 = 6;
 /// So many partners are ruled out at once.
 const BLOCK: usize = 16;
 
-/// A cluster and its partners, who come in the order of their pairs.
+/// A cluster and its partners.
 pub(super) struct Scan<'a> {
     pub losses: Losses,
     pub value: f64,
@@ -21,56 +21,60 @@ pub(super) struct Scan<'a> {
     pub pair: &'a dyn Fn(usize) -> Pair,
 }
 
-/// Runs [`Scan::best`] on the instructions that the CPU has.
-struct Best<'a>(&'a Scan<'a>, usize, Option<Rank>);
+/// Runs a [`Scan`] on the instructions that the CPU has.
+struct Search<'a> {
+    scan: &'a Scan<'a>,
+    count: usize,
+    floor: f64,
+    first: Option<Rank>,
+}
 
-impl WithSimd for Best<'_> {
-    type Output = Vec<(f64, usize)>;
+impl WithSimd for Search<'_> {
+    type Output = (Vec<Candidate>, f64);
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Self::Output {
-        let Self(scan, keep, first) = self;
-        let mut limit = scan.likely_limit(keep, first);
-        loop {
-            let best = scan.best(keep, first, limit);
-            if best.len() == keep || limit == f64::MAX {
-                return best;
-            }
-            limit = f64::MAX;
-        }
+        let limit = self.scan.likely_limit(self.count, self.floor);
+        (self.scan.between(self.first, limit, self.count), limit)
     }
 }
 
 impl Scan<'_> {
-    /// The best of the pairs that a `marker` stands for, or of all, and a new marker if some remain.
-    pub fn list(&self, marker: Option<(Rank, u32)>) -> Vec<Candidate> {
-        let count = marker.map_or(FIRST_LIST, |(_, before)| 2 * before);
-        let first = marker.map(|(first, _)| first);
-        let best = Arch::new().dispatch(Best(self, count as usize + 1, first));
-        let candidate = |((loss, position), place): ((f64, usize), u32)| Candidate {
-            rank: Rank {
-                loss,
-                pair: (self.pair)(position),
-            },
-            stage: if place == count {
-                Stage::Unlisted(count)
-            } else {
-                Stage::Cheap
-            },
-        };
-        best.into_iter().zip(0..).map(candidate).collect()
+    /// The best few pairs, and a marker for the rest.
+    pub fn first_list(&self) -> Vec<Candidate> {
+        let (found, limit) = self.search(FIRST_LIST, f64::NEG_INFINITY, None);
+        with_marker(found, FIRST_LIST, limit)
     }
 
-    /// A guess at a bound that few more than `keep` pairs are below. Without it, most of the
-    /// time would go to pairs that lead the list for a while.
+    /// Of the pairs that a marker stands for: those whose bounds are below `due`, and the next
+    /// few with a marker for the rest.
+    pub fn next_lists(&self, (first, before): (Rank, u32), due: f64) -> [Vec<Candidate>; 2] {
+        let (mut urgent, limit) = self.search(2 * before, first.loss.max(due), Some(first));
+        let mut count = 0;
+        for position in 0..urgent.len() {
+            urgent.swap(count, position);
+            count += usize::from(urgent[count].rank.loss < due);
+        }
+        let next = urgent.split_off(count);
+        [urgent, with_marker(next, 2 * before, limit)]
+    }
+
+    fn search(&self, count: u32, floor: f64, first: Option<Rank>) -> (Vec<Candidate>, f64) {
+        Arch::new().dispatch(Search {
+            scan: self,
+            count: count as usize,
+            floor,
+            first,
+        })
+    }
+
+    /// A bound above `floor`, with about `count` pairs between the two. It is only a guess, so
+    /// single precision will do.
     #[inline(always)]
-    fn likely_limit(&self, keep: usize, first: Option<Rank>) -> f64 {
+    fn likely_limit(&self, count: usize, floor: f64) -> f64 {
         const LANES: usize = 32;
-        const MOST_BLOCKS: usize = 128;
-        let (own, floor) = (
-            self.value as f32,
-            first.map_or(f32::MIN, |rank| rank.loss as f32),
-        );
+        const MOST_BLOCKS: usize = 256;
+        let (own, rough_floor) = (self.value as f32, floor as f32);
         let mut least = [f32::INFINITY; LANES];
         let blocks = self
             .partners
@@ -81,27 +85,28 @@ impl Scan<'_> {
                 let half_gap = 0.5 * (partners[lane] as f32 - own);
                 let bound = own + half_gap - (half_gap * half_gap + overlaps[lane]).sqrt();
                 // No partner gives NaN, which fails both tests.
-                let is_better = (bound > floor) & (bound < least[lane]);
+                let is_better = (bound > rough_floor) & (bound < least[lane]);
                 least[lane] = if is_better { bound } else { least[lane] };
             }
         }
-        let mut limit = f32::INFINITY;
-        for bound in least {
-            let below: u32 = least.iter().map(|&other| u32::from(other <= bound)).sum();
-            limit = limit.min(if below as usize >= keep {
-                bound
-            } else {
-                f32::INFINITY
-            });
+        let mut places = [0u32; LANES];
+        for other in least {
+            (0..LANES).for_each(|lane| places[lane] += u32::from(other <= least[lane]));
         }
-        (f64::from(limit).max(0.0) + 1e-4 * self.value).min(f64::MAX)
+        let wanted = count.min(LANES - 4) as u32;
+        // As bits, which are in the order of the numbers, the minimum is vectorised.
+        let mut limit = f32::INFINITY.to_bits();
+        for (bound, place) in least.into_iter().zip(places) {
+            let bits = bound.max(0.0).to_bits();
+            limit = limit.min(if place >= wanted { bits } else { u32::MAX });
+        }
+        (f64::from(f32::from_bits(limit)).max(floor) + 1e-5 * self.value).min(f64::MAX)
     }
 
-    /// The bounds and positions of the `keep` best pairs from the rank `first` on and below
-    /// `limit`, in order.
+    /// The pairs from the rank `first` on whose bounds are below `limit`.
     #[inline(always)]
-    fn best(&self, keep: usize, first: Option<Rank>, mut limit: f64) -> Vec<(f64, usize)> {
-        let mut best: Vec<(f64, usize)> = Vec::with_capacity(keep + 1);
+    fn between(&self, first: Option<Rank>, limit: f64, count: usize) -> Vec<Candidate> {
+        let mut found = Vec::with_capacity(2 * count.min(self.partners.len()));
         let blocks = self.partners.chunks(BLOCK).zip(self.overlaps.chunks(BLOCK));
         for (start, (partners, overlaps)) in (0..).step_by(BLOCK).zip(blocks) {
             let mut hopeful = match (
@@ -115,25 +120,23 @@ impl Scan<'_> {
             while hopeful != 0 {
                 let offset = hopeful.trailing_zeros() as usize;
                 hopeful &= hopeful - 1;
-                let loss =
-                    self.losses
-                        .cheap(self.value, partners[offset], f64::from(overlaps[offset]));
-                let is_listed = |first: Rank| {
-                    loss < first.loss
-                        || (loss == first.loss && (self.pair)(start + offset) < first.pair)
+                let rank = Rank {
+                    loss: self.losses.cheap(
+                        self.value,
+                        partners[offset],
+                        f64::from(overlaps[offset]),
+                    ),
+                    pair: (self.pair)(start + offset),
                 };
-                // A later partner with an equal bound ranks after.
-                if loss < limit && !first.is_some_and(is_listed) {
-                    let place = best.iter().filter(|known| known.0 <= loss).count();
-                    best.insert(place, (loss, start + offset));
-                    if best.len() >= keep {
-                        best.truncate(keep);
-                        limit = best[keep - 1].0;
-                    }
+                if rank.loss < limit && first.is_none_or(|first| rank >= first) {
+                    found.push(Candidate {
+                        rank,
+                        stage: Stage::Cheap,
+                    });
                 }
             }
         }
-        best
+        found
     }
 
     /// A bit for each partner whose bound may be below `limit`.
@@ -148,4 +151,22 @@ impl Scan<'_> {
         }
         bits
     }
+}
+
+/// At most twice `count` of the pairs below `limit`, and a marker for all others.
+fn with_marker(mut next: Vec<Candidate>, count: u32, limit: f64) -> Vec<Candidate> {
+    let (stage, most) = (Stage::Unlisted(count), 2 * count as usize);
+    if next.len() > most {
+        let (_, first_unlisted, _) = next.select_nth_unstable_by_key(most, |pair| pair.rank);
+        first_unlisted.stage = stage;
+        next.truncate(most + 1);
+        next.shrink_to_fit();
+    } else if limit < f64::MAX {
+        let rank = Rank {
+            loss: limit,
+            pair: Pair::BEFORE_ALL,
+        };
+        next.push(Candidate { rank, stage });
+    }
+    next
 }

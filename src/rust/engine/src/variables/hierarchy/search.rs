@@ -1,11 +1,11 @@
 //! The loop that finds and makes each merge.
 
-use rayon::prelude::*;
-
 use super::cluster::Workspace;
+use super::crew::Crew;
 use super::finalists::Finalists;
-use super::forest::{Forest, Pace};
+use super::forest::Forest;
 use super::overlaps::Overlaps;
+use super::pace::Pace;
 use super::queue::{Candidate, Queue, Rank, Stage};
 use crate::components::first_of_all;
 use crate::data::Gram;
@@ -15,6 +15,8 @@ use crate::{Control, Error, Result};
 
 /// The columns of all its unions from which a batch is shared between threads.
 const SHARED_WIDTH: usize = 96;
+/// Those from which even one union is, product by product.
+const HUGE_WIDTH: usize = 360;
 /// The columns of a union from which its evaluation looks for company.
 const COSTLY_WIDTH: usize = 12;
 /// How far down the queue it looks.
@@ -50,10 +52,8 @@ pub(super) fn run<'g>(
         queue: Queue::new(gram.variables()),
         finalists: Finalists::default(),
         workspace: Workspace::new(gram, control),
-        pace: Pace {
-            level: f64::NEG_INFINITY,
-            rise: 0.0,
-        },
+        pace: Pace::steady(f64::NEG_INFINITY),
+        crew: Crew::new(gram, control),
         history: Vec::new(),
         whole: None,
         audited: 0.0,
@@ -92,6 +92,7 @@ struct Search<'g> {
     queue: Queue,
     finalists: Finalists,
     workspace: Workspace<'g>,
+    crew: Crew<'g>,
     pace: Pace,
     /// The losses of the merges so far.
     history: Vec<f64>,
@@ -125,13 +126,8 @@ impl Search<'_> {
         self.queue.clear(high);
         self.queue.extend(low, list);
         self.history.push(rank.loss);
-        // As far as it rose while the clusters halved.
-        let span = 1 + self.forest.roster.alive().len();
-        let rise = rank.loss - self.history[self.history.len().saturating_sub(span)];
-        self.pace = Pace {
-            level: rank.loss,
-            rise,
-        };
+        self.pace
+            .follow(&self.history, self.forest.roster.alive().len());
         Ok(())
     }
 
@@ -175,14 +171,9 @@ impl Search<'_> {
             if let Stage::Exact(top) = candidate.stage {
                 return Ok(Some((candidate.rank, *top)));
             }
-            candidate = self.forest.tighten(
-                &candidate,
-                Pace {
-                    level: ceiling,
-                    rise: 0.0,
-                },
-                &mut self.workspace,
-            )?;
+            candidate =
+                self.forest
+                    .tighten(&candidate, Pace::steady(ceiling), &mut self.workspace)?;
         }
         Ok(None)
     }
@@ -212,8 +203,9 @@ impl Search<'_> {
                 Some((owner, candidate)) => match candidate.stage {
                     Stage::Exact(top) => self.finalists.insert(candidate.rank, top),
                     Stage::Unlisted(count) => {
-                        let more = self.forest.list(owner, Some((candidate.rank, count)))?;
-                        self.queue.extend(owner, more);
+                        let listed = self.list_more(owner, (candidate.rank, count))?;
+                        taken += listed.len();
+                        batch.extend(listed.into_iter().map(|candidate| (owner, candidate)));
                     }
                     _ => {
                         taken += 1;
@@ -231,6 +223,15 @@ impl Search<'_> {
         }
     }
 
+    /// Replaces a marker in the queue. Returns the pairs that are due, which skip the queue.
+    fn list_more(&mut self, owner: usize, marker: (Rank, u32)) -> Result<Vec<Candidate>> {
+        let [urgent, next] = self
+            .forest
+            .scan(owner, |scan| scan.next_lists(marker, self.pace.horizon()))?;
+        self.queue.extend(owner, next);
+        Ok(urgent)
+    }
+
     /// Empties `batch` into the queue, with better bounds.
     fn tighten(&mut self, batch: &mut Vec<Taken>) -> Result<()> {
         if let [(_, lone)] = &batch[..] {
@@ -239,6 +240,9 @@ impl Search<'_> {
                 self.look_ahead(batch);
             }
         }
+        let if_cheap =
+            |(_, taken): &Taken| matches!(taken.stage, Stage::Cheap).then_some(taken.rank.loss);
+        let cheap = Vec::from_iter(batch.iter().map(if_cheap));
         let (forest, pace, control) = (&self.forest, self.pace, self.control);
         let tighten = |workspace: &mut Workspace<'_>, (_, candidate): &mut Taken| {
             *candidate = forest.tighten(candidate, pace, workspace)?;
@@ -248,15 +252,20 @@ impl Search<'_> {
             .iter()
             .map(|(_, taken)| forest.width(taken.rank.pair))
             .sum();
+        if width >= HUGE_WIDTH {
+            self.crew.stand_by();
+        }
         if batch.len() > 1 && width >= SHARED_WIDTH {
-            let gram = self.gram;
-            batch
-                .par_iter_mut()
-                .try_for_each_init(|| Workspace::new(gram, control), tighten)?;
+            self.crew.for_each(batch, &tighten)?;
         } else {
             batch
                 .iter_mut()
                 .try_for_each(|taken| tighten(&mut self.workspace, taken))?;
+        }
+        for (before, (_, after)) in cheap.into_iter().zip(&*batch) {
+            before
+                .into_iter()
+                .for_each(|before| self.pace.note_gain(after.rank.loss - before));
         }
         self.unaudited += batch.len();
         self.put_back(batch.drain(..));
@@ -298,8 +307,11 @@ impl Search<'_> {
     }
 
     fn put_back(&mut self, taken: impl IntoIterator<Item = Taken>) {
-        for (owner, candidate) in taken {
-            self.queue.extend(owner, [candidate]);
+        let mut taken = taken.into_iter().peekable();
+        while let Some(&(owner, _)) = taken.peek() {
+            let run = std::iter::from_fn(|| taken.next_if(|next| next.0 == owner));
+            self.queue
+                .extend(owner, run.map(|(_, candidate)| candidate));
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use rand::RngExt;
 
-use super::cluster::{Union, Workspace};
+use super::cluster::Workspace;
 use super::forest::Forest;
 use super::overlaps::Overlaps;
 use super::{build, build_within, bytes_needed, naive};
@@ -195,10 +195,10 @@ fn every_bound_is_below_the_loss() {
                     workspace.coupling(a, b, seed % 2 == 0),
                     overlap,
                 );
-                let ceilings = [together - 1e-9, together];
-                let Ok(Union::Top(top)) = workspace.union(a, b, overlap, &ceilings) else {
-                    panic!("{kind:?} {seed}: a false ceiling was proven");
-                };
+                let ceilings = [together - 1e-9, together, 1.01 * together];
+                let proven = workspace.lowest_ceiling([a, b], overlap, &ceilings);
+                assert_eq!(proven, Ok(Some(ceilings[2])), "{kind:?} {seed}");
+                let top = workspace.union(a, b, overlap).unwrap();
                 let case = format!("{kind:?} {seed}: {cheap} {tight} {loss}");
                 assert!(cheap.max(tight) <= loss + 1e-13, "{case}");
                 assert!((top.value - together).abs() < 1e-12, "{case}");

@@ -1,0 +1,64 @@
+//! Where the search for a union's top eigenpair starts, and how hard it will be.
+
+use super::cluster::Cluster;
+use crate::components::Accuracy;
+use crate::linalg::{Start, top_of_two};
+
+/// What a squared Frobenius norm leaves for the other eigenvalues, once one reaches `value`.
+pub(super) fn norm_beyond(squares: f64, value: f64) -> f64 {
+    ((squares - value * value).max(0.0) + 64.0 * f64::EPSILON * squares).sqrt()
+}
+
+/// The best combination of two clusters' top vectors, from which Lanczos starts.
+pub(super) struct Blend {
+    pub of_a: f64,
+    pub of_b: f64,
+    /// Its Rayleigh quotient.
+    pub value: f64,
+}
+
+impl Blend {
+    pub fn new(a: &Cluster, b: &Cluster, between_tops: f64) -> Self {
+        let (a, b) = (a.spectrum.value, b.spectrum.value);
+        let value = top_of_two(a, b, between_tops * between_tops);
+        // The larger diagonal's entry cannot vanish, nor lose digits.
+        let larger = (value - a.min(b)).max(f64::EPSILON * value);
+        let (of_a, of_b) = if a >= b {
+            (larger, between_tops)
+        } else {
+            (between_tops, larger)
+        };
+        Self {
+            of_a: of_a / value,
+            of_b: of_b / value,
+            value,
+        }
+    }
+
+    /// What is proven to lie between the blend and the union's second eigenvalue.
+    fn gap(&self, most_second: f64, squares: f64) -> f64 {
+        self.value - most_second.min(norm_beyond(squares, self.value))
+    }
+
+    /// Whether iterating from here may take many steps: no wide gap is proven, and more than
+    /// a few of the `width` eigenvalues are large.
+    pub fn is_slow(&self, most_second: f64, squares: f64, width: usize) -> bool {
+        self.gap(most_second, squares) < 0.25 * self.value
+            && 20.0 * squares > width as f64 * self.value.powi(2)
+    }
+
+    /// The start and the residual to stop at. With a proven gap below the blend, the
+    /// eigenvalue's error is at most `residual² / gap`, and few steps reach rounding.
+    pub fn start<'a>(&self, guess: &'a [f64], most_second: f64, squares: f64) -> (Start<'a>, f64) {
+        const LEAST_GAP: f64 = 1e-3;
+        let gap = self.gap(most_second, squares);
+        if gap > LEAST_GAP * self.value {
+            (
+                Start::Certain(guess),
+                (f64::EPSILON * self.value * gap).sqrt(),
+            )
+        } else {
+            (Start::Near(guess), Accuracy::Value.residual() * self.value)
+        }
+    }
+}

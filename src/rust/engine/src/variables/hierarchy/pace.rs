@@ -1,0 +1,69 @@
+//! How the losses of the merges go, and so which bounds are worth raising, and how far.
+//!
+//! These guesses decide only the order of the work, never the tree.
+
+/// Below this share of a pair's homogeneities, raising its bound step by step takes too many.
+const LEAST_RISE: f64 = 2e-3;
+/// The number of cheap bounds that [`Pace::slack`] is an average of, roughly.
+const MEMORY: f64 = 32.0;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pace {
+    /// The loss of the last merge. The next is seldom less, so every bound below
+    /// this will need work, and they can get it together.
+    pub level: f64,
+    /// How far it is likely to rise before one of any two clusters has merged.
+    rise: f64,
+    /// How much the cheap bounds have lately gained by being tightened.
+    slack: f64,
+}
+
+impl Pace {
+    /// At a `level` that is not expected to rise.
+    pub fn steady(level: f64) -> Self {
+        Self {
+            level,
+            rise: 0.0,
+            slack: 0.0,
+        }
+    }
+
+    /// After merges with these `losses`, which have left so many `clusters`.
+    pub fn follow(&mut self, losses: &[f64], clusters: usize) {
+        self.level = losses[losses.len() - 1];
+        // As far as it rose while the clusters halved.
+        self.rise = self.level - losses[losses.len().saturating_sub(clusters + 1)];
+    }
+
+    /// Takes note of what a cheap bound has gained.
+    pub fn note_gain(&mut self, gain: f64) {
+        self.slack += (gain - self.slack) / MEMORY;
+    }
+
+    /// A cheap bound below this will need work soon, and may as well get it now.
+    pub fn horizon(&self) -> f64 {
+        self.level + (0.5 * self.slack).min(0.3 * self.rise).max(0.0)
+    }
+
+    pub fn is_loose(&self, bound: f64) -> bool {
+        bound < self.level - self.rise
+    }
+
+    /// What a `cheap` bound should become before it goes back to the queue.
+    pub fn wanted_of(&self, cheap: f64) -> f64 {
+        // Among loose bounds, one barely ahead would soon be back, and then alone.
+        self.level
+            + if self.is_loose(cheap) {
+                0.25 * self.rise
+            } else {
+                0.0
+            }
+    }
+
+    /// The ceilings worth proving over a union whose loss is at least `known`, the lowest first.
+    /// A pair that is that far ahead will seldom be looked at again.
+    pub fn ceilings(&self, apart: f64, known: f64) -> Option<[f64; 2]> {
+        let ceiling = |lead: f64| apart - self.level.max(known) - lead * self.rise;
+        (self.rise > LEAST_RISE * apart).then(|| [1.0, 0.4].map(ceiling))
+    }
+}

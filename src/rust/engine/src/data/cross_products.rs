@@ -5,11 +5,11 @@
 
 use rayon::prelude::*;
 
-use super::recoding::{inverse_root, write_block};
+use super::recoding::{inverse_root, write_strip};
 use super::table::level;
 use super::{Column, Layout, Recoded, Recoding, Table, sparse_products};
 use crate::linalg::kernels::add_scaled;
-use crate::linalg::{Matrix, products};
+use crate::linalg::{Matrix, Packed};
 use crate::order::sort_by;
 use crate::{Control, Result};
 
@@ -39,7 +39,7 @@ pub(super) fn cross_products(
     };
     let mut partial_sums = rows
         .par_chunks(rows.len().div_ceil(slabs))
-        .map_init(Matrix::default, |numeric, slab| {
+        .map_init(Packed::default, |numeric, slab| {
             plan.sum_rows(slab, numeric, control)
         })
         .collect::<Result<Vec<_>>>()?;
@@ -89,24 +89,24 @@ impl<'a> Plan<'a> {
     }
 
     /// `numeric` is scratch space for the recoded numeric columns.
-    fn sum_rows(&self, rows: &[usize], numeric: &mut Matrix, control: &Control) -> Result<Matrix> {
+    fn sum_rows(&self, rows: &[usize], numeric: &mut Packed, control: &Control) -> Result<Matrix> {
         let size = self.layout.columns();
         let mut sums = Matrix::zeros(size, size)?;
         for chunk in rows.chunks(CHUNK) {
             let root_weight =
                 |&i: &usize| (self.table.weights()[i] / self.table.total_weight()).sqrt();
             let roots: Vec<f64> = chunk.iter().map(root_weight).collect();
-            numeric.reshape(chunk.len(), self.numerics)?;
-            let columns = numeric.par_columns_mut().with_min_len(NARROW / 2);
-            columns.enumerate().for_each(|(position, target)| {
-                write_block(target, chunk.len(), self.variable(position), chunk, &roots);
-            });
+            numeric.fill((chunk.len(), self.numerics), &|first, strip| {
+                let variables =
+                    std::array::from_fn(|j| self.variable((first + j).min(self.numerics - 1)));
+                write_strip(strip, variables, chunk, &roots);
+            })?;
             let corner = sums
                 .view_mut()
                 .submatrix_mut(0, 0, self.numerics, self.numerics);
-            products::add_upper_gram(corner, numeric.view(), control)?;
+            numeric.add_upper_gram(corner, control)?;
             if self.numerics < self.order.len() {
-                let by_row = Matrix::from_view(numeric.view().transpose())?;
+                let by_row = numeric.transposed()?;
                 self.add_categories(&mut sums, chunk, &by_row, &roots, control)?;
             }
             control.advance(chunk.len())?;

@@ -1,9 +1,13 @@
 //! How each variable becomes centred columns on a common scale.
 
+use std::borrow::Cow;
+
+use pulp::Arch;
+
 use super::table::level;
 use super::{Column, Table};
 use crate::linalg::kernels::{range, weighted_sums};
-use crate::linalg::{Matrix, exact_scale};
+use crate::linalg::{Matrix, Row, exact_scale};
 use crate::parallel;
 use crate::{Control, Error, Result};
 
@@ -350,7 +354,7 @@ impl Recoding {
 
 /// Writes the recoded columns of one variable on ascending `rows`, each row times its factor.
 /// `target` has columns of `height` entries.
-pub(super) fn write_block(
+fn write_block(
     target: &mut [f64],
     height: usize,
     (column, recoded): (Column<'_>, &Recoded),
@@ -374,4 +378,39 @@ pub(super) fn write_block(
         }
         _ => target.fill(0.0),
     }
+}
+
+/// [`write_block`] for four numeric variables. Read side by side, they come from memory sooner.
+pub(super) fn write_strip(
+    strip: &mut [Row],
+    variables: [(Column<'_>, &Recoded); 4],
+    rows: &[usize],
+    factors: &[f64],
+) {
+    let sources = variables.map(|variable| match variable {
+        (Column::Numeric(numbers), &Recoded::Numeric(standardiser)) => {
+            (numbers.on_rows(rows), standardiser)
+        }
+        _ => (
+            Cow::Owned(vec![0.0; rows.len()]),
+            Standardiser::centring(0.0),
+        ),
+    });
+    let standardisers = sources.each_ref().map(|(_, standardiser)| *standardiser);
+    let [a, b, c, d] = sources.each_ref().map(|(values, _)| &values[..]);
+    Arch::new().dispatch(
+        #[inline(always)]
+        move || {
+            let len = strip.len();
+            let (a, b, c, d, factors) =
+                (&a[..len], &b[..len], &c[..len], &d[..len], &factors[..len]);
+            for i in 0..len {
+                let mut values = [a[i], b[i], c[i], d[i]];
+                for (value, standardiser) in values.iter_mut().zip(&standardisers) {
+                    *value = factors[i] * standardiser.apply(*value);
+                }
+                strip[i] = Row(values);
+            }
+        },
+    );
 }

@@ -5,7 +5,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::single::{ROUNDING, SIDE, Tile, Triangle, grow, plus_product, row_start};
+use super::matrix::grow;
+use super::single::{ROUNDING, SIDE, Tile, Triangle, plus_product, row_start};
 use crate::Result;
 
 /// Far above all that can be lost to underflow.

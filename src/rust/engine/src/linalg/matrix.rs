@@ -13,6 +13,15 @@ pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     })
 }
 
+/// Lengthens `values` to `len` with zeros.
+pub(super) fn grow<T: Clone + Default>(values: &mut Vec<T>, len: usize) -> Result<()> {
+    let needed = (len * size_of::<T>()) as f64;
+    let room = values.try_reserve(len.saturating_sub(values.len()));
+    room.map_err(|_| Error::Memory { needed })?;
+    values.resize(len.max(values.len()), T::default());
+    Ok(())
+}
+
 /// A column-major matrix without padding, whose allocation may fail gracefully.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Matrix {

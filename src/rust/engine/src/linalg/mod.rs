@@ -6,6 +6,7 @@ pub mod dense;
 pub mod kernels;
 mod lanczos;
 mod matrix;
+mod packed;
 pub mod products;
 mod reduction;
 mod single;
@@ -16,6 +17,7 @@ mod tridiagonal;
 pub use ceiling::Ceiling;
 pub use lanczos::{Eigenpair, Lanczos, Start};
 pub use matrix::{Matrix, zeroed};
+pub use packed::{Packed, Row};
 pub use single::{Strips, Triangle};
 pub use symmetric::{Bordered, Symmetric};
 

@@ -1,16 +1,11 @@
-//! Matrix products through faer, in tiles that do not depend on the number of threads.
+//! Matrix products, whose sums do not depend on the number of threads.
 
 use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
-use rayon::prelude::*;
 
-use super::Matrix;
+use super::{Matrix, Packed};
 use crate::{Control, Result};
-
-/// Columns per task: wide enough to repay faer's packing, narrow enough to balance threads.
-const STRIPE: usize = 192;
 
 /// `target = left * right`, on this thread.
 pub fn multiply_into(target: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
@@ -26,60 +21,50 @@ pub fn multiply(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Result<Matrix>
 
 /// Adds `x'x` to the upper triangle of `target`.
 pub fn add_upper_gram(
-    target: MatMut<'_, f64>,
+    mut target: MatMut<'_, f64>,
     x: MatRef<'_, f64>,
     control: &Control,
 ) -> Result<()> {
-    let mut stripes = Vec::new();
-    let mut rest = target;
-    while rest.ncols() > 0 {
-        let first = rest.ncols().saturating_sub(STRIPE);
-        let (before, stripe) = rest.split_at_col_mut(first);
-        stripes.push((first, stripe));
-        rest = before;
+    /// Rows at a time.
+    const BATCH: usize = 256;
+    let mut packed = Packed::default();
+    for first in (0..x.nrows()).step_by(BATCH) {
+        let batch = x.subrows(first, BATCH.min(x.nrows() - first));
+        packed.fill(batch.shape(), &|first, strip| {
+            for (i, row) in strip.iter_mut().enumerate() {
+                row.0 = std::array::from_fn(|j| batch[(i, (first + j).min(batch.ncols() - 1))]);
+            }
+        })?;
+        packed.add_upper_gram(target.rb_mut(), control)?;
     }
-    // The tallest stripes come first, and threads take them in turn.
-    let add_stripe = |(first, stripe): (usize, MatMut<'_, f64>)| {
-        add_upper_stripe(stripe, first, x);
-        control.check()
-    };
-    if stripes.len() == 1 {
-        return stripes.into_iter().try_for_each(add_stripe);
-    }
-    stripes.into_iter().par_bridge().try_for_each(add_stripe)
-}
-
-fn add_upper_stripe(mut stripe: MatMut<'_, f64>, first: usize, x: MatRef<'_, f64>) {
-    let width = stripe.ncols();
-    let own = x.subcols(first, width);
-    let above = stripe.rb_mut().subrows_mut(0, first);
-    let earlier = x.subcols(0, first).transpose();
-    matmul(above, Accum::Add, earlier, own, 1.0, Par::Seq);
-    triangular::matmul(
-        stripe.subrows_mut(first, width),
-        BlockStructure::TriangularUpper,
-        Accum::Add,
-        own.transpose(),
-        BlockStructure::Rectangular,
-        own,
-        BlockStructure::Rectangular,
-        1.0,
-        Par::Seq,
-    );
+    Ok(())
 }
 
 /// `x'x`.
 pub fn gram_of(x: MatRef<'_, f64>, control: &Control) -> Result<Matrix> {
-    // Rows at a time, between which the work can be cancelled.
-    const BATCH: usize = 2048;
     let mut product = Matrix::zeros(x.ncols(), x.ncols())?;
-    for first in (0..x.nrows()).step_by(BATCH) {
-        add_upper_gram(
-            product.view_mut(),
-            x.subrows(first, BATCH.min(x.nrows() - first)),
-            control,
-        )?;
-    }
+    add_upper_gram(product.view_mut(), x, control)?;
     product.mirror_upper();
     Ok(product)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gram_is_the_plain_product_at_every_edge_of_a_strip_or_band() {
+        for rows in [0, 1, 7, 256, 600] {
+            for cols in (0..15).chain([95, 96, 97, 205]) {
+                let entry = |i: usize, j: usize| ((i * i + 3 * j * j + i * j) % 17) as f64 - 8.0;
+                let x = Matrix::from_fn(rows, cols, entry).unwrap();
+                let plain = multiply(x.view().transpose(), x.view());
+                assert_eq!(
+                    gram_of(x.view(), &Control::default()),
+                    plain,
+                    "{rows} x {cols}"
+                );
+            }
+        }
+    }
 }

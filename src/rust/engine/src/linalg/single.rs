@@ -4,8 +4,9 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::matrix::grow;
 use super::{Matrix, Symmetric};
-use crate::{Error, Result};
+use crate::Result;
 
 /// The rows and the columns of a tile.
 pub(super) const SIDE: usize = 8;
@@ -41,15 +42,6 @@ pub(super) fn plus_product<S: Simd>(simd: S, tile: &Tile, left: &[Lanes], right:
         }
     }
     sums
-}
-
-/// Lengthens `values` to `len` with zeros.
-pub(super) fn grow<T: Clone + Default>(values: &mut Vec<T>, len: usize) -> Result<()> {
-    let needed = (len * size_of::<T>()) as f64;
-    let room = values.try_reserve(len.saturating_sub(values.len()));
-    room.map_err(|_| Error::Memory { needed })?;
-    values.resize(len.max(values.len()), T::default());
-    Ok(())
 }
 
 /// A matrix in strips of [`SIDE`] rows, padded with rows of zeros.

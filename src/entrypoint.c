@@ -5,6 +5,7 @@
 
 void R_init_clustvar_extendr(DllInfo *dll);
 void register_extendr_panic_hook(void);
+void clustvar_start_protecting(void);
 SEXP clustvar_resume(SEXP args);
 SEXP clustvar_split(SEXP args);
 SEXP clustvar_own_columns(SEXP args);
@@ -28,6 +29,7 @@ static const R_ExternalMethodDef external_routines[] = {
 
 void R_init_clustvar(DllInfo *dll) {
   register_extendr_panic_hook();
+  clustvar_start_protecting();
   R_registerRoutines(dll, NULL, NULL, NULL, external_routines);
   R_init_clustvar_extendr(dll);
   register_borrowed_columns(dll);

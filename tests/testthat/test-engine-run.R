@@ -115,3 +115,20 @@ test_that("the glue survives `gctorture()`", {
   }))), "export R_ENABLE_JIT=0")
   expect_identical(output, "TRUE")
 })
+
+test_that("the engine's first answer survives a collection at any moment", {
+  skip_unless_linux()
+  output <- run_script(quote({
+    entry <- clustvar:::wrap__engine_available_cores
+    first_answer <- compiler::cmpfun(function(allocations) {
+      gctorture2(1e9, wait = allocations)
+      answer <- .Call(entry)
+      # These would take the place of an answer that was freed.
+      as.list(runif(1e5))
+      typeof(answer)
+    })
+    types <- parallel::mclapply(1:12, first_answer, mc.preschedule = FALSE)
+    cat(unique(unlist(types)), fill = TRUE)
+  }))
+  expect_identical(output, "integer")
+})

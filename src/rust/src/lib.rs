@@ -24,6 +24,13 @@ mod tables;
 mod treatments;
 mod trees;
 
+/// extendr allocates its table of protected objects when it gets the first one, and that one is
+/// lost if R collects garbage just then. So the first is `NULL`, when the package is loaded.
+#[unsafe(no_mangle)]
+extern "C" fn clustvar_start_protecting() {
+    drop(r!(NULL));
+}
+
 extendr_module! {
     mod clustvar;
     use machine;

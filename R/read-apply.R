@@ -7,7 +7,8 @@ apply_columns <- function(description, columns) {
   templates <- description$templates
   is_factor <- stats::setNames(are_factors(templates), names(templates))
   is_plain <- is_bare_number(columns) & !is_factor
-  columns[is_plain] <- lapply(columns[is_plain], as.double)
+  integers <- is_plain & is_bare(columns, integer())
+  columns[integers] <- lapply(columns[integers], as.double)
   todo <- names(columns)[!is_plain]
   is_factor <- is_factor[todo]
   kinds <- vapply(columns[todo], new_column_kind, "")

@@ -67,7 +67,7 @@ warn_total_rows <- function(columns, row_names) {
     votes <- is_total(vapply(numbers, `[`, 0, row), sums, rows)
     sum(votes, na.rm = TRUE) >= max(2, sum(!is.na(votes)) / 2)
   }
-  probes <- unique(round(seq(1, length(numbers), length.out = 5)))
+  probes <- unique(round(seq.int(1, length(numbers), length.out = 5)))
   suspects <- if (length(numbers) > 1) lapply(numbers[probes], suspect_in)
   for (row in Filter(is_confirmed, unique(unlist(suspects)))) {
     warn_clustvar("total", c(

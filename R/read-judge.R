@@ -7,6 +7,9 @@ judge_columns <- function(description, profile, sizes, drop, min_variables) {
   columns <- description$columns
   names <- names(columns)
   categories <- category_counts(columns)
+  if (length(description$faults) + sum(categories, profile$defects) == 0) {
+    return(settle_faults(NULL, NULL, names, drop, min_variables))
+  }
   misread <- misread_faults(description, sizes$cases)
   misplaced <- intersect(names[categories > 0], description$as_numeric)
   faults <- c(

@@ -4,10 +4,9 @@
 # not bring it back, the column itself.
 keep_types <- function(given, read) {
   given <- given[names(read)]
-  is_bare <- is_bare_number(given) & !are_factors(read)
-  changed <- logical(length(given))
-  changed[is_bare] <- vapply(given[is_bare], is.integer, NA)
-  others <- which(!is_bare)
+  changed <- is_bare(given, integer())
+  types <- replace(given, changed, list(integer()))
+  others <- which(!is_bare_number(given) | are_factors(read))
   changed[others] <- !as.logical(Map(identical, given[others], read[others]))
   is_plain <- function(x) {
     !is.object(x) || class(x)[1] %in% c(
@@ -15,7 +14,9 @@ keep_types <- function(given, read) {
     )
   }
   keep <- function(x) if (is_plain(x)) unname(x[0]) else x
-  if (any(changed)) lapply(given[changed], keep)
+  others <- others[changed[others]]
+  types[others] <- lapply(given[others], keep)
+  if (any(changed)) types[changed]
 }
 
 restore_column <- function(x, type) {

@@ -66,7 +66,7 @@ NULL
 check_reading <- function(missing = "mean", ranks = FALSE,
                           weight_type = "auto") {
   methods <- c("mean", "pairwise")
-  chosen <- !(is.character(missing) && identical(sort(missing), methods))
+  chosen <- !(identical(missing, methods) || identical(missing, methods[2:1]))
   list(
     missing = if (chosen) check_choice(missing, methods) else missing[1],
     missing_chosen = chosen, ranks = check_flag(ranks),

@@ -50,7 +50,13 @@ restock <- function(x, values, fill) {
 }
 
 # These are asked of every column, many times in a call.
-is_bare_number <- function(columns) .External(clustvar_bare_numbers, columns)
+is_bare <- function(columns, type) {
+  .External(clustvar_bare_columns, columns, type)
+}
+
+is_bare_number <- function(columns) {
+  is_bare(columns, double()) | is_bare(columns, integer())
+}
 
 are_factors <- function(columns) {
   !is.na(.External(clustvar_level_counts, columns))

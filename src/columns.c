@@ -43,6 +43,17 @@ cells_t clustvar_cells(SEXP column) {
                    rows == R_NilValue ? NULL : INTEGER_RO(rows) + offset, place[FILL]};
 }
 
+column_t clustvar_column(SEXP columns, R_xlen_t position) {
+  SEXP x = VECTOR_ELT(columns, position), levels = Rf_getAttrib(x, R_LevelsSymbol);
+  if (levels == R_NilValue && TYPEOF(x) == REALSXP) {
+    return (column_t){.cells = clustvar_cells(x)};
+  }
+  if (levels != R_NilValue && TYPEOF(x) == INTSXP) {
+    return (column_t){{.length = XLENGTH(x)}, INTEGER_RO(x), Rf_xlength(levels)};
+  }
+  return (column_t){.cells = {.length = -1}};
+}
+
 SEXP values_of(cells_t cells) {
   SEXP values = Rf_allocVector(REALSXP, cells.count);
   for (R_xlen_t k = 0; k < cells.count; k++) {

@@ -4,7 +4,7 @@
 #include <Rinternals.h>
 
 // The cells of a double vector. Without `rows` they are all in `values`. With
-// them, every other row has the value `fill`. src/rust/src/input.rs mirrors this.
+// them, every other row has the value `fill`. src/rust/src/columns.rs mirrors this.
 typedef struct {
   R_xlen_t length;
   R_xlen_t count;
@@ -13,7 +13,16 @@ typedef struct {
   double fill;
 } cells_t;
 
+// A column as the engine reads it: a factor's `codes`, or else the `cells` of doubles.
+// Any other has the length -1.
+typedef struct {
+  cells_t cells;
+  const int *codes;
+  R_xlen_t levels;
+} column_t;
+
 cells_t clustvar_cells(SEXP column);
+column_t clustvar_column(SEXP columns, R_xlen_t position);
 // Copies of the stored values and of their rows.
 SEXP values_of(cells_t cells);
 SEXP rows_of(cells_t cells);

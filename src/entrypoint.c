@@ -12,7 +12,7 @@ SEXP clustvar_own_columns(SEXP args);
 SEXP clustvar_plain_column(SEXP args);
 SEXP clustvar_stored_values(SEXP args);
 SEXP clustvar_restock(SEXP args);
-SEXP clustvar_bare_numbers(SEXP args);
+SEXP clustvar_bare_columns(SEXP args);
 SEXP clustvar_level_counts(SEXP args);
 
 static const R_ExternalMethodDef external_routines[] = {
@@ -22,7 +22,7 @@ static const R_ExternalMethodDef external_routines[] = {
     {"clustvar_plain_column", (DL_FUNC)&clustvar_plain_column, 1},
     {"clustvar_stored_values", (DL_FUNC)&clustvar_stored_values, 1},
     {"clustvar_restock", (DL_FUNC)&clustvar_restock, 3},
-    {"clustvar_bare_numbers", (DL_FUNC)&clustvar_bare_numbers, 1},
+    {"clustvar_bare_columns", (DL_FUNC)&clustvar_bare_columns, 2},
     {"clustvar_level_counts", (DL_FUNC)&clustvar_level_counts, 1},
     {NULL, NULL, 0},
 };

@@ -130,11 +130,12 @@ SEXP clustvar_restock(SEXP args) {
   return column;
 }
 
-// Per column, whether it is doubles or integers without any attribute.
-SEXP clustvar_bare_numbers(SEXP args) {
+// Per column, whether it is without any attribute and of the type of the second argument.
+SEXP clustvar_bare_columns(SEXP args) {
   SEXP columns = CADR(args), answers = Rf_allocVector(LGLSXP, Rf_xlength(columns));
   for (R_xlen_t j = 0; j < XLENGTH(answers); j++) {
-    LOGICAL(answers)[j] = is_bare_number(VECTOR_ELT(columns, j));
+    SEXP x = VECTOR_ELT(columns, j);
+    LOGICAL(answers)[j] = TYPEOF(x) == TYPEOF(CADDR(args)) && !ANY_ATTRIB(x);
   }
   return answers;
 }

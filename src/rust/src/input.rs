@@ -1,39 +1,25 @@
 //! R's values as the engine wants them. Saved objects can be edited, so every
 //! type and length is checked.
 
-use std::slice::from_raw_parts;
-
-use clustvar_engine::data::{Numbers, Sparse};
 use clustvar_engine::linalg::Matrix;
 use clustvar_engine::random::Seed;
 use clustvar_engine::variables::{Dendrogram, Partition};
 use clustvar_engine::{Error, Result};
+use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
-use extendr_api::{AsTypedSlice, SEXP};
 
-/// `cells_t` of `columns.h`.
-#[repr(C)]
-struct Cells {
-    length: isize,
-    count: isize,
-    values: *const f64,
-    rows: *const i32,
-    fill: f64,
-}
-
-#[allow(improper_ctypes, reason = "a `SEXP` is an opaque pointer")]
-unsafe extern "C" {
-    fn clustvar_cells(column: SEXP) -> Cells;
-}
-
-fn expected(what: &str) -> Error {
+pub fn expected(what: &str) -> Error {
     Error::Invalid(format!("expected {what}"))
 }
 
 /// An element of a list, or `NULL`.
 pub fn field(list: &List, name: &str) -> Robj {
-    let found = list.iter().find(|(key, _)| *key == name);
-    found.map_or_else(|| r!(NULL), |(_, value)| value)
+    let position = list
+        .names()
+        .and_then(|mut names| names.position(|key| key == name));
+    position
+        .and_then(|position| list.elt(position).ok())
+        .unwrap_or_default()
 }
 
 pub fn list(value: &Robj) -> Result<List> {
@@ -46,31 +32,6 @@ pub fn numbers<'a>(value: &Robj) -> Result<&'a [f64]> {
     value
         .as_typed_slice()
         .ok_or_else(|| expected("a double vector"))
-}
-
-/// Borrows a column of doubles as it is stored, on the terms of [`numbers`].
-pub fn column_numbers<'a>(value: &Robj) -> Result<Numbers<'a>> {
-    if !value.is_real() {
-        return Err(expected("a double vector"));
-    }
-    // SAFETY: this is R's thread, and the vector is of doubles.
-    let cells = unsafe { clustvar_cells(value.get()) };
-    let (values, rows): (&[f64], &[i32]) = match cells.count as usize {
-        // R's pointer to an empty vector is not aligned.
-        0 => (&[], &[]),
-        // SAFETY: each pointer that is not null has `count` cells, which the column keeps alive.
-        count if cells.rows.is_null() => (unsafe { from_raw_parts(cells.values, count) }, &[]),
-        count => unsafe {
-            (
-                from_raw_parts(cells.values, count),
-                from_raw_parts(cells.rows, count),
-            )
-        },
-    };
-    if cells.rows.is_null() {
-        return Ok(Numbers::Dense(values));
-    }
-    Sparse::new(cells.length as usize, rows, values, cells.fill).map(Numbers::Sparse)
 }
 
 /// Borrows an integer vector or a factor, on the terms of [`numbers`].

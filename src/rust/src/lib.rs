@@ -6,6 +6,7 @@ use extendr_api::prelude::*;
 #[cfg(target_os = "linux")]
 mod allocator;
 mod choice;
+mod columns;
 mod components;
 mod divclust;
 mod factors;

@@ -80,6 +80,16 @@ impl Session {
         })
     }
 
+    /// With no more threads than work on so many `cells` repays.
+    pub fn sized_for(&self, cells: usize) -> Self {
+        const CELLS_PER_THREAD: usize = 1 << 17;
+        Self {
+            threads: self.threads.min(1 + cells / CELLS_PER_THREAD),
+            report: self.report.clone(),
+            ..*self
+        }
+    }
+
     /// Runs `work` on other threads, while this one polls R.
     ///
     /// The pool lives for this call only, and its threads end before it

@@ -4,6 +4,7 @@ use clustvar_engine::data::{Column, Gram, Layout, Recoding, Shape, Table, Treatm
 use clustvar_engine::{Control, Error, Result};
 use extendr_api::prelude::*;
 
+use crate::columns;
 use crate::input::{self, Borrowed, field};
 
 /// All borrowed from R.
@@ -41,21 +42,11 @@ pub struct Rows<'a> {
     pub recoding: Recoding,
 }
 
-fn column<'a>(value: &Robj) -> Result<Column<'a>> {
-    match value.get_attrib("levels") {
-        Some(levels) => Ok(Column::Categorical {
-            codes: input::integers(value)?,
-            levels: levels.len(),
-        }),
-        None => input::column_numbers(value).map(Column::Numeric),
-    }
-}
-
 impl<'a> Kind<'a> {
     fn new(source: &'a List) -> Result<Self> {
         let columns = || -> Result<_> {
             Ok(Columns {
-                columns: input::each(&field(source, "columns"), column)?,
+                columns: columns::borrow(&field(source, "columns"))?,
                 weights: input::optional(&field(source, "weights"), input::numbers)?,
                 are_ranks: !field(source, "ranked").is_null(),
             })
@@ -113,6 +104,11 @@ impl<'a> Source<'a> {
             _ => None,
         };
         Shape::new(rows, &self.layout)
+    }
+
+    /// The cells of the table.
+    pub fn cells(&self) -> usize {
+        self.shape().rows.unwrap_or(0) * self.layout.variables()
     }
 
     pub fn table(&self) -> Result<Table<'a>> {

@@ -26,6 +26,7 @@ mod roster;
 mod rounds;
 mod scan;
 mod search;
+mod sieve;
 #[cfg(test)]
 mod tests;
 mod tiles;

@@ -60,6 +60,16 @@ thread_count <- function(cores = recently("cores", engine_available_cores)) {
   min(cores, granted_cores(), if (checking) 2L, if (is_forked()) 1L)
 }
 
+# No more than work on so many `cells` repays. With none, R's own thread does
+# it, which takes a few milliseconds and megabytes at most.
+threads_for <- function(cells) {
+  useful <- cells / 2^17
+  if (useful < 1 && is.null(getOption("clustvar.threads"))) {
+    return(0L)
+  }
+  as.integer(min(thread_count(), 1 + useful))
+}
+
 core_variables <- c(
   "OMP_THREAD_LIMIT", "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NSLOTS",
   "PBS_NUM_PPN", "NCPUS", "LSB_DJOB_NUMPROC", "PJM_VNODE_CORE",
@@ -94,7 +104,8 @@ is_forked <- function() {
 memory_limit <- function(threads = thread_count()) {
   chosen <- getOption("clustvar.max_memory")
   if (is.null(chosen)) {
-    return(recently("memory", function() available_memory(threads)))
+    look <- function() available_memory(threads)
+    return(if (threads > 0) recently("memory", look) else Inf)
   }
   if (!(is.numeric(chosen) && isTRUE(chosen > 0))) {
     must <- "a positive number of bytes"

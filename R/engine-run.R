@@ -1,10 +1,10 @@
 # Calls one of the `engine_*()` functions, and turns its failures into
-# conditions.
-run_engine <- function(entry, ..., progress = new_progress()) {
+# conditions. `cells` is the size of the work, where that is known.
+run_engine <- function(entry, ..., progress = new_progress(), cells = Inf) {
   if (missing(progress)) {
     on.exit(progress$close())
   }
-  threads <- thread_count()
+  threads <- threads_for(cells)
   limit <- memory_limit(threads)
   settings <- list(threads = threads, memory = limit, report = progress$report)
   answer <- entry(..., settings)

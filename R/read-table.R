@@ -96,7 +96,9 @@ read_numbers <- function(x, weights = NULL, ...) {
 }
 
 profile_columns <- function(columns, weights) {
-  run_engine(engine_profile, engine_rows(columns, weights))
+  run_engine(engine_profile, engine_rows(columns, weights),
+    cells = as.double(length(columns)) * length(columns[[1]])
+  )
 }
 
 check_size <- function(raw, min_variables) {

@@ -92,7 +92,8 @@ grow_tree <- function(rec, init, call, is_fresh = TRUE) {
   }
   grown <- run_engine(
     engine_tree, engine_source(rec), if (is_fresh) rec[c("g", "s")], leaves,
-    wants_products(rec)
+    wants_products(rec),
+    cells = length(rec$g) * (nrow(rec$X) + 4 * length(rec$g))
   )
   new_tree(grown, rec, call)
 }

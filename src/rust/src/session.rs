@@ -1,12 +1,14 @@
 //! One call from R: its threads, its progress, and how it ends.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::LazyLock;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use clustvar_engine::{Control, Error};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::input;
 use crate::output::Refused;
@@ -37,6 +39,7 @@ impl From<Error> for Failure {
 pub type Outcome<T> = std::result::Result<T, Failure>;
 
 pub struct Session {
+    /// With none, the work is so brief that R's own thread does it.
     threads: usize,
     memory_limit: f64,
     report: Robj,
@@ -71,6 +74,19 @@ fn failure_of(panic: &(dyn std::any::Any + Send)) -> Failure {
     Failure::Panic(text.unwrap_or("unknown cause").to_owned())
 }
 
+/// A pool of nothing but R's thread, so it can outlast a call and be forked.
+fn own_thread() -> Outcome<&'static ThreadPool> {
+    static POOL: LazyLock<std::result::Result<ThreadPool, ThreadPoolBuildError>> =
+        LazyLock::new(|| {
+            ThreadPoolBuilder::new()
+                .num_threads(1)
+                .use_current_thread()
+                .build()
+        });
+    POOL.as_ref()
+        .map_err(|error| Failure::Threads(error.to_string()))
+}
+
 impl Session {
     fn new(settings: &List) -> Outcome<Self> {
         Ok(Self {
@@ -78,16 +94,6 @@ impl Session {
             memory_limit: input::number(&input::field(settings, "memory"))?,
             report: input::field(settings, "report"),
         })
-    }
-
-    /// With no more threads than work on so many `cells` repays.
-    pub fn sized_for(&self, cells: usize) -> Self {
-        const CELLS_PER_THREAD: usize = 1 << 17;
-        Self {
-            threads: self.threads.min(1 + cells / CELLS_PER_THREAD),
-            report: self.report.clone(),
-            ..*self
-        }
     }
 
     /// Runs `work` on other threads, while this one polls R.
@@ -108,7 +114,11 @@ impl Session {
     /// Takes a box, so that the pool's code is compiled once and not per call.
     fn supervise(&self, work: Box<dyn FnOnce(&Control) + Send + '_>) -> Outcome<()> {
         let control = &Control::new(self.memory_limit);
-        let supervise = |pool: &rayon::ThreadPool| {
+        if self.threads == 0 {
+            own_thread()?.install(|| work(control));
+            return Ok(());
+        }
+        let supervise = |pool: &ThreadPool| {
             pool.in_place_scope(|scope| {
                 let (sender, receiver) = channel();
                 scope.spawn(move |_| {
@@ -126,7 +136,7 @@ impl Session {
                 }
             })
         };
-        rayon::ThreadPoolBuilder::new()
+        ThreadPoolBuilder::new()
             .num_threads(self.threads)
             .build_scoped(rayon::ThreadBuilder::run, supervise)
             .map_err(|error| Failure::Threads(error.to_string()))?

@@ -106,11 +106,6 @@ impl<'a> Source<'a> {
         Shape::new(rows, &self.layout)
     }
 
-    /// The cells of the table.
-    pub fn cells(&self) -> usize {
-        self.shape().rows.unwrap_or(0) * self.layout.variables()
-    }
-
     pub fn table(&self) -> Result<Table<'a>> {
         let own = self.kind.columns();
         let own = own.ok_or_else(|| Error::Invalid("it has no rows".into()))?;

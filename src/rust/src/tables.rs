@@ -14,7 +14,7 @@ use crate::source::Source;
 fn engine_profile(source: List, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
-        let (table, recoding) = session.sized_for(source.cells()).run(|control| {
+        let (table, recoding) = session.run(|control| {
             let table = source.table()?;
             Recoding::fit(&table, control).map(|recoding| (table, recoding))
         })?;

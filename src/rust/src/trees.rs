@@ -67,8 +67,7 @@ fn engine_tree(
         let source = Source::new(&source)?;
         let leaves = input::optional(&leaves, input::partition)?;
         let profile = input::optional(&profile, |parts| input::each(parts, input::numbers))?;
-        let cells = source.cells() + 4 * source.layout().columns().pow(2);
-        let grown = session.sized_for(cells).run(|control| {
+        let grown = session.run(|control| {
             control.require(hierarchy::bytes_needed(
                 source.shape(),
                 leaves.as_ref(),

@@ -133,32 +133,61 @@ impl<'g> Overlaps<'g> {
                 return self.gather(low, others);
             }
         };
-        let mut sums = Vec::with_capacity(others.len());
-        let mut add = |target: usize, source: usize| {
-            triangle[target] = step_up(triangle[target] + triangle[source]);
-            triangle[target]
-        };
-        // Below both, between them and above both, the positions need no comparison.
-        let (below, rest) = others.split_at(others.partition_point(|&slot| slot < low as u32));
-        let (between, above) = rest.split_at(rest.partition_point(|&slot| slot < high as u32));
-        let (of_low, of_high) = (row_start(low), row_start(high));
-        sums.extend(
-            below
-                .iter()
-                .map(|&c| add(of_low + c as usize, of_high + c as usize)),
-        );
-        sums.extend(
-            between
-                .iter()
-                .map(|&c| add(row_start(c as usize) + low, of_high + c as usize)),
-        );
-        sums.extend(
-            above
-                .iter()
-                .map(|&c| row_start(c as usize))
-                .map(|row| add(row + low, row + high)),
+        // The row of `high` has its overlaps with lower slots, and the row of `low` likewise.
+        let mut sums = vec![0.0; others.len()];
+        let [below, before_high] =
+            [low, high].map(|slot| others.partition_point(|&c| c < slot as u32));
+        let of_high = &triangle[row_start(high)..];
+        for (sum, &c) in sums.iter_mut().zip(&others[..before_high]) {
+            *sum = of_high[c as usize];
+        }
+        let of_low = &mut triangle[row_start(low)..];
+        for (sum, &c) in sums.iter_mut().zip(&others[..below]) {
+            *sum = step_up(*sum + of_low[c as usize]);
+            of_low[c as usize] = *sum;
+        }
+        merge_columns(
+            (triangle, 0),
+            [low, high],
+            &others[below..],
+            &mut sums[below..],
         );
         Ok(sums)
+    }
+}
+
+/// Adds column `high` to column `low` in these `rows` of a part of the triangle that starts at
+/// `offset`. The `sums` come with the entries of `high` for the rows before it.
+fn merge_columns(
+    (part, offset): (&mut [f32], usize),
+    [low, high]: [usize; 2],
+    rows: &[u32],
+    sums: &mut [f32],
+) {
+    /// Each row is a cache miss, and so many are worth another thread.
+    const SHARED_ROWS: usize = 1024;
+    if rows.len() >= SHARED_ROWS {
+        let (rows, sums) = (
+            rows.split_at(rows.len() / 2),
+            sums.split_at_mut(rows.len() / 2),
+        );
+        let middle = row_start(rows.1[0] as usize);
+        let (upper, lower) = part.split_at_mut(middle - offset);
+        rayon::join(
+            || merge_columns((upper, offset), [low, high], rows.0, sums.0),
+            || merge_columns((lower, middle), [low, high], rows.1, sums.1),
+        );
+        return;
+    }
+    for (&row, sum) in rows.iter().zip(sums) {
+        let start = row_start(row as usize) - offset;
+        let other = if row as usize > high {
+            part[start + high]
+        } else {
+            *sum
+        };
+        *sum = step_up(part[start + low] + other);
+        part[start + low] = *sum;
     }
 }
 

@@ -17,6 +17,8 @@ use crate::{Control, Error, Result};
 const SHARED_WIDTH: usize = 96;
 /// Those from which even one union is, product by product.
 const HUGE_WIDTH: usize = 360;
+/// The clusters from which the update of their overlaps is.
+const CROWD: usize = 1024;
 /// The columns of a union from which its evaluation looks for company.
 const COSTLY_WIDTH: usize = 12;
 /// How far down the queue it looks.
@@ -121,6 +123,9 @@ impl Search<'_> {
 
     fn merge(&mut self, rank: Rank, top: Eigenpair) -> Result<()> {
         let (low, high) = rank.pair.slots();
+        if self.forest.roster.alive().len() >= CROWD {
+            self.crew.stand_by();
+        }
         let list = self.forest.merge(low, high, top, &mut self.workspace)?;
         self.queue.clear(low);
         self.queue.clear(high);

@@ -2,6 +2,9 @@
 //!
 //! They serve bounds only. Each keeps track of how far rounding may have moved it.
 
+use std::ops::Range;
+
+use faer::MatRef;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::matrix::grow;
@@ -82,6 +85,33 @@ impl Strips {
         Ok(strips)
     }
 
+    /// At least the magnitudes of the products of some `rows` with the `others`, if no row is
+    /// longer than 1.
+    pub fn most_products<'a>(
+        &self,
+        rows: Range<usize>,
+        others: Range<usize>,
+        buffer: &'a mut Vec<f64>,
+    ) -> MatRef<'a, f64> {
+        let covering = |rows: &Range<usize>| {
+            &self.lanes[rows.start / SIDE * self.depth..rows.end.div_ceil(SIDE) * self.depth]
+        };
+        let strips = [covering(&rows), covering(&others)];
+        let [height, width] = strips.map(|lanes| SIDE * lanes.len() / self.depth);
+        buffer.resize(height * width, 0.0);
+        Arch::new().dispatch(MostProducts {
+            target: buffer,
+            strips,
+            depth: self.depth,
+        });
+        MatRef::from_column_major_slice(buffer, height, width).submatrix(
+            rows.start % SIDE,
+            others.start % SIDE,
+            rows.len(),
+            others.len(),
+        )
+    }
+
     fn zeros(rows: usize, depth: usize) -> Result<Self> {
         let mut lanes = Vec::new();
         grow(&mut lanes, rows.div_ceil(SIDE) * depth)?;
@@ -94,6 +124,35 @@ impl Strips {
 
     fn strips(&self) -> std::slice::Chunks<'_, Lanes> {
         self.lanes.chunks(self.depth)
+    }
+}
+
+struct MostProducts<'a> {
+    target: &'a mut [f64],
+    strips: [&'a [Lanes]; 2],
+    depth: usize,
+}
+
+impl WithSimd for MostProducts<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let [lefts, rights] = self.strips.map(|lanes| lanes.chunks(self.depth));
+        let (height, error) = (SIDE * lefts.len(), (self.depth + 3) as f64 * ROUNDING);
+        for (columns, right) in self.target.chunks_mut(SIDE * height).zip(rights) {
+            for (top, left) in (0..).step_by(SIDE).zip(lefts.clone()) {
+                let tile = plus_product(simd, &Tile::default(), left, right);
+                for (c, products) in tile.iter().enumerate() {
+                    for (entry, product) in columns[c * height + top..][..SIDE]
+                        .iter_mut()
+                        .zip(products.0)
+                    {
+                        *entry = f64::from(product.abs()) + error;
+                    }
+                }
+            }
+        }
     }
 }
 

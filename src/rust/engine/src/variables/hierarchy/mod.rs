@@ -31,6 +31,7 @@ mod sieve;
 mod tests;
 mod tiles;
 mod tournament;
+mod waking;
 
 use super::{Dendrogram, Partition};
 use crate::data::{Gram, Shape};
@@ -58,7 +59,13 @@ fn build_within(gram: &Gram, capacity: usize, control: &Control) -> Result<Dendr
     let merges = if capacity < gram.variables() {
         rounds::run(gram, capacity, control)
     } else {
-        search::run(gram, Overlaps::table(gram, control)?, Stop::NEVER, control)
+        let room = &mut Vec::new();
+        search::run(
+            gram,
+            Overlaps::table(gram, room, control)?,
+            Stop::NEVER,
+            control,
+        )
     };
     merges.map(Dendrogram::new)
 }

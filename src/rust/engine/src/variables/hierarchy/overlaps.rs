@@ -19,7 +19,7 @@ pub(super) const BYTES_PER_PAIR: f64 = size_of::<f32>() as f64;
 #[derive(Debug)]
 pub(super) enum Overlaps<'g> {
     /// A lower triangle. The norms add up over merges.
-    Table(Vec<f32>),
+    Table(&'g mut [f32]),
     /// Far slower, but needs no memory. Holds `Z`, and the columns in each slot.
     Computed(&'g Matrix, Vec<Vec<usize>>, &'g Control),
 }
@@ -41,11 +41,18 @@ fn step_up(value: f32) -> f32 {
 }
 
 impl<'g> Overlaps<'g> {
-    pub fn table(gram: &Gram, control: &Control) -> Result<Self> {
-        let mut triangle: Vec<f32> = zeroed(row_start(gram.variables()))?;
+    /// In the memory of `room`, if that has about the right size.
+    pub fn table(gram: &Gram, room: &'g mut Vec<f32>, control: &Control) -> Result<Self> {
+        let pairs = row_start(gram.variables());
+        if !(pairs..=pairs + pairs / 64).contains(&room.len()) {
+            // Freed first, so that there are never two.
+            *room = Vec::new();
+            *room = zeroed(pairs)?;
+        }
+        let triangle = &mut room[..pairs];
         let tiles = Tiles::new(gram, control)?;
         control.begin("Comparing variables", triangle.len());
-        let (mut rest, mut stripes) = (triangle.as_mut_slice(), Vec::new());
+        let (mut rest, mut stripes) = (&mut *triangle, Vec::new());
         for (index, run) in tiles.runs.iter().enumerate().rev() {
             let (before, stripe) = rest.split_at_mut(row_start(run.start));
             stripes.push((index, stripe));

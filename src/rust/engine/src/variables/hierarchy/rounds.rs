@@ -6,18 +6,11 @@
 //!
 //! See "Rounds" in `docs/algorithms.md`.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-use rayon::prelude::*;
-
-use super::bounds::Losses;
-use super::cluster::Workspace;
 use super::overlaps::Overlaps;
 use super::search::{self, Stop};
-use super::tiles::Tiles;
+use super::waking::waking_levels;
 use crate::data::Gram;
 use crate::order::sort_by;
-use crate::parallel;
 use crate::variables::Merge;
 use crate::{Control, Result};
 
@@ -29,17 +22,22 @@ pub(super) fn run(gram: &Gram, capacity: usize, control: &Control) -> Result<Vec
     let mut rounds = Rounds {
         clusters: (0..gram.variables()).map(|leaf| vec![leaf]).collect(),
         merges: Vec::new(),
+        room: Vec::new(),
         control,
         quiet: control.quiet(),
         gram,
     };
     control.begin("Merging", gram.variables() - 1);
+    let mut is_rough = true;
     while rounds.clusters.len() > capacity {
         let before = rounds.clusters.len();
-        rounds.merge_below_sleepers(capacity)?;
+        rounds.merge_below_sleepers(capacity, is_rough)?;
         let left = rounds.clusters.len();
         if left > capacity && (before - left) * POOR_YIELD < capacity {
-            rounds.merge_without_table(capacity)?;
+            // Single precision cannot tell near copies from ties.
+            if !std::mem::take(&mut is_rough) {
+                rounds.merge_without_table(capacity)?;
+            }
         }
     }
     let all = Vec::from_iter(0..rounds.clusters.len());
@@ -54,14 +52,16 @@ struct Rounds<'g> {
     /// Their leaves, the lowest first. They ascend by that, which keeps the order of ties.
     clusters: Vec<Vec<usize>>,
     merges: Vec<Merge>,
+    /// The memory of the table. Getting it anew would take a tenth of each round.
+    room: Vec<f32>,
 }
 
 impl Rounds<'_> {
-    fn merge_below_sleepers(&mut self, capacity: usize) -> Result<()> {
+    fn merge_below_sleepers(&mut self, capacity: usize, is_rough: bool) -> Result<()> {
         // Runs of single columns are the quickest to compare.
         let mut order = Vec::from_iter(0..self.clusters.len());
         sort_by(&mut order, |&j| self.clusters[j].len() as f64);
-        let (levels, blur) = waking_levels(&self.grouped(&order)?, &self.quiet)?;
+        let (levels, blur) = waking_levels(&self.grouped(&order)?, is_rough, &self.quiet)?;
         let first_waking = *levels
             .clone()
             .select_nth_unstable_by(capacity, f64::total_cmp)
@@ -90,13 +90,14 @@ impl Rounds<'_> {
             return Ok(());
         }
         let gram = self.grouped(chosen)?;
-        let overlaps = Overlaps::table(&gram, &self.quiet)?;
+        let overlaps = Overlaps::table(&gram, &mut self.room, &self.quiet)?;
         let merges = search::run(&gram, overlaps, stop, &self.quiet)?;
         self.record(&merges, chosen)
     }
 
     /// Among many ties, and on noise, too few clusters can sleep.
     fn merge_without_table(&mut self, capacity: usize) -> Result<()> {
+        self.room = Vec::new();
         let gram = self.gram.grouped(&self.clusters)?;
         let stop = Stop {
             clusters: capacity,
@@ -122,31 +123,4 @@ impl Rounds<'_> {
         self.clusters.retain(|leaves| !leaves.is_empty());
         self.control.advance(merges.len())
     }
-}
-
-/// Per variable, the least of its cheap bounds. Then how far rounding can move any loss.
-fn waking_levels(gram: &Gram, control: &Control) -> Result<(Vec<f64>, f64)> {
-    let value = |j| Ok(Workspace::new(gram, control).leaf(j)?.spectrum.value);
-    let values = parallel::map(0..gram.variables(), value)?;
-    let (losses, tiles) = (Losses::new(&values, gram), Tiles::new(gram, control)?);
-    // No loss of wide data is negative, so the bits are in the order of the numbers.
-    let least = Vec::from_iter(values.iter().map(|value| AtomicU64::new(value.to_bits())));
-    let level = |j: usize| f64::from_bits(least[j].load(Relaxed));
-    let stripes = (0..tiles.runs.len()).rev().par_bridge();
-    stripes.try_for_each(|index| {
-        tiles.for_each_row(index, control, |own, others, overlaps| {
-            let mut own_level = level(own);
-            for (other, &overlap) in others.zip(overlaps) {
-                let limit = own_level.max(level(other));
-                if losses.may_be_below(values[own], values[other], overlap, limit) {
-                    let bound = losses.cheap(values[own], values[other], overlap);
-                    least[other].fetch_min(bound.to_bits(), Relaxed);
-                    own_level = own_level.min(bound);
-                }
-            }
-            least[own].fetch_min(own_level.to_bits(), Relaxed);
-        })
-    })?;
-    let blur = 4.0 * losses.resolution(values.iter().sum());
-    Ok(((0..values.len()).map(level).collect(), blur))
 }

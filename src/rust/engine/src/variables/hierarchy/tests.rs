@@ -6,6 +6,7 @@ use rand::RngExt;
 use super::cluster::Workspace;
 use super::forest::Forest;
 use super::overlaps::Overlaps;
+use super::waking::waking_levels;
 use super::{build, build_within, bytes_needed, naive};
 use crate::Control;
 use crate::data::{Gram, Shape};
@@ -138,6 +139,22 @@ fn rounds_give_the_tree_of_the_whole_table() {
 }
 
 #[test]
+fn rough_waking_levels_are_just_below_the_exact_ones() {
+    let control = Control::default();
+    for (seed, kind) in (0..).zip(KINDS) {
+        let gram = Sample::sized(kind, 30, 430, seed).gram();
+        let [rough, exact] =
+            [true, false].map(|is_rough| waking_levels(&gram, is_rough, &control).unwrap().0);
+        for (rough, exact) in rough.iter().zip(exact) {
+            assert!(
+                (0.0..1e-4).contains(&(exact - rough)),
+                "{kind:?}: {rough} {exact}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_lower_limit_lowers_the_estimate_of_wide_data_only() {
     let estimate = |rows, limit| {
         let (columns, variables) = (100_000, 100_000);
@@ -165,7 +182,8 @@ fn every_bound_is_below_the_loss() {
         let sample = Sample::random(kind, seed);
         let (gram, products) = (sample.gram(), sample.plain_products());
         let mut workspace = Workspace::new(&gram, &control);
-        let overlaps = Overlaps::table(&gram, &control).unwrap();
+        let room = &mut Vec::new();
+        let overlaps = Overlaps::table(&gram, room, &control).unwrap();
         let mut forest = Forest::new(&gram, overlaps, &control).unwrap();
         let mut columns: Vec<_> = (0..gram.variables())
             .map(|j| gram.layout().columns_of(&[j]))

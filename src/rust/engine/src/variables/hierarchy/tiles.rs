@@ -6,7 +6,7 @@ use faer::{MatMut, MatRef};
 
 use crate::data::{Gram, Layout};
 use crate::linalg::kernels::{scale, squared_norm};
-use crate::linalg::{Matrix, Symmetric, products};
+use crate::linalg::{Matrix, Strips, Symmetric, products};
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -20,6 +20,8 @@ pub(super) struct Tiles<'g> {
     /// For large groups of wide data, `‖C_AB‖² = <Z_A Z_A', Z_B Z_B'>` is less work. Each column
     /// is one of those matrices, and then come their norms.
     outers: Option<(Matrix, Vec<f64>)>,
+    /// `Z'`, where upper bounds will do.
+    rough: Option<Strips>,
     pub runs: Vec<Range<usize>>,
 }
 
@@ -34,6 +36,7 @@ impl<'g> Tiles<'g> {
             return Ok(Self {
                 gram,
                 outers: None,
+                rough: None,
                 runs,
             });
         };
@@ -45,8 +48,18 @@ impl<'g> Tiles<'g> {
         Ok(Self {
             gram,
             outers: Some((outers, norms)),
+            rough: None,
             runs: Layout::from_widths(vec![1; count]).runs(TILE),
         })
+    }
+
+    /// Gives upper bounds on the overlaps of wide data, in half the time.
+    pub fn rough(gram: &'g Gram, control: &Control) -> Result<Self> {
+        let mut tiles = Self::new(gram, control)?;
+        if let (Some(z), None) = (gram.rows(), &tiles.outers) {
+            tiles.rough = Some(Strips::transposing(z, &Vec::from_iter(0..z.cols()))?);
+        }
+        Ok(tiles)
     }
 
     /// Visits each variable of run `index`, a run of variables before it, and their overlaps.
@@ -63,7 +76,7 @@ impl<'g> Tiles<'g> {
             sums.resize(earlier.len() * run.len(), 0.0);
             match &self.outers {
                 Some(outers) => multiply_outers(&mut sums, outers, earlier, run),
-                None => sum_squares(&mut sums, self.gram, earlier, run, &mut buffer, control)?,
+                None => sum_squares(&mut sums, self, earlier, run, &mut buffer, control)?,
             }
             for (variable, sums) in run.clone().zip(sums.chunks(earlier.len())) {
                 let before = earlier.start..earlier.end.min(variable);
@@ -78,7 +91,7 @@ impl<'g> Tiles<'g> {
 /// Adds the column-major matrix of the overlaps of the variables `rows` with `columns`.
 fn sum_squares(
     sums: &mut [f64],
-    gram: &Gram,
+    Tiles { gram, rough, .. }: &Tiles<'_>,
     rows: &Range<usize>,
     columns: &Range<usize>,
     buffer: &mut Vec<f64>,
@@ -100,11 +113,14 @@ fn sum_squares(
     for (left, column_owners) in (left..).step_by(TILE).zip(column_owners.chunks(TILE)) {
         for (top, row_owners) in (top..).step_by(TILE).zip(row_owners.chunks(TILE)) {
             control.check()?;
-            let tile = gram.tile(
+            let (down, across) = (
                 top..top + row_owners.len(),
                 left..left + column_owners.len(),
-                buffer,
             );
+            let tile = match rough {
+                Some(strips) => strips.most_products(down, across, buffer),
+                None => gram.tile(down, across, buffer),
+            };
             let mut first = 0;
             for same in column_owners.chunk_by(|a, b| a == b) {
                 let targets = &mut sums[same[0] * rows.len()..][..rows.len()];

@@ -51,10 +51,17 @@ recently <- function(name, look) {
   known$value
 }
 
-thread_count <- function(cores = recently("cores", engine_available_cores)) {
+chosen_threads <- function() {
   chosen <- getOption("clustvar.threads")
   if (!is.null(chosen)) {
-    return(check_count(chosen, max = 1024, arg = "options(clustvar.threads)"))
+    check_count(chosen, max = 1024, arg = "options(clustvar.threads)")
+  }
+}
+
+thread_count <- function(cores = recently("cores", engine_available_cores)) {
+  chosen <- chosen_threads()
+  if (!is.null(chosen)) {
+    return(chosen)
   }
   checking <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
   min(cores, granted_cores(), if (checking) 2L, if (is_forked()) 1L)
@@ -64,10 +71,8 @@ thread_count <- function(cores = recently("cores", engine_available_cores)) {
 # it, which takes a few milliseconds and megabytes at most.
 threads_for <- function(cells) {
   useful <- cells / 2^17
-  if (useful < 1 && is.null(getOption("clustvar.threads"))) {
-    return(0L)
-  }
-  as.integer(min(thread_count(), 1 + useful))
+  most <- chosen_threads()
+  if (useful < 1) 0L else as.integer(min(most %||% thread_count(), 1 + useful))
 }
 
 core_variables <- c(

@@ -44,8 +44,8 @@ impl Demand {
         let in_rounds = capacity < self.leaves();
         let regroupings = usize::from(self.groups.is_some()) + usize::from(in_rounds);
         // The clusters' own matrices and scores add up to about the Gram again. On wide
-        // data their outer products can be twice that.
-        let own = if self.shape.is_wide() { 2 } else { 1 };
+        // data their outer products and their copies for proofs can be three times that.
+        let own = if self.shape.is_wide() { 3 } else { 1 };
         let copies = (1 + regroupings + own) as f64;
         copies * self.shape.gram_bytes()
             + PER_SLEEPER * (self.leaves() - capacity) as f64

@@ -26,8 +26,11 @@ learn_columns <- function(raw, weights = NULL, is_chunk = FALSE) {
   )
 
   categorical <- todo[kinds == "categorical" | (coded & !uncodable)]
-  learned <- lapply(columns[categorical], learn_categories, weights, is_chunk)
-  part <- function(name) Filter(Negate(is.null), lapply(learned, `[[`, name))
+  learned <- learn_scales(columns[categorical], weights, is_chunk)
+  part <- function(name) {
+    parts <- lapply(learned, `[[`, name)
+    parts[!vapply(parts, is.null, NA)]
+  }
   templates <- numeric_templates(names(columns))
   templates[categorical] <- part("template")
   list(
@@ -42,6 +45,23 @@ learn_columns <- function(raw, weights = NULL, is_chunk = FALSE) {
 
 numeric_templates <- function(names) {
   stats::setNames(rep(list(double()), length(names)), names)
+}
+
+# Neighbouring factors often share their scale, and so what is learned of them.
+learn_scales <- function(columns, weights, is_chunk) {
+  scale_of <- function(x) {
+    levels <- attr(x, "levels")
+    counted <- if (is.null(weights)) x else .subset(x, weights > 0)
+    list(levels, tabulate(counted, length(levels)) > 0)
+  }
+  is_new <- !are_factors(columns)
+  scales <- vector("list", length(columns))
+  scales[!is_new] <- lapply(columns[!is_new], scale_of)
+  for (j in which(!is_new)) {
+    is_new[j] <- j == 1 || !identical(scales[[j]], scales[[j - 1]])
+  }
+  learned <- lapply(columns[is_new], learn_categories, weights, is_chunk)
+  stats::setNames(learned[cumsum(is_new)], names(columns))
 }
 
 learn_categories <- function(x, weights, is_chunk) {

@@ -4,7 +4,9 @@ time_classes <- c("Date", "POSIXt", "difftime")
 
 # "numeric", "categorical", or what makes the column unusable.
 column_kind <- function(x) {
-  if (any(NCOL(x) != 1, is.data.frame(x), length(dim(x)) > 2)) {
+  if (inherits(x, "factor") && is.null(attr(x, "dim"))) {
+    "categorical"
+  } else if (any(NCOL(x) != 1, is.data.frame(x), length(dim(x)) > 2)) {
     "matrix"
   } else if (inherits(x, "sfc")) {
     "geometry"

@@ -51,9 +51,19 @@ name_row <- function(row, names) {
   paste0(row, name)
 }
 
-# Ordinary tables pay for a look at a few columns only.
-warn_total_rows <- function(columns, row_names) {
-  numbers <- columns[!are_factors(columns)]
+# Per column of a `profile` without weights, whether its spread leaves room for
+# a value of nearly a third of its sum. No square exceeds the sum of squares.
+may_hold_total <- function(columns, profile) {
+  first <- match(seq_along(columns), column_owners(columns))
+  variation <- profile$recoding$spreads[first] / profile$recoding$means[first]
+  observed <- profile$observed
+  10 * (variation^2 + observed) >= length(columns[[1]]) * observed^2
+}
+
+# Ordinary tables pay for a look at a few columns at most.
+warn_total_rows <- function(columns, row_names, profile = NULL) {
+  is_number <- !are_factors(columns)
+  numbers <- columns[is_number]
   rows <- length(columns[[1]])
   suspect_in <- function(x) {
     x <- plain_column(x)
@@ -68,6 +78,9 @@ warn_total_rows <- function(columns, row_names) {
     sum(votes, na.rm = TRUE) >= max(2, sum(!is.na(votes)) / 2)
   }
   probes <- unique(round(seq.int(1, length(numbers), length.out = 5)))
+  if (!is.null(profile)) {
+    probes <- probes[which(may_hold_total(columns, profile)[is_number][probes])]
+  }
   suspects <- if (length(numbers) > 1) lapply(numbers[probes], suspect_in)
   for (row in Filter(is_confirmed, unique(unlist(suspects)))) {
     warn_clustvar("total", c(

@@ -9,7 +9,7 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
   }
   reading <- reading %||% check_reading()
   if (!is_moments(X.quanti) && !is_correlations(X.quanti)) {
-    raw <- gather_columns(X.quanti, X.quali, c(arg, "X.quali"))
+    raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
     return(read_rows(raw, weights, reading, ...)$rec)
   }
   if (!alone) {
@@ -49,12 +49,12 @@ read_rows <- function(raw, weights = NULL, reading = check_reading(),
     profile <- profile_columns(columns, weights)
   }
   warn_empty_rows(profile$empty_rows)
-  warn_total_rows(columns, raw$row_names)
+  warn_total_rows(columns, raw$row_names, if (is.null(weights)) profile)
   treated <- treat_rows(columns, weights, profile, sizes, reading)
   rec <- new_rec(
     as_frame(columns, raw$row_names), treated$means, treated$spreads,
     treated$source, units = description$units, dropped = dropped,
-    types = keep_types(raw$columns, columns)
+    types = keep_types(raw$given %||% raw$columns, columns)
   )
   list(rec = rec, description = description)
 }

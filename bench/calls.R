@@ -38,9 +38,9 @@ tree_at_limit <- function(x) {
   })
 }
 
-# R's own copies of a matrix of integers, in MB. They are made, and checked,
+# R's own copy of a matrix of integers, in MB. It is made, and checked,
 # before the engine starts.
-copies_of <- function(x) if (is.integer(x)) 12 * length(x) / 1e6 else 0
+copies_of <- function(x) if (is.integer(x)) 8 * length(x) / 1e6 else 0
 
 # A small call, which loads the code that any call needs.
 warm_up <- function() clustvar::hclustvar(diag(3)[c(1:3, 1), ])
@@ -79,6 +79,6 @@ checks_of <- function(x) {
   function() {
     ours$recognise_correlations(x, "x")
     ours$judge_columns(description, profile, sizes, FALSE, 2)
-    ours$warn_total_rows(description$columns, raw$row_names)
+    ours$warn_total_rows(description$columns, raw$row_names, profile)
   }
 }

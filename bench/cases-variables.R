@@ -42,11 +42,13 @@ many_clusters <- function(data, k) {
   ))
 }
 
+in_turns <- function(job) replace(job, "turns", 5)
+
 # A tree beside the shortcut, and its cut.
 against_shortcut <- function(data, limit, ..., targets = list()) {
   arguments <- list(
     "hclustvar", substitute(data),
-    clustvar = tree, shortcut = shortcut, cut = cut_of_tree,
+    clustvar = in_turns(tree), shortcut = in_turns(shortcut), cut = cut_of_tree,
     bounded = bounded_tree, ...,
     targets = c(list(times_shortcut(limit), cheap_cut, honest_memory), targets)
   )

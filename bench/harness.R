@@ -3,14 +3,15 @@
 # From the call's `value`, `answer` takes what must equal ours within
 # `tolerance`, and `loss` what a target may compare. `slow` calls take over ten
 # seconds, and run on request. `before` is not timed. A call whose memory alone
-# matters runs `once`.
+# matters runs `once`. Calls with several `turns` take them alternately, so that
+# a drift in the machine's speed meets them alike.
 contender <- function(package, call, answer = NULL, before = NULL, loss = NULL,
                       tolerance = 1e-8, slow = FALSE, threads = 2,
-                      once = FALSE) {
+                      once = FALSE, turns = 1) {
   list(
     package = package, call = substitute(call), answer = substitute(answer),
     before = substitute(before), loss = substitute(loss), tolerance = tolerance,
-    slow = slow, threads = threads, once = once
+    slow = slow, threads = threads, once = once, turns = turns
   )
 }
 
@@ -45,6 +46,20 @@ measure <- function(job, data) {
   )
   stopifnot(`A benchmark process failed` = status == 0)
   c(readRDS(path), tolerance = job$tolerance)
+}
+
+# A call of over two seconds has one turn.
+measure_in_turns <- function(jobs, data) {
+  results <- lapply(jobs, measure, data)
+  seconds <- lapply(results, `[[`, "seconds")
+  turns <- ifelse(seconds < 2, vapply(jobs, `[[`, 0, "turns"), 1)
+  for (turn in seq_len(max(turns))[-1]) {
+    for (j in which(turns >= turn)) {
+      seconds[[j]][turn] <- measure(jobs[[j]], data)$seconds
+      results[[j]]$seconds <- stats::median(seconds[[j]])
+    }
+  }
+  results
 }
 
 figure <- function(x) {
@@ -109,7 +124,7 @@ run_case <- function(case, with_slow) {
   can_run <- function(job) {
     nzchar(system.file(package = job$package)) && (with_slow || !job$slow)
   }
-  results <- lapply(Filter(can_run, case$contenders), measure, data)
+  results <- measure_in_turns(Filter(can_run, case$contenders), data)
   list(
     times = time_rows(label, results),
     targets = target_rows(label, case$targets, results)

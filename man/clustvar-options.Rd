@@ -9,13 +9,13 @@ the threads, and only its last digits on the memory.
 }
 \section{Threads}{
 
-\code{options(clustvar.threads = )} sets the number of threads. The default is the
+\code{options(clustvar.threads = )} sets the most threads. The default is the
 number of cores available to R, by the conventions of
 \code{parallelly::availableCores()}: within what Slurm, PBS, SGE, LSF or PJM gave
 the job, and within \code{options(mc.cores)}, which future sets in its workers. It
 also heeds \code{OMP_THREAD_LIMIT}, and is at most two during
 \verb{R CMD check --as-cran}. A child of \code{\link[parallel:mclapply]{parallel::mclapply()}} takes one. Threads
-exist only while a call runs, so forking is safe.
+exist only while a call runs, so forking is safe. A small tree takes fewer.
 }
 
 \section{Memory}{
@@ -29,7 +29,7 @@ ps there is no limit. A result too large for \code{\link[=mem.maxVSize]{mem.maxV
 error.
 
 A tree of \eqn{p} variables takes about \eqn{18 p^2} bytes. With over four
-columns per row it takes \eqn{2 p^2}, beside three copies of the data. Where
+columns per row it takes \eqn{2 p^2}, beside four copies of the data. Where
 that is over the limit, or over 2 GB, the same tree is built in rounds that
 fit.
 }

@@ -11,6 +11,14 @@ test_that("the default number of threads heeds the limits", {
   expect_fault(hclustvar(wine), "argument", "clustvar.threads.*not 0")
 })
 
+test_that("small work takes fewer threads, and brief work none", {
+  withr::local_options(clustvar.threads = 8)
+  threads <- vapply(c(1e3, 2e5, 1e7, Inf), threads_for, 0L)
+  expect_identical(threads, c(0L, 2L, 8L, 8L))
+  withr::local_options(clustvar.max_memory = 1e3)
+  expect_error(hclustvar(wine), class = "clustvar_error_memory")
+})
+
 test_that("a job, a worker and a forked child keep to their share", {
   withr::local_options(clustvar.threads = NULL, mc.cores = NULL)
   unset <- c(core_variables, "_R_CHECK_LIMIT_CORES_")

@@ -125,3 +125,24 @@ test_that("the scale of weights does not change a test", {
   }
   expect_close(log(p_values(1e-200 * weights)), log(p_values(weights)))
 })
+
+test_that("neighbours with one scale keep the categories that each uses", {
+  on_scale <- function(...) factor(c(...), c("low", "mid", "high"))
+  x <- data.frame(
+    a = on_scale("low", "mid", "high", "low"),
+    b = on_scale("high", "mid", "low", "mid"),
+    c = on_scale("low", "low", "high", "high"),
+    d = factor(c("low", "low", "top", "top"), c("low", "mid", "top"))
+  )
+  categories <- function(...) {
+    templates <- learn_columns(gather_columns(x), ...)$templates
+    vapply(templates, \(template) toString(levels(template)), "")
+  }
+  all <- "high, low, mid"
+  expect_identical(
+    categories(), c(a = all, b = all, c = "high, low", d = "low, top")
+  )
+  expect_identical(
+    categories(weights = c(0, 1, 1, 1))[1:2], c(a = all, b = "low, mid")
+  )
+})

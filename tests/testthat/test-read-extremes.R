@@ -55,6 +55,16 @@ test_that("a frequent code is named, and ordinary columns are not", {
   expect_caution(clustvar(x, 2), "wild", "`rating`.*60 cells")
 })
 
+test_that("a total is found where the spread barely has room for it", {
+  set.seed(1)
+  x <- matrix(1e6 + runif(3000), 1000)
+  subtotals <- rowsum(x, rep(1:100, 10))
+  x <- unname(rbind(x, subtotals, 0.996 * colSums(x)))
+  expect_caution(hclustvar(x), "total", "Row 1101")
+  gaps <- rbind(x, matrix(c(NA, NA, 1), 500, 3, byrow = TRUE))
+  expect_caution(hclustvar(gaps, missing = "mean"), "total", "Row 1101")
+})
+
 test_that("a row of totals is named, wherever it stands", {
   x <- with_a_total()
   expect_caution(hclustvar(x), "total", 'Row 33, "Total".*-33')

@@ -129,3 +129,13 @@ test_that("borrowed columns survive a collection at any moment", {
   }))), "export R_ENABLE_JIT=0")
   expect_identical(output, "TRUE 0.5 2 0.5 0.5")
 })
+
+test_that("a matrix of integers is read as its data frame is", {
+  set.seed(1)
+  x <- matrix(sample(5L, 120, TRUE), 30, dimnames = list(NULL, letters[1:4]))
+  x[3, 2] <- NA
+  groups <- data.frame(g = gl(3, 10))
+  read <- function(x) read_table(x, groups)
+  expect_identical(read(x), read(as.data.frame(x)))
+  expect_identical(attr(read(x), "types")$b, integer())
+})

@@ -162,6 +162,15 @@ impl<'g> Workspace<'g> {
                 onto_b,
             };
         }
+        // The columns of `b` are read. In a batch they are in the cache, unless they are many.
+        if b.width() > 4 * a.width() {
+            let swapped = self.coupling(b, a, false);
+            return Coupling {
+                onto_a: swapped.onto_b,
+                onto_b: swapped.onto_a,
+                ..swapped
+            };
+        }
         let image = &mut self.first;
         image.clear();
         image.resize(a.width(), 0.0);

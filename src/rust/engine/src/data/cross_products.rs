@@ -14,7 +14,7 @@ use crate::order::sort_by;
 use crate::{Control, Result};
 
 /// Rows recoded at a time.
-pub(super) const CHUNK: usize = 512;
+pub(super) const CHUNK: usize = Packed::ROWS;
 /// Up to this many columns, threads share out rows and not columns.
 const NARROW: usize = 384;
 /// The most partial sums that a narrow table is split into.

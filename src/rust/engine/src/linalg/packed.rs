@@ -16,10 +16,8 @@ use crate::{Control, Result};
 const WIDTH: usize = 4;
 /// So many strips times one are held in registers.
 const GROUP: usize = 3;
-/// So many rows of one strip stay in the first-level cache,
-const DEPTH: usize = 256;
-/// and of so many strips in the second.
-const BAND: usize = 24;
+/// So many strips stay in the second-level cache, while one is in the first.
+const BAND: usize = 12;
 /// The values to write, or the products to take, that are worth another thread.
 const SHARED_VALUES: usize = 1 << 15;
 const SHARED_PRODUCTS: usize = 1 << 22;
@@ -38,6 +36,9 @@ pub struct Packed {
 }
 
 impl Packed {
+    /// With more rows than this, the strips do not stay in the caches.
+    pub const ROWS: usize = 512;
+
     /// Takes a new shape, in the memory it has if that is enough. `write(first, strip)` gives the
     /// columns from `first` on, and any values for those that do not exist.
     pub fn fill(
@@ -102,31 +103,22 @@ impl WithSimd for Band<'_, '_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (x, first) = (self.x, self.first);
-        let depth = x.rows.div_ceil(x.rows.div_ceil(DEPTH).max(1)).max(1);
-        for start in (0..x.rows).step_by(depth) {
-            let part = |strip: usize| &x.strip(strip)[start..x.rows.min(start + depth)];
-            for right in first..x.cols.div_ceil(WIDTH) {
-                let mut sums = [[[0.0; WIDTH]; BAND]; WIDTH];
-                for left in (0..BAND.min(right + 1 - first)).step_by(GROUP) {
-                    let lefts = [
-                        part(first + left),
-                        part(first + left + 1),
-                        part(first + left + 2),
-                    ];
-                    for (column, products) in
-                        sums.iter_mut().zip(multiply(simd, lefts, part(right)))
-                    {
-                        column[left..][..GROUP].copy_from_slice(&products);
-                    }
+        for right in first..x.cols.div_ceil(WIDTH) {
+            let mut sums = [[[0.0; WIDTH]; BAND]; WIDTH];
+            for left in (0..BAND.min(right + 1 - first)).step_by(GROUP) {
+                let strip = first + left;
+                let lefts = [x.strip(strip), x.strip(strip + 1), x.strip(strip + 2)];
+                for (column, products) in sums.iter_mut().zip(multiply(simd, lefts, x.strip(right)))
+                {
+                    column[left..][..GROUP].copy_from_slice(&products);
                 }
-                for (j, sums) in (WIDTH * right..x.cols).zip(&sums) {
-                    let upper = self.target.nrows().min(j + 1 - WIDTH * first);
-                    let column = self.target.rb_mut().col_mut(j).try_as_col_major_mut();
-                    let column = column.expect("the columns are contiguous").as_slice_mut();
-                    column[..upper]
-                        .iter_mut()
-                        .zip(sums.as_flattened())
-                        .for_each(|(entry, sum)| *entry += sum);
+            }
+            for (j, sums) in (WIDTH * right..x.cols).zip(&sums) {
+                let upper = self.target.nrows().min(j + 1 - WIDTH * first);
+                let column = self.target.rb_mut().col_mut(j).try_as_col_major_mut();
+                let column = column.expect("the columns are contiguous").as_slice_mut();
+                for (entry, sum) in column[..upper].iter_mut().zip(sums.as_flattened()) {
+                    *entry += sum;
                 }
             }
         }

@@ -25,11 +25,9 @@ pub fn add_upper_gram(
     x: MatRef<'_, f64>,
     control: &Control,
 ) -> Result<()> {
-    /// Rows at a time.
-    const BATCH: usize = 256;
     let mut packed = Packed::default();
-    for first in (0..x.nrows()).step_by(BATCH) {
-        let batch = x.subrows(first, BATCH.min(x.nrows() - first));
+    for first in (0..x.nrows()).step_by(Packed::ROWS) {
+        let batch = x.subrows(first, Packed::ROWS.min(x.nrows() - first));
         packed.fill(batch.shape(), &|first, strip| {
             for (i, row) in strip.iter_mut().enumerate() {
                 row.0 = std::array::from_fn(|j| batch[(i, (first + j).min(batch.ncols() - 1))]);
@@ -54,8 +52,8 @@ mod tests {
 
     #[test]
     fn a_gram_is_the_plain_product_at_every_edge_of_a_strip_or_band() {
-        for rows in [0, 1, 7, 256, 600] {
-            for cols in (0..15).chain([95, 96, 97, 205]) {
+        for rows in [0, 1, 7, 512, 600] {
+            for cols in (0..15).chain([47, 48, 49, 205]) {
                 let entry = |i: usize, j: usize| ((i * i + 3 * j * j + i * j) % 17) as f64 - 8.0;
                 let x = Matrix::from_fn(rows, cols, entry).unwrap();
                 let plain = multiply(x.view().transpose(), x.view());

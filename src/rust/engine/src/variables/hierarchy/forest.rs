@@ -151,8 +151,9 @@ impl<'g> Forest<'g> {
         let ceilings = pace
             .ceilings(apart, known)
             .filter(|_| workspace.favours_proof(a, b, overlap));
+        let is_cheap = matches!(candidate.stage, Stage::Cheap);
         // For two single columns the cheap bound is already the loss, but for rounding.
-        if matches!(candidate.stage, Stage::Cheap) && self.width(pair) > 2 {
+        if is_cheap && self.width(pair) > 2 {
             let wanted = pace.wanted_of(known);
             if ceilings.is_none() || likely_rests(a, b, overlap) < apart - wanted {
                 let coupling = workspace.coupling(a, b, pace.is_loose(known));
@@ -163,7 +164,9 @@ impl<'g> Forest<'g> {
             }
         }
         if let Some(ceilings) = ceilings {
-            if let Some(ceiling) = workspace.lowest_ceiling([a, b], overlap, &ceilings)? {
+            // A pair that is back in the race is seldom far ahead.
+            let hopeful = &ceilings[usize::from(!is_cheap)..];
+            if let Some(ceiling) = workspace.lowest_ceiling([a, b], overlap, hopeful)? {
                 return Ok(ranked(self.losses.bound(apart, ceiling), Stage::Tight));
             }
         }

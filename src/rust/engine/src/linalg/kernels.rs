@@ -251,23 +251,28 @@ fn for_each_register<S: Simd>(
 ) {
     let (x_head, x_tail) = S::as_simd_f64s(values);
     let (w_head, w_tail) = S::as_simd_f64s(weights);
-    let zero = simd.splat_f64s(0.0);
-    for (&x, &w) in x_head.iter().zip(w_head) {
-        visit(
-            x,
-            w,
-            simd.and_m64s(simd.greater_than_f64s(w, zero), simd.equal_f64s(x, x)),
-        );
+    // Read side by side, the quarters of a column come from memory sooner.
+    let quarter = x_head.len() / 4;
+    for first in 0..quarter {
+        for part in 0..4 {
+            let i = part * quarter + first;
+            visit(x_head[i], w_head[i], counts(simd, x_head[i], w_head[i]));
+        }
+    }
+    for i in 4 * quarter..x_head.len() {
+        visit(x_head[i], w_head[i], counts(simd, x_head[i], w_head[i]));
     }
     let (x, w) = (
         simd.partial_load_f64s(x_tail),
         simd.partial_load_f64s(w_tail),
     );
-    visit(
-        x,
-        w,
-        simd.and_m64s(simd.greater_than_f64s(w, zero), simd.equal_f64s(x, x)),
-    );
+    visit(x, w, counts(simd, x, w));
+}
+
+#[inline(always)]
+fn counts<S: Simd>(simd: S, x: S::f64s, w: S::f64s) -> S::m64s {
+    let is_weighted = simd.greater_than_f64s(w, simd.splat_f64s(0.0));
+    simd.and_m64s(is_weighted, simd.equal_f64s(x, x))
 }
 
 #[inline]

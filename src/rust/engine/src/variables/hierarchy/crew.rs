@@ -34,10 +34,11 @@ impl<'g> Crew<'g> {
     pub fn for_each<T: Send>(
         &self,
         batch: &mut [T],
+        most_pieces: usize,
         work: &(dyn Fn(&mut Workspace<'g>, &mut T) -> Result<()> + Sync),
     ) -> Result<()> {
         // Enough for the threads to finish together.
-        let pieces = 8 * rayon::current_num_threads();
+        let pieces = most_pieces.min(8 * rayon::current_num_threads());
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         self.stand_by();
         let size = batch.len().div_ceil(pieces).max(1);

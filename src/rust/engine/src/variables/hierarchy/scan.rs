@@ -28,21 +28,22 @@ impl Scan<'_> {
     /// Of the pairs that a marker stands for: those whose bounds are below `due`, and the next
     /// few with a marker for the rest.
     pub fn next_lists(&self, (first, before): (Rank, u32), due: f64) -> [Vec<Candidate>; 2] {
-        let (mut urgent, limit) = self.search(2 * before, first.loss.max(due), Some(first));
-        let mut count = 0;
+        let count = (2 * before).min(self.partners.len() as u32).max(1);
+        let (mut urgent, limit) = self.search(count, first.loss.max(due), Some(first));
+        let mut end = 0;
         for position in 0..urgent.len() {
-            urgent.swap(count, position);
-            count += usize::from(urgent[count].rank.loss < due);
+            urgent.swap(end, position);
+            end += usize::from(urgent[end].rank.loss < due);
         }
-        let next = urgent.split_off(count);
-        [urgent, with_marker(next, 2 * before, limit)]
+        let next = urgent.split_off(end);
+        [urgent, with_marker(next, count, limit)]
     }
 
-    /// A limit with about `count` bounds between it and `floor`, and before that all pairs below
-    /// it from the rank `first` on.
+    /// The pairs from the rank `first` on and below a limit, and that limit. About `count` of them
+    /// are above `floor`.
     fn search(&self, count: u32, floor: f64, first: Option<Rank>) -> (Vec<Candidate>, f64) {
         let sieve = Sieve::new(self.value, self.partners, self.overlaps, floor);
-        let limit = (sieve.likely_limit(count).max(floor) + 1e-5 * self.value).min(f64::MAX);
+        let limit = (sieve.likely_limit(count, floor) + 1e-5 * self.value).min(f64::MAX);
         let mut found = Vec::with_capacity(self.partners.len().min(2 * count as usize));
         sieve.for_each_below(limit, |position| {
             let (partner, overlap) = (self.partners[position], f64::from(self.overlaps[position]));
@@ -77,4 +78,65 @@ fn with_marker(mut next: Vec<Candidate>, count: u32, limit: f64) -> Vec<Candidat
         next.push(Candidate { rank, stage });
     }
     next
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::testing::generator;
+    use crate::variables::hierarchy::roster::Roster;
+
+    /// Follows the markers to the end. Returns the pairs, and how many lists they took.
+    fn list_all(scan: &Scan<'_>, lead: f64) -> (Vec<Rank>, usize) {
+        let (mut ranks, mut list) = (Vec::new(), scan.first_list());
+        for lists in 1.. {
+            let marker = list.iter().find_map(|candidate| match candidate.stage {
+                Stage::Unlisted(count) => Some((candidate.rank, count)),
+                _ => None,
+            });
+            let pairs = list
+                .iter()
+                .filter(|pair| matches!(pair.stage, Stage::Cheap));
+            ranks.extend(pairs.map(|pair| pair.rank));
+            let Some(marker) = marker else {
+                return (ranks, lists);
+            };
+            assert!(ranks.iter().all(|&rank| rank < marker.0));
+            let [mut urgent, next] = scan.next_lists(marker, marker.0.loss + lead);
+            urgent.extend(next);
+            list = urgent;
+        }
+        unreachable!()
+    }
+
+    #[test]
+    fn the_markers_lead_to_every_pair_once_and_soon() {
+        const PARTNERS: usize = 5000;
+        let (roster, mut random) = (Roster::new(PARTNERS + 1), generator(1));
+        // With few levels most bounds tie, and the last size underflows in single precision.
+        for (levels, size) in [(1, 1.0), (5, 1.0), (1 << 20, 1.0), (1 << 20, 1e-21)] {
+            let mut draw = || f64::from(random.random_range(0..levels)) / f64::from(levels);
+            let overlaps = Vec::from_iter((0..PARTNERS).map(|_| (draw() * size * size) as f32));
+            let value = |j: usize| if j % 7 == 0 { f64::INFINITY } else { size };
+            let scan = Scan {
+                losses: Losses {
+                    tolerance: 1e-12 * size,
+                    semidefinite: true,
+                },
+                value: size,
+                partners: &Vec::from_iter((0..PARTNERS).map(value)),
+                overlaps: &overlaps,
+                pair: &|position| roster.pair(PARTNERS, position),
+            };
+            for lead in [0.0, 0.01 * size] {
+                let (ranks, lists) = list_all(&scan, lead);
+                let mut listed = Vec::from_iter(ranks.iter().map(|rank| rank.pair.low as usize));
+                listed.sort_unstable();
+                assert!(listed.into_iter().eq((0..PARTNERS).filter(|j| j % 7 != 0)));
+                assert!(lists < 20, "{levels} levels took {lists} lists");
+            }
+        }
+    }
 }

@@ -261,7 +261,8 @@ impl Search<'_> {
             self.crew.stand_by();
         }
         if batch.len() > 1 && width >= SHARED_WIDTH {
-            self.crew.for_each(batch, &tighten)?;
+            self.crew
+                .for_each(batch, 4 * width / SHARED_WIDTH, &tighten)?;
         } else {
             batch
                 .iter_mut()

@@ -28,8 +28,8 @@ impl Sieve {
         })
     }
 
-    /// A limit with about `count` bounds between it and the floor. It is not negative.
-    pub fn likely_limit(&self, count: u32) -> f64 {
+    /// A limit with about `count` bounds between it and the `floor`. It is not negative.
+    pub fn likely_limit(&self, count: u32, floor: f64) -> f64 {
         let wanted = count.min(LANES as u32 - 4);
         // As bits, which are in the order of the numbers, the minimum is vectorised.
         let mut limit = f32::INFINITY.to_bits();
@@ -40,7 +40,12 @@ impl Sieve {
                 u32::MAX
             });
         }
-        f64::from(f32::from_bits(limit))
+        let limit = f64::from(f32::from_bits(limit)).max(floor);
+        if count == wanted {
+            return limit;
+        }
+        // More than the lanes know of are taken to be evenly spread.
+        floor + (limit - floor) * f64::from(count) / f64::from(wanted)
     }
 
     /// Visits the position of each partner whose bound may be below `limit`.

@@ -1,176 +1,27 @@
-//! Matrices in single precision, cut into tiles that stay in registers.
-//!
-//! They serve bounds only. Each keeps track of how far rounding may have moved it.
+//! A symmetric matrix, put together from those of two clusters.
 
-use std::ops::Range;
-
-use faer::MatRef;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::matrix::grow;
-use super::{Matrix, Symmetric};
+use super::{Lanes, ROUNDING, SIDE, Strips, Tile, plus_product};
 use crate::Result;
-
-/// The rows and the columns of a tile.
-pub(super) const SIDE: usize = 8;
-/// The relative error of one rounding, with room for errors of second order.
-pub(super) const ROUNDING: f64 = 0.505 * f32::EPSILON as f64;
-
-/// One column of a tile.
-#[derive(Debug, Clone, Copy, Default)]
-#[repr(align(32))]
-pub(super) struct Lanes(pub [f32; SIDE]);
-
-pub(super) type Tile = [Lanes; SIDE];
-
-impl Lanes {
-    #[inline(always)]
-    pub fn add_scaled<S: Simd>(&mut self, simd: S, factor: f32, other: &Self) {
-        debug_assert!(S::as_simd_f32s(&other.0).1.is_empty());
-        let factor = simd.splat_f32s(factor);
-        let registers = S::as_mut_simd_f32s(&mut self.0).0.iter_mut();
-        for (sum, &entries) in registers.zip(S::as_simd_f32s(&other.0).0) {
-            *sum = simd.mul_add_e_f32s(factor, entries, *sum);
-        }
-    }
-}
-
-/// `tile + left * right'`, for two matrices of [`SIDE`] rows.
-#[inline(always)]
-pub(super) fn plus_product<S: Simd>(simd: S, tile: &Tile, left: &[Lanes], right: &[Lanes]) -> Tile {
-    let mut sums = *tile;
-    for (column, factors) in left.iter().zip(right) {
-        for (sum, &factor) in sums.iter_mut().zip(&factors.0) {
-            sum.add_scaled(simd, factor, column);
-        }
-    }
-    sums
-}
-
-/// A matrix in strips of [`SIDE`] rows, padded with rows of zeros.
-#[derive(Debug, Clone)]
-pub struct Strips {
-    depth: usize,
-    lanes: Vec<Lanes>,
-    /// The squared Frobenius norm.
-    squares: f64,
-}
-
-impl Strips {
-    /// `M[, columns]`.
-    pub fn of(matrix: &Matrix, columns: &[usize]) -> Result<Self> {
-        let mut strips = Self::zeros(matrix.rows(), columns.len())?;
-        for (k, &column) in columns.iter().enumerate() {
-            let targets = strips.lanes[k..].iter_mut().step_by(columns.len());
-            for (target, values) in targets.zip(matrix.column(column).chunks(SIDE)) {
-                for (entry, &value) in target.0.iter_mut().zip(values) {
-                    *entry = value as f32;
-                }
-            }
-            strips.squares += super::kernels::squared_norm(matrix.column(column));
-        }
-        Ok(strips)
-    }
-
-    /// `M[, columns]'`.
-    pub fn transposing(matrix: &Matrix, columns: &[usize]) -> Result<Self> {
-        let mut strips = Self::zeros(columns.len(), matrix.rows())?;
-        for (i, &column) in columns.iter().enumerate() {
-            let strip = &mut strips.lanes[i / SIDE * matrix.rows()..];
-            for (target, &value) in strip.iter_mut().zip(matrix.column(column)) {
-                target.0[i % SIDE] = value as f32;
-            }
-            strips.squares += super::kernels::squared_norm(matrix.column(column));
-        }
-        Ok(strips)
-    }
-
-    /// At least the magnitudes of the products of some `rows` with the `others`, if no row is
-    /// longer than 1.
-    pub fn most_products<'a>(
-        &self,
-        rows: Range<usize>,
-        others: Range<usize>,
-        buffer: &'a mut Vec<f64>,
-    ) -> MatRef<'a, f64> {
-        let covering = |rows: &Range<usize>| {
-            &self.lanes[rows.start / SIDE * self.depth..rows.end.div_ceil(SIDE) * self.depth]
-        };
-        let strips = [covering(&rows), covering(&others)];
-        let [height, width] = strips.map(|lanes| SIDE * lanes.len() / self.depth);
-        buffer.resize(height * width, 0.0);
-        Arch::new().dispatch(MostProducts {
-            target: buffer,
-            strips,
-            depth: self.depth,
-        });
-        MatRef::from_column_major_slice(buffer, height, width).submatrix(
-            rows.start % SIDE,
-            others.start % SIDE,
-            rows.len(),
-            others.len(),
-        )
-    }
-
-    fn zeros(rows: usize, depth: usize) -> Result<Self> {
-        let mut lanes = Vec::new();
-        grow(&mut lanes, rows.div_ceil(SIDE) * depth)?;
-        Ok(Self {
-            depth,
-            lanes,
-            squares: 0.0,
-        })
-    }
-
-    fn strips(&self) -> std::slice::Chunks<'_, Lanes> {
-        self.lanes.chunks(self.depth)
-    }
-}
-
-struct MostProducts<'a> {
-    target: &'a mut [f64],
-    strips: [&'a [Lanes]; 2],
-    depth: usize,
-}
-
-impl WithSimd for MostProducts<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let [lefts, rights] = self.strips.map(|lanes| lanes.chunks(self.depth));
-        let (height, error) = (SIDE * lefts.len(), (self.depth + 3) as f64 * ROUNDING);
-        for (columns, right) in self.target.chunks_mut(SIDE * height).zip(rights) {
-            for (top, left) in (0..).step_by(SIDE).zip(lefts.clone()) {
-                let tile = plus_product(simd, &Tile::default(), left, right);
-                for (c, products) in tile.iter().enumerate() {
-                    for (entry, product) in columns[c * height + top..][..SIDE]
-                        .iter_mut()
-                        .zip(products.0)
-                    {
-                        *entry = f64::from(product.abs()) + error;
-                    }
-                }
-            }
-        }
-    }
-}
+use crate::linalg::matrix::grow;
+use crate::linalg::{Matrix, Symmetric};
 
 /// The lower triangle of a symmetric matrix, in rows of tiles. Zeros pad the last tiles.
 #[derive(Debug, Clone, Default)]
 pub struct Triangle {
     /// The rows of tiles.
-    pub(super) height: usize,
-    pub(super) tiles: Vec<Tile>,
+    pub(in crate::linalg) height: usize,
+    pub(in crate::linalg) tiles: Vec<Tile>,
     /// At least the norm of what rounding has added to the matrix.
-    pub(super) error: f64,
+    pub(in crate::linalg) error: f64,
     /// At least the Frobenius norm.
     norm: f64,
 }
 
 /// Where a row of tiles starts.
 #[inline]
-pub(super) fn row_start(row: usize) -> usize {
+pub(in crate::linalg) fn row_start(row: usize) -> usize {
     row * (row + 1) / 2
 }
 

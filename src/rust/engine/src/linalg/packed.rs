@@ -82,7 +82,7 @@ impl Packed {
             rest = below;
         }
         let add = |band: Band<'_, '_>| control.check().map(|()| Arch::new().dispatch(band));
-        if self.rows * self.cols * self.cols < 2 * SHARED_PRODUCTS || bands.len() == 1 {
+        if self.rows * self.cols * self.cols < 2 * SHARED_PRODUCTS {
             return bands.into_iter().try_for_each(add);
         }
         // The longest come first, and threads take them in turn.

@@ -207,7 +207,7 @@ impl<'g> Workspace<'g> {
 
     /// Whether a ceiling over the union is quicker to prove than its eigenvalue is to find.
     pub fn favours_proof(&self, a: &Cluster, b: &Cluster, overlap: f64) -> bool {
-        let (width, squares) = (a.width() + b.width(), a.squares + b.squares + 2.0 * overlap);
+        let (width, squares) = (a.width() + b.width(), most_squares(a, b, overlap));
         proof::is_within_reach(self.gram, width)
             && Blend::new(a, b, 0.0).is_slow(most_second(self.gram, a, b), squares, width)
     }
@@ -232,7 +232,7 @@ impl<'g> Workspace<'g> {
             return Ok(Eigenpair::exact(blend.value, vec![blend.of_a, blend.of_b]));
         }
         let most_second = most_second(gram, a, b);
-        let squares = a.squares + b.squares + 2.0 * overlap;
+        let squares = most_squares(a, b, overlap);
         let guess = &mut self.first;
         guess.clear();
         if let Some((block, border)) = border(gram, a, b)? {
@@ -390,6 +390,11 @@ fn border<'a>(
         own.copy_from_slice(other.row(i));
     })?;
     Ok(Some((block, rows)))
+}
+
+/// At least the squared Frobenius norm of a union.
+fn most_squares(a: &Cluster, b: &Cluster, overlap: f64) -> f64 {
+    a.squares + b.squares + 2.0 * overlap
 }
 
 /// Weyl's bound on the second eigenvalue of a union.

@@ -41,7 +41,7 @@ impl<'g> Crew<'g> {
         let pieces = most_pieces.min(8 * rayon::current_num_threads());
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         self.stand_by();
-        let size = batch.len().div_ceil(pieces).max(1);
+        let size = batch.len().div_ceil(pieces);
         batch
             .par_chunks_mut(size)
             .with_max_len(1)

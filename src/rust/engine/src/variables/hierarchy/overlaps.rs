@@ -15,6 +15,8 @@ use crate::parallel;
 use crate::{Control, Result};
 
 pub(super) const BYTES_PER_PAIR: f64 = size_of::<f32>() as f64;
+/// In a merge each row is a cache miss, and so many are worth another thread.
+pub(super) const SHARED_ROWS: usize = 1024;
 
 #[derive(Debug)]
 pub(super) enum Overlaps<'g> {
@@ -171,8 +173,6 @@ fn merge_columns(
     rows: &[u32],
     sums: &mut [f32],
 ) {
-    /// Each row is a cache miss, and so many are worth another thread.
-    const SHARED_ROWS: usize = 1024;
     if rows.len() >= SHARED_ROWS {
         let (rows, sums) = (
             rows.split_at(rows.len() / 2),

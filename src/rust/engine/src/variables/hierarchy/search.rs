@@ -4,7 +4,7 @@ use super::cluster::Workspace;
 use super::crew::Crew;
 use super::finalists::Finalists;
 use super::forest::Forest;
-use super::overlaps::Overlaps;
+use super::overlaps::{Overlaps, SHARED_ROWS};
 use super::pace::Pace;
 use super::queue::{Candidate, Queue, Rank, Stage};
 use crate::components::first_of_all;
@@ -17,8 +17,6 @@ use crate::{Control, Error, Result};
 const SHARED_WIDTH: usize = 96;
 /// Those from which even one union is, product by product.
 const HUGE_WIDTH: usize = 360;
-/// The clusters from which the update of their overlaps is.
-const CROWD: usize = 1024;
 /// The columns of a union from which its evaluation looks for company.
 const COSTLY_WIDTH: usize = 12;
 /// How far down the queue it looks.
@@ -123,7 +121,7 @@ impl Search<'_> {
 
     fn merge(&mut self, rank: Rank, top: Eigenpair) -> Result<()> {
         let (low, high) = rank.pair.slots();
-        if self.forest.roster.alive().len() >= CROWD {
+        if self.forest.roster.alive().len() >= SHARED_ROWS {
             self.crew.stand_by();
         }
         let list = self.forest.merge(low, high, top, &mut self.workspace)?;
@@ -269,9 +267,9 @@ impl Search<'_> {
                 .try_for_each(|taken| tighten(&mut self.workspace, taken))?;
         }
         for (before, (_, after)) in cheap.into_iter().zip(&*batch) {
-            before
-                .into_iter()
-                .for_each(|before| self.pace.note_gain(after.rank.loss - before));
+            if let Some(before) = before {
+                self.pace.note_gain(after.rank.loss - before);
+            }
         }
         self.unaudited += batch.len();
         self.put_back(batch.drain(..));

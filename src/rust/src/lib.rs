@@ -17,6 +17,7 @@ mod output;
 mod partitions;
 mod plans;
 mod pmf;
+mod pool;
 mod resampling;
 mod session;
 mod sir;

@@ -12,6 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::input;
 use crate::output::Refused;
+use crate::pool::with_pool;
 
 /// How often R may react to an interrupt or a time limit while the engine works.
 const POLL_INTERVAL: Duration = Duration::from_millis(40);
@@ -136,10 +137,7 @@ impl Session {
                 }
             })
         };
-        ThreadPoolBuilder::new()
-            .num_threads(self.threads)
-            .build_scoped(rayon::ThreadBuilder::run, supervise)
-            .map_err(|error| Failure::Threads(error.to_string()))?
+        with_pool(self.threads, supervise).map_err(|error| Failure::Threads(error.to_string()))?
     }
 
     fn poll(&self, control: &Control) -> Outcome<()> {

@@ -59,10 +59,10 @@ chosen_threads <- function() {
 }
 
 thread_count <- function(cores = recently("cores", engine_available_cores)) {
-  chosen <- chosen_threads()
-  if (!is.null(chosen)) {
-    return(chosen)
-  }
+  chosen_threads() %||% default_threads(cores)
+}
+
+default_threads <- function(cores = recently("cores", engine_available_cores)) {
   checking <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
   min(cores, granted_cores(), if (checking) 2L, if (is_forked()) 1L)
 }
@@ -72,7 +72,7 @@ thread_count <- function(cores = recently("cores", engine_available_cores)) {
 threads_for <- function(cells) {
   useful <- cells / 2^17
   most <- chosen_threads()
-  if (useful < 1) 0L else as.integer(min(most %||% thread_count(), 1 + useful))
+  if (useful < 1) 0L else as.integer(min(most %||% default_threads(), 1 + useful))
 }
 
 core_variables <- c(

@@ -9,6 +9,9 @@ apply_columns <- function(description, columns) {
   is_plain <- is_bare_number(columns) & !is_factor
   integers <- is_plain & is_bare(columns, integer())
   columns[integers] <- lapply(columns[integers], as.double)
+  if (all(is_plain)) {
+    return(list(columns = columns))
+  }
   todo <- names(columns)[!is_plain]
   is_factor <- is_factor[todo]
   kinds <- vapply(columns[todo], new_column_kind, "")

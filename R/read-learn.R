@@ -16,6 +16,14 @@ learn_columns <- function(raw, weights = NULL, is_chunk = FALSE) {
   columns <- raw$columns
   # Wide tables are mostly bare numbers, which need no look.
   todo <- which(!is_bare_number(columns) | raw$roles == "categorical")
+  plain <- list(
+    templates = numeric_templates(names(columns)),
+    as_numeric = names(columns)[raw$roles == "numeric"],
+    as_categorical = names(columns)[raw$roles == "categorical"]
+  )
+  if (length(todo) == 0) {
+    return(plain)
+  }
   names <- names(columns)[todo]
   kinds <- vapply(columns[todo], column_kind, "", USE.NAMES = FALSE)
   coded <- kinds == "numeric" & raw$roles[todo] == "categorical"
@@ -31,15 +39,15 @@ learn_columns <- function(raw, weights = NULL, is_chunk = FALSE) {
     parts <- lapply(learned, `[[`, name)
     parts[!vapply(parts, is.null, NA)]
   }
-  templates <- numeric_templates(names(columns))
+  templates <- plain$templates
   templates[categorical] <- part("template")
   list(
     templates = templates[!names(templates) %in% faulty_columns(faults)],
     units = time_units(columns[todo]), text = part("text"),
     orders = part("order"), provisional = names(part("provisional")),
     as_is = names[vapply(columns[todo], inherits, NA, "AsIs")],
-    as_numeric = names(columns)[raw$roles == "numeric"],
-    as_categorical = names(columns)[raw$roles == "categorical"], faults = faults
+    as_numeric = plain$as_numeric, as_categorical = plain$as_categorical,
+    faults = faults
   )
 }
 

@@ -28,7 +28,7 @@ new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
 
 # Per recoded column, its variable.
 column_owners <- function(columns) {
-  rep(seq_along(columns), pmax(1L, category_counts(columns)))
+  rep(seq_along(columns), pmax.int(1L, category_counts(columns)))
 }
 
 variable_names <- function(rec) names(rec$X)

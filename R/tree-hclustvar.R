@@ -136,6 +136,9 @@ new_tree <- function(grown, rec, call, subclass = NULL) {
 # Equal losses merge by their variables, so rounding can leave their heights out
 # of order, which `cutree()` takes for an inversion.
 sort_ties <- function(heights) {
+  if (!is.unsorted(heights)) {
+    return(heights)
+  }
   steps <- diff(heights)
   is_tie <- abs(steps) <= 2e-12 * pmax(1, abs(heights[-1]))
   if (!any(is_tie & steps < 0)) {

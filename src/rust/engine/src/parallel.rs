@@ -40,7 +40,7 @@ pub(crate) fn map<T: Send, U: Send>(
     map_in_batches(1, items, work)
 }
 
-fn for_each_position(
+pub(crate) fn for_each_position(
     count: usize,
     least: usize,
     work: &(dyn Fn(usize) -> Result<()> + Sync),

@@ -42,6 +42,14 @@ impl Shape {
         self.few_rows().is_some()
     }
 
+    /// The memory of [`Gram::with_products`], if the data is wide and yet its `C` is small.
+    pub fn small_products_bytes(&self) -> Option<f64> {
+        /// More would fall out of the caches, and then an entry comes no sooner than from `Z`.
+        const MOST_BYTES: f64 = 20e6;
+        let bytes = 8.0 * self.columns as f64 * (self.columns + 2 * self.few_rows()?) as f64;
+        (bytes <= MOST_BYTES).then_some(bytes)
+    }
+
     /// The memory of the [`Gram`], in bytes.
     pub fn gram_bytes(&self) -> f64 {
         let height = self.few_rows().unwrap_or(self.columns + CHUNK);
@@ -55,6 +63,8 @@ pub struct Gram {
     /// `C`, or on wide data `sqrt(W) Z`.
     matrix: Matrix,
     holds_rows: bool,
+    /// `C` beside `Z`: see [`Self::with_products`].
+    products: Option<Matrix>,
     layout: Layout,
     /// Per column, its category's share of the rows; zero for a numeric column.
     shares: Vec<f64>,
@@ -84,6 +94,7 @@ impl Gram {
         Ok(Self {
             matrix,
             holds_rows,
+            products: None,
             layout,
             shares: recoding.shares(table),
             semidefinite: true,
@@ -115,6 +126,7 @@ impl Gram {
         Ok(Self {
             matrix,
             holds_rows: false,
+            products: None,
             layout,
             shares,
             semidefinite: true,
@@ -130,6 +142,7 @@ impl Gram {
             shares: vec![0.0; z.cols()],
             matrix: z,
             holds_rows: true,
+            products: None,
             semidefinite: true,
             standardised: true,
             unit: 1.0,
@@ -165,6 +178,19 @@ impl Gram {
         }
     }
 
+    /// With `C` stored beside `Z`, where [`Shape::small_products_bytes`] allows it. A method that
+    /// reads each entry several times then computes it once.
+    pub fn with_products(&self, control: &Control) -> Result<Cow<'_, Self>> {
+        if self.products().is_some() || self.shape().small_products_bytes().is_none() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let products = Some(products::gram_of(self.matrix.view(), control)?);
+        Ok(Cow::Owned(Self {
+            products,
+            ..self.clone()
+        }))
+    }
+
     /// The cross-products in which each of `groups` acts as one variable.
     pub fn grouped(&self, groups: &[Vec<usize>]) -> Result<Self> {
         let columns = self.layout.columns_of(&groups.concat());
@@ -177,6 +203,7 @@ impl Gram {
             },
             layout: Layout::from_widths(groups.iter().map(width)),
             shares: columns.iter().map(|&c| self.shares[c]).collect(),
+            products: None,
             ..*self
         })
     }
@@ -230,6 +257,7 @@ impl Gram {
             layout: Layout::from_widths(vec![1; variables.len()]),
             shares: vec![0.0; variables.len()],
             matrix,
+            products: None,
             ..*self
         })
     }
@@ -303,9 +331,14 @@ impl Gram {
         self.holds_rows.then_some(&self.matrix)
     }
 
-    /// `C`, unless the data is wide.
+    /// `C`, if it is stored.
+    #[inline]
     pub fn products(&self) -> Option<&Matrix> {
-        (!self.holds_rows).then_some(&self.matrix)
+        if self.holds_rows {
+            self.products.as_ref()
+        } else {
+            Some(&self.matrix)
+        }
     }
 
     /// `C`, or on wide data `sqrt(W) Z`.
@@ -316,13 +349,17 @@ impl Gram {
     /// `target = C[others, column]`.
     #[inline]
     pub fn fill(&self, target: &mut [f64], others: &[usize], column: usize) {
-        let own = self.matrix.column(column);
-        if self.holds_rows {
-            column_dots(target, self.matrix.values(), others, own);
-        } else {
-            for (entry, &other) in target.iter_mut().zip(others) {
-                *entry = own[other];
-            }
+        let Some(products) = self.products() else {
+            return column_dots(
+                target,
+                self.matrix.values(),
+                others,
+                self.matrix.column(column),
+            );
+        };
+        let own = products.column(column);
+        for (entry, &other) in target.iter_mut().zip(others) {
+            *entry = own[other];
         }
     }
 
@@ -346,10 +383,12 @@ impl Gram {
         columns: Range<usize>,
         buffer: &'a mut Vec<f64>,
     ) -> MatRef<'a, f64> {
-        let own = self.matrix.view().subcols(columns.start, columns.len());
-        if !self.holds_rows {
-            return own.subrows(rows.start, rows.len());
+        if let Some(products) = self.products() {
+            return products
+                .view()
+                .submatrix(rows.start, columns.start, rows.len(), columns.len());
         }
+        let own = self.matrix.view().subcols(columns.start, columns.len());
         let others = self.matrix.view().subcols(rows.start, rows.len());
         let mut tile = in_buffer(buffer, rows.len(), columns.len());
         products::multiply_into(tile.rb_mut(), others.transpose(), own);

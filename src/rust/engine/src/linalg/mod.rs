@@ -18,7 +18,7 @@ pub use ceiling::Ceiling;
 pub use lanczos::{Eigenpair, Lanczos, Start};
 pub use matrix::{Matrix, zeroed};
 pub use packed::{Packed, Row};
-pub use single::{Strips, Triangle};
+pub use single::{Stripe, Strips, Triangle};
 pub use symmetric::{Bordered, Symmetric};
 
 /// The largest eigenvalue of `[[a, c], [c, b]]`, given `c²`.

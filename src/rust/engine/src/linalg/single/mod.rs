@@ -2,11 +2,14 @@
 //!
 //! They serve bounds only. Each keeps track of how far rounding may have moved it.
 
+mod product;
+mod stripe;
 mod strips;
 mod triangle;
 
 use pulp::Simd;
 
+pub use stripe::Stripe;
 pub use strips::Strips;
 pub use triangle::Triangle;
 pub(super) use triangle::row_start;
@@ -24,6 +27,37 @@ pub(super) struct Lanes(pub [f32; SIDE]);
 pub(super) type Tile = [Lanes; SIDE];
 
 impl Lanes {
+    /// Up to [`SIDE`] values, and then zeros.
+    #[inline(always)]
+    pub fn rounding(values: &[f64]) -> Self {
+        let mut lanes = Self::default();
+        for (entry, &value) in lanes.0.iter_mut().zip(values) {
+            *entry = value as f32;
+        }
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn dot<S: Simd>(&self, simd: S, other: &Self) -> f32 {
+        let registers = S::as_simd_f32s(&self.0)
+            .0
+            .iter()
+            .zip(S::as_simd_f32s(&other.0).0);
+        let mut sum = -0.0;
+        for (&a, &b) in registers {
+            sum += simd.reduce_sum_f32s(simd.mul_f32s(a, b));
+        }
+        sum
+    }
+
+    #[inline(always)]
+    pub fn add_product<S: Simd>(&mut self, simd: S, a: &Self, b: &Self) {
+        let factors = S::as_simd_f32s(&a.0).0.iter().zip(S::as_simd_f32s(&b.0).0);
+        for (sum, (&a, &b)) in S::as_mut_simd_f32s(&mut self.0).0.iter_mut().zip(factors) {
+            *sum = simd.mul_add_e_f32s(a, b, *sum);
+        }
+    }
+
     #[inline(always)]
     pub fn add_scaled<S: Simd>(&mut self, simd: S, factor: f32, other: &Self) {
         debug_assert!(S::as_simd_f32s(&other.0).1.is_empty());

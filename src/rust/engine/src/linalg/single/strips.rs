@@ -27,9 +27,7 @@ impl Strips {
         for (k, &column) in columns.iter().enumerate() {
             let targets = strips.lanes[k..].iter_mut().step_by(columns.len());
             for (target, values) in targets.zip(matrix.column(column).chunks(SIDE)) {
-                for (entry, &value) in target.0.iter_mut().zip(values) {
-                    *entry = value as f32;
-                }
+                *target = Lanes::rounding(values);
             }
             strips.squares += squared_norm(matrix.column(column));
         }
@@ -84,6 +82,10 @@ impl Strips {
             lanes,
             squares: 0.0,
         })
+    }
+
+    pub(super) fn strip(&self, index: usize) -> &[Lanes] {
+        &self.lanes[index * self.depth..][..self.depth]
     }
 
     pub(super) fn strips(&self) -> std::slice::Chunks<'_, Lanes> {

@@ -2,12 +2,13 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::{Lanes, ROUNDING, SIDE, Strips, Tile, plus_product};
+use super::{Lanes, ROUNDING, SIDE, Stripe, Strips, Tile, plus_product};
 use crate::Result;
 use crate::linalg::matrix::grow;
 use crate::linalg::{Matrix, Symmetric};
 
-/// The lower triangle of a symmetric matrix, in rows of tiles. Zeros pad the last tiles.
+/// The lower triangle of a symmetric matrix, in rows of tiles. Those on the diagonal are whole, and
+/// zeros pad the last ones.
 #[derive(Debug, Clone, Default)]
 pub struct Triangle {
     /// The rows of tiles.
@@ -33,6 +34,7 @@ impl Triangle {
             for (column, &value) in columns.iter_mut().zip(matrix.row(i)) {
                 column.0[i % SIDE] = value as f32;
             }
+            columns[i] = Lanes::rounding(&matrix.row(i)[i / SIDE * SIDE..]);
         }
         triangle.norm = matrix.squared_norm().sqrt();
         triangle.error = ROUNDING * triangle.norm;
@@ -117,14 +119,23 @@ impl Triangle {
         for (row, chosen) in (width..).zip(second.chunks(SIDE)) {
             let targets = self.tiles[row_start(row)..][..width].as_flattened_mut();
             targets[first.len()..].fill(Lanes::default());
-            Arch::new().dispatch(Gather {
-                targets,
-                matrix,
-                rows: first,
-                chosen,
-            });
+            gather(targets, matrix, first.iter().copied(), chosen);
         }
         self.count_between(norm, 1);
+    }
+
+    /// Sets the block between the two to some `columns` of the second's stripe. `norm` bounds
+    /// the terms of its entries.
+    pub fn copy_between(&mut self, stripe: &Stripe, columns: &[usize], norm: f64) {
+        let width = columns.len().div_ceil(SIDE);
+        for (row, strip) in (width..).zip(stripe.strips()) {
+            let targets = self.tiles[row_start(row)..][..width].as_flattened_mut();
+            targets[columns.len()..].fill(Lanes::default());
+            for (target, &column) in targets.iter_mut().zip(columns) {
+                *target = strip[column];
+            }
+        }
+        self.count_between(norm, stripe.roundings);
     }
 
     fn count_between(&mut self, norm: f64, roundings: usize) {
@@ -134,7 +145,7 @@ impl Triangle {
 }
 
 /// `tiles += strip * others'`, as far as there are tiles.
-fn add_products(tiles: &mut [Tile], strip: &[Lanes], others: &Strips) {
+pub(super) fn add_products(tiles: &mut [Tile], strip: &[Lanes], others: &Strips) {
     struct Products<'a>(&'a mut [Tile], &'a [Lanes], &'a Strips);
     impl WithSimd for Products<'_> {
         type Output = ();
@@ -150,34 +161,32 @@ fn add_products(tiles: &mut [Tile], strip: &[Lanes], others: &Strips) {
 }
 
 /// `targets = M[rows, chosen]'`, for up to [`SIDE`] chosen columns.
-struct Gather<'a> {
-    targets: &'a mut [Lanes],
-    matrix: &'a Matrix,
-    rows: &'a [usize],
-    chosen: &'a [usize],
-}
-
-impl WithSimd for Gather<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
-        // The first column stands in for the padding, times zero, so that the loop has no branch.
-        let mut columns = [self.matrix.column(self.chosen[0]); SIDE];
-        let mut kept = [0.0; SIDE];
-        for (r, &column) in self.chosen.iter().enumerate() {
-            (columns[r], kept[r]) = (self.matrix.column(column), 1.0);
-        }
-        let len = self.matrix.rows();
-        for column in &mut columns {
-            *column = &column[..len];
-        }
-        for (target, &row) in self.targets.iter_mut().zip(self.rows) {
-            let mut lanes = [0.0; SIDE];
-            for r in 0..SIDE {
-                lanes[r] = columns[r][row] as f32 * kept[r];
-            }
-            *target = Lanes(lanes);
-        }
+pub(super) fn gather(
+    targets: &mut [Lanes],
+    matrix: &Matrix,
+    rows: impl Iterator<Item = usize>,
+    chosen: &[usize],
+) {
+    // The first column stands in for the padding, times zero, so that the loop has no branch.
+    let mut columns = [matrix.column(chosen[0]); SIDE];
+    let mut kept = [0.0; SIDE];
+    for (r, &column) in chosen.iter().enumerate() {
+        (columns[r], kept[r]) = (matrix.column(column), 1.0);
     }
+    Arch::new().dispatch(
+        #[inline(always)]
+        move || {
+            let len = matrix.rows();
+            for column in &mut columns {
+                *column = &column[..len];
+            }
+            for (target, row) in targets.iter_mut().zip(rows) {
+                let mut lanes = [0.0; SIDE];
+                for r in 0..SIDE {
+                    lanes[r] = columns[r][row] as f32 * kept[r];
+                }
+                *target = Lanes(lanes);
+            }
+        },
+    );
 }

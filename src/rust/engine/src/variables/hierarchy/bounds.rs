@@ -28,6 +28,8 @@ pub(super) struct Coupling {
     pub onto_a: f64,
     /// `‖v_A' X‖²`.
     pub onto_b: f64,
+    /// The most that these, or the square of the first, are off.
+    pub error: f64,
 }
 
 /// Turns eigenvalues of unions, and upper bounds on them, into comparable losses.
@@ -90,41 +92,68 @@ impl Losses {
     /// Splits each cluster into its top vector and the rest. The union's eigenvalue
     /// is at most that of the 4 × 4 matrix of the norms of these blocks.
     pub fn tight(&self, a: Spectrum, b: Spectrum, coupling: Coupling, overlap: f64) -> f64 {
-        let tops = coupling.between_tops.powi(2);
-        let beyond_top = |total: f64| (total - tops).max(0.0) + ROUNDING * total;
+        const MOST_STEPS: usize = 24;
+        let mut norms = self.norms(a, b, coupling, overlap);
+        (0..MOST_STEPS).find(|_| !norms.lower());
+        self.bound(a.value + b.value, norms.ceiling)
+    }
+
+    /// The matrix of [`Self::tight`].
+    #[inline]
+    pub fn norms(&self, a: Spectrum, b: Spectrum, coupling: Coupling, overlap: f64) -> Norms {
+        let (tops, error) = (coupling.between_tops.powi(2), coupling.error);
+        let beyond_top = |total: f64| (total - tops).max(0.0) + ROUNDING * total + 2.0 * error;
         let (rest_of_a, rest_of_b) = (beyond_top(coupling.onto_a), beyond_top(coupling.onto_b));
         let known = coupling.onto_a + coupling.onto_b - tops;
-        let mut rests = (overlap - known).max(0.0) + ROUNDING * overlap;
+        let mut rests = (overlap - known).max(0.0) + ROUNDING * overlap + 3.0 * error;
         if self.semidefinite {
             rests = rests.min(a.rest * b.rest);
         }
-        let squares = [[tops, rest_of_b], [rest_of_a, rests]];
-        let most = top_of_blocks([a.top, a.rest], [b.top, b.rest], squares);
-        self.bound(a.value + b.value, most)
+        let squares = [tops + error, rest_of_b, rest_of_a, rests];
+        Norms::new([a.top, a.rest], [b.top, b.rest], squares)
     }
 }
 
-/// An upper bound, close to exact, on the top eigenvalue of
-/// `[[diag(a), K], [K', diag(b)]]`, given the squares of the entries of `K ≥ 0`.
-///
-/// Newton's method on the characteristic polynomial falls to its largest root
-/// from above, so it may stop at any step.
-fn top_of_blocks(a: [f64; 2], b: [f64; 2], squares: [[f64; 2]; 2]) -> f64 {
-    const MOST_STEPS: usize = 24;
-    let [[k00, k01], [k10, k11]] = squares;
-    let determinant = ((k00 * k11).sqrt() - (k01 * k10).sqrt()).powi(2);
-    let mut x = top_of_two(a[0].max(a[1]), b[0].max(b[1]), k00 + k01 + k10 + k11);
-    for _ in 0..MOST_STEPS {
-        let (a0, a1, b0, b1) = (x - a[0], x - a[1], x - b[0], x - b[1]);
-        let added = a0 * a1 * b0 * b1 + determinant;
+/// The matrix `[[diag(a), K], [K', diag(b)]]`, for a 2 × 2 matrix `K ≥ 0`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Norms {
+    a: [f64; 2],
+    b: [f64; 2],
+    /// Of the entries of `K`, row by row, and of its determinant.
+    squares: [f64; 4],
+    determinant: f64,
+    /// No eigenvalue is above this.
+    pub ceiling: f64,
+}
+
+impl Norms {
+    #[inline]
+    fn new(a: [f64; 2], b: [f64; 2], squares: [f64; 4]) -> Self {
+        let [k00, k01, k10, k11] = squares;
+        Self {
+            determinant: ((k00 * k11).sqrt() - (k01 * k10).sqrt()).powi(2),
+            ceiling: top_of_two(a[0].max(a[1]), b[0].max(b[1]), k00 + k01 + k10 + k11),
+            a,
+            b,
+            squares,
+        }
+    }
+
+    /// Lowers the ceiling, unless it is close to exact. Newton's method on the characteristic
+    /// polynomial falls to its largest root from above, so it may stop at any step.
+    #[inline]
+    pub fn lower(&mut self) -> bool {
+        let ([k00, k01, k10, k11], x) = (self.squares, self.ceiling);
+        let (a0, a1, b0, b1) = (x - self.a[0], x - self.a[1], x - self.b[0], x - self.b[1]);
+        let added = a0 * a1 * b0 * b1 + self.determinant;
         let value = added - (a1 * (k00 * b1 + k01 * b0) + a0 * (k10 * b1 + k11 * b0));
         let slope = (a0 + a1) * b0 * b1 + a0 * a1 * (b0 + b1)
             - (k00 * (a1 + b1) + k01 * (a1 + b0) + k10 * (a0 + b1) + k11 * (a0 + b0));
         // Nearer than this, rounding could carry a step past the root.
-        if value <= 1e-10 * added || slope <= 0.0 {
-            break;
+        let is_far = value > 1e-10 * added && slope > 0.0;
+        if is_far {
+            self.ceiling -= (1.0 - 1e-5) * value / slope;
         }
-        x -= (1.0 - 1e-5) * value / slope;
+        is_far
     }
-    x
 }

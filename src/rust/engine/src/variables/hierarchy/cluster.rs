@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use super::blend::{Blend, norm_beyond};
 use super::bounds::{Coupling, Spectrum};
-use super::proof::{self, Prover, Sketch};
+use super::proof::{Prover, Sketch};
 use crate::components::{Accuracy, add_outer_product, prefers_block};
 use crate::data::Gram;
 use crate::linalg::kernels::{add_columns, dot, scale};
@@ -15,10 +15,10 @@ use crate::{Control, Result};
 
 /// The data, and scratch space for one thread.
 pub(super) struct Workspace<'g> {
-    gram: &'g Gram,
-    control: &'g Control,
-    lanczos: Lanczos,
-    prover: Prover,
+    pub gram: &'g Gram,
+    pub control: &'g Control,
+    pub lanczos: Lanczos,
+    pub prover: Prover,
     first: Vec<f64>,
 }
 
@@ -55,6 +55,18 @@ impl Cluster {
 
     pub fn block(&self) -> Option<&Symmetric> {
         self.block.as_ref()
+    }
+
+    /// Empty without a [`Self::block`].
+    pub fn vector(&self) -> &[f64] {
+        &self.vector
+    }
+
+    /// At least the norm of the terms that its cross-products with `other` are sums of.
+    pub fn norm_of_terms(&self, other: &Self, gram: &Gram, overlap: f64) -> f64 {
+        gram.products()
+            .map_or(self.trace * other.trace, |_| overlap)
+            .sqrt()
     }
 
     pub fn outer(&self) -> Option<&Symmetric> {
@@ -145,14 +157,17 @@ impl<'g> Workspace<'g> {
     pub fn coupling(&mut self, a: &Cluster, b: &Cluster, is_one_of_many: bool) -> Coupling {
         /// Picking an entry takes as long as reading so many in a row.
         const SCATTER: usize = 12;
-        if let Some(z) = self.gram.rows() {
+        let has_vectors = a.block.is_some() && b.block.is_some();
+        let Some(products) = self.gram.products().filter(|_| has_vectors) else {
+            let z = self.gram.stored();
             return Coupling {
                 between_tops: dot(&a.score, &b.score),
                 onto_a: self.energy(a, z, &b.score),
                 onto_b: self.energy(b, z, &a.score),
+                error: 0.0,
             };
-        }
-        let (products, narrower) = (self.gram.stored(), a.width().min(b.width()));
+        };
+        let narrower = a.width().min(b.width());
         if (is_one_of_many && narrower >= 8) || SCATTER * narrower >= products.rows() {
             let (between_tops, onto_a) = a.meet(b, products);
             let onto_b = b.meet(a, products).1;
@@ -160,6 +175,7 @@ impl<'g> Workspace<'g> {
                 between_tops,
                 onto_a,
                 onto_b,
+                error: 0.0,
             };
         }
         // The columns of `b` are read. In a batch they are in the cache, unless they are many.
@@ -188,6 +204,7 @@ impl<'g> Workspace<'g> {
             between_tops,
             onto_a: image.iter().map(|x| x * x).sum(),
             onto_b,
+            error: 0.0,
         }
     }
 
@@ -205,22 +222,10 @@ impl<'g> Workspace<'g> {
         dot(image, image)
     }
 
-    /// Whether a ceiling over the union is quicker to prove than its eigenvalue is to find.
-    pub fn favours_proof(&self, a: &Cluster, b: &Cluster, overlap: f64) -> bool {
+    /// Whether the union's eigenvalue may take many steps to find.
+    pub fn is_slow(&self, a: &Cluster, b: &Cluster, overlap: f64) -> bool {
         let (width, squares) = (a.width() + b.width(), most_squares(a, b, overlap));
-        proof::is_within_reach(self.gram, width)
-            && Blend::new(a, b, 0.0).is_slow(most_second(self.gram, a, b), squares, width)
-    }
-
-    /// See [`Prover::lowest_ceiling`].
-    pub fn lowest_ceiling(
-        &mut self,
-        pair: [&Cluster; 2],
-        overlap: f64,
-        ceilings: &[f64],
-    ) -> Result<Option<f64>> {
-        self.prover
-            .lowest_ceiling(self.gram, pair, overlap, ceilings)
+        Blend::new(a, b, 0.0).is_slow(most_second(self.gram, a, b), squares, width)
     }
 
     /// The top eigenpair of the union. `overlap` is at least `‖C_AB‖²_F`.
@@ -375,7 +380,7 @@ impl<'g> Workspace<'g> {
 }
 
 /// The block of `a`, and the rows that `b` adds to it, if the union keeps a block.
-fn border<'a>(
+pub(super) fn border<'a>(
     gram: &Gram,
     a: &'a Cluster,
     b: &Cluster,

@@ -1,29 +1,34 @@
 //! The threads that share a batch of pairs, and their scratch space.
 
-use std::sync::{Mutex, PoisonError};
-
-use rayon::prelude::*;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::cluster::Workspace;
 use crate::data::Gram;
-use crate::parallel::Standby;
+use crate::parallel::{self, Standby};
 use crate::{Control, Result};
 
 pub(super) struct Crew<'g> {
-    gram: &'g Gram,
-    control: &'g Control,
-    idle: Mutex<Vec<Workspace<'g>>>,
+    /// One per hand, so that it stays in the cache of that hand's core.
+    workspaces: Vec<Mutex<Workspace<'g>>>,
     standby: Standby,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'g> Crew<'g> {
     pub fn new(gram: &'g Gram, control: &'g Control) -> Self {
+        let workspace = |_| Mutex::new(Workspace::new(gram, control));
         Self {
-            gram,
-            control,
-            idle: Mutex::default(),
+            workspaces: (0..rayon::current_num_threads()).map(workspace).collect(),
             standby: Standby::default(),
         }
+    }
+
+    /// For work on the calling thread.
+    pub fn own_workspace(&self) -> MutexGuard<'_, Workspace<'g>> {
+        locked(&self.workspaces[0])
     }
 
     /// See [`Standby::call`].
@@ -38,22 +43,20 @@ impl<'g> Crew<'g> {
         work: &(dyn Fn(&mut Workspace<'g>, &mut T) -> Result<()> + Sync),
     ) -> Result<()> {
         // Enough for the threads to finish together.
-        let pieces = most_pieces.min(8 * rayon::current_num_threads());
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let pieces = most_pieces.min(16 * self.workspaces.len()).min(batch.len());
+        let pieces_left = Mutex::new(batch.chunks_mut(batch.len().div_ceil(pieces)));
+        let work_as = |hand: usize| {
+            let mut workspace = locked(&self.workspaces[hand]);
+            // From both ends, so that a hand mostly meets the clusters that it met before.
+            let next = || match hand % 2 {
+                0 => locked(&pieces_left).next(),
+                _ => locked(&pieces_left).next_back(),
+            };
+            std::iter::from_fn(next)
+                .flatten()
+                .try_for_each(|item| work(&mut workspace, item))
+        };
         self.stand_by();
-        let size = batch.len().div_ceil(pieces);
-        batch
-            .par_chunks_mut(size)
-            .with_max_len(1)
-            .try_for_each(|piece| {
-                let spare = idle().pop();
-                let mut workspace =
-                    spare.unwrap_or_else(|| Workspace::new(self.gram, self.control));
-                piece
-                    .iter_mut()
-                    .try_for_each(|item| work(&mut workspace, item))?;
-                idle().push(workspace);
-                Ok(())
-            })
+        parallel::for_each_position(self.workspaces.len().min(pieces), 1, &work_as)
     }
 }

@@ -6,11 +6,13 @@ use super::bounds::Losses;
 use super::cluster::{Cluster, Workspace};
 use super::overlaps::Overlaps;
 use super::pace::Pace;
+use super::proof::is_within_reach;
 use super::queue::{Candidate, Rank, Stage};
 use super::roster::{Pair, Roster};
+use super::rough;
 use super::scan::Scan;
 use crate::data::Gram;
-use crate::linalg::{Eigenpair, top_of_two};
+use crate::linalg::{Eigenpair, Stripe, top_of_two};
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -129,11 +131,13 @@ impl<'g> Forest<'g> {
         self.clusters[low].width() + self.clusters[high].width()
     }
 
-    /// Takes a listed candidate to its next stage, and on while it is below the level.
+    /// Takes a listed candidate to its next stage, and on while it is below the level. With a
+    /// `stripe`, which is the younger cluster's, the tight bound is known already.
     pub fn tighten(
         &self,
         candidate: &Candidate,
         pace: Pace,
+        stripe: Option<&Stripe>,
         workspace: &mut Workspace<'_>,
     ) -> Result<Candidate> {
         let Rank { loss: known, pair } = candidate.rank;
@@ -148,12 +152,22 @@ impl<'g> Forest<'g> {
             stage,
         };
         let apart = a.spectrum.value + b.spectrum.value;
+        let (gram, width) = (workspace.gram, self.width(pair));
+        let exact = |top: Eigenpair| {
+            ranked(
+                self.losses.exact(apart, top.value),
+                Stage::Exact(Box::new(top)),
+            )
+        };
+        if let Stage::Rough(rough) = &candidate.stage {
+            return workspace.polish(a, b, rough).map(exact);
+        }
         let ceilings = pace
             .ceilings(apart, known)
-            .filter(|_| workspace.favours_proof(a, b, overlap));
+            .filter(|_| is_within_reach(gram, width) && workspace.is_slow(a, b, overlap));
         let is_cheap = matches!(candidate.stage, Stage::Cheap);
         // For two single columns the cheap bound is already the loss, but for rounding.
-        if is_cheap && self.width(pair) > 2 {
+        if is_cheap && width > 2 {
             let wanted = pace.wanted_of(known);
             if ceilings.is_none() || likely_rests(a, b, overlap) < apart - wanted {
                 let coupling = workspace.coupling(a, b, pace.is_loose(known));
@@ -163,18 +177,24 @@ impl<'g> Forest<'g> {
                 }
             }
         }
+        let starts_rough =
+            rough::suits(gram, width) && !pace.is_flat(apart) && workspace.is_slow(a, b, overlap);
+        if ceilings.is_some() || starts_rough {
+            workspace.prover.load(gram, [a, b], overlap, stripe)?;
+        }
         if let Some(ceilings) = ceilings {
             // A pair that is back in the race is seldom far ahead.
-            let hopeful = &ceilings[usize::from(!is_cheap)..];
-            if let Some(ceiling) = workspace.lowest_ceiling([a, b], overlap, hopeful)? {
+            let hopeful = &ceilings[usize::from(!is_cheap && stripe.is_none())..];
+            if let Some(ceiling) = workspace.prover.lowest_ceiling(hopeful)? {
                 return Ok(ranked(self.losses.bound(apart, ceiling), Stage::Tight));
             }
         }
-        let top = workspace.union(a, b, overlap)?;
-        Ok(ranked(
-            self.losses.exact(apart, top.value),
-            Stage::Exact(Box::new(top)),
-        ))
+        if starts_rough {
+            let top = workspace.rough_union([a, b])?;
+            let loss = self.losses.bound(apart, top.value + top.residual);
+            return Ok(ranked(loss, Stage::Rough(Box::new(top))));
+        }
+        workspace.union(a, b, overlap).map(exact)
     }
 
     /// Joins two clusters, and returns the first candidates of their union.

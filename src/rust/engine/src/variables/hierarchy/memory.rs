@@ -43,14 +43,24 @@ impl Demand {
     pub fn fixed_bytes(&self, capacity: usize) -> f64 {
         let in_rounds = capacity < self.leaves();
         let regroupings = usize::from(self.groups.is_some()) + usize::from(in_rounds);
-        // The clusters' own matrices and scores add up to about the Gram again. On wide
-        // data their outer products and their copies for proofs can be three times that.
-        let own = if self.shape.is_wide() { 3 } else { 1 };
-        let copies = (1 + regroupings + own) as f64;
+        // The clusters' own matrices and scores add up to about the Gram again, and their copies in
+        // single precision to half of it. On wide data there are outer products and stripes too.
+        let own = if self.shape.is_wide() { 3.5 } else { 1.5 };
+        let copies = (1 + regroupings) as f64 + own;
         copies * self.shape.gram_bytes()
             + PER_SLEEPER * (self.leaves() - capacity) as f64
             + PER_ROW * self.shape.rows.unwrap_or(0) as f64
             + PER_THREAD * rayon::current_num_threads() as f64
+    }
+
+    /// What it takes to store the cross-products of wide data, if they are small and the `limit`
+    /// has room for them. Else zero.
+    pub fn products_bytes(&self, limit: f64) -> f64 {
+        let fits = |bytes: &f64| self.bytes(self.leaves()) + bytes <= limit;
+        self.shape
+            .small_products_bytes()
+            .filter(fits)
+            .unwrap_or(0.0)
     }
 
     /// The clusters that the table should hold under a `limit`, which even these may exceed.

@@ -11,6 +11,7 @@
 
 mod blend;
 mod bounds;
+mod canvass;
 mod cluster;
 mod crew;
 mod finalists;
@@ -22,7 +23,9 @@ mod overlaps;
 mod pace;
 mod proof;
 mod queue;
+mod reserve;
 mod roster;
+mod rough;
 mod rounds;
 mod scan;
 mod search;
@@ -44,14 +47,18 @@ use search::Stop;
 pub fn build(gram: &Gram, leaves: Option<&Partition>, control: &Control) -> Result<Dendrogram> {
     let demand = demand(gram.shape(), leaves);
     let capacity = demand.capacity(control.memory_limit());
-    let control = &control.holding(demand.fixed_bytes(capacity));
-    match leaves {
-        Some(leaves) => {
-            leaves.must_cover(gram.variables())?;
-            build_within(&gram.grouped(&leaves.members())?, capacity, control)
-        }
-        None => build_within(gram, capacity, control),
+    let for_products = demand.products_bytes(control.memory_limit());
+    let control = &control.holding(demand.fixed_bytes(capacity) + for_products);
+    let grouped = leaves.map(|leaves| {
+        leaves.must_cover(gram.variables())?;
+        gram.grouped(&leaves.members())
+    });
+    let grouped = grouped.transpose()?;
+    let gram = grouped.as_ref().unwrap_or(gram);
+    if for_products > 0.0 {
+        return build_within(&*gram.with_products(control)?, capacity, control);
     }
+    build_within(gram, capacity, control)
 }
 
 /// With a table of overlaps for at most `capacity` clusters.
@@ -78,5 +85,6 @@ fn demand(shape: Shape, leaves: Option<&Partition>) -> Demand {
 /// An estimate of the peak memory of [`build`] with its [`Gram`], in bytes.
 pub fn bytes_needed(shape: Shape, leaves: Option<&Partition>, control: &Control) -> f64 {
     let demand = demand(shape, leaves);
-    demand.bytes(demand.capacity(control.memory_limit()))
+    let limit = control.memory_limit();
+    demand.bytes(demand.capacity(limit)) + demand.products_bytes(limit)
 }

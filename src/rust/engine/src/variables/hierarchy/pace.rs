@@ -4,7 +4,7 @@
 
 /// Below this share of a pair's homogeneities, raising its bound step by step takes too many.
 const LEAST_RISE: f64 = 2e-3;
-/// The number of cheap bounds that [`Pace::slack`] is an average of, roughly.
+/// The number of cheap bounds or of merges that a guess should rest on, roughly.
 const MEMORY: f64 = 32.0;
 
 #[derive(Debug, Clone, Copy)]
@@ -14,6 +14,8 @@ pub(super) struct Pace {
     pub level: f64,
     /// How far it is likely to rise before one of any two clusters has merged.
     rise: f64,
+    /// The same over at least [`MEMORY`] merges, which the last few clusters do not have left.
+    long_rise: f64,
     /// How much the cheap bounds have lately gained by being tightened.
     slack: f64,
 }
@@ -24,6 +26,7 @@ impl Pace {
         Self {
             level,
             rise: 0.0,
+            long_rise: 0.0,
             slack: 0.0,
         }
     }
@@ -32,7 +35,12 @@ impl Pace {
     pub fn follow(&mut self, losses: &[f64], clusters: usize) {
         self.level = losses[losses.len() - 1];
         // As far as it rose while the clusters halved.
-        self.rise = self.level - losses[losses.len().saturating_sub(clusters + 1)];
+        let rise_over =
+            |merges: usize| self.level - losses[losses.len().saturating_sub(merges + 1)];
+        (self.rise, self.long_rise) = (
+            rise_over(clusters),
+            rise_over(clusters.max(MEMORY as usize)),
+        );
     }
 
     /// Takes note of what a cheap bound has gained.
@@ -60,10 +68,21 @@ impl Pace {
             }
     }
 
+    /// Whether the level rises so fast that a bound need not be sharp to the last digits, for a
+    /// pair whose homogeneities sum to `apart`.
+    pub fn is_brisk(&self, apart: f64) -> bool {
+        self.rise > LEAST_RISE * apart
+    }
+
+    /// Whether the losses are so close together that only exact ones tell the pairs apart.
+    pub fn is_flat(&self, apart: f64) -> bool {
+        self.long_rise <= LEAST_RISE * apart
+    }
+
     /// The ceilings worth proving over a union whose loss is at least `known`, the lowest first.
     /// A pair that is that far ahead will seldom be looked at again.
     pub fn ceilings(&self, apart: f64, known: f64) -> Option<[f64; 2]> {
         let ceiling = |lead: f64| apart - self.level.max(known) - lead * self.rise;
-        (self.rise > LEAST_RISE * apart).then(|| [1.0, 0.4].map(ceiling))
+        self.is_brisk(apart).then(|| [1.0, 0.4].map(ceiling))
     }
 }

@@ -8,10 +8,12 @@ use std::sync::OnceLock;
 use super::cluster::Cluster;
 use crate::Result;
 use crate::data::Gram;
-use crate::linalg::{Ceiling, Matrix, Strips, Triangle};
+use crate::linalg::{Ceiling, Matrix, Stripe, Strips, Triangle};
 
 /// With more rows than this, rounding would take most of a proof's lead.
 const MOST_ROWS: usize = 640;
+/// A wider union of tall data is iterated as quickly, in single precision.
+const MOST_WIDTH: usize = 300;
 /// A narrower union is iterated as quickly.
 const LEAST_WIDTH: usize = 8;
 
@@ -51,7 +53,7 @@ impl Cluster {
         })
     }
 
-    fn rounded_columns(&self, z: &Matrix) -> Result<Cow<'_, Strips>> {
+    pub(super) fn rounded_columns(&self, z: &Matrix) -> Result<Cow<'_, Strips>> {
         // With their padding, fewer would take more memory than the data.
         remembered(&self.sketch.transposed, self.width() >= 4, || {
             Strips::transposing(z, self.columns())
@@ -74,25 +76,27 @@ pub(super) struct Prover {
 }
 
 /// `Z`, if `Z Z'` is the quicker to factorise for a union of this `width`.
-fn few_rows(gram: &Gram, width: usize) -> Option<&Matrix> {
-    gram.rows().filter(|z| 5 * width >= 3 * z.rows())
+pub(super) fn few_rows(gram: &Gram, width: usize) -> Option<&Matrix> {
+    // The union's block is smaller, but may have to be multiplied out first.
+    let tenths = if gram.products().is_some() { 9 } else { 6 };
+    gram.rows().filter(|z| 10 * width >= tenths * z.rows())
 }
 
 /// Whether a union of this `width` can be given to [`Prover::lowest_ceiling`].
 pub(super) fn is_within_reach(gram: &Gram, width: usize) -> bool {
-    width >= LEAST_WIDTH && few_rows(gram, width).map_or(width, Matrix::rows) <= MOST_ROWS
+    let most = gram.rows().map_or(MOST_WIDTH, |_| MOST_ROWS);
+    width >= LEAST_WIDTH && few_rows(gram, width).map_or(width, Matrix::rows) <= most
 }
 
 impl Prover {
-    /// The first of the `ceilings` that is proven to be above the homogeneity of the union.
-    /// Many calls in a row have the same `younger`, so its columns are in the cache.
-    pub fn lowest_ceiling(
+    /// Takes on the matrix of a union. The `stripe`, if there is one, is that of `younger`.
+    pub fn load(
         &mut self,
         gram: &Gram,
         [elder, younger]: [&Cluster; 2],
         overlap: f64,
-        ceilings: &[f64],
-    ) -> Result<Option<f64>> {
+        stripe: Option<&Stripe>,
+    ) -> Result<()> {
         let union = &mut self.union;
         if let Some(z) = few_rows(gram, elder.width() + younger.width()) {
             let (wider, narrower) = super::cluster::wider_first(elder, younger);
@@ -107,19 +111,29 @@ impl Prover {
                 &*elder.rounded_block(gram)?,
                 &*younger.rounded_block(gram)?,
             )?;
-            match gram.rows() {
-                Some(z) => union
+            let norm = elder.norm_of_terms(younger, gram, overlap);
+            let z = gram.stored();
+            match (stripe, gram.products()) {
+                (Some(stripe), _) => union.copy_between(stripe, elder.columns(), norm),
+                (_, None) => union
                     .multiply_between(&*elder.rounded_columns(z)?, &*younger.rounded_columns(z)?),
-                None => union.gather_between(
-                    gram.stored(),
-                    elder.columns(),
-                    younger.columns(),
-                    overlap.sqrt(),
-                ),
+                (_, Some(products)) => {
+                    union.gather_between(products, elder.columns(), younger.columns(), norm)
+                }
             }
         }
+        Ok(())
+    }
+
+    /// Hands over the matrix, so that a large one is not kept.
+    pub fn take_union(&mut self) -> Triangle {
+        std::mem::take(&mut self.union)
+    }
+
+    /// The first of the `ceilings` that is proven to be above the homogeneity of the union.
+    pub fn lowest_ceiling(&mut self, ceilings: &[f64]) -> Result<Option<f64>> {
         for &ceiling in ceilings {
-            if self.ceiling.holds(union, ceiling)? {
+            if self.ceiling.holds(&self.union, ceiling)? {
                 return Ok(Some(ceiling));
             }
         }

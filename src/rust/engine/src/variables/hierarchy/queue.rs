@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::reserve::Reserve;
 use super::roster::{Pair, Roster};
 use super::tournament::Tournament;
 use crate::linalg::Eigenpair;
@@ -41,8 +42,12 @@ pub(super) enum Stage {
     /// A marker for the pairs not listed yet: all that do not rank before it by their
     /// cheap bounds. Holds how many were asked for last time.
     Unlisted(u32),
+    /// A marker for the pairs in the cluster's [`Reserve`].
+    Reserved,
     Cheap,
     Tight,
+    /// With the top vector of the union, as found in single precision.
+    Rough(Box<Eigenpair>),
     Exact(Box<Eigenpair>),
 }
 
@@ -79,6 +84,7 @@ impl PartialOrd for Candidate {
 pub(super) struct Queue {
     /// Per slot, the candidates that its cluster owns.
     lists: Vec<BinaryHeap<Candidate>>,
+    reserves: Vec<Reserve>,
     /// The best rank of each list.
     fronts: Tournament,
 }
@@ -87,6 +93,7 @@ impl Queue {
     pub fn new(slots: usize) -> Self {
         Self {
             lists: (0..slots).map(|_| BinaryHeap::new()).collect(),
+            reserves: (0..slots).map(|_| Reserve::default()).collect(),
             fronts: Tournament::new(slots),
         }
     }
@@ -101,7 +108,14 @@ impl Queue {
         }
     }
 
+    /// A cluster gets at most one.
+    pub fn set_reserve(&mut self, owner: usize, reserve: Reserve) {
+        self.extend(owner, reserve.marker());
+        self.reserves[owner] = reserve;
+    }
+
     pub fn clear(&mut self, owner: usize) {
+        self.reserves[owner] = Reserve::default();
         self.lists[owner] = BinaryHeap::new();
         self.fronts.set(owner, None);
     }
@@ -109,13 +123,20 @@ impl Queue {
     /// Its memory. This takes time in the number of candidates.
     pub fn bytes(&self) -> f64 {
         let vector = |candidate: &Candidate| match &candidate.stage {
-            Stage::Exact(top) => size_of::<Eigenpair>() + size_of_val(&top.vector[..]),
+            Stage::Rough(top) | Stage::Exact(top) => {
+                size_of::<Eigenpair>() + size_of_val(&top.vector[..])
+            }
             _ => 0,
         };
         let of_list = |list: &BinaryHeap<Candidate>| {
             list.capacity() * size_of::<Candidate>() + list.iter().map(vector).sum::<usize>()
         };
-        self.lists.iter().map(of_list).sum::<usize>() as f64
+        let reserves = self.reserves.iter().map(Reserve::bytes);
+        self.lists
+            .iter()
+            .map(of_list)
+            .chain(reserves)
+            .sum::<usize>() as f64
     }
 
     /// No candidate has a lower bound.
@@ -132,12 +153,19 @@ impl Queue {
         is_wanted: impl Fn(Rank) -> bool,
     ) -> Option<(usize, Candidate)> {
         let is_live = |candidate: &Candidate| {
-            matches!(candidate.stage, Stage::Unlisted(_)) || roster.holds(candidate.rank.pair)
+            matches!(candidate.stage, Stage::Unlisted(_) | Stage::Reserved)
+                || roster.holds(candidate.rank.pair)
         };
         loop {
             let (owner, _) = self.fronts.best().filter(|&(_, front)| is_wanted(front))?;
             let list = &mut self.lists[owner];
-            let best = list.pop().filter(is_live);
+            let mut best = list.pop().filter(is_live);
+            if best
+                .take_if(|best| matches!(best.stage, Stage::Reserved))
+                .is_some()
+            {
+                list.extend(self.reserves[owner].release(owner, roster));
+            }
             while list.peek().is_some_and(|next| !is_live(next)) {
                 list.pop();
             }

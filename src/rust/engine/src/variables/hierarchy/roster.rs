@@ -50,16 +50,22 @@ impl Roster {
     /// The clusters born before `owner`, by ascending slot. Only `owner` tracks
     /// its pairs with them, so its list of pairs can shrink but never grow.
     pub fn elders(&self, owner: usize) -> Vec<u32> {
-        let birth = self.births[owner];
         let mut elders = self.alive.clone();
+        self.keep_elders(owner, &mut elders, |slot| slot);
+        elders
+    }
+
+    /// Keeps the `items` whose `slot` holds an elder of `owner`.
+    pub fn keep_elders<T: Copy>(&self, owner: usize, items: &mut Vec<T>, slot: impl Fn(T) -> u32) {
+        let birth = self.births[owner];
         // Without a branch, which would often be mispredicted.
         let mut kept = 0;
-        for position in 0..elders.len() {
-            elders[kept] = elders[position];
-            kept += usize::from(self.births[elders[kept] as usize] < birth);
+        for position in 0..items.len() {
+            let item = items[position];
+            items[kept] = item;
+            kept += usize::from(self.births[slot(item) as usize] < birth);
         }
-        elders.truncate(kept);
-        elders
+        items.truncate(kept);
     }
 
     #[inline]

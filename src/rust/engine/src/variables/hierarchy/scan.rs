@@ -5,7 +5,7 @@ use super::queue::{Candidate, Rank, Stage};
 use super::roster::Pair;
 use super::sieve::Sieve;
 
-const FIRST_LIST: u32 = 6;
+pub(super) const FIRST_LIST: u32 = 6;
 
 /// A cluster and its partners.
 pub(super) struct Scan<'a> {

@@ -1,5 +1,6 @@
 //! The loop that finds and makes each merge.
 
+use super::canvass::Canvass;
 use super::cluster::Workspace;
 use super::crew::Crew;
 use super::finalists::Finalists;
@@ -7,6 +8,8 @@ use super::forest::Forest;
 use super::overlaps::{Overlaps, SHARED_ROWS};
 use super::pace::Pace;
 use super::queue::{Candidate, Queue, Rank, Stage};
+use super::reserve::Reserve;
+use super::scan::FIRST_LIST;
 use crate::components::first_of_all;
 use crate::data::Gram;
 use crate::linalg::Eigenpair;
@@ -20,7 +23,7 @@ const HUGE_WIDTH: usize = 360;
 /// The columns of a union from which its evaluation looks for company.
 const COSTLY_WIDTH: usize = 12;
 /// How far down the queue it looks.
-const LOOKAHEAD: usize = 24;
+const LOOKAHEAD: usize = 8;
 /// The pairs per leaf in the race for one merge, from which a design may be balanced.
 const MANY_TIES: usize = 4;
 /// A pair under its exact loss, with a short eigenvector.
@@ -51,9 +54,9 @@ pub(super) fn run<'g>(
         forest: Forest::new(gram, overlaps, control)?,
         queue: Queue::new(gram.variables()),
         finalists: Finalists::default(),
-        workspace: Workspace::new(gram, control),
         pace: Pace::steady(f64::NEG_INFINITY),
         crew: Crew::new(gram, control),
+        canvass: Canvass::new(gram),
         history: Vec::new(),
         whole: None,
         audited: 0.0,
@@ -91,8 +94,8 @@ struct Search<'g> {
     forest: Forest<'g>,
     queue: Queue,
     finalists: Finalists,
-    workspace: Workspace<'g>,
     crew: Crew<'g>,
+    canvass: Canvass<'g>,
     pace: Pace,
     /// The losses of the merges so far.
     history: Vec<f64>,
@@ -124,13 +127,29 @@ impl Search<'_> {
         if self.forest.roster.alive().len() >= SHARED_ROWS {
             self.crew.stand_by();
         }
-        let list = self.forest.merge(low, high, top, &mut self.workspace)?;
+        let list = self
+            .forest
+            .merge(low, high, top, &mut self.crew.own_workspace())?;
         self.queue.clear(low);
         self.queue.clear(high);
-        self.queue.extend(low, list);
         self.history.push(rank.loss);
         self.pace
             .follow(&self.history, self.forest.roster.alive().len());
+        // Where even the last of them is loose, they are better taken with all the others.
+        if list.len() > 1
+            && list
+                .iter()
+                .all(|candidate| self.pace.is_loose(candidate.rank.loss))
+        {
+            let first = list.iter().map(|candidate| candidate.rank).min();
+            let marker = |rank| Candidate {
+                rank,
+                stage: Stage::Unlisted(FIRST_LIST),
+            };
+            self.queue.extend(low, first.map(marker));
+        } else {
+            self.queue.extend(low, list);
+        }
         Ok(())
     }
 
@@ -174,9 +193,12 @@ impl Search<'_> {
             if let Stage::Exact(top) = candidate.stage {
                 return Ok(Some((candidate.rank, *top)));
             }
-            candidate =
-                self.forest
-                    .tighten(&candidate, Pace::steady(ceiling), &mut self.workspace)?;
+            candidate = self.forest.tighten(
+                &candidate,
+                Pace::steady(ceiling),
+                None,
+                &mut self.crew.own_workspace(),
+            )?;
         }
         Ok(None)
     }
@@ -231,8 +253,24 @@ impl Search<'_> {
         let [urgent, next] = self
             .forest
             .scan(owner, |scan| scan.next_lists(marker, self.pace.horizon()))?;
-        self.queue.extend(owner, next);
-        Ok(urgent)
+        if !self.canvass.pays(&self.forest, owner, &urgent, self.pace) {
+            self.queue.extend(owner, next);
+            return Ok(urgent);
+        }
+        let mut found = self.canvass.run(&self.forest, owner, marker.0, self.pace)?;
+        let mut open = Vec::from_iter(found.open.into_iter().map(|candidate| (owner, candidate)));
+        self.work_on(&mut open, true)?;
+        for (_, candidate) in open {
+            let [elder, _] = self.forest.roster.elder_first(candidate.rank.pair);
+            match candidate.stage {
+                Stage::Tight => found.behind.push((candidate.rank.loss, elder as u32)),
+                _ => found.passed.push(candidate),
+            }
+        }
+        self.unaudited += found.behind.len() + found.passed.len();
+        self.queue.extend(owner, found.passed);
+        self.queue.set_reserve(owner, Reserve::new(&found.behind));
+        self.audit_memory().map(|()| Vec::new())
     }
 
     /// Empties `batch` into the queue, with better bounds.
@@ -246,9 +284,23 @@ impl Search<'_> {
         let if_cheap =
             |(_, taken): &Taken| matches!(taken.stage, Stage::Cheap).then_some(taken.rank.loss);
         let cheap = Vec::from_iter(batch.iter().map(if_cheap));
+        self.work_on(batch, false)?;
+        for (before, (_, after)) in cheap.into_iter().zip(&*batch) {
+            if let Some(before) = before {
+                self.pace.note_gain(after.rank.loss - before);
+            }
+        }
+        self.unaudited += batch.len();
+        self.put_back(batch.drain(..));
+        self.audit_memory()
+    }
+
+    /// Takes each candidate a stage further. `is_canvassed` says that they have just been.
+    fn work_on(&mut self, batch: &mut [Taken], is_canvassed: bool) -> Result<()> {
+        let stripe = is_canvassed.then_some(&self.canvass.stripe);
         let (forest, pace, control) = (&self.forest, self.pace, self.control);
         let tighten = |workspace: &mut Workspace<'_>, (_, candidate): &mut Taken| {
-            *candidate = forest.tighten(candidate, pace, workspace)?;
+            *candidate = forest.tighten(candidate, pace, stripe, workspace)?;
             control.check()
         };
         let width: usize = batch
@@ -262,23 +314,17 @@ impl Search<'_> {
             self.crew
                 .for_each(batch, 4 * width / SHARED_WIDTH, &tighten)?;
         } else {
+            let workspace = &mut self.crew.own_workspace();
             batch
                 .iter_mut()
-                .try_for_each(|taken| tighten(&mut self.workspace, taken))?;
+                .try_for_each(|taken| tighten(workspace, taken))?;
         }
-        for (before, (_, after)) in cheap.into_iter().zip(&*batch) {
-            if let Some(before) = before {
-                self.pace.note_gain(after.rank.loss - before);
-            }
-        }
-        self.unaudited += batch.len();
-        self.put_back(batch.drain(..));
-        self.audit_memory()
+        Ok(())
     }
 
     /// No estimate bounds the pairs that stay in the race, so their memory is watched.
     fn audit_memory(&mut self) -> Result<()> {
-        if (self.unaudited * size_of::<Candidate>()) as f64 > 0.125 * self.audited {
+        if (self.unaudited * size_of::<Candidate>()) as f64 > 0.125 * self.audited + 1e5 {
             let finalists = BYTES_PER_FINALIST * self.finalists.count() as f64;
             (self.audited, self.unaudited) = (self.queue.bytes() + finalists, 0);
             let table = self.forest.overlaps.bytes();

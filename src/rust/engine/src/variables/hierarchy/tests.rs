@@ -40,6 +40,11 @@ fn assert_equals_naive(sample: &Sample, leaves: Option<&Partition>, case: &str) 
     let fast = build(&gram, leaves, &Control::default()).unwrap();
     let slow = naive::merges(&sample.plain_products(), &columns).unwrap();
     assert_same_merges(fast.merges(), &slow, case);
+    if gram.products().is_none() {
+        let grouped = gram.grouped(&groups).unwrap();
+        let from_rows = build_within(&grouped, groups.len(), &Control::default()).unwrap();
+        assert_same_merges(from_rows.merges(), &slow, case);
+    }
 }
 
 fn assert_covariances_equal_naive(matrix: Matrix, case: &str) {
@@ -75,6 +80,10 @@ fn equals_the_naive_hierarchy_across_tiles_and_forms() {
     let sample = Sample::sized(Kind::Noise, 280, 1150, 7);
     let leaves = Partition::new((0..1150).map(|j| (j / 131).min(7)).collect()).unwrap();
     assert_equals_naive(&sample, Some(&leaves), "large leaves");
+    // Tall, with unions that start in single precision.
+    let sample = Sample::sized(Kind::Noise, 300, 700, 8);
+    let leaves = Partition::new((0..700).map(|j| j * j / 41_000).collect()).unwrap();
+    assert_equals_naive(&sample, Some(&leaves), "large unions");
 }
 
 #[test]
@@ -171,6 +180,19 @@ fn a_lower_limit_lowers_the_estimate_of_wide_data_only() {
     assert_eq!(estimate(None, 1e9), estimate(None, f64::INFINITY));
 }
 
+#[test]
+fn small_products_of_wide_data_are_stored_only_with_room_to_spare() {
+    let shape = Shape {
+        rows: Some(100),
+        columns: 1000,
+        variables: 1000,
+    };
+    let estimate = |limit| bytes_needed(shape, None, &Control::new(limit));
+    let most = estimate(f64::INFINITY);
+    assert_eq!(estimate(most), most);
+    assert!((8e6..1e7).contains(&(most - estimate(most - 1.0))));
+}
+
 /// Merges at random, so that the bounds also meet clusters that the hierarchy would avoid.
 #[test]
 fn every_bound_is_below_the_loss() {
@@ -214,7 +236,8 @@ fn every_bound_is_below_the_loss() {
                     overlap,
                 );
                 let ceilings = [together - 1e-9, together, 1.01 * together];
-                let proven = workspace.lowest_ceiling([a, b], overlap, &ceilings);
+                workspace.prover.load(&gram, [a, b], overlap, None).unwrap();
+                let proven = workspace.prover.lowest_ceiling(&ceilings);
                 assert_eq!(proven, Ok(Some(ceilings[2])), "{kind:?} {seed}");
                 let top = workspace.union(a, b, overlap).unwrap();
                 let case = format!("{kind:?} {seed}: {cheap} {tight} {loss}");

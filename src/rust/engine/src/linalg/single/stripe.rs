@@ -1,0 +1,142 @@
+//! The cross-products of a few columns with all others, so that many unions can read them.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::triangle::{add_products, gather};
+use super::{Lanes, ROUNDING, SIDE, Strips, Tile};
+use crate::linalg::Matrix;
+use crate::linalg::matrix::grow;
+use crate::{Result, parallel};
+
+/// The work, in tiles written, that is worth another thread.
+const SHARED_TILES: usize = 1000;
+
+/// Some rows of a symmetric matrix, in rows of tiles. Zeros pad the last of them.
+#[derive(Debug, Default)]
+pub struct Stripe {
+    /// The rows and the columns of tiles.
+    height: usize,
+    width: usize,
+    tiles: Vec<Tile>,
+    /// How many times an entry was rounded.
+    pub(super) roundings: usize,
+}
+
+/// What some columns `X` of a stripe do to a vector `u` over its rows, and to one `v` over them.
+#[derive(Debug, Clone, Copy)]
+pub struct Images {
+    /// `u' X v`.
+    pub between: f64,
+    /// `‖X v‖²`.
+    pub of_theirs: f64,
+    /// `‖u' X‖²`.
+    pub of_own: f64,
+}
+
+impl Stripe {
+    /// Becomes `M[rows, ]`.
+    pub fn copy(&mut self, matrix: &Matrix, rows: &[usize]) -> Result<()> {
+        self.roundings = 1;
+        self.fill(
+            [rows.len().div_ceil(SIDE), matrix.rows().div_ceil(SIDE)],
+            1,
+            &|row, tiles| {
+                let chosen = &rows[SIDE * row..rows.len().min(SIDE * row + SIDE)];
+                gather(tiles.as_flattened_mut(), matrix, 0..matrix.rows(), chosen);
+            },
+        )
+    }
+
+    /// Becomes `own * all'`.
+    pub fn multiply(&mut self, own: &Strips, all: &Strips) -> Result<()> {
+        self.roundings = own.depth + 3;
+        let shape = [own, all].map(|matrix| matrix.strips().len());
+        self.fill(shape, own.depth.div_ceil(4 * SIDE), &|row, tiles| {
+            tiles.fill(Tile::default());
+            add_products(tiles, own.strip(row), all);
+        })
+    }
+
+    fn fill(
+        &mut self,
+        [height, width]: [usize; 2],
+        work_per_tile: usize,
+        write: &(dyn Fn(usize, &mut [Tile]) + Sync),
+    ) -> Result<()> {
+        (self.height, self.width) = (height, width);
+        grow(&mut self.tiles, height * width)?;
+        let rows = self.tiles.chunks_mut(width).take(height).enumerate();
+        let least = SHARED_TILES / 2 / (width * work_per_tile);
+        parallel::map_in_batches(least, rows, |(row, tiles)| {
+            write(row, tiles);
+            Ok(())
+        })
+        .map(drop)
+    }
+
+    /// Per row of tiles, its columns.
+    #[inline(always)]
+    pub(super) fn strips(&self) -> impl Iterator<Item = &[Lanes]> {
+        let rows = self.tiles.chunks(self.width).take(self.height);
+        rows.map(<[Tile]>::as_flattened)
+    }
+
+    /// The images of the unit vector `own`, and of each unit vector of `theirs` on its columns.
+    pub fn images(&self, own: &[f64], theirs: &[(&[usize], &[f64])]) -> Vec<Images> {
+        Arch::new().dispatch(AllImages {
+            stripe: self,
+            own,
+            theirs,
+        })
+    }
+
+    /// The most that an image's length is off, where `norm` bounds the terms of the entries.
+    pub fn most_error(&self, columns: usize, norm: f64) -> f64 {
+        /// Far above all that can be lost to underflow.
+        const UNDERFLOW: f64 = 1e-17;
+        (self.roundings + SIDE * (self.height + 2) + 2 * columns) as f64 * ROUNDING * norm
+            + UNDERFLOW
+    }
+}
+
+struct AllImages<'a> {
+    stripe: &'a Stripe,
+    own: &'a [f64],
+    theirs: &'a [(&'a [usize], &'a [f64])],
+}
+
+impl WithSimd for AllImages<'_> {
+    type Output = Vec<Images>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Vec<Images> {
+        let mut own_image = vec![0.0; SIDE * self.stripe.width];
+        for (strip, weights) in self.stripe.strips().zip(self.own.chunks(SIDE)) {
+            let weights = Lanes::rounding(weights);
+            for (sum, column) in own_image.iter_mut().zip(strip) {
+                *sum += column.dot(simd, &weights);
+            }
+        }
+        let mut all = Vec::with_capacity(self.theirs.len());
+        for &(columns, weights) in self.theirs {
+            let (mut between, mut of_own, mut of_theirs) = (0.0, 0.0, 0.0);
+            for (index, strip) in self.stripe.strips().enumerate() {
+                let mut image = Lanes::default();
+                for (&c, &weight) in columns.iter().zip(weights) {
+                    image.add_scaled(simd, weight as f32, &strip[c]);
+                    if index == 0 {
+                        between += weight * f64::from(own_image[c]);
+                        of_own += f64::from(own_image[c]).powi(2);
+                    }
+                }
+                of_theirs += f64::from(image.dot(simd, &image));
+            }
+            all.push(Images {
+                between,
+                of_theirs,
+                of_own,
+            });
+        }
+        all
+    }
+}

@@ -27,7 +27,7 @@ engine_search <- function(source, tree, plan, settings) .Call(wrap__engine_searc
 engine_stability <- function(source, study, samples, settings) .Call(wrap__engine_stability, source, study, samples, settings)
 engine_factors <- function(source, request, settings) .Call(wrap__engine_factors, source, request, settings)
 engine_sir <- function(source, y, plan, settings) .Call(wrap__engine_sir, source, y, plan, settings)
-engine_smooth <- function(indices, y, points, bandwidth, settings) .Call(wrap__engine_smooth, indices, y, points, bandwidth, settings)
+engine_smooth <- function(indices, y, points, bandwidth, is_exact, settings) .Call(wrap__engine_smooth, indices, y, points, bandwidth, is_exact, settings)
 engine_efficiency <- function(estimate, truth, metric, settings) .Call(wrap__engine_efficiency, estimate, truth, metric, settings)
 engine_pmf <- function(source, plan, settings) .Call(wrap__engine_pmf, source, plan, settings)
 engine_contributions <- function(source, sigma, profiles, settings) .Call(wrap__engine_contributions, source, sigma, profiles, settings)

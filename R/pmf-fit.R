@@ -79,7 +79,7 @@ pmf <- function(x, q, sigma = NULL, total = NULL, nstart = 20, itermax = 5000,
 
 # Over the observed values, with divisor n - 1.
 standard_deviations <- function(rec) {
-  observed <- vapply(rec$X, function(x) sum(!is.na(x)), 0)
+  observed <- rec$n - vapply(rec$X, \(x) sum(is.na(stored_values(x))), 0)
   rec$s * sqrt(rec$n / (observed - 1))
 }
 

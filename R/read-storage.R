@@ -66,3 +66,18 @@ category_counts <- function(columns) {
   counts <- .External(clustvar_level_counts, columns)
   replace(counts, is.na(counts), 0L)
 }
+
+is_sparse <- function(x) is.double(x) && length(stored_values(x)) < length(x)
+
+# `x[rows]`, as sparse as `x`.
+take_cells <- function(x, rows) {
+  if (!is_sparse(x)) {
+    return(x[rows])
+  }
+  x <- plain_column(x)[rows]
+  stored <- which(x != 0 | is.na(x))
+  .External(
+    clustvar_split, c(length(x), 1L), x[stored], stored - 1L,
+    c(0L, length(stored))
+  )[[1]]
+}

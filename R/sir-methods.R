@@ -10,6 +10,10 @@
 #' @param bandwidth That of the Gaussian kernel, in standard deviations of an
 #'   index. By default the best of 16 from 2 to 0.011, when up to 1,000 training
 #'   rows are left out in turn.
+#' @param exact With four or more indices and over 20,000 training rows, the
+#'   rows of little weight are summed in groups, which predicts as well but
+#'   not to the same digits. `TRUE` sums them one by one, in time that grows
+#'   with the training rows times the new ones.
 #' @param index The index to draw.
 #' @param ... For `plot()`, graphical parameters.
 #' @inheritParams clustvar-reports
@@ -31,7 +35,7 @@ NULL
 #' @export
 predict.clustvar_sir <- function(object, newdata = NULL,
                                  type = c("indices", "response"),
-                                 bandwidth = NULL, ...) {
+                                 bandwidth = NULL, ..., exact = FALSE) {
   check_no_dots(...)
   fit <- check_sir(object)
   rows <- rows_to_score(fit$rec, NULL, NULL, newdata)
@@ -43,7 +47,8 @@ predict.clustvar_sir <- function(object, newdata = NULL,
     return(indices)
   }
   bandwidth <- if (!is.null(bandwidth)) check_positive(bandwidth)
-  values <- smooth_response(fit$indices, fit, indices, bandwidth)
+  exact <- check_flag(exact)
+  values <- smooth_response(fit$indices, fit, indices, bandwidth, exact)
   if (is.factor(fit$y)) {
     `dimnames<-`(values, list(rownames(indices), levels(fit$y)))
   } else {
@@ -51,9 +56,13 @@ predict.clustvar_sir <- function(object, newdata = NULL,
   }
 }
 
-smooth_response <- function(indices, fit, points, bandwidth = NULL) {
+smooth_response <- function(indices, fit, points, bandwidth = NULL,
+                            exact = FALSE) {
   response <- engine_response(fit$y, source_weights(fit$rec))
-  t(run_engine(engine_smooth, indices, response, points, bandwidth)$values)
+  found <- run_engine(
+    engine_smooth, indices, response, points, bandwidth, exact
+  )
+  t(found$values)
 }
 
 #' @rdname predict.sir

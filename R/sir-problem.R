@@ -52,7 +52,11 @@ usable_rows <- function(y, weights) {
 # The rows keep their names, or their numbers.
 take_rows <- function(raw, rows) {
   table <- as_frame(raw$columns, raw$row_names)
-  if (length(rows) < raw$rows) table[rows, , drop = FALSE] else table
+  if (length(rows) == raw$rows) {
+    return(table)
+  }
+  names <- .row_names_info(table[rows, 0, drop = FALSE], 0L)
+  as_frame(lapply(raw$columns, take_cells, rows), names)
 }
 
 # The rows that the engine sees: each as often as it counts, unless that is too
@@ -76,7 +80,7 @@ run_sir <- function(problem, ...) {
   rows <- problem$copies
   is_copied <- length(rows) > rec$n
   weights <- if (!is_copied) source_weights(rec)
-  columns <- if (is_copied) lapply(rec$X, `[`, rows) else rec$X
+  columns <- if (is_copied) lapply(rec$X, take_cells, rows) else rec$X
   plan <- c(problem[c("slices", "ndim")], list(spreads = rec$s, ...))
   found <- run_engine(
     engine_sir, engine_rows(columns, weights),

@@ -54,9 +54,9 @@ plain_sir <- function(x, y, slices = 10) {
   Re(eigen(solve(crossprod(centred), crossprod(sums)))$vectors[, 1])
 }
 
-two_indices <- function(x) {
+with_indices <- function(x, ndim) {
   y <- x[, 1] / (0.2 + x[, 2]) + 0.3 * sin(seq_len(nrow(x)))
-  clustvar::sir(x, y, ndim = 2)
+  clustvar::sir(x, y, ndim = ndim)
 }
 
 # As if `count` files were read: each chunk is a new copy of the rows of `x`.

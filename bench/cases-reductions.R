@@ -34,10 +34,21 @@ list(
   ),
   case("a SIR response on two indices", noise(80000, 4),
     clustvar = ours(predict(fit, x, "response"),
-      before = fit <- two_indices(x)
+      before = fit <- with_indices(x, 2)
     ),
     quarter = ours(predict(fit, x, "response"),
-      before = fit <- two_indices(x <- x[1:20000, ])
+      before = fit <- with_indices(x <- x[1:20000, ], 2)
+    ),
+    targets = list(
+      at_most(5, "time over a quarter's", clustvar$seconds / quarter$seconds)
+    )
+  ),
+  case("a SIR response on four indices", noise(120000, 6),
+    clustvar = ours(predict(fit, x, "response"),
+      before = fit <- with_indices(x, 4), slow = TRUE
+    ),
+    quarter = ours(predict(fit, x, "response"),
+      before = fit <- with_indices(x <- x[1:30000, ], 4), slow = TRUE
     ),
     targets = list(
       at_most(5, "time over a quarter's", clustvar$seconds / quarter$seconds)

@@ -15,7 +15,8 @@
   newdata = NULL,
   type = c("indices", "response"),
   bandwidth = NULL,
-  ...
+  ...,
+  exact = FALSE
 )
 
 \method{plot}{clustvar_sir}(x, type = c("response", "eigenvalues"), index = 1, ...)
@@ -38,6 +39,11 @@ index. By default the best of 16 from 2 to 0.011, when up to 1,000 training
 rows are left out in turn.}
 
 \item{...}{For \code{plot()}, graphical parameters.}
+
+\item{exact}{With four or more indices and over 20,000 training rows, the
+rows of little weight are summed in groups, which predicts as well but
+not to the same digits. \code{TRUE} sums them one by one, in time that grows
+with the training rows times the new ones.}
 
 \item{x, object}{The result of \code{\link[=sir]{sir()}}, \code{\link[=cluster_sir]{cluster_sir()}} or \code{\link[=bagging_sir]{bagging_sir()}}.}
 

@@ -43,6 +43,34 @@ test_that("so do the other functions that take a table", {
   }
 })
 
+test_that("the methods on rows take a sparse matrix in less than its cells", {
+  set.seed(1)
+  signed <- Matrix::rsparsematrix(6000, 50, 0.03)
+  signed[cbind(1:30 * 7, 1:30)] <- NA
+  signed[9, ] <- NA
+  signed[, 2] <- signed[, 2] + seq_len(6000) %% 3
+  y <- replace(Matrix::rowSums(signed, na.rm = TRUE) + rnorm(6000), 5, NA)
+  weights <- rep(c(0, 1, 2), 2000)
+  mixed <- function(x) c(matrix_columns(x, "x"), list(gl(3, 1, 6000)))
+  limits <- list(clustvar.max_memory = 2.3e6, clustvar.threads = 1)
+  parting <- function(tree) unlist(tree[c("height", "which_cluster", "kmax")])
+  calls <- alist(
+    coef(sir(x, y)), coef(sir(x, y, weights = weights)),
+    coef(cluster_sir(x, y, clusters = 2, nstart = 1, iterate = TRUE)),
+    coef(bagging_sir(x, y, B = 3)), parting(divclust(x, 6)),
+    parting(divclust(mixed(x), 6, weights / 3, scale = FALSE)),
+    unlist(pmf(abs(x), 2, nstart = 1, itermax = 9)[c("contributions", "Q")])
+  )
+  for (call in calls) {
+    answer <- function(x) withr::with_seed(1, quietly(eval(call)))
+    limited <- function(x) {
+      withr::with_options(limits, answer(x))
+    }
+    expect_same(limited(signed), answer(as.matrix(signed)), 1e-9)
+    expect_fault(limited(as.matrix(signed)), "memory")
+  }
+})
+
 test_that("a sparse matrix stays sparse, also when it is saved", {
   for (ranks in c(FALSE, TRUE)) {
     fit <- quietly(clustvar(sparse, ranks = ranks, unrelated = "drop"))

@@ -186,3 +186,33 @@ test_that("on two indices it is the kernel's mean too", {
     )
   }
 })
+
+test_that("very many rows are summed closely on four indices, or else exactly", {
+  withr::local_seed(1)
+  x <- matrix(rnorm(2e5), 4e4, dimnames = list(NULL, letters[1:5]))
+  y <- x[, 1] * x[, 2] + sin(x[, 3]) + x[, 4] + rnorm(4e4)
+  new <- rbind(x[1:30, ] + 0.1, x[1:200, ] * 40)
+  by_definition <- function(fit) {
+    spreads <- sqrt(colMeans(fit$indices^2))
+    mean_at <- function(point) {
+      squares <- colSums(((t(fit$indices) - point) / spreads / 0.5)^2)
+      stats::weighted.mean(y, exp((min(squares) - squares) / 2))
+    }
+    unname(apply(predict(fit, new), 1, mean_at))
+  }
+  response <- function(fit, ...) unname(predict(fit, new, "response", 0.5, ...))
+  fit <- sir(x, y, ndim = 4)
+  expect_close(response(fit, exact = TRUE), by_definition(fit), 1e-9)
+  errors <- response(fit) - by_definition(fit)
+  # A tenth of a prediction's standard error. Far away, few rows count.
+  expect_lt(sqrt(mean(errors[1:30]^2)), 0.002 * sd(y))
+  expect_lt(max(abs(errors[-(1:30)])), 1e-9)
+  expect_identical(
+    unname(predict(fit, new[1:2, ], "response", 0.5)), response(fit)[1:2]
+  )
+  fit <- sir(x, y, ndim = 2)
+  expect_close(response(fit), by_definition(fit), 1e-9)
+  shares <- response(sir(x, cut(y, c(-Inf, -5, -1, 0, 1, 5, Inf)), ndim = 4))
+  expect_gte(min(shares), 0)
+  expect_close(rowSums(shares), rep(1, 230))
+})

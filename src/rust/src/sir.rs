@@ -3,7 +3,7 @@
 use clustvar_engine::sir::bagging::{self, Version};
 use clustvar_engine::sir::clustered::{self, Clustered, Settings};
 use clustvar_engine::sir::smoother::Smoother;
-use clustvar_engine::sir::{Problem, Response, subspace};
+use clustvar_engine::sir::{Predictors, Problem, Response, subspace};
 use clustvar_engine::{Error, Result};
 use extendr_api::prelude::*;
 
@@ -75,14 +75,8 @@ fn engine_sir(source: List, y: List, plan: List, settings: List) -> List {
         let clustering = input::optional(&field(&plan, "clustering"), read_clustering)?;
         let (plain, bagged, clustered) = session.run(|control| {
             let rows = source.needed_rows(control)?;
-            let size = source.layout().columns() as f64;
-            control.require(size * (16.0 * rows.table.rows() as f64 + 64.0 * size))?;
-            let problem = Problem::new(
-                rows.recoding.apply(&rows.table, control)?,
-                y,
-                slices,
-                dimensions,
-            )?;
+            let predictors = Predictors::new(&rows.table, &rows.recoding, control)?;
+            let problem = Problem::new(predictors, y, slices, dimensions)?;
             let plain = problem.estimate(control)?;
             let bagged = bagging.map(|(version, draws)| {
                 bagging::directions(&problem, &plain, version, draws, control)
@@ -106,7 +100,14 @@ fn engine_sir(source: List, y: List, plan: List, settings: List) -> List {
 
 /// The response at `points`, a column each. Without a `bandwidth`, cross-validation finds one.
 #[extendr]
-fn engine_smooth(indices: Robj, y: List, points: Robj, bandwidth: Robj, settings: List) -> List {
+fn engine_smooth(
+    indices: Robj,
+    y: List,
+    points: Robj,
+    bandwidth: Robj,
+    is_exact: bool,
+    settings: List,
+) -> List {
     respond(&settings, |session| {
         let (indices, points) = (
             input::matrix(&indices)?.to_matrix()?,
@@ -119,7 +120,7 @@ fn engine_smooth(indices: Robj, y: List, points: Robj, bandwidth: Robj, settings
                 Some(given) => given,
                 None => smoother.cross_validate(control)?.0,
             };
-            smoother.predict(&points, bandwidth, control)
+            smoother.predict(&points, bandwidth, is_exact, control)
         })?;
         Ok(list!(values = output::matrix(&values)))
     })

@@ -101,6 +101,20 @@ impl<'a> Numbers<'a> {
         self.region(0..self.rows())
     }
 
+    /// What `change` makes of each row's value.
+    pub fn map(&self, change: impl Fn(f64) -> f64) -> Vec<f64> {
+        match self {
+            Self::Dense(values) => values.iter().copied().map(change).collect(),
+            Self::Sparse(sparse) => {
+                let mut changed = vec![change(sparse.fill); sparse.len];
+                sparse
+                    .cells(0..sparse.len)
+                    .for_each(|(row, x)| changed[row] = change(x));
+                changed
+            }
+        }
+    }
+
     /// The values on some ascending `rows`.
     pub fn on_rows(&self, rows: &[usize]) -> Cow<'a, [f64]> {
         let span = rows.first().zip(rows.last());

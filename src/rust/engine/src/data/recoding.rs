@@ -267,6 +267,16 @@ impl Recoding {
         self.write_rows(table, (&rows, &vec![1.0; rows.len()]), 0, control)
     }
 
+    /// The column of `Z` of a numeric `variable`.
+    pub(crate) fn standard_scores(&self, table: &Table<'_>, variable: usize) -> Vec<f64> {
+        match (table.columns()[variable], &self.variables[variable]) {
+            (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => {
+                numbers.map(|x| standardiser.apply(x))
+            }
+            _ => vec![0.0; table.rows()],
+        }
+    }
+
     /// Some ascending rows of `Z`, each times its factor, above `spare_rows` rows of zeros.
     pub(crate) fn write_rows(
         &self,

@@ -138,6 +138,19 @@ impl<'a> Table<'a> {
         self.total_weight
     }
 
+    /// Whether sparse columns leave out most of the cells.
+    pub fn is_mostly_sparse(&self) -> bool {
+        4 * self.stored_cells() < self.rows() * self.columns.len()
+    }
+
+    pub fn stored_cells(&self) -> usize {
+        let stored = |column: &Column<'_>| match column {
+            Column::Numeric(numbers) => numbers.parts().0.len(),
+            Column::Categorical { codes, .. } => codes.len(),
+        };
+        self.columns.iter().map(stored).sum()
+    }
+
     /// The rows whose weight is positive.
     pub fn counted_rows(&self) -> Vec<usize> {
         (0..self.rows())

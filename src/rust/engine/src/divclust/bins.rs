@@ -11,7 +11,7 @@ const SAMPLED_PER_BIN: usize = 4;
 /// Some rows, fetched and measured once for all the variables that bin them.
 #[derive(Default)]
 pub(super) struct Batch {
-    /// As [`Points::record`] gives them.
+    /// As [`Points::records`] gives them.
     records: Vec<f64>,
     /// Per row its weight, its weighted distance from the centre, and the numeric
     /// coordinates of that.
@@ -21,7 +21,9 @@ pub(super) struct Batch {
 impl Batch {
     pub fn load(&mut self, points: &Points, centre: &Centre, rows: &[u32]) {
         let width = points.numeric.len() + 1;
-        points.fetch(&mut self.records, rows.iter().copied());
+        points
+            .records
+            .fetch(&mut self.records, rows.iter().copied());
         self.terms.clear();
         self.terms.resize((width + 1) * rows.len(), 0.0);
         let both = self
@@ -69,7 +71,7 @@ impl Bins {
             .iter()
             .step_by(rows.len().div_ceil(SAMPLED_PER_BIN * count));
         let mut sample: Vec<f64> = sample
-            .map(|&row| points.record(row)[position + 1])
+            .map(|&row| points.records.value(row, position))
             .collect();
         sample.sort_unstable_by(f64::total_cmp);
         let mut edges: Vec<f64> = sample.into_iter().step_by(SAMPLED_PER_BIN).collect();

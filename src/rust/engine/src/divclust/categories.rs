@@ -97,11 +97,13 @@ impl<'a> Groups<'a> {
         let numbers = points.numeric.len();
         let mut sums = Matrix::zeros(points.dimensions(), count)?;
         let mut masses = vec![0.0; count];
+        let mut record = Vec::new();
         for &row in rows.iter().filter(|_| count > 1) {
             let group = group_of[category(row)].unwrap_or(0);
-            let (sum, record) = (sums.column_mut(group), points.record(row));
+            let sum = sums.column_mut(group);
+            points.records.fetch(&mut record, std::iter::once(row));
             masses[group] += record[0];
-            centre.add_distance(sum, record);
+            centre.add_distance(sum, &record);
             points
                 .indicators(row)
                 .iter()

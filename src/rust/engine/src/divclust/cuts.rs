@@ -2,11 +2,13 @@
 //!
 //! Sorting a large cluster and fetching its rows in that order is slow. So the rows
 //! are summed into bins as they lie in memory, and only the bins that could hold
-//! the best cut are sorted. The best cut of all is that of trying every one.
+//! the best cut are sorted. Of a sparse variable only the stored rows are. The best cut
+//! of all is that of trying every one.
 
 use super::bins::{Batch, Bins};
 use super::points::{Centre, Points};
 use super::question::{Best, Question};
+use super::records::Records;
 use super::sweep::Sweep;
 use crate::parallel;
 use crate::{Control, Result};
@@ -25,13 +27,52 @@ pub(super) fn best_cuts(
     rows: &[u32],
     control: &Control,
 ) -> Result<Vec<Best<Question>>> {
-    let positions: Vec<usize> = (0..points.numeric.len()).collect();
-    let with_value = |position: usize, row: u32| (points.record(row)[position + 1], row);
-    let finish = |sweep: Sweep<'_>| {
-        sweep
-            .best
-            .map(|(below, above)| Question::between(below, above))
+    let positions = Vec::from_iter(0..points.numeric.len());
+    if !matches!(points.records, Records::Sparse(_)) {
+        return among_all_rows(points, centre, &positions, rows, control);
+    }
+    let by_exceptions = |&position: &usize| {
+        let Some((usual, exceptions)) = points.records.few_exceptions(position, rows, centre.mass)
+        else {
+            return Ok(None);
+        };
+        let with_value = |row| (points.records.value(row, position), row);
+        let mut sweep = Sweep::new(points, centre, position);
+        sweep.pass_all(
+            usual,
+            exceptions.into_iter().map(with_value).collect(),
+            control,
+        )?;
+        Ok(Some(finish(sweep)))
     };
+    let found = parallel::map(&positions, by_exceptions)?;
+    let left = Vec::from_iter(
+        positions
+            .into_iter()
+            .filter(|&position| found[position].is_none()),
+    );
+    let mut of_left = among_all_rows(points, centre, &left, rows, control)?.into_iter();
+    Ok(found
+        .into_iter()
+        .filter_map(|own| own.or_else(|| of_left.next()))
+        .collect())
+}
+
+fn finish(sweep: Sweep<'_>) -> Best<Question> {
+    sweep
+        .best
+        .map(|(below, above)| Question::between(below, above))
+}
+
+/// [`best_cuts`] for the variables at `positions`.
+fn among_all_rows(
+    points: &Points,
+    centre: &Centre,
+    positions: &[usize],
+    rows: &[u32],
+    control: &Control,
+) -> Result<Vec<Best<Question>>> {
+    let with_value = |position: usize, row: u32| (points.records.value(row, position), row);
     if rows.len() < LEAST_BINNED {
         let by_sorting = |&position: &usize| {
             let mut sweep = Sweep::new(points, centre, position);
@@ -39,7 +80,7 @@ pub(super) fn best_cuts(
                 rows.iter().map(|&row| with_value(position, row)).collect();
             sweep.pass_rows(&mut all, control).map(|()| finish(sweep))
         };
-        return parallel::map_in_batches(2 * LEAST_BINNED / rows.len(), &positions, by_sorting);
+        return parallel::map_in_batches(2 * LEAST_BINNED / rows.len(), positions, by_sorting);
     }
     let at_once = positions
         .len()

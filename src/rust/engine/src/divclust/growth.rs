@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use super::categories::{Orders, best_parting};
 use super::cuts::best_cuts;
-use super::points::{Points, Scale, count_distinct, typical_values};
+use super::distinct::count_distinct;
+use super::points::{Points, Scale, typical_values};
 use super::question::{Best, Question, Split, answer};
+use super::records::Records;
 use crate::data::{Column, Recoding, Shape, Table};
 use crate::order::sort_by;
 use crate::parallel;
@@ -45,8 +47,8 @@ pub fn divide(
         .into_iter()
         .map(|row| row as u32)
         .collect();
-    let most_clusters = count_distinct(table, &typical, &rows);
     let points = Points::new(table, recoding, scale, control)?;
+    let most_clusters = count_distinct(table, &points, &typical, &rows, control)?;
     let total_inertia = points.inertia(&points.centre(&rows));
     Error::unless(
         total_inertia.is_normal(),
@@ -100,7 +102,7 @@ fn bytes_needed(table: &Table<'_>) -> f64 {
     } else {
         0.0
     };
-    table.rows() as f64 * (8.0 * layout.variables() as f64 + 48.0) + categories
+    Records::bytes_needed(table) + 48.0 * table.rows() as f64 + categories
 }
 
 /// A cluster with its best question.

@@ -8,9 +8,11 @@
 mod bins;
 mod categories;
 mod cuts;
+mod distinct;
 mod growth;
 mod points;
 mod question;
+mod records;
 mod sweep;
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,6 @@
 //! The rows as points of the recoded table, stored row by row for the scans.
 
-use rayon::prelude::*;
-
-use super::question::answer;
+use super::records::Records;
 use crate::data::{Column, Layout, Recoded, Recoding, Table, level};
 use crate::linalg::{first_largest, zeroed};
 use crate::{Control, Result};
@@ -28,9 +26,7 @@ pub(super) struct Points {
     /// The positions in the table of the numeric variables, and of the others.
     pub numeric: Vec<usize>,
     pub categorical: Vec<usize>,
-    /// Per row, its weight and then its numbers as they are, so that one fetch from
-    /// memory serves both inertia and questions. The weights sum to one.
-    records: Vec<f64>,
+    pub records: Records,
     /// What turns a difference of numbers into a distance.
     factors: Vec<f64>,
     /// Per row and categorical variable, the indicator that is set. A missing value
@@ -69,15 +65,7 @@ impl Points {
             table.layout().select(&categorical),
             typical_values(recoding),
         );
-        let mut records = zeroed(table.rows() * (numeric.len() + 1))?;
-        let by_row = records.par_chunks_mut(numeric.len() + 1).with_min_len(4096);
-        by_row.enumerate().try_for_each(|(row, record)| {
-            record[0] = table.weights()[row] / table.total_weight();
-            for (value, &j) in record[1..].iter_mut().zip(&numeric) {
-                *value = answer(columns[j], row, typical[j]);
-            }
-            control.check()
-        })?;
+        let records = Records::new(table, &numeric, &typical, control)?;
         let mut indicators = zeroed(table.rows() * categorical.len())?;
         for (b, &j) in categorical.iter().enumerate() {
             control.check()?;
@@ -99,34 +87,23 @@ impl Points {
         })
     }
 
-    /// A row's weight, then its numbers.
-    #[inline]
-    pub fn record(&self, row: u32) -> &[f64] {
-        let width = self.numeric.len() + 1;
-        &self.records[row as usize * width..][..width]
-    }
-
     #[inline]
     pub fn indicators(&self, row: u32) -> &[u32] {
         let width = self.categorical.len();
         &self.indicators[row as usize * width..][..width]
     }
 
-    /// Copies records. A loop that only copies keeps many cache misses in flight.
-    pub fn fetch(&self, records: &mut Vec<f64>, rows: impl Iterator<Item = u32>) {
-        records.clear();
-        rows.for_each(|row| records.extend_from_slice(self.record(row)));
-    }
-
     pub fn centre(&self, rows: &[u32]) -> Centre {
         // Measured from one of the rows, so that an offset takes no digits.
-        let origin = self.record(rows[0])[1..].to_vec();
+        let origin = Vec::from_iter(
+            (0..self.numeric.len()).map(|position| self.records.value(rows[0], position)),
+        );
         let (mut mass, mut shifts) = (0.0, vec![0.0; origin.len()]);
         let mut spreads = shifts.clone();
         let mut shares = vec![0.0; self.metric.len()];
         let mut records = Vec::new();
         for batch in rows.chunks(128) {
-            self.fetch(&mut records, batch.iter().copied());
+            self.records.fetch(&mut records, batch.iter().copied());
             for (record, &row) in records.chunks_exact(origin.len() + 1).zip(batch) {
                 let weight = record[0];
                 let distances = record[1..]
@@ -218,33 +195,4 @@ impl Centre {
         let rest = (self.mass - part_mass).max(f64::EPSILON * self.mass);
         squared_sum * self.mass / (part_mass * rest)
     }
-}
-
-/// The number of rows that differ in some answer.
-pub(super) fn count_distinct(table: &Table<'_>, typical: &[f64], rows: &[u32]) -> usize {
-    let answers = |row: u32| {
-        let columns = table.columns().iter().zip(typical);
-        // Adding zero turns -0 into 0.
-        columns
-            .map(move |(&column, &typical)| (answer(column, row as usize, typical) + 0.0).to_bits())
-    };
-    let mix = |hash: u64, bits: u64| {
-        (hash ^ bits)
-            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
-            .rotate_left(29)
-    };
-    let keyed = rows.par_iter().with_min_len(4096);
-    let mut keyed: Vec<(u64, u32)> = keyed.map(|&row| (answers(row).fold(0, mix), row)).collect();
-    keyed.par_sort_unstable();
-    let (mut count, mut kinds) = (0, Vec::new());
-    for run in keyed.chunk_by(|a, b| a.0 == b.0) {
-        kinds.clear();
-        for &(_, row) in run {
-            if !kinds.iter().any(|&other| answers(row).eq(answers(other))) {
-                kinds.push(row);
-            }
-        }
-        count += kinds.len();
-    }
-    count
 }

@@ -74,7 +74,9 @@ impl<'a> Sweep<'a> {
         let mut records = Vec::new();
         for batch in rows.chunks(64) {
             control.check()?;
-            points.fetch(&mut records, batch.iter().map(|&(_, row)| row));
+            points
+                .records
+                .fetch(&mut records, batch.iter().map(|&(_, row)| row));
             for (record, &(value, row)) in records.chunks_exact(width).zip(batch) {
                 self.try_cut(value);
                 self.centre.add_distance(&mut self.numbers, record);
@@ -86,6 +88,31 @@ impl<'a> Sweep<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Passes all the cluster's rows: the `exceptions`, and at once the others, which have the
+    /// `usual` value. The distances of all sum to zero, so that of the others need not be summed.
+    pub fn pass_all(
+        &mut self,
+        usual: f64,
+        mut exceptions: Vec<(f64, u32)>,
+        control: &Control,
+    ) -> Result<()> {
+        let mut above = Vec::from_iter(exceptions.iter().copied().filter(|row| row.0 > usual));
+        exceptions.retain(|row| row.0 < usual);
+        self.pass_rows(&mut exceptions, control)?;
+        let (points, centre) = (self.points, self.centre);
+        let mut later = Self::new(points, centre, self.position);
+        later.pass_rows(&mut above, control)?;
+        let numbers = self.numbers.iter().zip(&later.numbers).map(|(a, b)| -a - b);
+        let counts = centre
+            .shares
+            .iter()
+            .zip(self.counts.iter().zip(&later.counts));
+        let counts = counts.map(|(share, (a, b))| centre.mass * share - a - b);
+        let sum = Vec::from_iter(numbers.chain(counts));
+        self.pass_sum(centre.mass - self.mass - later.mass, &sum, [usual; 2]);
+        self.pass_rows(&mut above, control)
     }
 
     /// Passes rows with values from `low` to `high` at once, and tries only the cut

@@ -63,17 +63,6 @@ impl Matrix {
         Self::from_view(MatRef::from_column_major_slice(values, rows, cols))
     }
 
-    /// Takes a new shape, in the memory it has if that is enough. Its values are stale.
-    pub fn reshape(&mut self, rows: usize, cols: usize) -> Result<()> {
-        if rows * cols > self.values.capacity() {
-            *self = Self::zeros(rows, cols)?;
-        } else {
-            self.values.resize(rows * cols, 0.0);
-            (self.rows, self.cols) = (rows, cols);
-        }
-        Ok(())
-    }
-
     pub fn rows(&self) -> usize {
         self.rows
     }

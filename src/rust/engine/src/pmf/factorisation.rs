@@ -3,7 +3,8 @@
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::measurements::{Measurements, Side};
+use super::cells::Side;
+use super::measurements::Measurements;
 use crate::linalg::Matrix;
 use crate::random::Seed;
 use crate::{Control, Error, Result};
@@ -86,14 +87,13 @@ fn descend(
 ) -> Result<Factorisation> {
     let (mut stream, count) = (seed.stream(), settings.sources);
     let (mut contributions, mut profiles) = (
-        Matrix::zeros(count, data.samples())?,
+        Matrix::zeros(count, data.samples)?,
         Matrix::zeros(count, data.units.len())?,
     );
     contributions
         .values_mut()
         .fill_with(|| stream.random_range(0.0..2.0) / count as f64);
-    for (species, profile) in profiles.columns_mut().enumerate() {
-        let level = data.level(species);
+    for (profile, level) in profiles.columns_mut().zip(&data.levels) {
         profile.fill_with(|| stream.random_range(0.0..2.0) * level);
     }
     let mut state = State::after(data, contributions, profiles)?;
@@ -122,7 +122,7 @@ fn descend(
     } = state;
     data.equations(Side::Contributions, &profiles)?
         .clear_unmeasured(&mut contributions);
-    let criteria = vec![data.criterion(&contributions, &profiles)];
+    let criteria = vec![data.criterion(&contributions, &profiles, control)?];
     for (profile, unit) in profiles.columns_mut().zip(&data.units) {
         profile.iter_mut().for_each(|entry| *entry *= unit);
     }
@@ -143,7 +143,7 @@ pub fn factorise(
     control: &Control,
 ) -> Result<Factorisation> {
     let per_start =
-        8.0 * (data.samples() + data.units.len()) as f64 * (settings.sources as f64 + 3.0).powi(2);
+        8.0 * (data.samples + data.units.len()) as f64 * (settings.sources as f64 + 3.0).powi(2);
     control.require(rayon::current_num_threads() as f64 * per_start)?;
     control.begin("Factorising", settings.starts);
     let least =
@@ -184,7 +184,7 @@ pub fn contributions_to(
         profiles[(j, k)] / data.units[j]
     })?;
     let equations = data.equations(Side::Contributions, &scaled)?;
-    let mut found = Matrix::zeros(profiles.cols(), data.samples())?;
+    let mut found = Matrix::zeros(profiles.cols(), data.samples)?;
     for _ in 0..MOST_ROUNDS {
         control.check()?;
         let before = found.clone();

@@ -1,7 +1,6 @@
 //! The weighted table, and the least-squares problems that one factor poses for the other.
 
-use faer::MatRef;
-
+use super::cells::{Cells, Side};
 use crate::data::{Column, Table};
 use crate::linalg::kernels::dot;
 use crate::linalg::{Matrix, products};
@@ -10,21 +9,15 @@ use crate::{Control, Error, Result};
 /// Samples by species, each species in units of one of its uncertainties.
 pub struct Measurements {
     /// Each value times its weight.
-    weighted: Matrix,
+    weighted: Cells,
     /// `None` when all are one, as with one uncertainty per species and nothing missing.
-    weights: Option<Matrix>,
+    weights: Option<Cells>,
+    pub(super) samples: usize,
     pub(super) units: Vec<f64>,
+    /// Per species, its weighted mean size.
+    pub(super) levels: Vec<f64>,
     /// The criterion when nothing is fitted.
     pub(super) total: f64,
-}
-
-/// The factor being solved for. Both have a row per source.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
-    /// A column per sample.
-    Contributions,
-    /// A column per species.
-    Profiles,
 }
 
 impl Measurements {
@@ -35,36 +28,43 @@ impl Measurements {
         let fits =
             uncertainties.len() == per_species * species && [1, samples].contains(&per_species);
         Error::unless(fits, "the uncertainties do not match the table")?;
-        control.require(16.0 * samples as f64 * species as f64)?;
-        let (mut weighted, mut weights) = (
-            Matrix::zeros(samples, species)?,
-            Matrix::zeros(samples, species)?,
-        );
-        let (mut units, mut total) = (Vec::new(), 0.0);
-        for (j, (column, own)) in table
+        let is_sparse = per_species == 1 && table.is_mostly_sparse();
+        let cells = if is_sparse {
+            table.stored_cells()
+        } else {
+            samples * species
+        };
+        control.require(16.0 * cells as f64)?;
+        let mut weighted = Cells::new(samples, species, is_sparse.then_some(0.0))?;
+        let mut weights = Cells::new(samples, species, is_sparse.then_some(1.0))?;
+        let (mut units, mut levels, mut total, mut is_uneven) =
+            (Vec::new(), Vec::new(), 0.0, false);
+        let columns = table
             .columns()
             .iter()
-            .zip(uncertainties.chunks(per_species))
-            .enumerate()
-        {
+            .zip(uncertainties.chunks(per_species));
+        for (j, (column, sigmas)) in columns.enumerate() {
             control.check()?;
             let Column::Numeric(numbers) = *column else {
                 return Err(Error::Invalid("a species is not numeric".into()));
             };
             let values = numbers.all();
-            let observed = || {
-                values
-                    .iter()
-                    .zip(own.iter().cycle())
-                    .enumerate()
-                    .filter(|(_, (x, _))| !x.is_nan())
-            };
-            let unit = observed().next().map_or(1.0, |(_, (_, &sigma))| sigma);
-            for (i, (x, sigma)) in observed() {
-                weights[(i, j)] = (unit / sigma).powi(2);
-                weighted[(i, j)] = weights[(i, j)] * (x / unit);
+            let cells = values.iter().zip(sigmas.iter().cycle()).enumerate();
+            let observed = cells.filter(|(_, (x, _))| !x.is_nan());
+            let unit = observed
+                .clone()
+                .next()
+                .map_or(1.0, |(_, (_, &sigma))| sigma);
+            let (mut own_weights, mut own) = (vec![0.0; samples], vec![0.0; samples]);
+            for (i, (x, sigma)) in observed {
+                own_weights[i] = (unit / sigma).powi(2);
+                own[i] = own_weights[i] * (x / unit);
                 total += (x / sigma).powi(2);
             }
+            weights.set_column(j, &own_weights);
+            weighted.set_column(j, &own);
+            is_uneven |= own_weights.iter().any(|&weight| weight != 1.0);
+            levels.push(own.iter().map(|x| x.abs()).sum::<f64>() / own_weights.iter().sum::<f64>());
             units.push(unit);
         }
         if !total.is_finite() {
@@ -72,44 +72,18 @@ impl Measurements {
                 "the values are too large for their uncertainties",
             ));
         }
-        let is_uneven = weights.values().iter().any(|&weight| weight != 1.0);
         Ok(Self {
             weighted,
             weights: is_uneven.then_some(weights),
+            samples,
             units,
+            levels,
             total,
         })
     }
 
-    pub(super) fn samples(&self) -> usize {
-        self.weighted.rows()
-    }
-
-    /// A species' weighted mean size.
-    pub(super) fn level(&self, species: usize) -> f64 {
-        let weight = self
-            .weights
-            .as_ref()
-            .map_or(self.samples() as f64, |weights| {
-                weights.column(species).iter().sum()
-            });
-        self.weighted
-            .column(species)
-            .iter()
-            .map(|x| x.abs())
-            .sum::<f64>()
-            / weight
-    }
-
     /// The equations for the columns of `side`, given the other factor.
     pub(super) fn equations(&self, side: Side, other: &Matrix) -> Result<Equations> {
-        fn facing(side: Side, matrix: &Matrix) -> MatRef<'_, f64> {
-            if side == Side::Profiles {
-                matrix.view()
-            } else {
-                matrix.view().transpose()
-            }
-        }
         let count = other.rows();
         let grams = match &self.weights {
             None => products::multiply(other.view(), other.view().transpose())?,
@@ -117,32 +91,43 @@ impl Measurements {
                 let pairs = Matrix::from_fn(count * count, other.cols(), |at, j| {
                     other[(at / count, j)] * other[(at % count, j)]
                 })?;
-                products::multiply(pairs.view(), facing(side, weights))?
+                weights.times(&pairs, side)?
             }
         };
-        let targets = products::multiply(other.view(), facing(side, &self.weighted))?;
+        let targets = self.weighted.times(other, side)?;
         Ok(Equations { grams, targets })
     }
 
     /// The criterion, from the residuals themselves.
-    pub(super) fn criterion(&self, contributions: &Matrix, profiles: &Matrix) -> f64 {
-        let of_cell = |i: usize, j: usize| {
-            let weight = self.weights.as_ref().map_or(1.0, |weights| weights[(i, j)]);
-            let fitted: f64 = contributions
-                .column(i)
-                .iter()
-                .zip(profiles.column(j))
-                .map(|(h, c)| h * c)
-                .sum();
-            if weight > 0.0 {
-                (self.weighted[(i, j)] - weight * fitted).powi(2) / weight
-            } else {
-                0.0
-            }
+    pub(super) fn criterion(
+        &self,
+        contributions: &Matrix,
+        profiles: &Matrix,
+        control: &Control,
+    ) -> Result<f64> {
+        let of_species = |(j, profile): (usize, &[f64])| {
+            let (weighted, weights) = (
+                self.weighted.column(j),
+                self.weights.as_ref().map(|all| all.column(j)),
+            );
+            let of_cell = |(i, own): (usize, &[f64])| {
+                let weight = weights.as_ref().map_or(1.0, |weights| weights[i]);
+                let fitted: f64 = own.iter().zip(profile).map(|(h, c)| h * c).sum();
+                if weight > 0.0 {
+                    (weighted[i] - weight * fitted).powi(2) / weight
+                } else {
+                    0.0
+                }
+            };
+            control.check().map(|()| {
+                contributions
+                    .columns()
+                    .enumerate()
+                    .map(of_cell)
+                    .sum::<f64>()
+            })
         };
-        (0..profiles.cols())
-            .map(|j| (0..self.samples()).map(|i| of_cell(i, j)).sum::<f64>())
-            .sum()
+        profiles.columns().enumerate().map(of_species).sum()
     }
 }
 
@@ -220,6 +205,6 @@ mod tests {
         let data = Measurements::new(&table, &[2.0, 1.0], &Control::default()).unwrap();
         let ones = Matrix::from_fn(1, 2, |_, _| 1.0).unwrap();
         // In units of the uncertainties the cells are 1, 3 and 3, and each is fitted by 1.
-        assert!((data.criterion(&ones, &ones) - 8.0).abs() < 1e-14);
+        assert!((data.criterion(&ones, &ones, &Control::default()).unwrap() - 8.0).abs() < 1e-14);
     }
 }

@@ -5,6 +5,7 @@
 //!
 //! See "Positive matrix factorisation" in `docs/algorithms.md`.
 
+mod cells;
 mod factorisation;
 mod measurements;
 mod scaling;

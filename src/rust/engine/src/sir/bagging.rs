@@ -52,7 +52,7 @@ pub fn directions(
         control.advance(1)?;
         match version {
             Version::WhitenedMatrices => Ok(problem.whitened(&sample, control)?.1),
-            Version::Matrices => problem.between(&sample),
+            Version::Matrices => problem.between(&sample, control),
             Version::WhitenedDirections => projector(
                 &problem.leading(&problem.whitened(&sample, control)?.1, control)?,
                 None,

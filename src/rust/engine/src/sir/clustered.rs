@@ -1,13 +1,13 @@
 //! SIR within clusters of the rows, where its condition of linearity holds better.
 
 use super::estimate::{Estimate, Problem, Sample};
-use super::kmeans;
 pub use super::kmeans::Settings;
 use super::smoother::Smoother;
 use super::subspace::{efficiency, projector};
+use super::{Predictors, kmeans};
 use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::add_scaled;
-use crate::linalg::{Matrix, first_largest, products};
+use crate::linalg::{Matrix, first_largest};
 use crate::parallel;
 use crate::{Control, Error, Result};
 
@@ -40,7 +40,7 @@ pub fn fit(
     )?;
     let mut best = choose(problem, &problem.predictors, counts, settings, control)?;
     for iteration in (1..=MOST_ITERATIONS).filter(|_| iterates) {
-        let indices = products::multiply(problem.predictors.view(), best.directions.view())?;
+        let indices = Predictors::Held(problem.predictors.times(&best.directions, control)?);
         let settings = Settings {
             seed: settings.seed.child(usize::MAX - iteration),
             ..settings
@@ -61,21 +61,20 @@ pub fn fit(
 /// `space` has the coordinates in which the rows are clustered.
 fn choose(
     problem: &Problem<'_>,
-    space: &Matrix,
+    space: &Predictors<'_>,
     counts: &[usize],
     settings: Settings,
     control: &Control,
 ) -> Result<Clustered> {
-    let points = Matrix::from_view(space.view().transpose())?;
     control.begin("Trying numbers of clusters", counts.len());
     let attempt = |&count: &usize| {
         let settings = Settings {
             seed: settings.seed.child(count),
             ..settings
         };
-        let clusters = kmeans::cluster(&points, count, settings, control)?;
+        let clusters = kmeans::cluster(space, count, settings, control)?;
         let directions = pool(problem, &clusters, control)?;
-        let indices = products::multiply(problem.predictors.view(), directions.view())?;
+        let indices = problem.predictors.times(&directions, control)?;
         let (_, error) = Smoother::new(&indices, problem.response)?.cross_validate(control)?;
         control.advance(1).map(|()| (error, directions, clusters))
     };

@@ -1,5 +1,6 @@
 //! Slicing the response, and the moments of the predictors within the slices.
 
+use super::Predictors;
 use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::{add_scaled, scale};
 use crate::linalg::{Matrix, products};
@@ -17,8 +18,7 @@ pub struct Response<'a> {
 
 #[derive(Debug, Clone)]
 pub struct Problem<'a> {
-    /// Standardised.
-    pub(super) predictors: Matrix,
+    pub(super) predictors: Predictors<'a>,
     pub(super) response: Response<'a>,
     slices: usize,
     pub(super) dimensions: usize,
@@ -36,7 +36,7 @@ pub struct Estimate {
     pub(super) whitening: Matrix,
 }
 
-/// Some rows, each with its weight times the number of times it was drawn.
+/// Some ascending rows, each with its weight times the number of times it was drawn.
 pub(super) struct Sample {
     pub rows: Vec<usize>,
     pub counts: Vec<f64>,
@@ -53,7 +53,7 @@ impl Sample {
 
 impl<'a> Problem<'a> {
     pub fn new(
-        predictors: Matrix,
+        predictors: Predictors<'a>,
         response: Response<'a>,
         slices: usize,
         dimensions: usize,
@@ -77,8 +77,10 @@ impl<'a> Problem<'a> {
             return Err(Error::Singular);
         }
         let whitening = spectrum.power(-0.5)?;
-        let between =
-            Spectrum::interruptible(&sandwich(&whitening, &self.between(&all)?)?, control)?;
+        let between = Spectrum::interruptible(
+            &sandwich(&whitening, &self.between(&all, control)?)?,
+            control,
+        )?;
         Ok(Estimate {
             directions: products::multiply(whitening.view(), between.leading(self.dimensions))?,
             eigenvalues: between.values.iter().map(|value| value.max(0.0)).collect(),
@@ -111,7 +113,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The covariances of the slices' means.
-    pub(super) fn between(&self, sample: &Sample) -> Result<Matrix> {
+    pub(super) fn between(&self, sample: &Sample, control: &Control) -> Result<Matrix> {
         let slices = self.slice(sample);
         let mut counts = vec![0.0; slices.iter().max().map_or(0, |last| last + 1)];
         slices
@@ -121,6 +123,7 @@ impl<'a> Problem<'a> {
         let total: f64 = counts.iter().sum();
         let mut means = Matrix::zeros(counts.len(), self.predictors.cols())?;
         for (sums, column) in means.columns_mut().zip(self.predictors.columns()) {
+            control.check()?;
             for ((&row, count), &slice) in sample.rows.iter().zip(&sample.counts).zip(&slices) {
                 sums[slice] += count * column[row];
             }
@@ -135,27 +138,19 @@ impl<'a> Problem<'a> {
     fn covariances(&self, sample: &Sample, control: &Control) -> Result<Matrix> {
         const BATCH: usize = 512;
         let (size, total) = (self.predictors.cols(), sample.counts.iter().sum::<f64>());
-        let mean = |column: &[f64]| {
-            sample
-                .rows
-                .iter()
-                .zip(&sample.counts)
-                .map(|(&row, count)| count * column[row])
-                .sum::<f64>()
-                / total
-        };
-        let means: Vec<f64> = self.predictors.columns().map(mean).collect();
-        let (mut sums, mut centred) = (Matrix::zeros(size, size)?, Matrix::default());
+        let mut means = Vec::with_capacity(size);
+        for column in self.predictors.columns() {
+            control.check()?;
+            let terms = sample.rows.iter().zip(&sample.counts);
+            means.push(terms.map(|(&row, count)| count * column[row]).sum::<f64>() / total);
+        }
+        let mut sums = Matrix::zeros(size, size)?;
         for (rows, counts) in sample.rows.chunks(BATCH).zip(sample.counts.chunks(BATCH)) {
             let roots: Vec<f64> = counts.iter().map(|count| count.sqrt()).collect();
-            centred.reshape(rows.len(), size)?;
-            for ((target, column), mean) in centred
-                .columns_mut()
-                .zip(self.predictors.columns())
-                .zip(&means)
-            {
-                for ((entry, &row), root) in target.iter_mut().zip(rows).zip(&roots) {
-                    *entry = root * (column[row] - mean);
+            let mut centred = self.predictors.select_rows(rows, control)?;
+            for (column, mean) in centred.columns_mut().zip(&means) {
+                for (entry, root) in column.iter_mut().zip(&roots) {
+                    *entry = root * (*entry - mean);
                 }
             }
             products::add_upper_gram(sums.view_mut(), centred.view(), control)?;
@@ -170,7 +165,7 @@ impl<'a> Problem<'a> {
     pub(super) fn whitened(&self, sample: &Sample, control: &Control) -> Result<(Matrix, Matrix)> {
         let whitening =
             Spectrum::interruptible(&self.covariances(sample, control)?, control)?.power(-0.5)?;
-        let between = sandwich(&whitening, &self.between(sample)?)?;
+        let between = sandwich(&whitening, &self.between(sample, control)?)?;
         Ok((whitening, between))
     }
 
@@ -223,7 +218,13 @@ mod tests {
             classes: 0,
             weights: &[1.0; 9],
         };
-        let problem = Problem::new(Matrix::zeros(9, 1).unwrap(), response, 3, 1).unwrap();
+        let problem = Problem::new(
+            Predictors::Held(Matrix::zeros(9, 1).unwrap()),
+            response,
+            3,
+            1,
+        )
+        .unwrap();
         assert_eq!(
             problem.slice(&Sample::once((0..9).collect(), response.weights)),
             [2, 0, 0, 1, 1, 1, 1, 2, 2]

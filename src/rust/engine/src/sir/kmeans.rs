@@ -1,7 +1,8 @@
 //! K-means on rows, without small clusters.
 
-use crate::linalg::kernels::{add_scaled, scale, squared_norm};
-use crate::linalg::{Matrix, first_largest, products};
+use super::Predictors;
+use crate::linalg::kernels::squared_norm;
+use crate::linalg::{Matrix, first_largest};
 use crate::parallel;
 use crate::random::{self, Seed};
 use crate::{Control, Result};
@@ -17,25 +18,29 @@ pub struct Settings {
     pub seed: Seed,
 }
 
-/// The rows of each cluster. `points` has a column per row.
+/// The rows of each cluster.
 pub(super) fn cluster(
-    points: &Matrix,
+    points: &Predictors<'_>,
     count: usize,
     settings: Settings,
     control: &Control,
 ) -> Result<Vec<Vec<usize>>> {
-    let count = count.min(points.cols());
+    let count = count.min(points.rows());
     let from_start = |start: usize| {
         let chosen = random::distinct(
             &mut settings.seed.child(start).stream(),
-            points.cols(),
+            points.rows(),
             count,
         );
-        lloyd(points, points.select_columns(&chosen)?, control)
+        let mut centres = Matrix::zeros(points.cols(), count)?;
+        for (centre, row) in centres.columns_mut().zip(chosen) {
+            centre.copy_from_slice(points.select_rows(&[row], control)?.values());
+        }
+        lloyd(points, centres, control)
     };
     let starts = 0..if count > 1 { settings.starts.max(1) } else { 1 };
     // Each start keeps its labels.
-    control.require(starts.len() as f64 * (8.0 * points.cols() as f64 + 100.0))?;
+    control.require(starts.len() as f64 * (8.0 * points.rows() as f64 + 100.0))?;
     let mut results = parallel::map(starts, from_start)?;
     let best = first_largest(results.iter().map(|(between, _)| *between), 0.0);
     let mut clusters = vec![Vec::new(); count];
@@ -43,63 +48,56 @@ pub(super) fn cluster(
         clusters[label].push(row);
     }
     clusters.retain(|rows| !rows.is_empty());
-    merge_small(points, &mut clusters, settings.least_size);
+    merge_small(points, &mut clusters, settings.least_size, control)?;
     Ok(clusters)
 }
 
 /// The sum of squares that the centres explain, and the cluster of each row.
-fn lloyd(points: &Matrix, mut centres: Matrix, control: &Control) -> Result<(f64, Vec<usize>)> {
+fn lloyd(
+    points: &Predictors<'_>,
+    mut centres: Matrix,
+    control: &Control,
+) -> Result<(f64, Vec<usize>)> {
     let count = centres.cols();
-    let mut labels = vec![count; points.cols()];
-    let (mut sums, mut sizes) = (Matrix::zeros(points.rows(), count)?, vec![0.0; count]);
-    let mut nearness = Matrix::zeros(count, points.cols())?;
+    let mut labels = vec![count; points.rows()];
+    // Rows start in a last cluster that does not count.
+    let (mut sums, mut sizes) = (
+        Matrix::zeros(count + 1, points.cols())?,
+        vec![0.0; count + 1],
+    );
     for _ in 0..MOST_PASSES {
         control.check()?;
-        products::multiply_into(
-            nearness.view_mut(),
-            centres.view().transpose(),
-            points.view(),
-        );
+        let nearness = points.times(&centres, control)?;
         let halves: Vec<f64> = centres
             .columns()
             .map(|centre| 0.5 * squared_norm(centre))
             .collect();
-        let mut has_moved = false;
-        for ((label, products), point) in labels
-            .iter_mut()
-            .zip(nearness.columns())
-            .zip(points.columns())
-        {
-            let nearest = first_largest(
-                products
-                    .iter()
-                    .zip(&halves)
-                    .map(|(product, half)| product - half),
-                0.0,
-            );
-            if nearest == *label {
-                continue;
+        let mut moves = Vec::new();
+        for (row, label) in labels.iter_mut().enumerate() {
+            let of_centre = |(products, half): (&[f64], &f64)| products[row] - half;
+            let nearest = first_largest(nearness.columns().zip(&halves).map(of_centre), 0.0);
+            if nearest != *label {
+                moves.push((row, std::mem::replace(label, nearest), nearest));
             }
-            for (cluster, sign) in [(*label, -1.0), (nearest, 1.0)]
-                .into_iter()
-                .filter(|&(cluster, _)| cluster < count)
-            {
-                add_scaled(sums.column_mut(cluster), sign, point);
-                sizes[cluster] += sign;
-            }
-            (*label, has_moved) = (nearest, true);
         }
-        if !has_moved {
+        if moves.is_empty() {
             break;
         }
-        for ((centre, sum), size) in centres
-            .columns_mut()
-            .zip(sums.columns())
-            .zip(&sizes)
-            .filter(|(_, size)| **size > 0.0)
-        {
-            centre.copy_from_slice(sum);
-            scale(centre, 1.0 / size);
+        let shift = |sums: &mut [f64], amount: f64, from: usize, to: usize| {
+            sums[from] -= amount;
+            sums[to] += amount;
+        };
+        moves
+            .iter()
+            .for_each(|&(_, from, to)| shift(&mut sizes, 1.0, from, to));
+        for (j, (sums, column)) in sums.columns_mut().zip(points.columns()).enumerate() {
+            control.check()?;
+            moves
+                .iter()
+                .for_each(|&(row, from, to)| shift(sums, column[row], from, to));
+            for cluster in (0..count).filter(|&cluster| sizes[cluster] > 0.0) {
+                centres[(j, cluster)] = sums[cluster] * (1.0 / sizes[cluster]);
+            }
         }
     }
     Ok((
@@ -112,32 +110,35 @@ fn lloyd(points: &Matrix, mut centres: Matrix, control: &Control) -> Result<(f64
     ))
 }
 
-fn merge_small(points: &Matrix, clusters: &mut Vec<Vec<usize>>, least_size: usize) {
-    let centre = |rows: &[usize]| {
-        let mut centre = vec![0.0; points.rows()];
-        rows.iter()
-            .for_each(|&row| add_scaled(&mut centre, 1.0 / rows.len() as f64, points.column(row)));
-        centre
-    };
+fn merge_small(
+    points: &Predictors<'_>,
+    clusters: &mut Vec<Vec<usize>>,
+    least_size: usize,
+    control: &Control,
+) -> Result<()> {
     while clusters.len() > 1 {
         let smallest = first_largest(clusters.iter().map(|rows| -(rows.len() as f64)), 0.0);
         if clusters[smallest].len() >= least_size {
-            return;
+            break;
         }
         let small = clusters.remove(smallest);
-        let own = centre(&small);
-        let nearness = |rows: &Vec<usize>| {
-            let mut difference = centre(rows);
-            add_scaled(&mut difference, -1.0, &own);
-            -squared_norm(&difference) * rows.len() as f64 / (rows.len() + small.len()) as f64
-        };
-        let nearest = first_largest(
-            Vec::from_iter(clusters.iter().map(nearness)).into_iter(),
-            0.0,
-        );
+        let mut nearness = vec![0.0; clusters.len()];
+        for column in points.columns() {
+            control.check()?;
+            let mean = |rows: &[usize]| {
+                rows.iter().map(|&row| column[row]).sum::<f64>() / rows.len() as f64
+            };
+            let own = mean(&small);
+            for (nearness, rows) in nearness.iter_mut().zip(&*clusters) {
+                let share = rows.len() as f64 / (rows.len() + small.len()) as f64;
+                *nearness -= share * (mean(rows) - own).powi(2);
+            }
+        }
+        let nearest = first_largest(nearness.into_iter(), 0.0);
         clusters[nearest].extend(small);
         clusters[nearest].sort_unstable();
     }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -146,7 +147,9 @@ mod tests {
 
     #[test]
     fn a_small_cluster_joins_its_nearest() {
-        let points = Matrix::from_slice(&[0.0, 0.1, 0.2, 9.0, 9.1, 9.2, 14.0], 1, 7).unwrap();
+        let points = Matrix::from_slice(&[0.0, 0.1, 0.2, 9.0, 9.1, 9.2, 14.0], 7, 1)
+            .map(Predictors::Held)
+            .unwrap();
         let found = |least_size| {
             let settings = Settings {
                 starts: 20,

@@ -1,9 +1,8 @@
 //! Nadaraya and Watson's estimate of the response, with a Gaussian kernel on the indices.
 
-use rayon::prelude::*;
-
+use super::clouds::Clouds;
 use super::estimate::Response;
-use super::grid::Grid;
+use super::grid::{Grid, Row};
 use crate::linalg::kernels::{add_scaled, squared_norm};
 use crate::linalg::{Matrix, exact_scale, first_largest};
 use crate::parallel;
@@ -15,6 +14,14 @@ const WIDEST: f64 = 2.0;
 const BANDWIDTHS: usize = 16;
 /// Cross-validation leaves out at most so many rows, evenly spaced.
 const MOST_LEFT_OUT: usize = 1000;
+/// Up to so many rows, a point that no grid serves is compared with each.
+const FEW_ROWS: usize = 20_000;
+/// With more indices than this a grid is too large, and a point opens only so many clouds.
+const FEW_INDICES: usize = 3;
+const MOST_OPENED: usize = 2000;
+/// Beyond these, places in bandwidths would lose digits that their differences need.
+const NARROW: f64 = 1e-3;
+const FAR: f64 = 1e4;
 
 pub struct Smoother<'a> {
     /// Centred.
@@ -134,40 +141,90 @@ impl<'a> Smoother<'a> {
             .collect()
     }
 
-    /// The kernel sums of the rows, if that is the quicker way to so many `points`.
-    fn grid(&self, points: usize, bandwidth: f64, control: &Control) -> Result<Option<Grid>> {
-        // Below this, places in bandwidths would lose digits that their differences need.
-        const NARROW: f64 = 1e-3;
-        let (rows, indices) = (self.indices.rows(), self.indices.cols());
-        if bandwidth < NARROW || !Grid::pays(rows, points, indices, self.outputs()) {
-            return Ok(None);
-        }
-        let mut places = Matrix::zeros(indices, rows)?;
+    /// The places of the rows, a column each, and what they weigh and say.
+    fn placed_rows(&self, bandwidth: f64) -> Result<(Matrix, Vec<Row>)> {
+        let mut places = Matrix::zeros(self.indices.cols(), self.indices.rows())?;
         for (row, target) in places.columns_mut().enumerate() {
             target.copy_from_slice(&self.place(self.indices, row, bandwidth));
         }
-        let rows = Vec::from_iter((0..rows).map(|i| (self.response.weights[i], self.output(i))));
-        Grid::new(&places, &rows, self.outputs(), control)
+        let rows = (0..places.cols()).map(|i| (self.response.weights[i], self.output(i)));
+        Ok((places, rows.collect()))
     }
 
-    /// A column per row of `points`.
-    pub fn predict(&self, points: &Matrix, bandwidth: f64, control: &Control) -> Result<Matrix> {
-        Error::unless(
-            points.cols() == self.indices.cols(),
-            "the indices do not match",
-        )?;
+    /// A column per row of `points`. Unless it `is_exact`, many rows on many indices are
+    /// summed closely, and not one by one.
+    pub fn predict(
+        &self,
+        points: &Matrix,
+        bandwidth: f64,
+        is_exact: bool,
+        control: &Control,
+    ) -> Result<Matrix> {
+        /// Fewer points do not repay the clouds.
+        const MANY_POINTS: usize = 200;
+        let (rows, indices) = (self.indices.rows(), self.indices.cols());
+        Error::unless(points.cols() == indices, "the indices do not match")?;
         control.begin("Smoothing", points.rows());
         let mut predictions = Matrix::zeros(self.outputs(), points.rows())?;
-        let grid = self.grid(points.rows(), bandwidth, control)?;
-        predictions
-            .par_columns_mut()
-            .enumerate()
-            .try_for_each(|(row, target)| {
-                let quick = |grid: &Grid| grid.means(&self.place(points, row, bandwidth));
-                let by_rows = || self.estimates((points, row), None, bandwidth, 1);
-                target.copy_from_slice(&grid.as_ref().and_then(quick).unwrap_or_else(by_rows));
-                control.advance(1)
-            })?;
+        let mut left = Vec::from_iter(predictions.columns_mut().enumerate());
+        let place = |row: usize| self.place(points, row, bandwidth);
+        let is_close = !is_exact && indices > FEW_INDICES && rows > FEW_ROWS;
+        if bandwidth >= NARROW
+            && !is_close
+            && Grid::pays(rows, points.rows(), indices, self.outputs())
+        {
+            let (places, rows) = self.placed_rows(bandwidth)?;
+            if let Some(grid) = Grid::new(&places, &rows, self.outputs(), control)? {
+                left = answer(left, &|row| grid.means(&place(row)), control)?;
+            }
+        }
+        let is_due =
+            is_close || (indices <= FEW_INDICES && rows > FEW_ROWS && left.len() >= MANY_POINTS);
+        if bandwidth >= NARROW && is_due {
+            let (places, rows) = self.placed_rows(bandwidth)?;
+            let clouds = Clouds::new(places, rows, self.outputs(), control)?;
+            let most_opened = if is_close { MOST_OPENED } else { usize::MAX };
+            let by_clouds = |row: usize| {
+                let place = Some(place(row)).filter(|place| place.iter().all(|x| x.abs() < FAR))?;
+                Some(self.within_range(clouds.means(&place, most_opened)))
+            };
+            left = answer(left, &by_clouds, control)?;
+        }
+        answer(
+            left,
+            &|row| Some(self.estimates((points, row), None, bandwidth, 1)),
+            control,
+        )?;
         Ok(predictions)
     }
+
+    /// A linear guess can take a probability just below zero.
+    fn within_range(&self, mut means: Vec<f64>) -> Vec<f64> {
+        if self.response.classes > 0 {
+            let total: f64 = means.iter().map(|mean| mean.max(0.0)).sum();
+            means
+                .iter_mut()
+                .for_each(|mean| *mean = mean.max(0.0) / total);
+        }
+        means
+    }
+}
+
+/// A point's row, and the place for its outputs.
+type Open<'a> = (usize, &'a mut [f64]);
+
+/// Fills in the points that `means` has an answer for, and returns the others.
+fn answer<'a>(
+    points: Vec<Open<'a>>,
+    means: &(dyn Fn(usize) -> Option<Vec<f64>> + Sync),
+    control: &Control,
+) -> Result<Vec<Open<'a>>> {
+    let left = parallel::map(points, |(row, target)| match means(row) {
+        Some(found) => {
+            target.copy_from_slice(&found);
+            control.advance(1).map(|()| None)
+        }
+        None => control.check().map(|()| Some((row, target))),
+    })?;
+    Ok(left.into_iter().flatten().collect())
 }

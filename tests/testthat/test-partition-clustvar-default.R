@@ -133,3 +133,11 @@ test_that("each threshold is met, with no cluster to spare", {
   expect_fault(clustvar(wine, 3, explain = 0.8), "argument", "only one")
   expect_fault(clustvar(wine, explain = 80), "argument", "share")
 })
+
+test_that("on a large table the default is within 0.1 of a longer search", {
+  x <- blocks(60, 500, 25)
+  for (k in c(10, 50)) {
+    cohesion <- function(...) withr::with_seed(1, clustvar(x, k, ...))$E
+    expect_gt(cohesion(), cohesion(nstart = 8) - 0.1)
+  }
+})

@@ -6,6 +6,7 @@
 
 use crate::data::Layout;
 use crate::linalg::Matrix;
+use crate::linalg::kernels::{dot, squared_norm, sum};
 use crate::{Control, Result};
 
 /// The orthomax weight of varimax.
@@ -29,7 +30,7 @@ pub fn orthomax(
     most_sweeps: usize,
     control: &Control,
 ) -> Result<Rotation> {
-    let count = loadings.cols();
+    let (count, mut terms) = (loadings.cols(), [Vec::new(), Vec::new()]);
     let mut rotation = Rotation {
         matrix: Matrix::identity(count)?,
         sweeps: 0,
@@ -46,6 +47,7 @@ pub fn orthomax(
                     loadings.column(second),
                     layout,
                     weight,
+                    &mut terms,
                 );
                 if angle.abs() > SETTLED {
                     rotation.converged = false;
@@ -58,20 +60,31 @@ pub fn orthomax(
     Ok(rotation)
 }
 
-fn best_angle(x: &[f64], y: &[f64], layout: &Layout, weight: f64) -> f64 {
-    let [mut sum_u, mut sum_v, mut cosine, mut sine, mut size] = [0.0; 5];
-    for variable in 0..layout.variables() {
-        let (mut u, mut v) = (0.0, 0.0);
-        for s in layout.block(variable) {
-            u += x[s] * x[s] - y[s] * y[s];
-            v += 2.0 * x[s] * y[s];
+/// `terms` is scratch space.
+fn best_angle(
+    x: &[f64],
+    y: &[f64],
+    layout: &Layout,
+    weight: f64,
+    terms: &mut [Vec<f64>; 2],
+) -> f64 {
+    let [u, v] = terms;
+    let pairs = x.iter().zip(y);
+    u.clear();
+    u.extend(pairs.clone().map(|(x, y)| x * x - y * y));
+    v.clear();
+    v.extend(pairs.map(|(x, y)| 2.0 * x * y));
+    if layout.variables() < layout.columns() {
+        for terms in [&mut *u, &mut *v] {
+            // No block starts before its variable's place.
+            for variable in 0..layout.variables() {
+                terms[variable] = terms[layout.block(variable)].iter().sum();
+            }
+            terms.truncate(layout.variables());
         }
-        sum_u += u;
-        sum_v += v;
-        cosine += u * u - v * v;
-        sine += 2.0 * u * v;
-        size += u * u + v * v;
     }
+    let (sum_u, sum_v, of_u, of_v) = (sum(u), sum(v), squared_norm(u), squared_norm(v));
+    let (mut cosine, mut sine, size) = (of_u - of_v, 2.0 * dot(u, v), of_u + of_v);
     let share = weight / layout.variables() as f64;
     cosine -= share * (sum_u * sum_u - sum_v * sum_v);
     sine -= share * 2.0 * sum_u * sum_v;
@@ -85,10 +98,10 @@ fn best_angle(x: &[f64], y: &[f64], layout: &Layout, weight: f64) -> f64 {
 
 fn turn(matrix: &mut Matrix, first: usize, second: usize, angle: f64) {
     let (sine, cosine) = angle.sin_cos();
-    for i in 0..matrix.rows() {
-        let (x, y) = (matrix[(i, first)], matrix[(i, second)]);
-        matrix[(i, first)] = cosine * x + sine * y;
-        matrix[(i, second)] = cosine * y - sine * x;
+    let rows = matrix.rows();
+    let (before, after) = matrix.values_mut().split_at_mut(second * rows);
+    for (x, y) in before[first * rows..][..rows].iter_mut().zip(after) {
+        (*x, *y) = (cosine * *x + sine * *y, cosine * *y - sine * *x);
     }
 }
 

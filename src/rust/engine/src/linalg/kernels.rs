@@ -275,6 +275,15 @@ fn counts<S: Simd>(simd: S, x: S::f64s, w: S::f64s) -> S::m64s {
     simd.and_m64s(is_weighted, simd.equal_f64s(x, x))
 }
 
+/// In several parts, so that no addition waits for the last.
+#[inline]
+pub fn sum(x: &[f64]) -> f64 {
+    let (mut parts, eights) = ([0.0; 8], x.chunks_exact(8));
+    let rest: f64 = eights.remainder().iter().sum();
+    eights.for_each(|eight| parts.iter_mut().zip(eight).for_each(|(part, x)| *part += x));
+    parts.iter().sum::<f64>() + rest
+}
+
 #[inline]
 pub fn squared_norm(x: &[f64]) -> f64 {
     dot(x, x)

@@ -30,6 +30,7 @@ impl Search {
     /// each thread a refinement.
     pub fn bytes_needed(&self, shape: Shape) -> f64 {
         (3 + 3 * rayon::current_num_threads()) as f64 * shape.gram_bytes()
+            + shape.small_products_bytes().unwrap_or(0.0)
     }
 
     /// `tree` is over the single variables.
@@ -43,6 +44,7 @@ impl Search {
             tree.leaves() == gram.variables(),
             "the tree does not match the variables",
         )?;
+        let gram = &*gram.with_products(control)?;
         if !self.sets_apart && !matches!(self.goal, Goal::Contrast) {
             let partition = self.reach_goal(gram, tree, control)?;
             let unrelated = choice::misfits(gram, &partition, self.settings.size, control)?;

@@ -27,8 +27,8 @@ pub struct Restarts {
     pub random: usize,
     /// With more clusters than this, the given partition has no rival.
     pub most_clusters: usize,
-    /// Whether it has none either on a large table where refinement gains little on it. The
-    /// clusters are then plain, and other starts take long to reach the same ones.
+    /// Whether a large table does without the random ones, which take long there and seldom catch
+    /// up. Many clusters that refinement hardly improves are plain, and get no rival at all.
     pub is_frugal: bool,
     pub seed: Seed,
 }
@@ -45,6 +45,8 @@ impl Restarts {
     pub fn improve(self, gram: &Gram, given: Partition, control: &Control) -> Result<Relocated> {
         /// The variables from which a table is large.
         const LARGE: usize = 300;
+        /// The variables times the squared clusters from which rotating takes most of the time.
+        const SLOW_ROTATION: usize = 1_500_000;
         /// A small gain, as a share of the cohesion.
         const LITTLE: f64 = 0.05;
         let clusters = given.clusters();
@@ -53,7 +55,8 @@ impl Restarts {
             return best_of(&[Start::Given(given)]);
         }
         let mut starts = vec![Start::Given(given.clone())];
-        if self.is_frugal && gram.variables() > LARGE {
+        let is_sparing = self.is_frugal && gram.variables() > LARGE;
+        if is_sparing && gram.variables() * clusters * clusters > SLOW_ROTATION {
             let refined = best_of(&starts)?;
             let cohesion = |partition| describe(gram, partition, control).map(|d| d.cohesion);
             if cohesion(&given)? >= (1.0 - LITTLE) * cohesion(&refined.partition)? {
@@ -61,10 +64,11 @@ impl Restarts {
             }
             starts = vec![Start::Given(refined.partition)];
         }
-        control.require(self.random as f64 * size_of::<Start>() as f64)?;
-        starts.reserve_exact(self.random + 1);
+        let random = if is_sparing { 0 } else { self.random };
+        control.require(random as f64 * size_of::<Start>() as f64)?;
+        starts.reserve_exact(random + 1);
         starts.push(Start::Rotated(clusters));
-        starts.extend((0..self.random).map(|task| Start::Random(clusters, self.seed.child(task))));
+        starts.extend((0..random).map(|task| Start::Random(clusters, self.seed.child(task))));
         best_of(&starts)
     }
 }

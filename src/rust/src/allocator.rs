@@ -1,84 +1,83 @@
 //! Huge pages for large blocks, as NumPy asks for them.
 //!
 //! The engine fills a large matrix once and then reads all over it. With small pages, much
-//! of that time goes to page faults and to translating addresses.
+//! of that time goes to page faults and to translating addresses. Such a block also goes back to
+//! the system when it is freed, where each thread's heap would keep its own.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::ptr::null_mut;
 
 const HUGE_PAGE: usize = 2 << 20;
-/// A block of these sizes gets whole pages of its own. A larger one is mostly whole pages anyway,
-/// and as it is, the system need not clear it before it is used.
-const ROUNDED: std::ops::Range<usize> = 3 * HUGE_PAGE / 4..8 * HUGE_PAGE;
+/// A multiple of the small pages of any system.
+const SMALL_PAGE: usize = 64 << 10;
 
-/// What the system is asked for.
-fn widened(layout: Layout) -> Layout {
-    let size = layout
-        .size()
-        .max((layout.size() + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE);
-    let whole = || Layout::from_size_align(size, HUGE_PAGE.max(layout.align())).ok();
-    ROUNDED
-        .contains(&layout.size())
-        .then(whole)
-        .flatten()
-        .unwrap_or(layout)
+/// How much is mapped for a block, unless it is left to the system's allocator.
+fn mapped_size(layout: Layout) -> Option<usize> {
+    let size = layout.size();
+    // A last huge page is worth having if the block fills half of it.
+    let whole_pages = (size + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
+    (size >= 3 * HUGE_PAGE / 4 && layout.align() <= HUGE_PAGE)
+        .then(|| whole_pages.max(size.next_multiple_of(SMALL_PAGE)))
 }
 
-/// # Safety
-///
-/// `block` is null or has this `size`.
-unsafe fn advised(block: *mut u8, size: usize) -> *mut u8 {
-    let skipped = block.addr().next_multiple_of(HUGE_PAGE) - block.addr();
-    let length = size.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if !block.is_null() && length > 0 {
-        // SAFETY: these whole pages lie within the block. A refusal does no harm.
-        unsafe { libc::madvise(block.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+/// So many zeros from the start of a huge page on, or null.
+fn map(size: usize) -> *mut u8 {
+    let (access, kind) = (
+        libc::PROT_READ | libc::PROT_WRITE,
+        libc::MAP_PRIVATE | libc::MAP_ANONYMOUS,
+    );
+    // SAFETY: the calls touch only the new mapping. Refused advice does no harm.
+    unsafe {
+        let start = libc::mmap(null_mut(), size + HUGE_PAGE, access, kind, -1, 0);
+        if start == libc::MAP_FAILED {
+            return null_mut();
+        }
+        let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
+        let block = start.byte_add(skipped);
+        if skipped > 0 {
+            libc::munmap(start, skipped);
+        }
+        libc::munmap(block.byte_add(size), HUGE_PAGE - skipped);
+        libc::madvise(block, size, libc::MADV_HUGEPAGE);
+        block.cast()
     }
-    block
 }
 
-struct Advising;
+struct Mapping;
 
 #[global_allocator]
-static ALLOCATOR: Advising = Advising;
+static ALLOCATOR: Mapping = Mapping;
 
-// SAFETY: every block is the system allocator's, under the same widened layout from start to end.
-// The advice changes none of its contents.
-unsafe impl GlobalAlloc for Advising {
+// SAFETY: a block's layout says whether it is a mapping of its own or the system allocator's.
+unsafe impl GlobalAlloc for Mapping {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        if layout.size() < ROUNDED.start {
-            return unsafe { System.alloc(layout) };
-        }
-        let layout = widened(layout);
-        unsafe { advised(System.alloc(layout), layout.size()) }
+        mapped_size(layout).map_or_else(|| unsafe { System.alloc(layout) }, map)
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        if !ROUNDED.contains(&layout.size()) {
-            return unsafe { advised(System.alloc_zeroed(layout), layout.size()) };
-        }
-        let block = unsafe { self.alloc(layout) };
-        if !block.is_null() {
-            unsafe { block.write_bytes(0, layout.size()) };
-        }
-        block
+        mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map)
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        if !ROUNDED.contains(&layout.size()) && !ROUNDED.contains(&size) {
-            return unsafe { System.realloc(block, layout, size) };
-        }
-        // SAFETY: the caller promises that `size` makes a layout.
-        let moved = unsafe { self.alloc(Layout::from_size_align_unchecked(size, layout.align())) };
-        if !moved.is_null() {
-            unsafe {
+        // SAFETY: the caller promises that `size` makes a layout, and owns `block`.
+        unsafe {
+            let wanted = Layout::from_size_align_unchecked(size, layout.align());
+            if mapped_size(layout).or(mapped_size(wanted)).is_none() {
+                return System.realloc(block, layout, size);
+            }
+            let moved = self.alloc(wanted);
+            if !moved.is_null() {
                 moved.copy_from_nonoverlapping(block, size.min(layout.size()));
                 self.dealloc(block, layout);
             }
+            moved
         }
-        moved
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, widened(layout)) }
+        match mapped_size(layout) {
+            Some(size) => _ = unsafe { libc::munmap(block.cast(), size) },
+            None => unsafe { System.dealloc(block, layout) },
+        }
     }
 }

@@ -10,20 +10,30 @@ use super::queue::Rank;
 use super::roster::{Pair, Roster};
 use crate::linalg::Eigenpair;
 
+/// Beyond so many pairs in the race, their eigenvectors would take most of the memory.
+pub(super) const FEW_TIES: usize = 256;
+
 #[derive(Debug, Default)]
 pub(super) struct Finalists {
-    by_leaves: BTreeMap<Pair, (f64, Box<Eigenpair>)>,
+    by_leaves: BTreeMap<Pair, (f64, Option<Box<Eigenpair>>)>,
     by_loss: BinaryHeap<Reverse<Rank>>,
 }
 
 impl Finalists {
-    pub fn insert(&mut self, rank: Rank, top: Box<Eigenpair>) {
+    pub fn insert(&mut self, rank: Rank, top: Option<Box<Eigenpair>>) {
+        let top = top.filter(|_| self.count() < FEW_TIES);
         self.by_leaves.insert(rank.pair, (rank.loss, top));
         self.by_loss.push(Reverse(rank));
     }
 
     pub fn count(&self) -> usize {
         self.by_loss.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        // The nodes of the map are at least half full.
+        2 * self.by_leaves.len() * size_of::<(Pair, f64, usize)>()
+            + self.by_loss.len() * size_of::<Rank>()
     }
 
     /// The least loss, among the pairs that still exist.
@@ -39,7 +49,11 @@ impl Finalists {
     }
 
     /// Of the pairs whose loss is at most `ceiling`, takes that with the lowest leaves.
-    pub fn take_winner(&mut self, ceiling: f64, roster: &Roster) -> Option<(Rank, Eigenpair)> {
+    pub fn take_winner(
+        &mut self,
+        ceiling: f64,
+        roster: &Roster,
+    ) -> Option<(Rank, Option<Box<Eigenpair>>)> {
         while let Some(first) = self
             .by_leaves
             .first_entry()
@@ -51,6 +65,6 @@ impl Finalists {
         let (&pair, _) =
             entries.find(|(pair, (loss, _))| *loss <= ceiling && roster.holds(**pair))?;
         let (loss, top) = self.by_leaves.remove(&pair)?;
-        Some((Rank { loss, pair }, *top))
+        Some((Rank { loss, pair }, top))
     }
 }

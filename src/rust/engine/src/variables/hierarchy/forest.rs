@@ -156,7 +156,7 @@ impl<'g> Forest<'g> {
         let exact = |top: Eigenpair| {
             ranked(
                 self.losses.exact(apart, top.value),
-                Stage::Exact(Box::new(top)),
+                Stage::Exact(Some(Box::new(top))),
             )
         };
         if let Stage::Rough(rough) = &candidate.stage {
@@ -195,6 +195,24 @@ impl<'g> Forest<'g> {
             return Ok(ranked(loss, Stage::Rough(Box::new(top))));
         }
         workspace.union(a, b, overlap).map(exact)
+    }
+
+    /// The top eigenpair of a union, unless it is `known`.
+    pub fn top(
+        &self,
+        pair: Pair,
+        known: Option<Box<Eigenpair>>,
+        workspace: &mut Workspace<'_>,
+    ) -> Result<Eigenpair> {
+        let (low, high) = pair.slots();
+        match known {
+            Some(top) => Ok(*top),
+            None => workspace.union(
+                &self.clusters[low],
+                &self.clusters[high],
+                self.overlaps.get(low, high)?,
+            ),
+        }
     }
 
     /// Joins two clusters, and returns the first candidates of their union.

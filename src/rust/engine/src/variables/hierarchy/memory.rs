@@ -1,10 +1,16 @@
 //! How much memory a tree takes, and so how many clusters its table can hold.
 
 use super::overlaps::BYTES_PER_PAIR;
+use super::queue::Candidate;
 use crate::data::Shape;
+use crate::{Control, Result};
 
 /// A cluster's vectors and its candidates, which are most on noise.
 const PER_CLUSTER: f64 = 8000.0;
+/// Room for a quarter of the pairs to tie, as among the indicators of rare categories. It is
+/// capped, so that large tables without such ties are not refused for it.
+const TIES_PER_PAIR: f64 = 24.0;
+const MOST_FOR_TIES: f64 = 64e6;
 /// What the rounds know of a cluster that is not in the table.
 const PER_SLEEPER: f64 = 200.0;
 /// The candidates of a leaf beyond the table's, in case it cannot sleep.
@@ -36,16 +42,24 @@ impl Demand {
     pub fn bytes(&self, capacity: usize) -> f64 {
         let awake = capacity as f64;
         let restless = PER_RESTLESS * (self.leaves() - capacity) as f64;
-        self.fixed_bytes(capacity) + (0.5 * BYTES_PER_PAIR * awake + PER_CLUSTER) * awake + restless
+        let ties = if self.shape.is_wide() {
+            0.0
+        } else {
+            (TIES_PER_PAIR * 0.5 * awake * awake).min(MOST_FOR_TIES)
+        };
+        self.fixed_bytes(capacity)
+            + (0.5 * BYTES_PER_PAIR * awake + PER_CLUSTER) * awake
+            + restless
+            + ties
     }
 
     /// All but the table and the candidates.
     pub fn fixed_bytes(&self, capacity: usize) -> f64 {
         let in_rounds = capacity < self.leaves();
         let regroupings = usize::from(self.groups.is_some()) + usize::from(in_rounds);
-        // The clusters' own matrices and scores add up to about the Gram again, and their copies in
-        // single precision to half of it. On wide data there are outer products and stripes too.
-        let own = if self.shape.is_wide() { 3.5 } else { 1.5 };
+        // The clusters' own matrices and scores add up to about the Gram again. On wide
+        // data their outer products and their copies for proofs can be over three times that.
+        let own = if self.shape.is_wide() { 3.5 } else { 1.0 };
         let copies = (1 + regroupings) as f64 + own;
         copies * self.shape.gram_bytes()
             + PER_SLEEPER * (self.leaves() - capacity) as f64
@@ -75,5 +89,33 @@ impl Demand {
             (least..leaves.min(MOST_CLUSTERS + 1)).rfind(|&count| self.bytes(count) <= limit);
         let is_less = least < leaves && self.bytes(least) < self.bytes(leaves);
         fitting.unwrap_or(if is_less { least } else { leaves })
+    }
+}
+
+/// No estimate bounds the pairs that stay in the race, so their memory is watched.
+#[derive(Debug, Default)]
+pub(super) struct Audit {
+    /// Their bytes when last counted, and the candidates since.
+    bytes: f64,
+    unaudited: usize,
+}
+
+impl Audit {
+    /// Counts their `bytes` anew if enough have come, and refuses too many beside the `table`.
+    pub fn check(
+        &mut self,
+        new_candidates: usize,
+        bytes: impl FnOnce() -> f64,
+        table: f64,
+        control: &Control,
+    ) -> Result<()> {
+        self.unaudited += new_candidates;
+        if (self.unaudited * size_of::<Candidate>()) as f64 <= 0.125 * self.bytes + 1e5 {
+            return Ok(());
+        }
+        (self.bytes, self.unaudited) = (bytes(), 0);
+        // They are still growing, so a refusal asks for room to spare.
+        let enough = |_| control.require(table + 2.0 * self.bytes);
+        control.require(table + self.bytes).or_else(enough)
     }
 }

@@ -48,13 +48,21 @@ pub(super) enum Stage {
     Tight,
     /// With the top vector of the union, as found in single precision.
     Rough(Box<Eigenpair>),
-    Exact(Box<Eigenpair>),
+    /// Among many ties it does without the eigenpair, which is found again for the winner.
+    Exact(Option<Box<Eigenpair>>),
 }
 
 #[derive(Debug)]
 pub(super) struct Candidate {
     pub rank: Rank,
     pub stage: Stage,
+}
+
+impl Candidate {
+    #[inline]
+    fn is_live(&self, roster: &Roster) -> bool {
+        matches!(self.stage, Stage::Unlisted(_) | Stage::Reserved) || roster.holds(self.rank.pair)
+    }
 }
 
 impl PartialEq for Candidate {
@@ -120,10 +128,25 @@ impl Queue {
         self.fronts.set(owner, None);
     }
 
+    /// Gives back the memory of the pairs that are gone, where that is worth it.
+    pub fn compact(&mut self, roster: &Roster) {
+        const SHORT: usize = 64;
+        for (owner, list) in self
+            .lists
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, list)| list.capacity() > SHORT)
+        {
+            list.retain(|candidate| candidate.is_live(roster));
+            list.shrink_to_fit();
+            self.fronts.set(owner, list.peek().map(|best| best.rank));
+        }
+    }
+
     /// Its memory. This takes time in the number of candidates.
     pub fn bytes(&self) -> f64 {
         let vector = |candidate: &Candidate| match &candidate.stage {
-            Stage::Rough(top) | Stage::Exact(top) => {
+            Stage::Rough(top) | Stage::Exact(Some(top)) => {
                 size_of::<Eigenpair>() + size_of_val(&top.vector[..])
             }
             _ => 0,
@@ -152,10 +175,7 @@ impl Queue {
         roster: &Roster,
         is_wanted: impl Fn(Rank) -> bool,
     ) -> Option<(usize, Candidate)> {
-        let is_live = |candidate: &Candidate| {
-            matches!(candidate.stage, Stage::Unlisted(_) | Stage::Reserved)
-                || roster.holds(candidate.rank.pair)
-        };
+        let is_live = |candidate: &Candidate| candidate.is_live(roster);
         loop {
             let (owner, _) = self.fronts.best().filter(|&(_, front)| is_wanted(front))?;
             let list = &mut self.lists[owner];

@@ -3,8 +3,9 @@
 use super::canvass::Canvass;
 use super::cluster::Workspace;
 use super::crew::Crew;
-use super::finalists::Finalists;
+use super::finalists::{FEW_TIES, Finalists};
 use super::forest::Forest;
+use super::memory::Audit;
 use super::overlaps::{Overlaps, SHARED_ROWS};
 use super::pace::Pace;
 use super::queue::{Candidate, Queue, Rank, Stage};
@@ -26,8 +27,8 @@ const COSTLY_WIDTH: usize = 12;
 const LOOKAHEAD: usize = 8;
 /// The pairs per leaf in the race for one merge, from which a design may be balanced.
 const MANY_TIES: usize = 4;
-/// A pair under its exact loss, with a short eigenvector.
-const BYTES_PER_FINALIST: f64 = 400.0;
+/// The pairs from which a batch takes on no more. Among ties it could hold them all.
+const MOST_AT_ONCE: usize = 4096;
 
 /// Where merging ends.
 #[derive(Debug, Clone, Copy)]
@@ -59,8 +60,7 @@ pub(super) fn run<'g>(
         canvass: Canvass::new(gram),
         history: Vec::new(),
         whole: None,
-        audited: 0.0,
-        unaudited: 0,
+        audit: Audit::default(),
         gram,
         control,
     };
@@ -85,6 +85,9 @@ pub(super) fn run<'g>(
     Ok(merges)
 }
 
+/// The pair to merge next, perhaps with the eigenpair of its union.
+type Winner = (Rank, Option<Box<Eigenpair>>);
+
 /// A candidate out of the queue, with its owner.
 type Taken = (usize, Candidate);
 
@@ -101,13 +104,11 @@ struct Search<'g> {
     history: Vec<f64>,
     /// The homogeneity of all variables together, once many ties have made it worth knowing.
     whole: Option<f64>,
-    /// The bytes of the candidates when last counted, and the candidates tightened since.
-    audited: f64,
-    unaudited: usize,
+    audit: Audit,
 }
 
 impl Search<'_> {
-    fn next_winner(&mut self) -> Result<(Rank, Eigenpair)> {
+    fn next_winner(&mut self) -> Result<Winner> {
         loop {
             if let Some(winner) = self.lowest_pair_if_tied()? {
                 return Ok(winner);
@@ -122,7 +123,10 @@ impl Search<'_> {
         }
     }
 
-    fn merge(&mut self, rank: Rank, top: Eigenpair) -> Result<()> {
+    fn merge(&mut self, rank: Rank, top: Option<Box<Eigenpair>>) -> Result<()> {
+        let top = self
+            .forest
+            .top(rank.pair, top, &mut self.crew.own_workspace())?;
         let (low, high) = rank.pair.slots();
         if self.forest.roster.alive().len() >= SHARED_ROWS {
             self.crew.stand_by();
@@ -155,7 +159,7 @@ impl Search<'_> {
 
     /// The pair of the lowest leaves wins every tie. So if no bound is clearly below its
     /// loss, no other pair needs a look. In an orthogonal design that holds throughout.
-    fn lowest_pair_if_tied(&mut self) -> Result<Option<(Rank, Eigenpair)>> {
+    fn lowest_pair_if_tied(&mut self) -> Result<Option<Winner>> {
         let finalist = self.finalists.least(&self.forest.roster);
         let least = finalist
             .map_or(f64::INFINITY, |rank| rank.loss)
@@ -171,7 +175,7 @@ impl Search<'_> {
 
     /// Among the indicators of a balanced factor, every union is as homogeneous as the whole.
     /// All pairs of the least homogeneous clusters then tie, and only the first needs a look.
-    fn first_pair_at_floor(&mut self) -> Result<Option<(Rank, Eigenpair)>> {
+    fn first_pair_at_floor(&mut self) -> Result<Option<Winner>> {
         match self
             .whole
             .and_then(|whole| self.forest.first_near_floor(whole))
@@ -184,14 +188,10 @@ impl Search<'_> {
         }
     }
 
-    fn exact_if_below(
-        &mut self,
-        mut candidate: Candidate,
-        ceiling: f64,
-    ) -> Result<Option<(Rank, Eigenpair)>> {
+    fn exact_if_below(&mut self, mut candidate: Candidate, ceiling: f64) -> Result<Option<Winner>> {
         while candidate.rank.loss <= ceiling {
             if let Stage::Exact(top) = candidate.stage {
-                return Ok(Some((candidate.rank, *top)));
+                return Ok(Some((candidate.rank, top)));
             }
             candidate = self.forest.tighten(
                 &candidate,
@@ -205,7 +205,7 @@ impl Search<'_> {
 
     /// Tightens candidates until none can beat, or tie with, the least exact loss.
     /// Gives up, once, when so many tie that the whole's homogeneity could help.
-    fn find_best(&mut self) -> Result<Option<(Rank, Eigenpair)>> {
+    fn find_best(&mut self) -> Result<Option<Winner>> {
         let tolerance = self.forest.losses.tolerance;
         let mut batch: Vec<Taken> = Vec::new();
         let mut taken = 0;
@@ -222,8 +222,10 @@ impl Search<'_> {
                 Some(least) if least.loss == 0.0 => rank < least,
                 Some(least) => rank.loss <= least.loss + tolerance,
             };
-            let is_due =
-                |rank: Rank| could_win(rank) && (batch.is_empty() || rank.loss < self.pace.level);
+            let has_room = batch.len() < MOST_AT_ONCE;
+            let is_due = |rank: Rank| {
+                has_room && could_win(rank) && (batch.is_empty() || rank.loss < self.pace.level)
+            };
             match self.queue.pop_if(&self.forest.roster, is_due) {
                 Some((owner, candidate)) => match candidate.stage {
                     Stage::Exact(top) => self.finalists.insert(candidate.rank, top),
@@ -267,10 +269,10 @@ impl Search<'_> {
                 _ => found.passed.push(candidate),
             }
         }
-        self.unaudited += found.behind.len() + found.passed.len();
+        let count = found.behind.len() + found.passed.len();
         self.queue.extend(owner, found.passed);
         self.queue.set_reserve(owner, Reserve::new(&found.behind));
-        self.audit_memory().map(|()| Vec::new())
+        self.audit_memory(count).map(|()| Vec::new())
     }
 
     /// Empties `batch` into the queue, with better bounds.
@@ -290,17 +292,21 @@ impl Search<'_> {
                 self.pace.note_gain(after.rank.loss - before);
             }
         }
-        self.unaudited += batch.len();
+        let count = batch.len();
         self.put_back(batch.drain(..));
-        self.audit_memory()
+        self.audit_memory(count)
     }
 
     /// Takes each candidate a stage further. `is_canvassed` says that they have just been.
     fn work_on(&mut self, batch: &mut [Taken], is_canvassed: bool) -> Result<()> {
         let stripe = is_canvassed.then_some(&self.canvass.stripe);
         let (forest, pace, control) = (&self.forest, self.pace, self.control);
+        let are_many = batch.len() > FEW_TIES;
         let tighten = |workspace: &mut Workspace<'_>, (_, candidate): &mut Taken| {
             *candidate = forest.tighten(candidate, pace, stripe, workspace)?;
+            if let (true, Stage::Exact(top)) = (are_many, &mut candidate.stage) {
+                *top = None;
+            }
             control.check()
         };
         let width: usize = batch
@@ -322,17 +328,17 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// No estimate bounds the pairs that stay in the race, so their memory is watched.
-    fn audit_memory(&mut self) -> Result<()> {
-        if (self.unaudited * size_of::<Candidate>()) as f64 > 0.125 * self.audited + 1e5 {
-            let finalists = BYTES_PER_FINALIST * self.finalists.count() as f64;
-            (self.audited, self.unaudited) = (self.queue.bytes() + finalists, 0);
-            let table = self.forest.overlaps.bytes();
-            // They are still growing, so a refusal asks for room to spare.
-            let enough = |_| self.control.require(table + 2.0 * self.audited);
-            self.control.require(table + self.audited).or_else(enough)?;
-        }
-        Ok(())
+    fn audit_memory(&mut self, new_candidates: usize) -> Result<()> {
+        let bytes = || {
+            self.queue.compact(&self.forest.roster);
+            self.queue.bytes() + self.finalists.bytes() as f64
+        };
+        self.audit.check(
+            new_candidates,
+            bytes,
+            self.forest.overlaps.bytes(),
+            self.control,
+        )
     }
 
     /// Adds candidates whose turn is near, for other threads to work on. None shares

@@ -132,6 +132,16 @@ fn equals_the_naive_hierarchy_on_balanced_indicators() {
 }
 
 #[test]
+fn equals_the_naive_hierarchy_among_more_ties_than_keep_their_vectors() {
+    // The indicators of a factor with many categories of one row, and some of more.
+    let counts = Vec::from_iter((0..70).map(|j| f64::from(1 + j % 5 / 3 + j / 60)));
+    let total = counts.iter().sum::<f64>() + 9.0;
+    let odds = |j: usize| (counts[j] / (total - counts[j])).sqrt();
+    let entry = |i, j| if i == j { 1.0 } else { -odds(i) * odds(j) };
+    assert_covariances_equal_naive(Matrix::from_fn(70, 70, entry).unwrap(), "indicators");
+}
+
+#[test]
 fn rounds_give_the_tree_of_the_whole_table() {
     let control = Control::default();
     for (seed, kind) in (0..).zip(KINDS) {

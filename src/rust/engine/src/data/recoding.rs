@@ -2,11 +2,9 @@
 
 use std::borrow::Cow;
 
-use pulp::Arch;
-
 use super::table::level;
 use super::{Column, Table};
-use crate::linalg::kernels::{range, weighted_sums};
+use crate::linalg::kernels::{range, vectorised, weighted_sums};
 use crate::linalg::{Matrix, Row, exact_scale};
 use crate::parallel;
 use crate::{Control, Error, Result};
@@ -408,7 +406,7 @@ pub(super) fn write_strip(
     });
     let standardisers = sources.each_ref().map(|(_, standardiser)| *standardiser);
     let [a, b, c, d] = sources.each_ref().map(|(values, _)| &values[..]);
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         move || {
             let len = strip.len();

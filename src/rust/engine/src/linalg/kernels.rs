@@ -29,6 +29,22 @@ macro_rules! kernel {
     };
 }
 
+/// Runs `body` with the best instructions. It must be marked `#[inline(always)]`. Given to pulp as
+/// it is, a closure would be called through a shim that has none of them.
+#[inline(always)]
+pub fn vectorised<T>(body: impl FnMut() -> T) -> T {
+    struct Body<F>(F);
+    impl<T, F: FnMut() -> T> WithSimd for Body<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(mut self, _: S) -> T {
+            self.0()
+        }
+    }
+    Arch::new().dispatch(Body(body))
+}
+
 kernel! {
     /// The inner product over the length of `x`.
     pub fn dot<'a>(simd, x: &'a [f64], y: &'a [f64]) -> f64 {

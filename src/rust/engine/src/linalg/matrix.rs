@@ -6,6 +6,8 @@ use rayon::prelude::*;
 
 use crate::{Error, Result};
 
+const TILE: usize = 32;
+
 /// A vector of zeros, or [`Error::Memory`] where `vec!` would abort the process.
 pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::Memory {
@@ -139,18 +141,53 @@ impl Matrix {
 
     /// Copies the upper triangle of a square matrix onto the lower.
     pub fn mirror_upper(&mut self) {
-        // Both sides of a tile this size stay in the first-level cache.
-        const TILE: usize = 32;
-        let size = self.rows;
-        for left in (0..size).step_by(TILE) {
-            for top in (left..size).step_by(TILE) {
-                for j in left..size.min(left + TILE) {
-                    for i in top.max(j + 1)..size.min(top + TILE) {
-                        self[(i, j)] = self[(j, i)];
-                    }
-                }
-            }
+        mirror(self.view_mut());
+    }
+}
+
+/// By halves, down to tiles that stay in the first-level cache.
+fn mirror(mut square: MatMut<'_, f64>) {
+    let size = square.nrows();
+    if size <= TILE {
+        for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            square[(i, j)] = square[(j, i)];
         }
+        return;
+    }
+    let (first, upper, lower, second) = square.split_at_mut(size / 2, size / 2);
+    let corners = || both(size, || mirror(first), || mirror(second));
+    both(size, corners, || transpose(lower, upper.as_ref()));
+}
+
+fn transpose(mut target: MatMut<'_, f64>, source: MatRef<'_, f64>) {
+    let (rows, cols) = target.shape();
+    if cols > TILE {
+        let (targets, sources) = (
+            target.split_at_col_mut(cols / 2),
+            source.split_at_row(cols / 2),
+        );
+        return both(
+            cols,
+            || transpose(targets.0, sources.0),
+            || transpose(targets.1, sources.1),
+        );
+    }
+    for top in (0..rows).step_by(TILE) {
+        let height = TILE.min(rows - top);
+        target
+            .as_mut()
+            .subrows_mut(top, height)
+            .copy_from(source.subcols(top, height).transpose());
+    }
+}
+
+/// On two threads, if the side of the work has this `size`.
+fn both(size: usize, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
+    if size >= 8 * TILE {
+        rayon::join(first, second);
+    } else {
+        first();
+        second();
     }
 }
 

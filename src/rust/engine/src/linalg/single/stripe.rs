@@ -42,7 +42,12 @@ impl Stripe {
             1,
             &|row, tiles| {
                 let chosen = &rows[SIDE * row..rows.len().min(SIDE * row + SIDE)];
-                gather(tiles.as_flattened_mut(), matrix, 0..matrix.rows(), chosen);
+                gather(
+                    tiles.as_flattened_mut(),
+                    matrix,
+                    (0..matrix.rows()).enumerate(),
+                    chosen,
+                );
             },
         )
     }

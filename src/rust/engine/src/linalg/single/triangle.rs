@@ -6,6 +6,7 @@ use super::{Lanes, ROUNDING, SIDE, Stripe, Strips, Tile, plus_product};
 use crate::Result;
 use crate::linalg::matrix::grow;
 use crate::linalg::{Matrix, Symmetric};
+use crate::order::sort_by;
 
 /// The lower triangle of a symmetric matrix, in rows of tiles. Those on the diagonal are whole, and
 /// zeros pad the last ones.
@@ -115,11 +116,18 @@ impl Triangle {
         second: &[usize],
         norm: f64,
     ) {
-        let width = first.len().div_ceil(SIDE);
+        let (width, mut rows) = (
+            first.len().div_ceil(SIDE),
+            Vec::from_iter(first.iter().copied().enumerate()),
+        );
+        // Rows that lie close together come from memory sooner in their order.
+        if second.len() > 4 * SIDE && 4 * SIDE * first.len() > matrix.rows() {
+            sort_by(&mut rows, |&(_, row)| row as f64);
+        }
         for (row, chosen) in (width..).zip(second.chunks(SIDE)) {
             let targets = self.tiles[row_start(row)..][..width].as_flattened_mut();
             targets[first.len()..].fill(Lanes::default());
-            gather(targets, matrix, first.iter().copied(), chosen);
+            gather(targets, matrix, rows.iter().copied(), chosen);
         }
         self.count_between(norm, 1);
     }
@@ -160,11 +168,11 @@ pub(super) fn add_products(tiles: &mut [Tile], strip: &[Lanes], others: &Strips)
     Arch::new().dispatch(Products(tiles, strip, others));
 }
 
-/// `targets = M[rows, chosen]'`, for up to [`SIDE`] chosen columns.
+/// Copies `rows` of up to [`SIDE`] `chosen` columns, each to its place among the `targets`.
 pub(super) fn gather(
     targets: &mut [Lanes],
     matrix: &Matrix,
-    rows: impl Iterator<Item = usize>,
+    rows: impl Iterator<Item = (usize, usize)>,
     chosen: &[usize],
 ) {
     // The first column stands in for the padding, times zero, so that the loop has no branch.
@@ -180,12 +188,12 @@ pub(super) fn gather(
             for column in &mut columns {
                 *column = &column[..len];
             }
-            for (target, row) in targets.iter_mut().zip(rows) {
+            for (place, row) in rows {
                 let mut lanes = [0.0; SIDE];
                 for r in 0..SIDE {
                     lanes[r] = columns[r][row] as f32 * kept[r];
                 }
-                *target = Lanes(lanes);
+                targets[place] = Lanes(lanes);
             }
         },
     );

@@ -93,9 +93,8 @@ impl Losses {
     /// is at most that of the 4 × 4 matrix of the norms of these blocks.
     pub fn tight(&self, a: Spectrum, b: Spectrum, coupling: Coupling, overlap: f64) -> f64 {
         const MOST_STEPS: usize = 24;
-        let mut norms = self.norms(a, b, coupling, overlap);
-        (0..MOST_STEPS).find(|_| !norms.lower());
-        self.bound(a.value + b.value, norms.ceiling)
+        let [most] = tops_of(&[self.norms(a, b, coupling, overlap)], MOST_STEPS);
+        self.bound(a.value + b.value, most)
     }
 
     /// The matrix of [`Self::tight`].
@@ -109,51 +108,62 @@ impl Losses {
         if self.semidefinite {
             rests = rests.min(a.rest * b.rest);
         }
-        let squares = [tops + error, rest_of_b, rest_of_a, rests];
-        Norms::new([a.top, a.rest], [b.top, b.rest], squares)
+        [
+            a.top,
+            a.rest,
+            b.top,
+            b.rest,
+            tops + error,
+            rest_of_b,
+            rest_of_a,
+            rests,
+        ]
     }
 }
 
-/// The matrix `[[diag(a), K], [K', diag(b)]]`, for a 2 × 2 matrix `K ≥ 0`.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Norms {
-    a: [f64; 2],
-    b: [f64; 2],
-    /// Of the entries of `K`, row by row, and of its determinant.
-    squares: [f64; 4],
-    determinant: f64,
-    /// No eigenvalue is above this.
-    pub ceiling: f64,
-}
+/// The matrix `[[diag(a), K], [K', diag(b)]]`, for a 2 × 2 matrix `K ≥ 0`: the two diagonals, and
+/// the squares of the entries of `K`, row by row.
+pub(super) type Norms = [f64; 8];
 
-impl Norms {
-    #[inline]
-    fn new(a: [f64; 2], b: [f64; 2], squares: [f64; 4]) -> Self {
-        let [k00, k01, k10, k11] = squares;
-        Self {
-            determinant: ((k00 * k11).sqrt() - (k01 * k10).sqrt()).powi(2),
-            ceiling: top_of_two(a[0].max(a[1]), b[0].max(b[1]), k00 + k01 + k10 + k11),
-            a,
-            b,
-            squares,
+/// Upper bounds on the top eigenvalues of `N` matrices. They are taken side by side, since the
+/// steps on one wait for each other.
+///
+/// Newton's method on the characteristic polynomial falls to its largest root from above, so it may
+/// stop at any step.
+#[inline(always)]
+pub(super) fn tops_of<const N: usize>(all: &[Norms; N], most_steps: usize) -> [f64; N] {
+    let mut entries = [[0.0; N]; 8];
+    for (i, norms) in all.iter().enumerate() {
+        (0..8).for_each(|entry| entries[entry][i] = norms[entry]);
+    }
+    let [a0, a1, b0, b1, k00, k01, k10, k11] = &entries;
+    let (mut tops, mut determinants) = ([0.0; N], [0.0; N]);
+    for i in 0..N {
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        determinants[i] = ((k00[i] * k11[i]).sqrt() - (k01[i] * k10[i]).sqrt()).powi(2);
+        tops[i] = top_of_two(
+            larger(a0[i], a1[i]),
+            larger(b0[i], b1[i]),
+            k00[i] + k01[i] + k10[i] + k11[i],
+        );
+    }
+    for _ in 0..most_steps {
+        let before = tops;
+        for i in 0..N {
+            let (x, k00, k01, k10, k11) = (tops[i], k00[i], k01[i], k10[i], k11[i]);
+            let (a0, a1, b0, b1) = (x - a0[i], x - a1[i], x - b0[i], x - b1[i]);
+            let added = a0 * a1 * b0 * b1 + determinants[i];
+            let value = added - (a1 * (k00 * b1 + k01 * b0) + a0 * (k10 * b1 + k11 * b0));
+            let slope = (a0 + a1) * b0 * b1 + a0 * a1 * (b0 + b1)
+                - (k00 * (a1 + b1) + k01 * (a1 + b0) + k10 * (a0 + b1) + k11 * (a0 + b0));
+            // Nearer than this, rounding could carry a step past the root.
+            let is_far = (value > 1e-10 * added) & (slope > 0.0);
+            let lower = x - (1.0 - 1e-5) * value / slope;
+            tops[i] = if is_far { lower } else { x };
+        }
+        if N == 1 && tops == before {
+            break;
         }
     }
-
-    /// Lowers the ceiling, unless it is close to exact. Newton's method on the characteristic
-    /// polynomial falls to its largest root from above, so it may stop at any step.
-    #[inline]
-    pub fn lower(&mut self) -> bool {
-        let ([k00, k01, k10, k11], x) = (self.squares, self.ceiling);
-        let (a0, a1, b0, b1) = (x - self.a[0], x - self.a[1], x - self.b[0], x - self.b[1]);
-        let added = a0 * a1 * b0 * b1 + self.determinant;
-        let value = added - (a1 * (k00 * b1 + k01 * b0) + a0 * (k10 * b1 + k11 * b0));
-        let slope = (a0 + a1) * b0 * b1 + a0 * a1 * (b0 + b1)
-            - (k00 * (a1 + b1) + k01 * (a1 + b0) + k10 * (a0 + b1) + k11 * (a0 + b0));
-        // Nearer than this, rounding could carry a step past the root.
-        let is_far = value > 1e-10 * added && slope > 0.0;
-        if is_far {
-            self.ceiling -= (1.0 - 1e-5) * value / slope;
-        }
-        is_far
-    }
+    tops
 }

@@ -3,17 +3,20 @@
 //! On noise the cheap bounds rule out few of them. One by one, most of the time would go to
 //! fetching scattered cross-products, and to the queue.
 
-use super::bounds::{Coupling, Norms};
+use super::bounds::{Coupling, Norms, tops_of};
 use super::forest::Forest;
 use super::pace::Pace;
 use super::proof::few_rows;
 use super::queue::{Candidate, Rank, Stage};
 use crate::Result;
 use crate::data::Gram;
+use crate::linalg::kernels::vectorised;
 use crate::linalg::{Stripe, Strips};
 
 /// Newton's steps on each bound. More would seldom spare a pair any work.
 const STEPS: usize = 5;
+/// The bounds that take their steps together.
+const ABREAST: usize = 16;
 /// A wider cluster has few partners, whose entries lie close enough together.
 const MOST_COLUMNS: usize = 320;
 
@@ -46,19 +49,24 @@ impl<'g> Canvass<'g> {
         }
     }
 
-    /// Whether that is quicker than to take the `due` pairs of `owner` one by one.
-    pub fn pays(&self, forest: &Forest<'_>, owner: usize, due: &[Candidate], pace: Pace) -> bool {
-        let (own, gram) = (&forest.clusters[owner], self.gram);
-        let widths = due
-            .iter()
-            .map(|candidate| forest.width(candidate.rank.pair));
-        let served = widths.filter(|&width| width > 2 && few_rows(gram, width).is_none());
-        // A stripe of wide data has to be computed, and not only copied.
-        let most_per_due = if gram.products().is_none() { 4 } else { 12 };
-        (1..=MOST_COLUMNS).contains(&own.vector().len())
-            && pace.is_brisk(2.0 * own.spectrum.value)
-            && most_per_due * served.map(|width| width - own.width()).sum::<usize>()
-                >= gram.layout().columns()
+    /// From how many due pairs of `owner` on that is quicker than to take them one by one.
+    pub fn pays_from(&self, forest: &Forest<'_>, owner: usize, pace: Pace) -> usize {
+        let (own, gram, clusters) = (
+            &forest.clusters[owner],
+            self.gram,
+            forest.roster.alive().len(),
+        );
+        let usual_union = own.width() + gram.layout().columns() / clusters;
+        let is_suited = (1..=MOST_COLUMNS).contains(&own.vector().len())
+            && usual_union > 2
+            && few_rows(gram, usual_union).is_none()
+            && pace.is_brisk(2.0 * own.spectrum.value);
+        match gram.products() {
+            _ if !is_suited => usize::MAX,
+            Some(_) => clusters.div_ceil(20),
+            // The stripe has to be computed, and not only copied.
+            None => clusters.div_ceil(4),
+        }
     }
 
     /// Bounds the pairs of `owner` whose cheap bounds do not rank before `first`.
@@ -93,7 +101,7 @@ impl<'g> Canvass<'g> {
             vectors.push((other.columns(), other.vector()));
         }
         let images = self.stripe.images(own.vector(), &vectors);
-        let mut all_norms: Vec<Norms> = Vec::with_capacity(pairs.len());
+        let mut all_norms: Vec<Norms> = Vec::with_capacity(pairs.len() + ABREAST);
         for (&(_, other, overlap, _), images) in pairs.iter().zip(images) {
             let norm = own.norm_of_terms(other, self.gram, overlap);
             let error = self.stripe.most_error(other.width(), norm);
@@ -105,14 +113,11 @@ impl<'g> Canvass<'g> {
             };
             all_norms.push(losses.norms(own.spectrum, other.spectrum, coupling, overlap));
         }
-        // Step by step for all, since the steps of one pair would wait for each other.
-        for _ in 0..STEPS {
-            all_norms.iter_mut().for_each(|norms| _ = norms.lower());
-        }
+        let tops = tops_of_all(all_norms);
         found.behind.reserve(pairs.len());
-        for ((elder, other, _, cheap), norms) in pairs.into_iter().zip(all_norms) {
+        for ((elder, other, _, cheap), top) in pairs.into_iter().zip(tops) {
             let apart = own.spectrum.value + other.spectrum.value;
-            let loss = losses.bound(apart, norms.ceiling).max(cheap.loss);
+            let loss = losses.bound(apart, top).max(cheap.loss);
             if loss >= pace.wanted_of(cheap.loss) {
                 found.behind.push((loss, elder));
             } else {
@@ -135,6 +140,24 @@ impl<'g> Canvass<'g> {
         };
         self.stripe.multiply(&*own.rounded_columns(z)?, all)
     }
+}
+
+/// [`tops_of`] any number of matrices, and perhaps some more.
+fn tops_of_all(mut all: Vec<Norms>) -> Vec<f64> {
+    all.resize(all.len().next_multiple_of(ABREAST), Norms::default());
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut tops = Vec::with_capacity(all.len());
+            for some in all
+                .chunks_exact(ABREAST)
+                .filter_map(<[Norms]>::first_chunk::<ABREAST>)
+            {
+                tops.extend(tops_of(some, STEPS));
+            }
+            tops
+        },
+    )
 }
 
 #[cfg(test)]

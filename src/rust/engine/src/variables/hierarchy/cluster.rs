@@ -355,6 +355,8 @@ impl<'g> Workspace<'g> {
     ) -> Result<f64> {
         // Below this share of the top, a sharper bound prunes no more pairs.
         const LOOSE: f64 = 0.25;
+        // From this width on, so many large eigenvalues leave the tight bound useless.
+        const FLAT_WIDTH: usize = 24;
         const RESIDUAL: f64 = 1e-7;
         const MARGIN: f64 = 1e-3;
         if cluster.width() == 1 {
@@ -364,7 +366,10 @@ impl<'g> Workspace<'g> {
         if self.gram.is_semidefinite() {
             most = most.min((cluster.trace - top.value).max(0.0));
         }
-        if sharpens && most > LOOSE * top.value && cluster.width() > 2 {
+        let is_flat = cluster.width() >= FLAT_WIDTH
+            && 20.0 * (cluster.squares - top.value.powi(2))
+                > cluster.width() as f64 * top.value.powi(2);
+        if sharpens && !is_flat && most > LOOSE * top.value && cluster.width() > 2 {
             let gram = self.gram;
             let second = self.lanczos.top(
                 top.vector.len(),

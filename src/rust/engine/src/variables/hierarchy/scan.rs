@@ -21,28 +21,51 @@ pub(super) struct Scan<'a> {
 impl Scan<'_> {
     /// The best few pairs, and a marker for the rest.
     pub fn first_list(&self) -> Vec<Candidate> {
-        let (found, limit) = self.search(FIRST_LIST, f64::NEG_INFINITY, None);
+        let sieve = self.sieve(f64::NEG_INFINITY);
+        let (found, limit) = self.search(&sieve, FIRST_LIST, f64::NEG_INFINITY, None);
         with_marker(found, FIRST_LIST, limit)
     }
 
     /// Of the pairs that a marker stands for: those whose bounds are below `due`, and the next
-    /// few with a marker for the rest.
-    pub fn next_lists(&self, (first, before): (Rank, u32), due: f64) -> [Vec<Candidate>; 2] {
+    /// few with a marker for the rest. `None` if about `too_many` or more are due.
+    pub fn next_lists(
+        &self,
+        (first, before): (Rank, u32),
+        due: f64,
+        too_many: usize,
+    ) -> Option<[Vec<Candidate>; 2]> {
+        let floor = first.loss.max(due);
+        let sieve = self.sieve(floor);
+        if too_many <= self.partners.len()
+            && first.loss < due
+            && sieve.count_between(first.loss, due) >= too_many
+        {
+            return None;
+        }
         let count = (2 * before).min(self.partners.len() as u32).max(1);
-        let (mut urgent, limit) = self.search(count, first.loss.max(due), Some(first));
+        let (mut urgent, limit) = self.search(&sieve, count, floor, Some(first));
         let mut end = 0;
         for position in 0..urgent.len() {
             urgent.swap(end, position);
             end += usize::from(urgent[end].rank.loss < due);
         }
         let next = urgent.split_off(end);
-        [urgent, with_marker(next, count, limit)]
+        Some([urgent, with_marker(next, count, limit)])
+    }
+
+    fn sieve(&self, floor: f64) -> Sieve {
+        Sieve::new(self.value, self.partners, self.overlaps, floor)
     }
 
     /// The pairs from the rank `first` on and below a limit, and that limit. About `count` of them
     /// are above `floor`.
-    fn search(&self, count: u32, floor: f64, first: Option<Rank>) -> (Vec<Candidate>, f64) {
-        let sieve = Sieve::new(self.value, self.partners, self.overlaps, floor);
+    fn search(
+        &self,
+        sieve: &Sieve,
+        count: u32,
+        floor: f64,
+        first: Option<Rank>,
+    ) -> (Vec<Candidate>, f64) {
         let limit = (sieve.likely_limit(count, floor) + 1e-5 * self.value).min(f64::MAX);
         let mut found = Vec::with_capacity(self.partners.len().min(2 * count as usize));
         sieve.for_each_below(limit, |position| {
@@ -104,7 +127,9 @@ mod tests {
                 return (ranks, lists);
             };
             assert!(ranks.iter().all(|&rank| rank < marker.0));
-            let [mut urgent, next] = scan.next_lists(marker, marker.0.loss + lead);
+            let [mut urgent, next] = scan
+                .next_lists(marker, marker.0.loss + lead, usize::MAX)
+                .unwrap();
             urgent.extend(next);
             list = urgent;
         }

@@ -252,10 +252,14 @@ impl Search<'_> {
 
     /// Replaces a marker in the queue. Returns the pairs that are due, which skip the queue.
     fn list_more(&mut self, owner: usize, marker: (Rank, u32)) -> Result<Vec<Candidate>> {
-        let [urgent, next] = self
+        let (due, too_many) = (
+            self.pace.horizon(),
+            self.canvass.pays_from(&self.forest, owner, self.pace),
+        );
+        let lists = self
             .forest
-            .scan(owner, |scan| scan.next_lists(marker, self.pace.horizon()))?;
-        if !self.canvass.pays(&self.forest, owner, &urgent, self.pace) {
+            .scan(owner, |scan| scan.next_lists(marker, due, too_many))?;
+        if let Some([urgent, next]) = lists {
             self.queue.extend(owner, next);
             return Ok(urgent);
         }

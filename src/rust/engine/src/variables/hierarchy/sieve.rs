@@ -48,6 +48,19 @@ impl Sieve {
         floor + (limit - floor) * f64::from(count) / f64::from(wanted)
     }
 
+    /// About how many bounds are from `floor` up to `limit`.
+    pub fn count_between(&self, floor: f64, limit: f64) -> usize {
+        // These bounds can be below zero, where the exact ones stop.
+        let least = if floor > 0.0 {
+            (1.0 - 1e-5) * floor as f32
+        } else {
+            f32::NEG_INFINITY
+        };
+        let within = least..limit as f32;
+        let count = |bound: &f32| u32::from((within.start <= *bound) & (*bound < within.end));
+        self.bounds.as_flattened().iter().map(count).sum::<u32>() as usize
+    }
+
     /// Visits the position of each partner whose bound may be below `limit`.
     #[inline]
     pub fn for_each_below(&self, limit: f64, mut visit: impl FnMut(usize)) {

@@ -3,12 +3,13 @@
 # Whether the calling function got a formula. With `data =` by name, it lands in
 # the first argument that is free.
 has_formula <- function(env = parent.frame()) {
-  names <- names(formals(sys.function(sys.parent())))
-  is_formula <- function(name) {
-    !eval(call("missing", as.name(name)), env) &&
-      inherits(env[[name]], "formula")
+  for (name in names(formals(sys.function(sys.parent())))) {
+    is_given <- !eval(call("missing", as.name(name)), env)
+    if (is_given && inherits(env[[name]], "formula")) {
+      return(TRUE)
+    }
   }
-  !is.null(Find(is_formula, names))
+  FALSE
 }
 
 # Calls the calling function again, with the formula's columns as its table and,

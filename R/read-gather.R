@@ -13,9 +13,9 @@ gather_columns <- function(X.quanti, X.quali = NULL,
   }
   columns <- own_columns(c(parts[[1]]$columns, parts[[2]]$columns))
   names(columns) <- repair_names(names(columns), length(columns))
-  given <- parts[counts > 0]
-  rows <- if (any(counts > 0)) given[[1]]$rows else 0L
-  row_names <- Find(Negate(is.null), lapply(given, `[[`, "row_names"))
+  parts[counts == 0] <- list(NULL)
+  rows <- parts[[1]]$rows %||% parts[[2]]$rows %||% 0L
+  row_names <- parts[[1]]$row_names %||% parts[[2]]$row_names
   first_role <- if (counts[2] > 0) "numeric" else "any"
   list(
     columns = columns,

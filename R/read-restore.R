@@ -4,6 +4,9 @@
 # not bring it back, the column itself.
 keep_types <- function(given, read) {
   given <- given[names(read)]
+  if (identical(given, read)) {
+    return(NULL)
+  }
   changed <- is_bare(given, integer())
   types <- replace(given, changed, list(integer()))
   others <- which(!is_bare_number(given) | are_factors(read))

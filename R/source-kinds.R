@@ -44,7 +44,8 @@ source_kinds <- list(
 # Any kind may have the share of its cells that are `gaps`, and the fields of
 # `size_rows()`.
 new_source <- function(kind, ..., sizes = NULL) {
-  Filter(Negate(is.null), c(list(kind = kind, ...), sizes))
+  fields <- c(list(kind = kind, ...), sizes)
+  fields[!vapply(fields, is.null, NA)]
 }
 
 source_of <- function(rec) attr(rec, "source")

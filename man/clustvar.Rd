@@ -30,9 +30,10 @@ is chosen.}
 row of weight zero is only scored.}
 
 \item{nstart}{The number of random starts. By default it falls from 60 on
-small tables to 1 on those of thousands of variables, and only the cut is
-refined for more than 50 clusters, or if among over 300 variables that adds
-less than a twentieth to its cohesion.}
+small tables to none on those of over 300 variables. Only the cut is
+refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
+variables or 13 among 10,000, if that adds less than a twentieth to its
+cohesion.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}

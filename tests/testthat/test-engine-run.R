@@ -86,6 +86,20 @@ test_that("no call leaves a thread behind", {
   expect_identical(output, "0")
 })
 
+# After a small call, R's thread is a pool of its own and would hide this.
+test_that("nor does a first call on a large summary", {
+  skip_unless_linux()
+  path <- withr::local_tempfile()
+  saveRDS(var_moments(noise(10, 300)), path)
+  output <- run_script(bquote({
+    .(define_threads)
+    idle <- threads()
+    tree <- hclustvar(readRDS(.(path)))
+    cat(threads() - idle, fill = TRUE)
+  }))
+  expect_identical(output, "0")
+})
+
 test_that("the glue survives `gctorture()`", {
   skip_unless_linux()
   calls <- quote({

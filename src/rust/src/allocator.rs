@@ -16,7 +16,7 @@ fn mapped_size(layout: Layout) -> Option<usize> {
     let size = layout.size();
     // A last huge page is worth having if the block fills half of it.
     let whole_pages = (size + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
-    (size >= 3 * HUGE_PAGE / 4 && layout.align() <= HUGE_PAGE)
+    (size >= 3 * HUGE_PAGE / 4 && layout.align() <= 4096)
         .then(|| whole_pages.max(size.next_multiple_of(SMALL_PAGE)))
 }
 
@@ -62,8 +62,18 @@ unsafe impl GlobalAlloc for Mapping {
         // SAFETY: the caller promises that `size` makes a layout, and owns `block`.
         unsafe {
             let wanted = Layout::from_size_align_unchecked(size, layout.align());
-            if mapped_size(layout).or(mapped_size(wanted)).is_none() {
-                return System.realloc(block, layout, size);
+            match (mapped_size(layout), mapped_size(wanted)) {
+                (None, None) => return System.realloc(block, layout, size),
+                // The pages move without a copy, so that they never exist twice.
+                (Some(old), Some(new)) => {
+                    let moved = libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE);
+                    return if moved == libc::MAP_FAILED {
+                        null_mut()
+                    } else {
+                        moved.cast()
+                    };
+                }
+                _ => {}
             }
             let moved = self.alloc(wanted);
             if !moved.is_null() {

@@ -89,8 +89,9 @@ fn engine_merge_moments(parts: Robj, is_numeric: Robj, settings: List) -> List {
 
 #[extendr]
 fn engine_standardise(moments: Robj, is_numeric: Robj, settings: List) -> List {
-    respond(&settings, |_| {
-        let result = read(&moments)?.standardise(&flags(&is_numeric)?)?;
+    respond(&settings, |session| {
+        let (moments, is_numeric) = (read(&moments)?, flags(&is_numeric)?);
+        let result = session.run(|_| moments.standardise(&is_numeric))?;
         Ok(list!(
             products = output::matrix(&result.products),
             means = output::numbers(&result.means),

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::{Error, Result};
 
+/// Two tiles with this side stay in the first-level cache.
 const TILE: usize = 32;
 
 /// A vector of zeros, or [`Error::Memory`] where `vec!` would abort the process.
@@ -145,7 +146,7 @@ impl Matrix {
     }
 }
 
-/// By halves, down to tiles that stay in the first-level cache.
+/// By halves, down to tiles.
 fn mirror(mut square: MatMut<'_, f64>) {
     let size = square.nrows();
     if size <= TILE {
@@ -204,5 +205,20 @@ impl IndexMut<(usize, usize)> for Matrix {
     #[inline]
     fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut f64 {
         &mut self.values[j * self.rows + i]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mirrors_at_every_edge_of_a_tile() {
+        for size in [1, 2, 32, 33, 65, 67, 300] {
+            let mut matrix = Matrix::from_fn(size, size, |i, j| (i + 1000 * j) as f64).unwrap();
+            matrix.mirror_upper();
+            let upper = |i: usize, j: usize| (i.min(j) + 1000 * i.max(j)) as f64;
+            assert_eq!(Ok(matrix), Matrix::from_fn(size, size, upper));
+        }
     }
 }

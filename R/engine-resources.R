@@ -72,7 +72,10 @@ default_threads <- function(cores = recently("cores", engine_available_cores)) {
 threads_for <- function(cells) {
   useful <- cells / 2^17
   most <- chosen_threads()
-  if (useful < 1) 0L else as.integer(min(most %||% default_threads(), 1 + useful))
+  if (useful < 1) {
+    return(0L)
+  }
+  as.integer(min(most %||% default_threads(), 1 + useful))
 }
 
 core_variables <- c(

@@ -187,7 +187,7 @@ test_that("on two indices it is the kernel's mean too", {
   }
 })
 
-test_that("very many rows are summed closely on four indices, or else exactly", {
+test_that("very many rows are summed closely on four indices, or exactly", {
   withr::local_seed(1)
   x <- matrix(rnorm(2e5), 4e4, dimnames = list(NULL, letters[1:5]))
   y <- x[, 1] * x[, 2] + sin(x[, 3]) + x[, 4] + rnorm(4e4)

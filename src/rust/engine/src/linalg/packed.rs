@@ -104,6 +104,12 @@ impl WithSimd for Band<'_, '_> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (x, first) = (self.x, self.first);
         for right in first..x.cols.div_ceil(WIDTH) {
+            // These have left the caches since the last rows were added.
+            for j in (WIDTH * right..x.cols).take(WIDTH) {
+                (0..self.target.nrows())
+                    .step_by(WIDTH)
+                    .for_each(|i| prefetch(&self.target[(i, j)]));
+            }
             let mut sums = [[[0.0; WIDTH]; BAND]; WIDTH];
             for left in (0..BAND.min(right + 1 - first)).step_by(GROUP) {
                 let strip = first + left;
@@ -149,3 +155,16 @@ fn multiply<S: Simd>(
     }
     sums
 }
+
+/// Asks for memory that will soon be needed.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn prefetch(entry: &f64) {
+    const SECOND_LEVEL: i32 = std::arch::x86_64::_MM_HINT_T1;
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<SECOND_LEVEL>(std::ptr::from_ref(entry).cast());
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn prefetch(_: &f64) {}

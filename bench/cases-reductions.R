@@ -43,12 +43,13 @@ list(
       at_most(5, "time over a quarter's", clustvar$seconds / quarter$seconds)
     )
   ),
-  case("a SIR response on four indices", noise(120000, 6),
-    clustvar = ours(predict(fit, x, "response"),
+  # With fewer rows, a point does not yet open as many groups as it may.
+  case("a SIR response on four indices", noise(480000, 6),
+    clustvar = ours(predict(fit, x[1:48000, ], "response"),
       before = fit <- with_indices(x, 4), slow = TRUE
     ),
-    quarter = ours(predict(fit, x, "response"),
-      before = fit <- with_indices(x <- x[1:30000, ], 4), slow = TRUE
+    quarter = ours(predict(fit, x[1:12000, ], "response"),
+      before = fit <- with_indices(x[1:120000, ], 4), slow = TRUE
     ),
     targets = list(
       at_most(5, "time over a quarter's", clustvar$seconds / quarter$seconds)

@@ -24,24 +24,24 @@ struct Extent {
 }
 
 struct Cloud {
-    /// Its part of [`Clouds::order`].
     rows: Range<usize>,
     /// The first of its two halves.
     halves: Option<usize>,
     log_weight: f64,
-    extents: Vec<Extent>,
-    /// Per output, its mean and then its covariance with each index.
-    moments: Vec<f64>,
 }
 
 pub(super) struct Clouds {
-    /// A column per row, in bandwidths.
+    /// A column per row, in bandwidths. The rows of a cloud lie together.
     places: Matrix,
+    /// With the logs of their weights.
     rows: Vec<Row>,
     outputs: usize,
-    order: Vec<usize>,
     /// The first has all the rows.
     clouds: Vec<Cloud>,
+    /// Cloud after cloud, one per index.
+    extents: Vec<Extent>,
+    /// Cloud after cloud: per output, its mean and then its covariance with each index.
+    moments: Vec<f64>,
 }
 
 /// Weighted sums of the outputs, in units of the largest weight so far, so that none underflows.
@@ -69,35 +69,45 @@ impl Clouds {
     pub fn new(places: Matrix, rows: Vec<Row>, outputs: usize, control: &Control) -> Result<Self> {
         let per_cloud = 100 + 32 * places.rows() + 8 * outputs * (places.rows() + 1);
         control.require((per_cloud * rows.len() * 4 / FEW_ROWS) as f64)?;
-        let (order, clouds) = (Vec::from_iter(0..rows.len()), Vec::new());
+        let mut order = Vec::from_iter(0..rows.len());
+        let (clouds, extents, moments) = Default::default();
         let mut all = Self {
             places,
             rows,
             outputs,
-            order,
             clouds,
+            extents,
+            moments,
         };
-        all.push(0..all.rows.len());
+        all.push(&order, 0..order.len());
         let mut next = 0;
         while let Some(cloud) = all.clouds.get(next) {
             control.check()?;
             let (rows, middle) = (cloud.rows.clone(), cloud.rows.len() / 2);
             if rows.len() > FEW_ROWS {
-                let widest = first_largest(cloud.extents.iter().map(|along| along.variance), 0.0);
+                let widest =
+                    first_largest(all.extents(next).iter().map(|along| along.variance), 0.0);
                 let place = |&row: &usize| all.places[(widest, row)];
-                all.order[rows.clone()]
+                order[rows.clone()]
                     .select_nth_unstable_by(middle, |a, b| place(a).total_cmp(&place(b)));
                 all.clouds[next].halves = Some(all.clouds.len());
-                all.push(rows.start..rows.start + middle);
-                all.push(rows.start + middle..rows.end);
+                all.push(&order, rows.start..rows.start + middle);
+                all.push(&order, rows.start + middle..rows.end);
             }
             next += 1;
         }
+        all.places = all.places.select_columns(&order)?;
+        all.rows = Vec::from_iter(
+            order
+                .iter()
+                .map(|&row| (all.rows[row].0.ln(), all.rows[row].1)),
+        );
         Ok(all)
     }
 
-    fn push(&mut self, rows: Range<usize>) {
-        let (members, indices) = (&self.order[rows.clone()], self.places.rows());
+    /// Adds the cloud of these `rows` of the `order`.
+    fn push(&mut self, order: &[usize], rows: Range<usize>) {
+        let (members, indices) = (&order[rows.clone()], self.places.rows());
         let weight: f64 = members.iter().map(|&row| self.rows[row].0).sum();
         let share = |row: usize| self.rows[row].0 / weight;
         let extent = |index: usize| {
@@ -132,13 +142,17 @@ impl Clouds {
                 *sum += share(row) * value * term;
             }
         }
+        self.extents.extend(extents);
+        self.moments.extend(moments);
         self.clouds.push(Cloud {
             rows,
             halves: None,
             log_weight: weight.ln(),
-            extents,
-            moments,
         });
+    }
+
+    fn extents(&self, cloud: usize) -> &[Extent] {
+        &self.extents[cloud * self.places.rows()..][..self.places.rows()]
     }
 
     /// The weighted mean of each output. It is exact unless it takes over `most_opened` clouds.
@@ -149,7 +163,7 @@ impl Clouds {
             outputs: vec![0.0; self.outputs],
         };
         // By how far its log weight can be below the whole's, as bits, which are in order.
-        let most = |at: usize| self.clouds[at].most_log_weight(place);
+        let most = |at: usize| self.most_log_weight(at, place);
         let whole = most(0);
         let ranked = |at: usize| (std::cmp::Reverse((whole - most(at)).max(0.0).to_bits()), at);
         let mut closed = BinaryHeap::from([ranked(0)]);
@@ -167,53 +181,58 @@ impl Clouds {
             }
         }
         for (_, at) in closed {
-            self.clouds[at].add_as_gaussian(&mut sums, place);
+            self.add_as_gaussian(&mut sums, at, place);
         }
         sums.outputs.iter().map(|sum| sum / sums.total).collect()
     }
 
     fn add_rows(&self, sums: &mut Sums, rows: Range<usize>, place: &[f64]) {
-        for &row in &self.order[rows] {
-            let (weight, (output, value)) = self.rows[row];
+        for row in rows {
+            let (log_weight, (output, value)) = self.rows[row];
             let squares = self
                 .places
                 .column(row)
                 .iter()
                 .zip(place)
                 .map(|(x, y)| (x - y).powi(2));
-            let weight = sums.admit(weight.ln() - 0.5 * squares.sum::<f64>());
+            let weight = sums.admit(log_weight - 0.5 * squares.sum::<f64>());
             sums.outputs[output] += weight * value;
         }
     }
-}
 
-impl Cloud {
-    /// At least the log of its rows' kernel weights together.
-    fn most_log_weight(&self, place: &[f64]) -> f64 {
+    /// At least the log of a cloud's rows' kernel weights together.
+    fn most_log_weight(&self, cloud: usize, place: &[f64]) -> f64 {
         let outside =
             |(along, &x): (&Extent, &f64)| (along.low - x).max(x - along.high).max(0.0).powi(2);
-        self.log_weight - 0.5 * self.extents.iter().zip(place).map(outside).sum::<f64>()
+        self.clouds[cloud].log_weight
+            - 0.5
+                * self
+                    .extents(cloud)
+                    .iter()
+                    .zip(place)
+                    .map(outside)
+                    .sum::<f64>()
     }
 
-    /// As if its rows were normal, and their outputs linear in the indices.
-    fn add_as_gaussian(&self, sums: &mut Sums, place: &[f64]) {
-        let pulls = self
-            .extents
+    /// As if a cloud's rows were normal, and their outputs linear in the indices.
+    fn add_as_gaussian(&self, sums: &mut Sums, cloud: usize, place: &[f64]) {
+        let extents = self.extents(cloud);
+        let all_moments = self
+            .moments
+            .chunks(place.len() + 1)
+            .skip(cloud * self.outputs);
+        let pulls = extents
             .iter()
             .zip(place)
             .map(|(along, x)| (x - along.mean) / (1.0 + along.variance));
         let (mut squares, mut widening) = (0.0, 1.0);
-        for (along, pull) in self.extents.iter().zip(pulls.clone()) {
+        for (along, pull) in extents.iter().zip(pulls.clone()) {
             squares += pull * pull * (1.0 + along.variance);
             widening *= 1.0 + along.variance;
         }
-        let log_weight = self.log_weight - 0.5 * (squares + widening.ln());
-        let weight = sums.admit(log_weight.min(self.most_log_weight(place)));
-        for (sum, moments) in sums
-            .outputs
-            .iter_mut()
-            .zip(self.moments.chunks(place.len() + 1))
-        {
+        let log_weight = self.clouds[cloud].log_weight - 0.5 * (squares + widening.ln());
+        let weight = sums.admit(log_weight.min(self.most_log_weight(cloud, place)));
+        for (sum, moments) in sums.outputs.iter_mut().zip(all_moments) {
             let shifts = moments[1..]
                 .iter()
                 .zip(pulls.clone())

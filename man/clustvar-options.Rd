@@ -29,9 +29,9 @@ ps there is no limit. A result too large for \code{\link[=mem.maxVSize]{mem.maxV
 error.
 
 A tree of \eqn{p} variables takes about \eqn{18 p^2} bytes. With over four
-columns per row it takes \eqn{2 p^2}, beside four copies of the data. Where
-that is over the limit, or over 2 GB, the same tree is built in rounds that
-fit.
+columns per row it takes \eqn{2 p^2}, beside up to five copies of the data.
+Where that is over the limit, or over 2 GB, the same tree is built in rounds
+that fit.
 }
 
 \section{Progress and interrupts}{

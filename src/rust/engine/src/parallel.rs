@@ -2,12 +2,17 @@
 //! some 10 kB to the library, so those are kept for loops with tiny steps or with scratch space.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
 use crate::Result;
+
+/// Ignores poison: rayon raises the panic behind it again anyway.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// The `work` of each of the `items`, in their order. A thread takes `least` or more at a time.
 pub(crate) fn map_in_batches<T: Send, U: Send>(
@@ -16,11 +21,7 @@ pub(crate) fn map_in_batches<T: Send, U: Send>(
     work: impl Fn(T) -> Result<U> + Sync,
 ) -> Result<Vec<U>> {
     let slots = Vec::from_iter(items.into_iter().map(|item| Mutex::new((Some(item), None))));
-    let slot = |position: usize| {
-        slots[position]
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-    };
+    let slot = |position: usize| locked(&slots[position]);
     for_each_position(slots.len(), least, &|position| {
         let item = slot(position).0.take();
         let result = item.map(&work).transpose()?;

@@ -30,7 +30,7 @@ macro_rules! kernel {
 }
 
 /// Runs `body` with the best instructions. It must be marked `#[inline(always)]`. Given to pulp as
-/// it is, a closure would be called through a shim that has none of them.
+/// it is, a closure that can be called twice would go through a shim that has none of them.
 #[inline(always)]
 pub fn vectorised<T>(body: impl FnMut() -> T) -> T {
     struct Body<F>(F);

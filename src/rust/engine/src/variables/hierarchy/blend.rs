@@ -9,6 +9,12 @@ pub(super) fn norm_beyond(squares: f64, value: f64) -> f64 {
     ((squares - value * value).max(0.0) + 64.0 * f64::EPSILON * squares).sqrt()
 }
 
+/// Whether more than a few of `width` eigenvalues, whose `squares` have this sum, are large
+/// beside `top`.
+pub(super) fn are_many_large(squares: f64, width: usize, top: f64) -> bool {
+    20.0 * squares > width as f64 * top.powi(2)
+}
+
 /// The best combination of two clusters' top vectors, from which Lanczos starts.
 pub(super) struct Blend {
     pub of_a: f64,
@@ -44,7 +50,7 @@ impl Blend {
     /// a few of the `width` eigenvalues are large.
     pub fn is_slow(&self, most_second: f64, squares: f64, width: usize) -> bool {
         self.gap(most_second, squares) < 0.25 * self.value
-            && 20.0 * squares > width as f64 * self.value.powi(2)
+            && are_many_large(squares, width, self.value)
     }
 
     /// The start and the residual to stop at. With a proven gap below the blend, the

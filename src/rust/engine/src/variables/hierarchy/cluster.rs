@@ -4,7 +4,7 @@
 
 use std::sync::OnceLock;
 
-use super::blend::{Blend, norm_beyond};
+use super::blend::{Blend, are_many_large, norm_beyond};
 use super::bounds::{Coupling, Spectrum};
 use super::proof::{Prover, Sketch};
 use crate::components::{Accuracy, add_outer_product, prefers_block};
@@ -367,8 +367,11 @@ impl<'g> Workspace<'g> {
             most = most.min((cluster.trace - top.value).max(0.0));
         }
         let is_flat = cluster.width() >= FLAT_WIDTH
-            && 20.0 * (cluster.squares - top.value.powi(2))
-                > cluster.width() as f64 * top.value.powi(2);
+            && are_many_large(
+                cluster.squares - top.value.powi(2),
+                cluster.width(),
+                top.value,
+            );
         if sharpens && !is_flat && most > LOOSE * top.value && cluster.width() > 2 {
             let gram = self.gram;
             let second = self.lanczos.top(

@@ -1,20 +1,16 @@
 //! The threads that share a batch of pairs, and their scratch space.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::cluster::Workspace;
 use crate::data::Gram;
-use crate::parallel::{self, Standby};
+use crate::parallel::{self, Standby, locked};
 use crate::{Control, Result};
 
 pub(super) struct Crew<'g> {
     /// One per hand, so that it stays in the cache of that hand's core.
     workspaces: Vec<Mutex<Workspace<'g>>>,
     standby: Standby,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'g> Crew<'g> {

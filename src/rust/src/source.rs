@@ -99,11 +99,10 @@ impl<'a> Source<'a> {
     }
 
     pub fn shape(&self) -> Shape {
-        let rows = match &self.kind {
-            Kind::Rows(own) => own.columns.first().map(Column::rows),
-            _ => None,
-        };
-        Shape::new(rows, &self.layout)
+        match &self.kind {
+            Kind::Rows(own) => Shape::of_columns(&own.columns),
+            _ => Shape::new(None, &self.layout),
+        }
     }
 
     pub fn table(&self) -> Result<Table<'a>> {

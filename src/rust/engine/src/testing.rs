@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use crate::Control;
-use crate::data::{Column, Gram, MISSING_CODE, Recoding, Table};
+use crate::data::{Column, Gram, MISSING_CODE, Numbers, Recoding, Sparse, Table};
 use crate::linalg::{Matrix, dense, products};
 use crate::random::{Seed, Stream};
 use crate::variables::Partition;
@@ -20,9 +20,11 @@ pub enum Kind {
     Balanced,
     Incomplete,
     Weighted,
+    /// Counts that are mostly zero, with gaps, weights and a few other variables.
+    Sparse,
 }
 
-pub const KINDS: [Kind; 10] = [
+pub const KINDS: [Kind; 11] = [
     Kind::Noise,
     Kind::Numeric,
     Kind::Categorical,
@@ -33,6 +35,7 @@ pub const KINDS: [Kind; 10] = [
     Kind::Balanced,
     Kind::Incomplete,
     Kind::Weighted,
+    Kind::Sparse,
 ];
 
 pub fn generator(seed: u64) -> Stream {
@@ -67,6 +70,8 @@ pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) ->
 pub enum Values {
     Numeric(Vec<f64>),
     Categorical(Vec<i32>, usize),
+    /// All values, then the rows and the values that are not zero.
+    Sparse(Vec<f64>, Vec<i32>, Vec<f64>),
 }
 
 #[derive(Debug, Clone)]
@@ -80,6 +85,7 @@ impl Sample {
         let mut random = generator(seed);
         let (rows, variables) = match kind {
             Kind::Wide => (random.random_range(4..9), random.random_range(25..45)),
+            Kind::Sparse => (random.random_range(14..17), random.random_range(60..75)),
             Kind::Balanced => (72, random.random_range(2..14)),
             _ => (random.random_range(8..60), random.random_range(2..22)),
         };
@@ -93,6 +99,7 @@ impl Sample {
         for j in 0..variables {
             let column = match kind {
                 Kind::Balanced => balanced_column(&mut random, rows),
+                Kind::Sparse if j % 30 != 7 => sparse_column(&mut random, &factors[j % 3]),
                 Kind::Duplicated if j > 0 && random.random_bool(0.5) => {
                     columns[random.random_range(0..j)].clone()
                 }
@@ -102,6 +109,7 @@ impl Sample {
         }
         let weight = |row| match kind {
             Kind::Weighted if row >= 4 => f64::from(random.random_range(0..4)) * 0.7,
+            Kind::Sparse => f64::from(random.random_range(1..4)),
             _ => 1.0,
         };
         Self {
@@ -117,6 +125,9 @@ impl Sample {
     pub fn table(&self) -> Table<'_> {
         let columns = self.columns.iter().map(|values| match values {
             Values::Numeric(values) => Column::dense(values),
+            Values::Sparse(all, rows, values) => Column::Numeric(Numbers::Sparse(
+                Sparse::new(all.len(), rows, values, 0.0).unwrap(),
+            )),
             Values::Categorical(codes, levels) => Column::Categorical {
                 codes,
                 levels: *levels,
@@ -153,7 +164,7 @@ impl Sample {
         };
         for column in &self.columns {
             match column {
-                Values::Numeric(x) => {
+                Values::Numeric(x) | Values::Sparse(x, ..) => {
                     let filled = |with: f64| -> Vec<f64> {
                         x.iter()
                             .map(|&x| if x.is_nan() { with } else { x })
@@ -217,6 +228,21 @@ fn planted_column(kind: Kind, random: &mut Stream, factor: &[f64]) -> Values {
     let mut codes: Vec<i32> = values.iter().map(code).collect();
     (codes[0], codes[1]) = (1, 2);
     Values::Categorical(codes, levels)
+}
+
+/// Counts on some of the rows where `factor` is high, and perhaps a gap.
+fn sparse_column(random: &mut Stream, factor: &[f64]) -> Values {
+    let count = |&f: &f64| {
+        f64::from(random.random_bool(0.06 + 0.05 * f)) * f64::from(random.random_range(1..4))
+    };
+    let mut all = Vec::from_iter(factor.iter().map(count));
+    if random.random_bool(0.1) {
+        all[random.random_range(0..factor.len())] = f64::NAN;
+    }
+    all[random.random_range(0..factor.len())] = 1.0;
+    let stored = (0..).zip(all.iter().copied()).filter(|cell| cell.1 != 0.0);
+    let (rows, values) = stored.unzip();
+    Values::Sparse(all, rows, values)
 }
 
 /// A main effect or an interaction of a full 2 × 2 × 2 × 3 × 3 design.

@@ -1,6 +1,6 @@
 use super::{Accuracy, Submatrix};
 use crate::data::{Gram, Layout};
-use crate::linalg::kernels::{add_columns, normalise, scale};
+use crate::linalg::kernels::{normalise, scale};
 use crate::linalg::{Lanczos, Matrix, first_largest};
 use crate::{Control, Result};
 
@@ -42,7 +42,7 @@ impl Component {
     /// Writes the standardised score as [`Gram::loadings`] takes it.
     pub fn write_axis(&self, axis: &mut [f64], gram: &Gram, columns: &[usize]) {
         axis.fill(0.0);
-        add_columns(axis, gram.stored().values(), columns, &self.direction);
+        gram.stored().add_columns(axis, columns, &self.direction);
         scale(axis, 1.0 / self.value.sqrt());
     }
 }
@@ -63,13 +63,7 @@ pub fn first_of_recoded(z: Matrix, control: &Control) -> Result<(Component, Vec<
     let gram = Gram::from_weighted_rows(z);
     let mut component = first_of_all(&gram, control)?;
     let columns: Vec<usize> = (0..gram.variables()).collect();
-    let mut score = vec![0.0; rows];
-    add_columns(
-        &mut score,
-        gram.stored().values(),
-        &columns,
-        &component.direction,
-    );
+    let score = gram.stored().sum_of(&columns, &component.direction);
     component.value /= rows as f64;
     Ok((component, score))
 }

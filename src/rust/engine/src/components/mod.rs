@@ -9,5 +9,5 @@ mod submatrix;
 
 pub use component::{Component, first_of_all, first_of_recoded};
 pub use principal::{Principal, Rotated, loadings_of, put_in_order};
+pub(crate) use submatrix::prefers_block;
 pub use submatrix::{Accuracy, Submatrix};
-pub(crate) use submatrix::{add_outer_product, prefers_block};

@@ -52,7 +52,15 @@ impl Principal {
             dense::Spectrum::interruptible(&*gram.square(control)?, control)?;
         let leading = vectors.view().subcols(0, count);
         let mut directions = match gram.rows() {
-            Some(z) => products::multiply(z.view().transpose(), leading)?,
+            Some(z) => {
+                let mut across = Matrix::zeros(count, z.cols())?;
+                z.project(
+                    across.values_mut(),
+                    &Matrix::from_view(leading)?,
+                    0..z.cols(),
+                )?;
+                Matrix::from_view(across.view().transpose())?
+            }
             None => Matrix::from_view(leading)?,
         };
         let component = |(direction, &value): (&mut [f64], &f64)| {

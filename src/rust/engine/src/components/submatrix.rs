@@ -2,8 +2,8 @@
 
 use super::Component;
 use crate::data::Gram;
-use crate::linalg::kernels::{add_columns, add_projection, column_dots, normalise};
-use crate::linalg::{Eigenpair, Lanczos, Matrix, Start, Symmetric};
+use crate::linalg::kernels::normalise;
+use crate::linalg::{Columns, Eigenpair, Lanczos, Start, Symmetric};
 use crate::{Control, Result};
 
 /// How far an eigenpair is iterated.
@@ -33,12 +33,6 @@ pub(crate) fn prefers_block(gram: &Gram, columns: usize) -> bool {
         .is_none_or(|z| columns <= z.rows().min(MOST_COLUMNS))
 }
 
-/// `y += Z Z' x` over `columns`, for vectors that may be padded. Returns `x' Z Z' x`.
-#[inline]
-pub(crate) fn add_outer_product(y: &mut [f64], z: &Matrix, columns: &[usize], x: &[f64]) -> f64 {
-    add_projection(y, 1.0, z.values(), columns, &x[..z.rows()])
-}
-
 #[derive(Debug, Clone)]
 enum Form {
     /// `Z'Z`.
@@ -64,7 +58,7 @@ impl<'g> Submatrix<'g> {
         let columns = gram.layout().columns_of(variables);
         let form = match gram.rows() {
             Some(z) if !prefers_block(gram, columns.len()) => {
-                if z.rows() <= MOST_ROWS.min(columns.len()) {
+                if z.rows() <= MOST_ROWS && z.rows().pow(2) <= z.cells(&columns) {
                     Form::Outer(Symmetric::outer_product(z, &columns, control)?)
                 } else {
                     Form::Implicit
@@ -88,7 +82,7 @@ impl<'g> Submatrix<'g> {
             let changes = differences(&self.columns, &columns);
             if changes.len() * UPDATE_COST < columns.len() {
                 for (column, sign) in changes {
-                    outer.add_rank_one(sign, z.column(column));
+                    outer.add_rank_one(sign, &z.column(column));
                 }
                 self.columns = columns;
                 return Ok(());
@@ -168,7 +162,7 @@ impl<'g> Submatrix<'g> {
     }
 
     /// `Z`, when the iteration runs on `Z Z'`.
-    fn row_space(&self) -> Option<&'g Matrix> {
+    fn row_space(&self) -> Option<&'g Columns> {
         self.gram
             .rows()
             .filter(|_| !matches!(self.form, Form::Block(_)))
@@ -181,12 +175,10 @@ impl<'g> Submatrix<'g> {
         lanczos: &mut Lanczos,
         control: &Control,
     ) -> Result<Eigenpair> {
-        let dim = self.row_space().map_or(self.columns.len(), Matrix::rows);
+        let dim = self.row_space().map_or(self.columns.len(), Columns::rows);
         let add_product = |y: &mut [f64], x: &[f64]| match &self.form {
             Form::Block(matrix) | Form::Outer(matrix) => matrix.add_product(y, x),
-            Form::Implicit => {
-                add_outer_product(y, self.gram.stored(), &self.columns, x);
-            }
+            Form::Implicit => self.gram.stored().add_outer_product(y, &self.columns, x),
         };
         // No first eigenvalue is below an entry of the diagonal.
         let size = self.gram.entry(self.columns[0], self.columns[0]);
@@ -194,19 +186,17 @@ impl<'g> Submatrix<'g> {
     }
 
     fn vector_of(&self, direction: &[f64]) -> Vec<f64> {
-        let Some(z) = self.row_space() else {
-            return direction.to_vec();
-        };
-        let mut score = vec![0.0; z.rows()];
-        add_columns(&mut score, z.values(), &self.columns, direction);
-        score
+        match self.row_space() {
+            Some(z) => z.sum_of(&self.columns, direction),
+            None => direction.to_vec(),
+        }
     }
 
     fn component_of(&self, pair: Eigenpair) -> Component {
         let mut direction = pair.vector;
         if let Some(z) = self.row_space() {
             let score = std::mem::replace(&mut direction, vec![0.0; self.columns.len()]);
-            column_dots(&mut direction, z.values(), &self.columns, &score);
+            z.column_dots(&mut direction, &self.columns, &score);
             normalise(&mut direction);
         }
         Component {

@@ -3,65 +3,20 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use faer::reborrow::{IntoConst, ReborrowMut};
 use faer::{MatMut, MatRef};
 
-use super::cross_products::{CHUNK, cross_products};
-use super::{Layout, Recoding, Table};
-use crate::linalg::kernels::{add_columns, column_dots, normalise, scale};
-use crate::linalg::{Matrix, Symmetric, exact_scale, products};
+use super::cross_products::cross_products;
+use super::weighted_rows::weighted_rows;
+use super::{Layout, Recoding, Shape, Table};
+use crate::linalg::kernels::{normalise, scale, squared_norm};
+use crate::linalg::{Columns, Matrix, Symmetric, exact_scale};
 use crate::{Control, Error, Result};
-
-/// With more than this many columns per row, `Z` is kept in place of `C`.
-const WIDE: usize = 4;
-
-/// The size of a problem, known before any large allocation.
-#[derive(Debug, Clone, Copy)]
-pub struct Shape {
-    /// `None` when only cross-products are at hand.
-    pub rows: Option<usize>,
-    pub columns: usize,
-    pub variables: usize,
-}
-
-impl Shape {
-    pub fn new(rows: Option<usize>, layout: &Layout) -> Self {
-        Self {
-            rows,
-            columns: layout.columns(),
-            variables: layout.variables(),
-        }
-    }
-
-    /// The number of rows, if there are so few that `Z` is kept.
-    fn few_rows(&self) -> Option<usize> {
-        self.rows.filter(|rows| self.columns > WIDE * rows)
-    }
-
-    pub fn is_wide(&self) -> bool {
-        self.few_rows().is_some()
-    }
-
-    /// The memory of [`Gram::with_products`], if the data is wide and yet its `C` is small.
-    pub fn small_products_bytes(&self) -> Option<f64> {
-        /// More would fall out of the caches, and then an entry comes no sooner than from `Z`.
-        const MOST_BYTES: f64 = 20e6;
-        let bytes = 8.0 * self.columns as f64 * (self.columns + 2 * self.few_rows()?) as f64;
-        (bytes <= MOST_BYTES).then_some(bytes)
-    }
-
-    /// The memory of the [`Gram`], in bytes.
-    pub fn gram_bytes(&self) -> f64 {
-        let height = self.few_rows().unwrap_or(self.columns + CHUNK);
-        8.0 * height as f64 * self.columns as f64
-    }
-}
 
 /// The cross-products of recoded variables, stored or computed on demand.
 #[derive(Debug, Clone)]
 pub struct Gram {
     /// `C`, or on wide data `sqrt(W) Z`.
-    matrix: Matrix,
+    matrix: Columns,
     holds_rows: bool,
     /// `C` beside `Z`: see [`Self::with_products`].
     products: Option<Matrix>,
@@ -80,17 +35,16 @@ impl Gram {
     pub fn from_table(table: &Table<'_>, recoding: &Recoding, control: &Control) -> Result<Self> {
         let layout = table.layout();
         let rows = table.weights().iter().filter(|&&w| w > 0.0).count();
-        let holds_rows = Shape::new(Some(rows), &layout).few_rows().is_some();
-        let unusable = recoding.unusable();
-        let mut matrix = if holds_rows {
-            weighted_rows(table, recoding, unusable.len(), control)?
+        let holds_rows = Shape::new(Some(rows), &layout).is_wide();
+        let matrix = if holds_rows {
+            weighted_rows(table, recoding, control)?
         } else {
-            cross_products(table, recoding, control)?
+            let mut products = cross_products(table, recoding, control)?;
+            for column in recoding.unusable().iter().map(|&j| layout.block(j).start) {
+                products[(column, column)] = 1.0;
+            }
+            Columns::Dense(products)
         };
-        for (spare_row, &j) in (rows..).zip(&unusable) {
-            let column = layout.block(j).start;
-            matrix[(if holds_rows { spare_row } else { column }, column)] = 1.0;
-        }
         Ok(Self {
             matrix,
             holds_rows,
@@ -124,7 +78,7 @@ impl Gram {
         let finite = matrix.values().iter().all(|value| value.is_finite());
         Error::unless(finite, "the cross-products are not all finite")?;
         Ok(Self {
-            matrix,
+            matrix: Columns::Dense(matrix),
             holds_rows: false,
             products: None,
             layout,
@@ -140,7 +94,7 @@ impl Gram {
         Self {
             layout: Layout::from_widths(vec![1; z.cols()]),
             shares: vec![0.0; z.cols()],
-            matrix: z,
+            matrix: Columns::Dense(z),
             holds_rows: true,
             products: None,
             semidefinite: true,
@@ -184,7 +138,7 @@ impl Gram {
         if self.products().is_some() || self.shape().small_products_bytes().is_none() {
             return Ok(Cow::Borrowed(self));
         }
-        let products = Some(products::gram_of(self.matrix.view(), control)?);
+        let products = Some(self.matrix.gram(control)?);
         Ok(Cow::Owned(Self {
             products,
             ..self.clone()
@@ -196,10 +150,9 @@ impl Gram {
         let columns = self.layout.columns_of(&groups.concat());
         let width = |group: &Vec<usize>| self.layout.select(group).columns();
         Ok(Self {
-            matrix: if self.holds_rows {
-                self.matrix.select_columns(&columns)?
-            } else {
-                self.matrix.select_square(&columns)?
+            matrix: match self.own_products() {
+                Some(products) => Columns::Dense(products.select_square(&columns)?),
+                None => self.matrix.select(&columns)?,
             },
             layout: Layout::from_widths(groups.iter().map(width)),
             shares: columns.iter().map(|&c| self.shares[c]).collect(),
@@ -212,8 +165,9 @@ impl Gram {
     pub fn select(&self, variables: &[usize], control: &Control) -> Result<Self> {
         let mut selected = self.grouped(&[variables.to_vec()])?;
         selected.layout = self.layout.select(variables);
-        if self.holds_rows && selected.matrix.cols() <= selected.matrix.rows() {
-            selected.matrix = products::gram_of(selected.matrix.view(), control)?;
+        let columns = Vec::from_iter(0..selected.layout.columns());
+        if self.holds_rows && columns.len().pow(2) <= selected.matrix.cells(&columns) {
+            selected.matrix = Columns::Dense(selected.matrix.gram(control)?);
             selected.holds_rows = false;
         }
         Ok(selected)
@@ -237,21 +191,17 @@ impl Gram {
                 unit[0] = 1.0;
             }
         }
-        let combine = |matrix: &Matrix| {
-            let mut combined = Matrix::zeros(matrix.rows(), variables.len())?;
-            for (position, (target, &j)) in combined.columns_mut().zip(variables).enumerate() {
-                add_columns(
-                    target,
-                    matrix.values(),
-                    &self.layout.columns_of(&[j]),
-                    &units[layout.block(position)],
-                );
-            }
-            Ok(combined)
+        let columns = self.layout.columns_of(variables);
+        let term = |position| {
+            (
+                &columns[layout.block(position)],
+                &units[layout.block(position)],
+            )
         };
-        let mut matrix = combine(&self.matrix)?;
-        if !self.holds_rows {
-            matrix = combine(&Matrix::from_view(matrix.view().transpose())?)?;
+        let terms = Vec::from_iter((0..variables.len()).map(term));
+        let mut matrix = self.matrix.sums(&terms)?;
+        if let Some(half) = matrix.dense().filter(|_| !self.holds_rows) {
+            matrix = Columns::Dense(Matrix::from_view(half.view().transpose())?).sums(&terms)?;
         }
         Ok(Self {
             layout: Layout::from_widths(vec![1; variables.len()]),
@@ -264,19 +214,27 @@ impl Gram {
 
     /// `C`, or on wide data `Z Z'`, which has the same eigenvalues.
     pub fn square(&self, control: &Control) -> Result<Cow<'_, Matrix>> {
-        match self.rows() {
-            Some(z) => products::gram_of(z.view().transpose(), control).map(Cow::Owned),
-            None => Ok(Cow::Borrowed(&self.matrix)),
+        match self.own_products() {
+            Some(products) => Ok(Cow::Borrowed(products)),
+            None => self.matrix.outer(control).map(Cow::Owned),
+        }
+    }
+
+    /// `‖C‖²_F`.
+    pub fn squared_norm(&self, control: &Control) -> Result<f64> {
+        match self.own_products() {
+            Some(products) => Ok(squared_norm(products.values())),
+            None => self.matrix.squared_products(control),
         }
     }
 
     /// `C`, computed if it is not stored.
     pub fn all_products(&self, control: &Control) -> Result<Cow<'_, Matrix>> {
-        let Some(z) = self.rows() else {
-            return Ok(Cow::Borrowed(&self.matrix));
-        };
-        control.require(8.0 * (z.cols() as f64).powi(2))?;
-        products::gram_of(z.view(), control).map(Cow::Owned)
+        if let Some(products) = self.products() {
+            return Ok(Cow::Borrowed(products));
+        }
+        control.require(8.0 * (self.matrix.cols() as f64).powi(2))?;
+        self.matrix.gram(control).map(Cow::Owned)
     }
 
     /// A variable's homogeneity on its own: 1, unless covariances were given.
@@ -284,7 +242,7 @@ impl Gram {
         if self.standardised {
             1.0
         } else {
-            self.matrix[(variable, variable)]
+            self.entry(variable, variable)
         }
     }
 
@@ -299,7 +257,11 @@ impl Gram {
     }
 
     pub fn shape(&self) -> Shape {
-        Shape::new(self.rows().map(Matrix::rows), &self.layout)
+        let cells = || self.matrix.cells(&Vec::from_iter(0..self.layout.columns()));
+        Shape {
+            sparse_cells: self.matrix.dense().is_none().then(cells),
+            ..Shape::new(self.rows().map(Columns::rows), &self.layout)
+        }
     }
 
     pub fn variables(&self) -> usize {
@@ -327,22 +289,29 @@ impl Gram {
     }
 
     /// `sqrt(W) Z`, on wide data.
-    pub fn rows(&self) -> Option<&Matrix> {
+    pub fn rows(&self) -> Option<&Columns> {
         self.holds_rows.then_some(&self.matrix)
+    }
+
+    /// [`Self::rows`], unless they are sparse.
+    pub fn dense_rows(&self) -> Option<&Matrix> {
+        self.rows()?.dense()
+    }
+
+    /// `C`, unless the data is wide.
+    #[inline]
+    fn own_products(&self) -> Option<&Matrix> {
+        self.matrix.dense().filter(|_| !self.holds_rows)
     }
 
     /// `C`, if it is stored.
     #[inline]
     pub fn products(&self) -> Option<&Matrix> {
-        if self.holds_rows {
-            self.products.as_ref()
-        } else {
-            Some(&self.matrix)
-        }
+        self.own_products().or(self.products.as_ref())
     }
 
     /// `C`, or on wide data `sqrt(W) Z`.
-    pub fn stored(&self) -> &Matrix {
+    pub fn stored(&self) -> &Columns {
         &self.matrix
     }
 
@@ -350,12 +319,9 @@ impl Gram {
     #[inline]
     pub fn fill(&self, target: &mut [f64], others: &[usize], column: usize) {
         let Some(products) = self.products() else {
-            return column_dots(
-                target,
-                self.matrix.values(),
-                others,
-                self.matrix.column(column),
-            );
+            return self
+                .matrix
+                .column_dots(target, others, &self.matrix.column(column));
         };
         let own = products.column(column);
         for (entry, &other) in target.iter_mut().zip(others) {
@@ -382,17 +348,26 @@ impl Gram {
         rows: Range<usize>,
         columns: Range<usize>,
         buffer: &'a mut Vec<f64>,
-    ) -> MatRef<'a, f64> {
+    ) -> Result<MatRef<'a, f64>> {
+        let (height, width) = (rows.len(), columns.len());
         if let Some(products) = self.products() {
-            return products
+            return Ok(products
                 .view()
-                .submatrix(rows.start, columns.start, rows.len(), columns.len());
+                .submatrix(rows.start, columns.start, height, width));
         }
-        let own = self.matrix.view().subcols(columns.start, columns.len());
-        let others = self.matrix.view().subcols(rows.start, rows.len());
-        let mut tile = in_buffer(buffer, rows.len(), columns.len());
-        products::multiply_into(tile.rb_mut(), others.transpose(), own);
-        tile.into_const()
+        let tile = at_least(buffer, height * width);
+        self.matrix.cross(tile, rows, columns)?;
+        Ok(MatRef::from_column_major_slice(tile, height, width))
+    }
+
+    /// Room for `count` scores, as [`Self::loadings`] takes them.
+    pub fn zero_axes(&self, count: usize, control: &Control) -> Result<Matrix> {
+        // Beside dense data they are counted with its copies.
+        if self.matrix.dense().is_none() {
+            control
+                .require(self.shape().gram_bytes() + 8.0 * (self.matrix.rows() * count) as f64)?;
+        }
+        Matrix::zeros(self.matrix.rows(), count)
     }
 
     /// For each of the recoded `columns` in turn, its covariance with every score.
@@ -400,42 +375,32 @@ impl Gram {
     pub fn loadings<'a>(
         &self,
         columns: Range<usize>,
-        axes: MatRef<'_, f64>,
+        axes: &Matrix,
         buffer: &'a mut Vec<f64>,
-    ) -> &'a [f64] {
-        let mut tile = in_buffer(buffer, axes.ncols(), columns.len());
+    ) -> Result<&'a [f64]> {
+        let tile = at_least(buffer, axes.cols() * columns.len());
         if self.holds_rows {
-            let own = self.matrix.view().subcols(columns.start, columns.len());
-            products::multiply_into(tile, axes.transpose(), own);
+            self.matrix.project(tile, axes, columns)?;
         } else {
-            tile.copy_from(axes.subrows(columns.start, columns.len()).transpose());
+            MatMut::from_column_major_slice_mut(tile, axes.cols(), columns.len()).copy_from(
+                axes.view()
+                    .subrows(columns.start, columns.len())
+                    .transpose(),
+            );
         }
-        &buffer[..axes.ncols() * columns.len()]
+        Ok(tile)
     }
 }
 
-fn in_buffer(buffer: &mut Vec<f64>, rows: usize, cols: usize) -> MatMut<'_, f64> {
-    if buffer.len() < rows * cols {
-        buffer.resize(rows * cols, 0.0);
-    }
-    MatMut::from_column_major_slice_mut(&mut buffer[..rows * cols], rows, cols)
-}
-
-/// `sqrt(W) Z` on the rows that count, above `spare_rows` rows of zeros.
-fn weighted_rows(
-    table: &Table<'_>,
-    recoding: &Recoding,
-    spare_rows: usize,
-    control: &Control,
-) -> Result<Matrix> {
-    let rows = table.counted_rows();
-    let root_weight = |&i: &usize| (table.weights()[i] / table.total_weight()).sqrt();
-    let roots: Vec<f64> = rows.iter().map(root_weight).collect();
-    recoding.write_rows(table, (&rows, &roots), spare_rows, control)
+/// The first `len` values of `buffer`, which grows if it must.
+fn at_least(buffer: &mut Vec<f64>, len: usize) -> &mut [f64] {
+    buffer.resize(len.max(buffer.len()), 0.0);
+    &mut buffer[..len]
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
     use crate::testing::{KINDS, Kind, Sample, assert_close};
 
     fn assert_equals_plain_products(sample: &Sample) {
@@ -463,9 +428,38 @@ mod tests {
     }
 
     #[test]
+    fn a_wide_sparse_table_stays_sparse_in_any_sample_of_its_rows() {
+        let (sample, control) = (Sample::sized(Kind::Sparse, 40, 300, 1), Control::default());
+        // Many variables are constant on these rows.
+        let weights = Vec::from_iter((0..40).map(|row| f64::from(row % 3)));
+        let table = sample.table().reweighted(&weights).unwrap();
+        let recoding = Recoding::fit(&table, &control).unwrap();
+        assert!(recoding.unusable().len() > 9);
+        let gram = Gram::from_table(&table, &recoding, &control).unwrap();
+        assert!(gram.shape().sparse_cells.unwrap() < 2 * table.sparse_cells().unwrap());
+        let mut plain = Sample {
+            weights,
+            ..sample.clone()
+        }
+        .plain_products();
+        for column in recoding
+            .unusable()
+            .iter()
+            .map(|&j| gram.layout().block(j).start)
+        {
+            plain[(column, column)] = 1.0;
+        }
+        assert_close(
+            gram.all_products(&control).unwrap().values(),
+            plain.values(),
+            1e-12,
+        );
+    }
+
+    #[test]
     fn covariances_keep_their_variances() {
-        let matrix = crate::linalg::Matrix::from_slice(&[4.0, 1.0, 1.0, 3.0], 2, 2).unwrap();
-        let gram = super::Gram::from_covariances(matrix).unwrap();
+        let matrix = Matrix::from_slice(&[4.0, 1.0, 1.0, 3.0], 2, 2).unwrap();
+        let gram = Gram::from_covariances(matrix).unwrap();
         assert_eq!([0, 1].map(|j| gram.variance(j) * gram.unit()), [4.0, 3.0]);
     }
 }

@@ -290,55 +290,77 @@ impl Recoding {
             .into_iter()
             .enumerate();
         parallel::map_in_batches(CELLS_PER_TASK / height, blocks, |(j, block)| {
-            write_block(
-                block,
-                height,
-                (table.columns()[j], &self.variables[j]),
-                rows,
-                factors,
-            );
-            if self.skips_gaps && block.len() > height {
-                let gaps = (0..rows.len()).filter(|&r| table.columns()[j].is_missing(rows[r]));
-                gaps.for_each(|r| block.chunks_mut(height).for_each(|column| column[r] = 0.0));
-            }
+            self.write_variable(block, table, j, (rows, factors));
             control.check()
         })?;
         Ok(matrix)
     }
 
-    /// Per one of the ascending `rows` and variable, the squared length of its recoded columns.
-    pub(crate) fn squared_lengths(&self, table: &Table<'_>, rows: &[usize]) -> Result<Matrix> {
-        let mut lengths = Matrix::zeros(rows.len(), self.variables.len())?;
-        for ((target, column), recoded) in lengths
-            .columns_mut()
-            .zip(table.columns())
-            .zip(&self.variables)
-        {
-            match (*column, recoded) {
-                (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => {
-                    for (length, &x) in target.iter_mut().zip(&*numbers.on_rows(rows)) {
-                        *length = standardiser.apply(x).powi(2);
-                    }
+    /// The recoded columns of one `variable` on ascending `rows`, each row times its factor. The
+    /// columns of `target` may be longer.
+    pub(crate) fn write_variable(
+        &self,
+        target: &mut [f64],
+        table: &Table<'_>,
+        variable: usize,
+        (rows, factors): (&[usize], &[f64]),
+    ) {
+        let column = table.columns()[variable];
+        match (column, &self.variables[variable]) {
+            (Column::Numeric(numbers), &Recoded::Numeric(standardiser)) => {
+                let values = numbers.on_rows(rows);
+                for (z, (&x, factor)) in target.iter_mut().zip(values.iter().zip(factors)) {
+                    *z = factor * standardiser.apply(x);
                 }
-                (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
-                    let uncentred: f64 = shares.iter().sum();
-                    let of_gap = if self.skips_gaps { 0.0 } else { uncentred };
-                    let of_level = |&share: &f64| {
-                        if share > 0.0 {
-                            uncentred + 1.0 / share - 2.0
-                        } else {
-                            of_gap
-                        }
-                    };
-                    let by_level: Vec<f64> = shares.iter().map(of_level).chain([of_gap]).collect();
-                    for (length, &i) in target.iter_mut().zip(rows) {
-                        *length = by_level[level(codes[i], levels)];
-                    }
-                }
-                _ => {}
             }
+            (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
+                let height = target.len() / levels;
+                for (s, (indicator, &share)) in target.chunks_mut(height).zip(shares).enumerate() {
+                    let scale = inverse_root(share);
+                    for (z, (&i, factor)) in indicator.iter_mut().zip(rows.iter().zip(factors)) {
+                        *z = factor * scale * (f64::from(level(codes[i], levels) == s) - share);
+                    }
+                }
+                for r in (0..rows.len()).filter(|&r| self.skips_gaps && column.is_missing(rows[r]))
+                {
+                    target.chunks_mut(height).for_each(|column| column[r] = 0.0);
+                }
+            }
+            _ => target.fill(0.0),
         }
-        Ok(lengths)
+    }
+
+    /// Per one of the ascending `rows`, the squared length of the recoded columns of a `variable`.
+    pub(crate) fn write_squared_lengths(
+        &self,
+        target: &mut [f64],
+        table: &Table<'_>,
+        variable: usize,
+        rows: &[usize],
+    ) {
+        match (table.columns()[variable], &self.variables[variable]) {
+            (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => {
+                for (length, &x) in target.iter_mut().zip(&*numbers.on_rows(rows)) {
+                    *length = standardiser.apply(x).powi(2);
+                }
+            }
+            (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
+                let uncentred: f64 = shares.iter().sum();
+                let of_gap = if self.skips_gaps { 0.0 } else { uncentred };
+                let of_level = |&share: &f64| {
+                    if share > 0.0 {
+                        uncentred + 1.0 / share - 2.0
+                    } else {
+                        of_gap
+                    }
+                };
+                let by_level: Vec<f64> = shares.iter().map(of_level).chain([of_gap]).collect();
+                for (length, &i) in target.iter_mut().zip(rows) {
+                    *length = by_level[level(codes[i], levels)];
+                }
+            }
+            _ => target.fill(0.0),
+        }
     }
 
     /// The variables that have a [`Defect`].
@@ -360,35 +382,7 @@ impl Recoding {
     }
 }
 
-/// Writes the recoded columns of one variable on ascending `rows`, each row times its factor.
-/// `target` has columns of `height` entries.
-fn write_block(
-    target: &mut [f64],
-    height: usize,
-    (column, recoded): (Column<'_>, &Recoded),
-    rows: &[usize],
-    factors: &[f64],
-) {
-    match (column, recoded) {
-        (Column::Numeric(numbers), &Recoded::Numeric(standardiser)) => {
-            let values = numbers.on_rows(rows);
-            for (z, (&x, factor)) in target.iter_mut().zip(values.iter().zip(factors)) {
-                *z = factor * standardiser.apply(x);
-            }
-        }
-        (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
-            for (s, (indicator, &share)) in target.chunks_mut(height).zip(shares).enumerate() {
-                let scale = inverse_root(share);
-                for (z, (&i, factor)) in indicator.iter_mut().zip(rows.iter().zip(factors)) {
-                    *z = factor * scale * (f64::from(level(codes[i], levels) == s) - share);
-                }
-            }
-        }
-        _ => target.fill(0.0),
-    }
-}
-
-/// [`write_block`] for four numeric variables. Read side by side, they come from memory sooner.
+/// [`Recoding::write_variable`] for four numeric variables. Read side by side, they come from memory sooner.
 pub(super) fn write_strip(
     strip: &mut [Row],
     variables: [(Column<'_>, &Recoded); 4],

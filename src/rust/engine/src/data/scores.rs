@@ -142,15 +142,12 @@ pub fn squared_distances(
     recoding: &Recoding,
     control: &Control,
 ) -> Result<Vec<f64>> {
-    const CHUNK: usize = 256;
     let rows: Vec<usize> = (0..table.rows()).collect();
-    let mut sums = vec![0.0; table.rows()];
-    for (sums, chunk) in sums.chunks_mut(CHUNK).zip(rows.chunks(CHUNK)) {
+    let (mut sums, mut lengths) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
+    for variable in 0..table.columns().len() {
         control.check()?;
-        let lengths = recoding.squared_lengths(table, chunk)?;
-        lengths
-            .columns()
-            .for_each(|column| add_scaled(sums, 1.0, column));
+        recoding.write_squared_lengths(&mut lengths, table, variable, &rows);
+        add_scaled(&mut sums, 1.0, &lengths);
     }
     Ok(sums)
 }

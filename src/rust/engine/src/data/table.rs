@@ -67,6 +67,16 @@ pub(crate) fn level(code: i32, levels: usize) -> usize {
     (code as u32).wrapping_sub(1).min(levels as u32) as usize
 }
 
+/// See [`Table::sparse_cells`].
+pub(super) fn sparse_cells(columns: &[Column<'_>]) -> Option<usize> {
+    let stored = |column: &Column<'_>| match column {
+        Column::Numeric(numbers) => numbers.parts().0.len(),
+        Column::Categorical { codes, .. } => codes.len(),
+    };
+    let cells = columns.iter().map(stored).sum();
+    (4 * cells < columns.first()?.rows() * columns.len()).then_some(cells)
+}
+
 /// Columns of equal length, with a weight per row.
 #[derive(Debug, Clone)]
 pub struct Table<'a> {
@@ -138,17 +148,9 @@ impl<'a> Table<'a> {
         self.total_weight
     }
 
-    /// Whether sparse columns leave out most of the cells.
-    pub fn is_mostly_sparse(&self) -> bool {
-        4 * self.stored_cells() < self.rows() * self.columns.len()
-    }
-
-    pub fn stored_cells(&self) -> usize {
-        let stored = |column: &Column<'_>| match column {
-            Column::Numeric(numbers) => numbers.parts().0.len(),
-            Column::Categorical { codes, .. } => codes.len(),
-        };
-        self.columns.iter().map(stored).sum()
+    /// The stored cells, if sparse columns leave out most.
+    pub fn sparse_cells(&self) -> Option<usize> {
+        sparse_cells(&self.columns)
     }
 
     /// The rows whose weight is positive.

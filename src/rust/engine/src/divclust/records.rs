@@ -30,7 +30,7 @@ impl Records {
         typical: &[f64],
         control: &Control,
     ) -> Result<Self> {
-        if table.is_mostly_sparse() {
+        if table.sparse_cells().is_some() {
             return Listed::new(table, numeric, typical, control).map(Self::Sparse);
         }
         let width = numeric.len() + 1;
@@ -48,9 +48,9 @@ impl Records {
 
     pub fn bytes_needed(table: &Table<'_>) -> f64 {
         let rows = table.rows() as f64;
-        if table.is_mostly_sparse() {
+        if let Some(cells) = table.sparse_cells() {
             // Lists that grow take up to twice their length.
-            return 40.0 * table.stored_cells() as f64 + 100.0 * rows;
+            return 40.0 * cells as f64 + 100.0 * rows;
         }
         8.0 * rows * table.columns().len() as f64
     }

@@ -166,7 +166,10 @@ mod tests {
             let products = sample.plain_products().select_square(&columns).unwrap();
             let top = eigenvalues(products.view()).unwrap()[0];
             let parts = columns.split_at(dim.div_ceil(3)).into();
-            for (form, matrix) in forms(gram.stored(), &products, parts).iter().enumerate() {
+            for (form, matrix) in forms(gram.dense_rows().unwrap(), &products, parts)
+                .iter()
+                .enumerate()
+            {
                 let margin = Ceiling::margin(matrix, top);
                 let ceilings = [top + 2.0 * margin, top, 0.5 * top, -top, f64::NAN];
                 let holds = ceilings.map(|value| ceiling.holds(matrix, value).unwrap());

@@ -16,11 +16,17 @@ pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     })
 }
 
+/// Makes room for so many `more` values.
+pub(super) fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
+    let needed = ((values.len() + more) * size_of::<T>()) as f64;
+    values
+        .try_reserve(more)
+        .map_err(|_| Error::Memory { needed })
+}
+
 /// Lengthens `values` to `len` with zeros.
 pub(super) fn grow<T: Clone + Default>(values: &mut Vec<T>, len: usize) -> Result<()> {
-    let needed = (len * size_of::<T>()) as f64;
-    let room = values.try_reserve(len.saturating_sub(values.len()));
-    room.map_err(|_| Error::Memory { needed })?;
+    reserve(values, len.saturating_sub(values.len()))?;
     values.resize(len.max(values.len()), T::default());
     Ok(())
 }

@@ -1,12 +1,14 @@
 //! Matrices, their products, and eigenpairs.
 
 mod ceiling;
+mod columns;
 pub mod definite;
 pub mod dense;
 pub mod kernels;
 mod lanczos;
 mod matrix;
 mod packed;
+mod patched;
 pub mod products;
 mod reduction;
 mod single;
@@ -15,9 +17,11 @@ mod symmetric;
 mod tridiagonal;
 
 pub use ceiling::Ceiling;
+pub use columns::Columns;
 pub use lanczos::{Eigenpair, Lanczos, Start};
 pub use matrix::{Matrix, zeroed};
 pub use packed::{Packed, Row};
+pub use patched::Patched;
 pub use single::{Stripe, Strips, Triangle};
 pub use symmetric::{Bordered, Symmetric};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kernels::{add_panels, add_scaled, squared_norm};
-use super::{Matrix, products, zeroed};
+use super::{Columns, Matrix, products, zeroed};
 use crate::{Control, Error, Result};
 
 /// So many entries of a product are worth another thread.
@@ -44,11 +44,11 @@ impl Symmetric {
     }
 
     /// `M[, columns] M[, columns]'`.
-    pub fn outer_product(matrix: &Matrix, columns: &[usize], control: &Control) -> Result<Self> {
+    pub fn outer_product(matrix: &Columns, columns: &[usize], control: &Control) -> Result<Self> {
         const BATCH: usize = 512;
         let mut upper = Matrix::zeros(matrix.rows(), matrix.rows())?;
         for batch in columns.chunks(BATCH) {
-            let gathered = matrix.select_columns(batch)?;
+            let gathered = matrix.expand(batch)?;
             products::add_upper_gram(upper.view_mut(), gathered.view().transpose(), control)?;
         }
         Self::from_rows(matrix.rows(), |i, row| {

@@ -28,12 +28,8 @@ impl Measurements {
         let fits =
             uncertainties.len() == per_species * species && [1, samples].contains(&per_species);
         Error::unless(fits, "the uncertainties do not match the table")?;
-        let is_sparse = per_species == 1 && table.is_mostly_sparse();
-        let cells = if is_sparse {
-            table.stored_cells()
-        } else {
-            samples * species
-        };
+        let stored = table.sparse_cells().filter(|_| per_species == 1);
+        let (is_sparse, cells) = (stored.is_some(), stored.unwrap_or(samples * species));
         control.require(16.0 * cells as f64)?;
         let mut weighted = Cells::new(samples, species, is_sparse.then_some(0.0))?;
         let mut weights = Cells::new(samples, species, is_sparse.then_some(1.0))?;

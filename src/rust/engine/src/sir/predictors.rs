@@ -19,7 +19,7 @@ impl<'a> Predictors<'a> {
     pub fn new(table: &'a Table<'a>, recoding: &'a Recoding, control: &Control) -> Result<Self> {
         let (rows, size) = (table.rows() as f64, table.layout().columns() as f64);
         let is_numeric = |column: &Column<'_>| matches!(column, Column::Numeric(_));
-        let is_sparse = table.is_mostly_sparse() && table.columns().iter().all(is_numeric);
+        let is_sparse = table.sparse_cells().is_some() && table.columns().iter().all(is_numeric);
         let held = if is_sparse { 0.0 } else { 8.0 * rows };
         control.require(size * (held + 64.0 * size) + 64.0 * rows)?;
         if is_sparse {

@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use faer::MatRef;
 use rayon::prelude::*;
 
 use super::similarity::Similarity;
 use super::{Partition, TIE_TOLERANCE};
 use crate::data::Gram;
-use crate::linalg::first_largest;
 use crate::linalg::kernels::largest;
+use crate::linalg::{Matrix, first_largest};
 use crate::{Control, Error, Result};
 
 /// Columns allocated per task.
@@ -51,14 +50,14 @@ impl Fits<'_> {
 /// them. Returns what the calls pushed, in the order of the variables.
 pub(super) fn for_each_fit<T: Send>(
     gram: &Gram,
-    axes: MatRef<'_, f64>,
+    axes: &Matrix,
     control: &Control,
     visit: impl Fn(Fits<'_>, &mut Vec<T>) -> Result<()> + Sync,
 ) -> Result<Vec<T>> {
-    let (layout, count) = (gram.layout(), axes.ncols());
+    let (layout, count) = (gram.layout(), axes.cols());
     let visit_run = |buffer: &mut Vec<f64>, run: Range<usize>| {
         control.check()?;
-        let mut rest = gram.loadings(layout.span(&run), axes, buffer);
+        let mut rest = gram.loadings(layout.span(&run), axes, buffer)?;
         let mut found = Vec::with_capacity(run.len());
         let mut squares = vec![0.0; count];
         for variable in run {
@@ -102,11 +101,9 @@ pub(super) fn around_centres(
 ) -> Result<Partition> {
     let known = centres.iter().all(|&centre| centre < gram.variables());
     Error::unless(known && !centres.is_empty(), "a centre is not a variable")?;
-    let axes = gram
-        .stored()
-        .select_columns(&gram.layout().columns_of(centres))?;
+    let axes = gram.stored().expand(&gram.layout().columns_of(centres))?;
     let blocks = gram.layout().select(centres);
-    let mut labels = for_each_fit(gram, axes.view(), control, |fits, labels| {
+    let mut labels = for_each_fit(gram, &axes, control, |fits, labels| {
         let (j, mut similarity) = (fits.variable, Similarity::new(gram));
         if blocks.columns() == centres.len() {
             labels.push(fits.best(None));
@@ -140,7 +137,7 @@ pub(super) struct Allocation {
 /// `current` has it, so that every move gains and relocation cannot cycle.
 pub(super) fn allocate(
     gram: &Gram,
-    axes: MatRef<'_, f64>,
+    axes: &Matrix,
     current: Option<&Partition>,
     control: &Control,
 ) -> Result<Allocation> {
@@ -153,7 +150,7 @@ pub(super) fn allocate(
     let label = |j: usize| per_column[layout.block(j).start].0;
     let mut labels: Vec<usize> = (0..gram.variables()).map(label).collect();
     let loadings: Vec<f64> = per_column.iter().map(|&(_, loading)| loading).collect();
-    refill_empty(&mut labels, layout.block_squares(&loadings), axes.ncols());
+    refill_empty(&mut labels, layout.block_squares(&loadings), axes.cols());
     Ok(Allocation {
         partition: Partition::new(labels)?,
         loadings,

@@ -2,9 +2,11 @@
 //!
 //! See "The test of no structure" in `docs/algorithms.md`.
 
-use crate::data::{Gram, Recoded, Recoding, Table};
+use std::ops::Range;
+
+use crate::data::{Gram, Layout, Recoded, Recoding, Table};
 use crate::linalg::kernels::squared_norm;
-use crate::linalg::{Matrix, products};
+use crate::linalg::{Columns, Matrix, Patched, products};
 use crate::{Control, Result};
 
 /// A true correlation raises the variance that the rows show, by up to nine times for normal
@@ -50,7 +52,7 @@ pub fn of_products(gram: &Gram, size: f64, control: &Control) -> Result<Associat
     };
     let own = OwnBlocks((0..gram.variables()).map(own).collect::<Result<_>>()?);
     let [mean, variance] = own.mean_and_variance();
-    let observed = own.between(squared_norm(gram.square(control)?.values()));
+    let observed = own.between(gram.squared_norm(control)?);
     Ok(Association {
         deviate: ((size - 1.0) * observed - mean) / variance.sqrt(),
         freedom: 2.0 * mean * mean / variance,
@@ -82,41 +84,47 @@ pub fn of_rows(
     ));
 
     let all = match complete {
-        Some(gram) => squared_norm(gram.square(control)?.values()),
-        None => squared_products(&rows, layout.columns(), control, |chunk| {
-            let roots: Vec<f64> = chunk.iter().map(|&i| share(i).sqrt()).collect();
-            recoding.write_rows(table, (chunk, &roots), 0, control)
-        })?,
+        Some(gram) => gram.squared_norm(control)?,
+        None => {
+            let (roots, ones) = (
+                Vec::from_iter(rows.iter().map(|&i| share(i).sqrt())),
+                vec![1.0; rows.len()],
+            );
+            squared_products(table, (&roots, &layout), control, &mut |target, j, span| {
+                recoding.write_variable(target, table, j, (&rows[span], &ones));
+            })?
+        }
     };
     // What single rows add to the pairs' squares, and to the variance of their sum.
-    let (mut singles, mut single_spreads) = (0.0, 0.0);
-    let mut own_spreads = vec![0.0; freedoms.len()];
-    let spreads = squared_products(&rows, freedoms.len(), control, |chunk| {
-        let mut squares = recoding.squared_lengths(table, chunk)?;
-        let mut sums = vec![[0.0; 4]; chunk.len()];
-        let roots: Vec<f64> = chunk
-            .iter()
-            .map(|&i| (share(i) * one_copy(i)).sqrt())
-            .collect();
-        for ((column, freedom), own) in squares.columns_mut().zip(&freedoms).zip(&mut own_spreads) {
-            let scale = 1.0 / freedom.sqrt();
-            for ((square, [sum, pairs, fourths, fourth_pairs]), root) in
-                column.iter_mut().zip(&mut sums).zip(&roots)
+    let roots = Vec::from_iter(rows.iter().map(|&i| (share(i) * one_copy(i)).sqrt()));
+    let (mut sums, mut own_spreads) = (vec![[0.0; 4]; rows.len()], vec![0.0; freedoms.len()]);
+    let columns = Layout::from_widths(vec![1; freedoms.len()]);
+    let spreads = squared_products(
+        table,
+        (&roots, &columns),
+        control,
+        &mut |squares, j, span| {
+            recoding.write_squared_lengths(squares, table, j, &rows[span.clone()]);
+            let (scale, mut own) = (1.0 / freedoms[j].sqrt(), 0.0);
+            let per_row = sums[span.clone()].iter_mut().zip(&roots[span]);
+            for (square, ([sum, pairs, fourths, fourth_pairs], root)) in
+                squares.iter_mut().zip(per_row)
             {
                 let fourth = (*square * scale).powi(2);
                 (*pairs, *fourth_pairs) =
                     (*pairs + *sum * *square, *fourth_pairs + *fourths * fourth);
                 (*sum, *fourths) = (*sum + *square, *fourths + fourth);
-                *square *= scale * root;
+                *square *= scale;
+                own += fourth * root * root;
             }
-            *own += squared_norm(column);
-        }
-        for (&i, sums) in chunk.iter().zip(sums) {
-            singles += share(i) * one_copy(i) * sums[1];
-            single_spreads += share(i) * one_copy(i).powi(3) * sums[3];
-        }
-        Ok(squares)
-    })?;
+            own_spreads[j] += own;
+        },
+    )?;
+    let (mut singles, mut single_spreads) = (0.0, 0.0);
+    for (&i, sums) in rows.iter().zip(sums) {
+        singles += share(i) * one_copy(i) * sums[1];
+        single_spreads += share(i) * one_copy(i).powi(3) * sums[3];
+    }
     let seen_variance = spreads - squared_norm(&own_spreads) - 2.0 * single_spreads;
 
     let moment = |power: i32| {
@@ -170,23 +178,59 @@ fn over_gaps(
         .sum()
 }
 
-/// `‖X'X‖²_F`, where `write` gives some `rows` of `X`.
+/// Fills in the columns of a variable, on a span of the rows that count.
+type Writer<'w> = &'w mut dyn FnMut(&mut [f64], usize, Range<usize>);
+
+/// `‖X'X‖²_F`. A row of `X` is its root times what `write` gives, and is as sparse as the `table`'s.
 fn squared_products(
-    rows: &[usize],
-    width: usize,
+    table: &Table<'_>,
+    (roots, layout): (&[f64], &Layout),
     control: &Control,
-    mut write: impl FnMut(&[usize]) -> Result<Matrix>,
+    write: Writer<'_>,
 ) -> Result<f64> {
     const CHUNK: usize = 512;
-    control.require(16.0 * width as f64 * width.min(rows.len()) as f64)?;
-    if rows.len() < width {
-        return Ok(squared_norm(
-            products::gram_of(write(rows)?.view().transpose(), control)?.values(),
-        ));
+    /// A cell by columns and by rows, with room for the lists to grow.
+    const PER_CELL: f64 = 48.0;
+    let (height, width) = (roots.len(), layout.columns());
+    if let Some(cells) = table.sparse_cells() {
+        control.require(PER_CELL * cells as f64)?;
+        let (mut matrix, mut block) = (Patched::new(roots.to_vec()), Vec::new());
+        for (variable, width) in layout.widths().enumerate() {
+            control.check()?;
+            block.resize(width * height, 0.0);
+            write(&mut block, variable, 0..height);
+            block
+                .chunks(height)
+                .try_for_each(|column| matrix.push(column))?;
+        }
+        return matrix.squared_products(control);
+    }
+    control.require(16.0 * width as f64 * width.min(height) as f64)?;
+    let mut rows_of = |span: Range<usize>| -> Result<Matrix> {
+        let mut matrix = Matrix::zeros(span.len(), width)?;
+        for (variable, block) in matrix
+            .column_groups_mut(layout.widths())
+            .into_iter()
+            .enumerate()
+        {
+            control.check()?;
+            write(block, variable, span.clone());
+            for column in block.chunks_mut(span.len()) {
+                column
+                    .iter_mut()
+                    .zip(&roots[span.clone()])
+                    .for_each(|(x, root)| *x *= root);
+            }
+        }
+        Ok(matrix)
+    };
+    if height < width {
+        return Columns::Dense(rows_of(0..height)?).squared_products(control);
     }
     let mut sums = Matrix::zeros(width, width)?;
-    for chunk in rows.chunks(CHUNK) {
-        products::add_upper_gram(sums.view_mut(), write(chunk)?.view(), control)?;
+    for first in (0..height).step_by(CHUNK) {
+        let chunk = rows_of(first..height.min(first + CHUNK))?;
+        products::add_upper_gram(sums.view_mut(), chunk.view(), control)?;
     }
     sums.mirror_upper();
     Ok(squared_norm(sums.values()))

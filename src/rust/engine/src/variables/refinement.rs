@@ -91,28 +91,27 @@ impl<'g> Refiner<'g> {
         let margins: Vec<Margins> = spectra.clusters.iter().map(Margins::of).collect();
         let is_settled = |cluster: &Scored<'_>| self.settled.contains(&cluster.members);
         let settled: Vec<bool> = spectra.clusters.iter().map(is_settled).collect();
-        let mut prospects =
-            for_each_fit(gram, spectra.axes.view(), &self.control, |fits, found| {
-                let variable = fits.variable;
-                let (own, variance) = (partition.labels()[variable], gram.variance(variable));
-                let least_lost = margins[own].least_lost(variance, fits.squares[own]);
-                for (target, margin) in margins
-                    .iter()
-                    .enumerate()
-                    .filter(|&(target, _)| target != own && !(settled[own] && settled[target]))
-                {
-                    let most_gained = margin.most_gained(variance, fits.squares[target]);
-                    if most_gained > least_lost + least_gain {
-                        found.push(Prospect {
-                            variable,
-                            target,
-                            most_gained,
-                            least_lost,
-                        });
-                    }
+        let mut prospects = for_each_fit(gram, &spectra.axes, &self.control, |fits, found| {
+            let variable = fits.variable;
+            let (own, variance) = (partition.labels()[variable], gram.variance(variable));
+            let least_lost = margins[own].least_lost(variance, fits.squares[own]);
+            for (target, margin) in margins
+                .iter()
+                .enumerate()
+                .filter(|&(target, _)| target != own && !(settled[own] && settled[target]))
+            {
+                let most_gained = margin.most_gained(variance, fits.squares[target]);
+                if most_gained > least_lost + least_gain {
+                    found.push(Prospect {
+                        variable,
+                        target,
+                        most_gained,
+                        least_lost,
+                    });
                 }
-                Ok(())
-            })?;
+            }
+            Ok(())
+        })?;
         let hope = |prospect: &Prospect| prospect.most_gained - prospect.least_lost;
         sort_by(&mut prospects, |prospect| -hope(prospect));
         Ok(prospects)

@@ -74,13 +74,13 @@ pub(super) fn relocate(
 ) -> Result<Relocated> {
     start.must_cover(gram.variables())?;
     control.begin("Relocating", most_passes);
-    let mut scores = Scores::new(gram, start.clusters())?;
+    let mut scores = Scores::new(gram, start.clusters(), control)?;
     let mut partition = start;
     scores.follow(&partition, None, control)?;
     let mut passes = 0;
     while passes < most_passes {
         passes += 1;
-        let allocation = allocate(gram, scores.axes.view(), Some(&partition), control)?;
+        let allocation = allocate(gram, &scores.axes, Some(&partition), control)?;
         if allocation.partition == partition {
             break;
         }
@@ -119,11 +119,11 @@ struct Scores<'g> {
 }
 
 impl<'g> Scores<'g> {
-    fn new(gram: &'g Gram, count: usize) -> Result<Self> {
+    fn new(gram: &'g Gram, count: usize, control: &Control) -> Result<Self> {
         Ok(Self {
             gram,
             clusters: (0..count).map(|_| Cluster::default()).collect(),
-            axes: Matrix::zeros(gram.stored().rows(), count)?,
+            axes: gram.zero_axes(count, control)?,
         })
     }
 

@@ -151,12 +151,10 @@ pub(super) fn for_each_overlap<T: Send>(
     control: &Control,
     visit: impl Fn(usize, &[f64], &mut Vec<T>) + Sync,
 ) -> Result<Vec<T>> {
-    let axes = gram
-        .stored()
-        .select_columns(&gram.layout().columns_of(others))?;
+    let axes = gram.stored().expand(&gram.layout().columns_of(others))?;
     let blocks = gram.layout().select(others);
     let variances: Vec<f64> = others.iter().map(|&j| gram.variance(j)).collect();
-    for_each_fit(gram, axes.view(), control, |fits, found| {
+    for_each_fit(gram, &axes, control, |fits, found| {
         let own = gram.variance(fits.variable);
         // In place: a block never starts before its own position.
         for (position, variance) in variances.iter().enumerate() {

@@ -6,7 +6,7 @@ use super::allocation::for_each_fit;
 use super::{Dendrogram, Partition};
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
-use crate::linalg::kernels::{add_columns, dot};
+use crate::linalg::kernels::dot;
 use crate::linalg::{Lanczos, Matrix};
 use crate::{Control, Result};
 
@@ -78,8 +78,7 @@ impl<'g> Scored<'g> {
         let weights: Vec<f64> = members
             .map(|(&j, v)| v.signum() / gram.variance(j).sqrt())
             .collect();
-        let mut sum = vec![0.0; gram.stored().rows()];
-        add_columns(&mut sum, gram.stored().values(), columns, &weights);
+        let sum = gram.stored().sum_of(columns, &weights);
         let variance = match gram.rows() {
             Some(_) => dot(&sum, &sum),
             None => columns.iter().zip(&weights).map(|(&c, w)| w * sum[c]).sum(),
@@ -107,7 +106,7 @@ impl<'g> Spectra<'g> {
                 Scored::new(gram, members, lanczos, control)
             })
             .collect::<Result<_>>()?;
-        let mut axes = Matrix::zeros(gram.stored().rows(), clusters.len())?;
+        let mut axes = gram.zero_axes(clusters.len(), control)?;
         for (axis, cluster) in axes.columns_mut().zip(&clusters) {
             cluster
                 .first
@@ -151,7 +150,7 @@ pub fn separation(
     control: &Control,
 ) -> Result<Separation> {
     let spectra = Spectra::new(gram, partition, control)?;
-    let nearest = for_each_fit(gram, spectra.axes.view(), control, |fits, found| {
+    let nearest = for_each_fit(gram, &spectra.axes, control, |fits, found| {
         if partition.clusters() > 1 {
             fits.squares[partition.labels()[fits.variable]] = -1.0;
             let other = fits.best(None);

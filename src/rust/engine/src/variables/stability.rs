@@ -145,7 +145,11 @@ fn for_each_sample(
     replicate: impl Fn((Gram, Vec<usize>), &Control) -> Result<Replicate> + Sync,
 ) -> Result<Vec<Replicate>> {
     let (layout, is_pairwise) = (table.layout(), treatment.least_common_share.is_some());
-    let shape = Shape::new((!is_pairwise).then_some(table.rows()), &layout);
+    let shape = if is_pairwise {
+        Shape::new(None, &layout)
+    } else {
+        Shape::of_columns(table.columns())
+    };
     let margins = f64::from(is_pairwise) * pairwise::bytes_needed(&layout);
     let at_once = rayon::current_num_threads().min(samples.len());
     let inner = control.one_of(at_once);

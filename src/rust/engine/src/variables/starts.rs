@@ -4,7 +4,6 @@ use super::allocation::{allocate, around_centres};
 use super::{Partition, hierarchy};
 use crate::components::{Component, Principal, Rotated};
 use crate::data::Gram;
-use crate::linalg::Matrix;
 use crate::random::{self, Seed};
 use crate::{Control, Error, Result};
 
@@ -65,9 +64,9 @@ pub(super) fn around_components(
         .as_ref()
         .map_or(components, |rotated| &rotated.components);
     let columns: Vec<usize> = (0..gram.layout().columns()).collect();
-    let mut axes = Matrix::zeros(gram.stored().rows(), clusters)?;
+    let mut axes = gram.zero_axes(clusters, control)?;
     for (axis, component) in axes.columns_mut().zip(components) {
         component.write_axis(axis, gram, &columns);
     }
-    Ok(allocate(gram, axes.view(), None, control)?.partition)
+    Ok(allocate(gram, &axes, None, control)?.partition)
 }

@@ -103,8 +103,8 @@ impl Group {
 }
 
 /// The standardised scores, as [`Gram::loadings`] takes them.
-pub(super) fn axes_of(gram: &Gram, groups: &[Group]) -> Result<Matrix> {
-    let mut axes = Matrix::zeros(gram.stored().rows(), groups.len())?;
+pub(super) fn axes_of(gram: &Gram, groups: &[Group], control: &Control) -> Result<Matrix> {
+    let mut axes = gram.zero_axes(groups.len(), control)?;
     for (axis, group) in axes.columns_mut().zip(groups) {
         group
             .first
@@ -138,7 +138,7 @@ pub(super) fn confirm(
     }
     let cases = for_each_fit(
         gram,
-        axes_of(gram, &groups)?.view(),
+        &axes_of(gram, &groups, control)?,
         control,
         |fits, cases| {
             let (j, freedom) = (fits.variable, chance.freedom(fits.variable));

@@ -126,8 +126,8 @@ impl Structure {
                 .clusters
                 .iter()
                 .map(|members| Group::new(gram, members.clone(), control));
-            let axes = axes_of(gram, &groups.collect::<Result<Vec<_>>>()?)?;
-            let nearest = for_each_fit(gram, axes.view(), control, |fits, nearest| {
+            let axes = axes_of(gram, &groups.collect::<Result<Vec<_>>>()?, control)?;
+            let nearest = for_each_fit(gram, &axes, control, |fits, nearest| {
                 nearest.push(fits.best(None));
                 Ok(())
             })?;

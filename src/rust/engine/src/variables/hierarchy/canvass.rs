@@ -11,7 +11,7 @@ use super::queue::{Candidate, Rank, Stage};
 use crate::Result;
 use crate::data::Gram;
 use crate::linalg::kernels::vectorised;
-use crate::linalg::{Stripe, Strips};
+use crate::linalg::{Columns, Matrix, Stripe, Strips};
 
 /// Newton's steps on each bound. More would seldom spare a pair any work.
 const STEPS: usize = 5;
@@ -133,7 +133,18 @@ impl<'g> Canvass<'g> {
         if let Some(products) = self.gram.products() {
             return self.stripe.copy(products, own.columns());
         }
-        let z = self.gram.stored();
+        let z = match self.gram.stored() {
+            Columns::Dense(z) => z,
+            Columns::Sparse(z) => {
+                let mut products = Matrix::zeros(z.cols(), own.width())?;
+                z.cross(
+                    products.values_mut(),
+                    &Vec::from_iter(0..z.cols()),
+                    own.columns(),
+                )?;
+                return self.stripe.copy(&products, &Vec::from_iter(0..own.width()));
+            }
+        };
         let all = match &mut self.transposed {
             Some(all) => all,
             none => none.insert(Strips::transposing(z, &Vec::from_iter(0..z.cols()))?),

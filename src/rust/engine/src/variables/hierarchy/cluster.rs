@@ -2,15 +2,16 @@
 //!
 //! See "Bounds on the rest of a spectrum" in `docs/algorithms.md`.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::blend::{Blend, are_many_large, norm_beyond};
 use super::bounds::{Coupling, Spectrum};
 use super::proof::{Prover, Sketch};
-use crate::components::{Accuracy, add_outer_product, prefers_block};
+use crate::components::{Accuracy, prefers_block};
 use crate::data::Gram;
 use crate::linalg::kernels::{add_columns, dot, scale};
-use crate::linalg::{Bordered, Eigenpair, Lanczos, Matrix, Start, Symmetric};
+use crate::linalg::{Bordered, Columns, Eigenpair, Lanczos, Matrix, Start, Symmetric};
 use crate::{Control, Result};
 
 /// The data, and scratch space for one thread.
@@ -31,9 +32,9 @@ pub(super) struct Cluster {
     block: Option<Symmetric>,
     /// The unit top eigenvector `v` of `block`.
     vector: Vec<f64>,
-    /// `Z Z'`, on wide data, once it is smaller than the columns.
+    /// `Z Z'`, on wide data, once it is smaller than the columns' cells.
     outer: Option<Symmetric>,
-    /// `Z v` on wide data, padded as [`Symmetric`] wants it.
+    /// See [`Self::score`]. A small cluster of sparse data does without.
     score: Vec<f64>,
     /// `C[, columns] v`, once many couplings make it worth having. Not on wide data.
     image: OnceLock<Vec<f64>>,
@@ -86,11 +87,21 @@ impl Cluster {
         self.columns.iter().zip(&self.vector).fold((0.0, 0.0), add)
     }
 
+    /// `Z v` on wide data, padded as [`Symmetric`] wants it.
+    fn score(&self, z: &Columns) -> Cow<'_, [f64]> {
+        if !self.score.is_empty() {
+            return Cow::Borrowed(&self.score);
+        }
+        let mut score = vec![0.0; z.rows().next_multiple_of(4)];
+        z.add_columns(&mut score, &self.columns, &self.vector);
+        Cow::Owned(score)
+    }
+
     /// `y += Z Z' x`.
-    fn add_row_product(&self, y: &mut [f64], z: &Matrix, x: &[f64]) {
+    fn add_row_product(&self, y: &mut [f64], z: &Columns, x: &[f64]) {
         match &self.outer {
             Some(outer) => outer.add_product(y, x),
-            None => _ = add_outer_product(y, z, &self.columns, x),
+            None => z.add_outer_product(y, &self.columns, x),
         }
     }
 
@@ -160,10 +171,11 @@ impl<'g> Workspace<'g> {
         let has_vectors = a.block.is_some() && b.block.is_some();
         let Some(products) = self.gram.products().filter(|_| has_vectors) else {
             let z = self.gram.stored();
+            let (of_a, of_b) = (a.score(z), b.score(z));
             return Coupling {
-                between_tops: dot(&a.score, &b.score),
-                onto_a: self.energy(a, z, &b.score),
-                onto_b: self.energy(b, z, &a.score),
+                between_tops: dot(&of_a, &of_b),
+                onto_a: self.energy(a, z, &of_b),
+                onto_b: self.energy(b, z, &of_a),
                 error: 0.0,
             };
         };
@@ -209,7 +221,7 @@ impl<'g> Workspace<'g> {
     }
 
     /// `x' Z Z' x` over the columns of `cluster`.
-    fn energy(&mut self, cluster: &Cluster, z: &Matrix, x: &[f64]) -> f64 {
+    fn energy(&mut self, cluster: &Cluster, z: &Columns, x: &[f64]) -> f64 {
         let image = &mut self.first;
         image.clear();
         if let Some(outer) = &cluster.outer {
@@ -218,7 +230,7 @@ impl<'g> Workspace<'g> {
             return dot(image, x).max(0.0);
         }
         image.resize(cluster.width(), 0.0);
-        crate::linalg::kernels::column_dots(image, z.values(), &cluster.columns, &x[..z.rows()]);
+        z.column_dots(image, &cluster.columns, x);
         dot(image, image)
     }
 
@@ -253,8 +265,9 @@ impl<'g> Workspace<'g> {
                 .top(guess.len(), add_product, start, tolerance, control);
         }
         let z = gram.stored();
-        let blend = Blend::new(a, b, dot(&a.score, &b.score));
-        let scores = a.score[..z.rows()].iter().zip(&b.score);
+        let (of_a, of_b) = (a.score(z), b.score(z));
+        let blend = Blend::new(a, b, dot(&of_a, &of_b));
+        let scores = of_a[..z.rows()].iter().zip(&*of_b);
         guess.extend(scores.map(|(x, y)| blend.of_a * x + blend.of_b * y));
         let (start, tolerance) = blend.start(guess, most_second, squares);
         let add_product = |y: &mut [f64], x: &[f64]| {
@@ -289,7 +302,7 @@ impl<'g> Workspace<'g> {
                 None => b
                     .columns
                     .iter()
-                    .for_each(|&c| outer.add_rank_one(1.0, z.column(c))),
+                    .for_each(|&c| outer.add_rank_one(1.0, &z.column(c))),
             }
         }
         union.columns.extend(&b.columns);
@@ -302,7 +315,9 @@ impl<'g> Workspace<'g> {
     }
 
     fn keep_outer_if_smaller(&self, cluster: &mut Cluster) -> Result<()> {
-        let is_due = |z: &&Matrix| cluster.outer.is_none() && 2 * cluster.width() >= z.rows();
+        let is_due = |z: &&Columns| {
+            cluster.outer.is_none() && 2 * z.cells(&cluster.columns) >= z.rows().pow(2)
+        };
         if let Some(z) = self.gram.rows().filter(is_due) {
             cluster.outer = Some(Symmetric::outer_product(z, &cluster.columns, self.control)?);
         }
@@ -319,29 +334,24 @@ impl<'g> Workspace<'g> {
             top: top.value + top.residual / TRADE,
             rest: rest + top.residual * TRADE,
         };
-        if let Some(z) = self.gram.rows() {
-            let mut score = vec![0.0; z.rows().next_multiple_of(4)];
-            if cluster.block.is_some() {
-                add_columns(
-                    &mut score[..z.rows()],
-                    z.values(),
-                    &cluster.columns,
-                    &top.vector,
-                );
-            } else {
+        cluster.score.clear();
+        match self.gram.rows() {
+            Some(z) if cluster.block.is_none() => {
                 // Through `v = Z'u`, so that the score is that of a unit direction.
-                self.first.clone_from(&top.vector);
-                self.first.resize(score.len(), 0.0);
-                cluster.add_row_product(&mut score, z, &self.first);
+                let mut unit = top.vector;
+                unit.resize(z.rows().next_multiple_of(4), 0.0);
+                let mut score = vec![0.0; unit.len()];
+                cluster.add_row_product(&mut score, z, &unit);
                 scale(&mut score, 1.0 / top.value.sqrt());
+                (cluster.vector, cluster.score) = (Vec::new(), score);
             }
-            cluster.score = score;
+            rows => {
+                cluster.vector = top.vector;
+                if let Some(z @ Columns::Dense(_)) = rows {
+                    cluster.score = cluster.score(z).into_owned();
+                }
+            }
         }
-        cluster.vector = if cluster.block.is_some() {
-            top.vector
-        } else {
-            Vec::new()
-        };
         cluster
     }
 

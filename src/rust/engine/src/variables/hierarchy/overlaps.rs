@@ -4,13 +4,12 @@
 
 use std::borrow::Cow;
 
-use faer::MatRef;
 use rayon::prelude::*;
 
-use super::tiles::{CANCELLATION, Tiles, column};
+use super::tiles::{CANCELLATION, Tiles};
 use crate::data::Gram;
 use crate::linalg::kernels::{dot, squared_norm};
-use crate::linalg::{Matrix, Symmetric, products, zeroed};
+use crate::linalg::{Columns, Matrix, Symmetric, zeroed};
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -23,7 +22,7 @@ pub(super) enum Overlaps<'g> {
     /// A lower triangle. The norms add up over merges.
     Table(&'g mut [f32]),
     /// Far slower, but needs no memory. Holds `Z`, and the columns in each slot.
-    Computed(&'g Matrix, Vec<Vec<usize>>, &'g Control),
+    Computed(&'g Columns, Vec<Vec<usize>>, &'g Control),
 }
 
 #[inline]
@@ -100,7 +99,7 @@ impl<'g> Overlaps<'g> {
                 if pair[0].len() > pair[1].len() {
                     pair.reverse();
                 }
-                let energies = energies(z, pair[0], z.select_columns(pair[1])?.view(), control)?;
+                let energies = energies(z, pair[0], (&z.select(pair[1])?, pair[1].len()), control)?;
                 step_up(energies.iter().sum::<f64>() as f32)
             }
         }))
@@ -124,7 +123,7 @@ impl<'g> Overlaps<'g> {
                 .collect(),
             Self::Computed(z, columns, control) => {
                 let end = others.clone().flat_map(|other| &columns[other]).max();
-                let needed = z.view().subcols(0, end.map_or(0, |last| last + 1));
+                let needed = (*z, end.map_or(0, |last| last + 1));
                 let energies = energies(z, &columns[owner], needed, control)?;
                 let sum = |other: usize| columns[other].iter().map(|&c| energies[c]).sum::<f64>();
                 others.map(|other| step_up(sum(other) as f32)).collect()
@@ -198,34 +197,40 @@ fn merge_columns(
     }
 }
 
-/// Per column `x` of `others`, at least `‖Z[, own]' x‖²`.
+/// Per column `x` among the first `count` of `others`, at least `‖Z[, own]' x‖²`.
 fn energies(
-    z: &Matrix,
+    z: &Columns,
     own: &[usize],
-    others: MatRef<'_, f64>,
+    (others, count): (&Columns, usize),
     control: &Control,
 ) -> Result<Vec<f64>> {
     const COLUMNS_PER_TASK: usize = 1024;
-    let is_large = own.len() > z.rows();
-    let factor = if is_large {
-        let outer = Symmetric::outer_product(z, own, control)?;
-        Matrix::from_fn(z.rows(), z.rows(), |i, j| outer.row(i.max(j))[i.min(j)])?
-    } else {
-        z.select_columns(own)?
+    /// So many of its own are made dense at a time.
+    const BATCH: usize = 256;
+    let mut energies = vec![0.0; count];
+    let mut add = |factor: &Matrix, energy: &(dyn Fn(&[f64], usize) -> f64 + Sync)| {
+        let tasks = (0..)
+            .step_by(COLUMNS_PER_TASK)
+            .zip(energies.chunks_mut(COLUMNS_PER_TASK));
+        parallel::map(tasks, |(first, energies)| {
+            let mut images = Matrix::zeros(factor.cols(), energies.len())?;
+            others.project(images.values_mut(), factor, first..first + energies.len())?;
+            for (j, (sum, image)) in (first..).zip(energies.iter_mut().zip(images.columns())) {
+                *sum += energy(image, j);
+            }
+            control.check()
+        })
     };
-    let mut energies = vec![0.0; others.ncols()];
-    let tasks = energies.chunks_mut(COLUMNS_PER_TASK).enumerate();
-    parallel::map(tasks, |(task, energies)| {
-        let some = others.subcols(task * COLUMNS_PER_TASK, energies.len());
-        let images = products::multiply(factor.view().transpose(), some)?;
-        for (j, (energy, image)) in energies.iter_mut().zip(images.columns()).enumerate() {
-            *energy = if is_large {
-                dot(image, column(some, j)).max(0.0) + CANCELLATION * own.len() as f64
-            } else {
-                squared_norm(image)
-            };
+    if z.cells(own) > z.rows().pow(2) {
+        let outer = Symmetric::outer_product(z, own, control)?;
+        let outer = Matrix::from_fn(z.rows(), z.rows(), |i, j| outer.row(i.max(j))[i.min(j)])?;
+        add(&outer, &|image, j| {
+            dot(image, &others.column(j)).max(0.0) + CANCELLATION * own.len() as f64
+        })?;
+    } else {
+        for batch in own.chunks(BATCH) {
+            add(&z.expand(batch)?, &|image, _| squared_norm(image))?;
         }
-        control.check()
-    })?;
+    }
     Ok(energies)
 }

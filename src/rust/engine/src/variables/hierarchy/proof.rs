@@ -8,11 +8,11 @@ use std::sync::OnceLock;
 use super::cluster::Cluster;
 use crate::Result;
 use crate::data::Gram;
-use crate::linalg::{Ceiling, Matrix, Stripe, Strips, Triangle};
+use crate::linalg::{Ceiling, Columns, Matrix, Stripe, Strips, Triangle};
 
 /// With more rows than this, rounding would take most of a proof's lead.
 const MOST_ROWS: usize = 640;
-/// A wider union of tall data is iterated as quickly, in single precision.
+/// A wider union is iterated as quickly: in single precision if the data is tall, or on sparse rows.
 const MOST_WIDTH: usize = 300;
 /// A narrower union is iterated as quickly.
 const LEAST_WIDTH: usize = 8;
@@ -49,7 +49,10 @@ impl Cluster {
     fn rounded_block(&self, gram: &Gram) -> Result<Cow<'_, Triangle>> {
         remembered(&self.sketch.block, true, || match self.block() {
             Some(block) => Triangle::rounding(block),
-            None => Triangle::square_of(&*self.rounded_columns(gram.stored())?),
+            None => match gram.dense_rows() {
+                Some(z) => Triangle::square_of(&*self.rounded_columns(z)?),
+                None => Triangle::rounding(&gram.block(self.columns())?),
+            },
         })
     }
 
@@ -79,12 +82,13 @@ pub(super) struct Prover {
 pub(super) fn few_rows(gram: &Gram, width: usize) -> Option<&Matrix> {
     // The union's block is smaller, but may have to be multiplied out first.
     let tenths = if gram.products().is_some() { 9 } else { 6 };
-    gram.rows().filter(|z| 10 * width >= tenths * z.rows())
+    gram.dense_rows()
+        .filter(|z| 10 * width >= tenths * z.rows())
 }
 
 /// Whether a union of this `width` can be given to [`Prover::lowest_ceiling`].
 pub(super) fn is_within_reach(gram: &Gram, width: usize) -> bool {
-    let most = gram.rows().map_or(MOST_WIDTH, |_| MOST_ROWS);
+    let most = gram.dense_rows().map_or(MOST_WIDTH, |_| MOST_ROWS);
     width >= LEAST_WIDTH && few_rows(gram, width).map_or(width, Matrix::rows) <= most
 }
 
@@ -112,13 +116,17 @@ impl Prover {
                 &*younger.rounded_block(gram)?,
             )?;
             let norm = elder.norm_of_terms(younger, gram, overlap);
-            let z = gram.stored();
-            match (stripe, gram.products()) {
-                (Some(stripe), _) => union.copy_between(stripe, elder.columns(), norm),
-                (_, None) => union
+            let (first, second) = (elder.columns(), younger.columns());
+            match (stripe, gram.products(), gram.stored()) {
+                (Some(stripe), ..) => union.copy_between(stripe, first, norm),
+                (_, Some(products), _) => union.gather_between(products, first, second, norm),
+                (.., Columns::Dense(z)) => union
                     .multiply_between(&*elder.rounded_columns(z)?, &*younger.rounded_columns(z)?),
-                (_, Some(products)) => {
-                    union.gather_between(products, elder.columns(), younger.columns(), norm)
+                (.., Columns::Sparse(z)) => {
+                    let mut between = Matrix::zeros(first.len(), second.len())?;
+                    z.cross(between.values_mut(), first, second)?;
+                    let [first, second] = [first, second].map(|all| Vec::from_iter(0..all.len()));
+                    union.gather_between(&between, &first, &second, norm);
                 }
             }
         }

@@ -79,7 +79,8 @@ mod tests {
             let sample = Sample::sized(kind, 200, 253, cut as u64);
             let groups = [Vec::from_iter(0..cut), Vec::from_iter(cut..253)];
             let gram = sample.gram().grouped(&groups).unwrap();
-            let exact = homogeneity(gram.stored(), &gram.layout().columns_of(&[0, 1])).unwrap();
+            let exact =
+                homogeneity(gram.products().unwrap(), &gram.layout().columns_of(&[0, 1])).unwrap();
             let mut workspace = Workspace::new(&gram, &control);
             let [a, b] = &[0, 1].map(|leaf| workspace.leaf(leaf).unwrap());
             let overlap = gram.trace().powi(2);

@@ -77,9 +77,12 @@ fn equals_the_naive_hierarchy_across_tiles_and_forms() {
             assert_equals_naive(&sample, None, &format!("{kind:?} {rows} x {variables}"));
         }
     }
-    let sample = Sample::sized(Kind::Noise, 280, 1150, 7);
-    let leaves = Partition::new((0..1150).map(|j| (j / 131).min(7)).collect()).unwrap();
-    assert_equals_naive(&sample, Some(&leaves), "large leaves");
+    assert_equals_naive(&Sample::sized(Kind::Sparse, 45, 220, 2), None, "sparse");
+    for kind in [Kind::Noise, Kind::Sparse] {
+        let sample = Sample::sized(kind, 280, 1150, 7);
+        let leaves = Partition::new((0..1150).map(|j| (j / 131).min(7)).collect()).unwrap();
+        assert_equals_naive(&sample, Some(&leaves), "large leaves");
+    }
     // Tall, with unions that start in single precision.
     let sample = Sample::sized(Kind::Noise, 300, 700, 8);
     let leaves = Partition::new((0..700).map(|j| j * j / 41_000).collect()).unwrap();
@@ -181,6 +184,7 @@ fn a_lower_limit_lowers_the_estimate_of_wide_data_only() {
             rows,
             columns,
             variables,
+            sparse_cells: None,
         };
         bytes_needed(shape, None, &Control::new(limit))
     };
@@ -196,6 +200,7 @@ fn small_products_of_wide_data_are_stored_only_with_room_to_spare() {
         rows: Some(100),
         columns: 1000,
         variables: 1000,
+        sparse_cells: None,
     };
     let estimate = |limit| bytes_needed(shape, None, &Control::new(limit));
     let most = estimate(f64::INFINITY);

@@ -6,7 +6,7 @@ use faer::{MatMut, MatRef};
 
 use crate::data::{Gram, Layout};
 use crate::linalg::kernels::{scale, squared_norm};
-use crate::linalg::{Matrix, Strips, Symmetric, products};
+use crate::linalg::{Columns, Matrix, Strips, Symmetric, products};
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -28,10 +28,9 @@ pub(super) struct Tiles<'g> {
 impl<'g> Tiles<'g> {
     pub fn new(gram: &'g Gram, control: &Control) -> Result<Self> {
         let (count, layout) = (gram.variables(), gram.layout());
-        let Some(z) = gram
-            .rows()
-            .filter(|z| z.rows() <= 4 * (layout.columns() / count))
-        else {
+        let is_due =
+            |z: &&Columns| z.dense().is_some() && z.rows() <= 4 * (layout.columns() / count);
+        let Some(z) = gram.rows().filter(is_due) else {
             let runs = layout.runs(TILE);
             return Ok(Self {
                 gram,
@@ -53,10 +52,10 @@ impl<'g> Tiles<'g> {
         })
     }
 
-    /// Gives upper bounds on the overlaps of wide data, in half the time.
+    /// Gives upper bounds on the overlaps of dense wide data, in half the time.
     pub fn rough(gram: &'g Gram, control: &Control) -> Result<Self> {
         let mut tiles = Self::new(gram, control)?;
-        if let (Some(z), None) = (gram.rows(), &tiles.outers) {
+        if let (Some(z), None) = (gram.dense_rows(), &tiles.outers) {
             tiles.rough = Some(Strips::transposing(z, &Vec::from_iter(0..z.cols()))?);
         }
         Ok(tiles)
@@ -119,7 +118,7 @@ fn sum_squares(
             );
             let tile = match rough {
                 Some(strips) => strips.most_products(down, across, buffer),
-                None => gram.tile(down, across, buffer),
+                None => gram.tile(down, across, buffer)?,
             };
             let mut first = 0;
             for same in column_owners.chunk_by(|a, b| a == b) {
@@ -132,7 +131,7 @@ fn sum_squares(
     Ok(())
 }
 
-pub(super) fn column(tile: MatRef<'_, f64>, j: usize) -> &[f64] {
+fn column(tile: MatRef<'_, f64>, j: usize) -> &[f64] {
     let contiguous = tile.col(j).try_as_col_major();
     contiguous.expect("tiles are column-major").as_slice()
 }
@@ -157,7 +156,7 @@ fn add_squares(sums: &mut [f64], owners: &[usize], entries: MatRef<'_, f64>) {
         .for_each(|(&owner, sum)| sums[owner] += sum);
 }
 
-fn flattened_outers(z: &Matrix, layout: &Layout, control: &Control) -> Result<Matrix> {
+fn flattened_outers(z: &Columns, layout: &Layout, control: &Control) -> Result<Matrix> {
     let mut flattened = Matrix::zeros(z.rows() * (z.rows() + 1) / 2, layout.variables())?;
     let flatten = |(j, flat): (usize, &mut [f64])| {
         let outer = Symmetric::outer_product(z, &layout.columns_of(&[j]), control)?;

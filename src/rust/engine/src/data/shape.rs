@@ -1,0 +1,72 @@
+//! The size of a problem, known before any large allocation.
+
+use super::cross_products::CHUNK;
+use super::table::sparse_cells;
+use super::{Column, Layout};
+
+/// With more than this many columns per row, `Z` is kept in place of `C`.
+const WIDE: usize = 4;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Shape {
+    /// `None` when only cross-products are at hand.
+    pub rows: Option<usize>,
+    pub columns: usize,
+    pub variables: usize,
+    /// The stored cells, if the table is mostly sparse.
+    pub sparse_cells: Option<usize>,
+}
+
+impl Shape {
+    /// Of a dense table, or of cross-products.
+    pub fn new(rows: Option<usize>, layout: &Layout) -> Self {
+        Self {
+            rows,
+            columns: layout.columns(),
+            variables: layout.variables(),
+            sparse_cells: None,
+        }
+    }
+
+    pub fn of_columns(columns: &[Column<'_>]) -> Self {
+        let layout = Layout::from_widths(columns.iter().map(Column::width));
+        Self {
+            sparse_cells: sparse_cells(columns),
+            ..Self::new(columns.first().map(Column::rows), &layout)
+        }
+    }
+
+    /// The number of rows, if there are so few that `Z` is kept.
+    fn few_rows(&self) -> Option<usize> {
+        self.rows.filter(|rows| self.columns > WIDE * rows)
+    }
+
+    pub fn is_wide(&self) -> bool {
+        self.few_rows().is_some()
+    }
+
+    /// The memory of [`super::Gram::with_products`], if the data is wide and yet its `C` is small.
+    pub fn small_products_bytes(&self) -> Option<f64> {
+        /// More would fall out of the caches, and then an entry comes no sooner than from `Z`.
+        const MOST_BYTES: f64 = 20e6;
+        let bytes = 8.0 * self.columns as f64 * (self.columns + 2 * self.few_rows()?) as f64;
+        (bytes <= MOST_BYTES).then_some(bytes)
+    }
+
+    /// The memory of the [`super::Gram`], in bytes. What a method builds on it is counted in copies
+    /// of this.
+    pub fn gram_bytes(&self) -> f64 {
+        /// A cell's row and value, with room for the lists to grow.
+        const PER_CELL: usize = 24;
+        /// Sparse data is smaller than the blocks of its clusters, and than the dense vectors
+        /// that they are iterated on.
+        const PER_COLUMN: usize = 512;
+        const PER_ROW: usize = 2048;
+        match (self.few_rows(), self.sparse_cells) {
+            (Some(rows), Some(cells)) => {
+                (PER_CELL * cells + PER_COLUMN * self.columns + PER_ROW * rows) as f64
+            }
+            (rows, _) => 8.0 * rows.unwrap_or(self.columns + CHUNK) as f64 * self.columns as f64,
+        }
+    }
+}

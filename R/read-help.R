@@ -14,9 +14,7 @@
 #' A time series is read as its values, and groups are ignored.
 #'
 #' A sparse matrix of the Matrix package, such as a `dgCMatrix`, is a numeric
-#' table, and stays sparse. So do sparse columns from recipes. Only with over
-#' four columns per row is a dense working copy made, which is then smaller than
-#' the cross-products.
+#' table, and stays sparse. So do sparse columns from recipes.
 #'
 #' A formula with `data` chooses or computes columns, as in
 #' `clustvar(~ . - id + log(price), data = d)`. A left side is left out, but for

@@ -136,6 +136,7 @@ c(list(
   against_shortcut(sparse_noise(1e5, 2000), 1,
     targets = list(at_most(300, "MB", clustvar$memory))
   ),
+  against_shortcut(word_counts(1500, 7000), 1),
   case("rounds", blocks(100, 1e5),
     clustvar = ours(hclustvar(x), slow = TRUE),
     fifth = ours(hclustvar(x), before = x <- blocks(100, 2e4), slow = TRUE),

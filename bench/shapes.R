@@ -58,6 +58,20 @@ sparse_noise <- function(n, p, seed = 1) {
   name_variables(Matrix::rsparsematrix(n, p, 0.01, rand.x = counts))
 }
 
+# Word counts: the use of a word falls with its rank, and half is in one topic.
+word_counts <- function(n, p, seed = 1) {
+  set.seed(seed)
+  topics <- split(seq_len(n), sample.int(20, n, TRUE))
+  halves <- ceiling(pmin(n / 8, 1.5 * n / seq_len(p)^0.7))
+  texts <- function(half) {
+    c(sample(sample(topics, 1)[[1]], half, TRUE), sample.int(n, half))
+  }
+  name_variables(Matrix::sparseMatrix(
+    unlist(lapply(halves, texts)), rep(seq_len(p), 2 * halves),
+    x = 1, dims = c(n, p)
+  ))
+}
+
 with_tenth_missing <- function(x) {
   x[matrix(runif(prod(dim(x))) < 0.1, nrow(x))] <- NA
   x

@@ -19,9 +19,7 @@ A column that is a matrix counts as its columns, named \code{column.1} and so on
 A time series is read as its values, and groups are ignored.
 
 A sparse matrix of the Matrix package, such as a \code{dgCMatrix}, is a numeric
-table, and stays sparse. So do sparse columns from recipes. Only with over
-four columns per row is a dense working copy made, which is then smaller than
-the cross-products.
+table, and stays sparse. So do sparse columns from recipes.
 
 A formula with \code{data} chooses or computes columns, as in
 \code{clustvar(~ . - id + log(price), data = d)}. A left side is left out, but for

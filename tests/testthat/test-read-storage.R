@@ -71,6 +71,40 @@ test_that("the methods on rows take a sparse matrix in less than its cells", {
   }
 })
 
+test_that("a wide sparse table has the answers of its dense twin", {
+  wide <- sparse_counts(60, 400)
+  wide[cbind(1:20, 1:20 * 9)] <- NA
+  wide <- wide[, Matrix::colSums(wide, na.rm = TRUE) > 0]
+  mixed <- function(x) c(matrix_columns(x, "x"), list(gl(3, 1, 60)))
+  weights <- rep(1:3, 20)
+  calls <- alist(
+    unlist(hclustvar(x)[c("merge", "height")]),
+    hclustvar(x, init = 20)$height,
+    hclustvar(x, ranks = TRUE, weights = weights)$height,
+    clustvar(mixed(x), missing = "mean")$scores,
+    kmeansvar(x, init = 4)$wss, pcamix(x)$scores,
+    divclustvar(mixed(x), k = 4)$height,
+    stability(hclustvar(x), 2, FALSE)$matCR
+  )
+  for (call in calls) {
+    answer <- function(x) withr::with_seed(1, quietly(eval(call)))
+    expect_same(answer(wide), answer(as.matrix(wide)), 1e-9)
+  }
+})
+
+test_that("a wide sparse table takes less memory than its cells would", {
+  set.seed(1)
+  wide <- Matrix::rsparsematrix(1000, 4200, 0.005)
+  wide <- wide[, Matrix::colSums(wide != 0) > 0]
+  cells <- 8 * prod(dim(wide))
+  withr::local_options(clustvar.max_memory = cells, clustvar.threads = 1)
+  for (call in alist(kmeansvar(x, init = 3), hclustvar(x, init = 30))) {
+    answer <- function(x) withr::with_seed(1, quietly(eval(call)))
+    expect_no_error(answer(wide))
+    expect_fault(answer(as.matrix(wide)), "memory")
+  }
+})
+
 test_that("a sparse matrix stays sparse, also when it is saved", {
   for (ranks in c(FALSE, TRUE)) {
     fit <- quietly(clustvar(sparse, ranks = ranks, unrelated = "drop"))

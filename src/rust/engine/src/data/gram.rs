@@ -165,8 +165,8 @@ impl Gram {
     pub fn select(&self, variables: &[usize], control: &Control) -> Result<Self> {
         let mut selected = self.grouped(&[variables.to_vec()])?;
         selected.layout = self.layout.select(variables);
-        let columns = Vec::from_iter(0..selected.layout.columns());
-        if self.holds_rows && columns.len().pow(2) <= selected.matrix.cells(&columns) {
+        let shape = selected.shape();
+        if self.holds_rows && 8.0 * (shape.columns as f64).powi(2) <= shape.rows_bytes() {
             selected.matrix = Columns::Dense(selected.matrix.gram(control)?);
             selected.holds_rows = false;
         }
@@ -319,9 +319,7 @@ impl Gram {
     #[inline]
     pub fn fill(&self, target: &mut [f64], others: &[usize], column: usize) {
         let Some(products) = self.products() else {
-            return self
-                .matrix
-                .column_dots(target, others, &self.matrix.column(column));
+            return self.matrix.cross_column(target, others, column);
         };
         let own = products.column(column);
         for (entry, &other) in target.iter_mut().zip(others) {
@@ -364,8 +362,7 @@ impl Gram {
     pub fn zero_axes(&self, count: usize, control: &Control) -> Result<Matrix> {
         // Beside dense data they are counted with its copies.
         if self.matrix.dense().is_none() {
-            control
-                .require(self.shape().gram_bytes() + 8.0 * (self.matrix.rows() * count) as f64)?;
+            control.require(8.0 * (self.matrix.rows() * count) as f64)?;
         }
         Matrix::zeros(self.matrix.rows(), count)
     }

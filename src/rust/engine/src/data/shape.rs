@@ -56,17 +56,25 @@ impl Shape {
     /// The memory of the [`super::Gram`], in bytes. What a method builds on it is counted in copies
     /// of this.
     pub fn gram_bytes(&self) -> f64 {
+        if self.is_wide() {
+            self.rows_bytes()
+        } else {
+            8.0 * (self.columns + CHUNK) as f64 * self.columns as f64
+        }
+    }
+
+    /// The same if it holds `Z`.
+    pub(super) fn rows_bytes(&self) -> f64 {
         /// A cell's row and value, with room for the lists to grow.
-        const PER_CELL: usize = 24;
+        const PER_CELL: f64 = 24.0;
         /// Sparse data is smaller than the blocks of its clusters, and than the dense vectors
         /// that they are iterated on.
-        const PER_COLUMN: usize = 512;
-        const PER_ROW: usize = 2048;
-        match (self.few_rows(), self.sparse_cells) {
-            (Some(rows), Some(cells)) => {
-                (PER_CELL * cells + PER_COLUMN * self.columns + PER_ROW * rows) as f64
-            }
-            (rows, _) => 8.0 * rows.unwrap_or(self.columns + CHUNK) as f64 * self.columns as f64,
+        const PER_COLUMN: f64 = 512.0;
+        const PER_ROW: f64 = 2048.0;
+        let (rows, columns) = (self.rows.unwrap_or(0) as f64, self.columns as f64);
+        match self.sparse_cells {
+            Some(cells) => PER_CELL * cells as f64 + PER_COLUMN * columns + PER_ROW * rows,
+            None => 8.0 * rows * columns,
         }
     }
 }

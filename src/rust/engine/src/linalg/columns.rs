@@ -122,6 +122,15 @@ impl Columns {
         Ok(())
     }
 
+    /// `target = M[, left]' M[, column]`.
+    #[inline]
+    pub fn cross_column(&self, target: &mut [f64], left: &[usize], column: usize) {
+        match self {
+            Self::Dense(matrix) => self.column_dots(target, left, matrix.column(column)),
+            Self::Sparse(matrix) => matrix.cross_column(target, left, column),
+        }
+    }
+
     /// The `chosen` columns, dense.
     pub fn expand(&self, chosen: &[usize]) -> Result<Matrix> {
         let mut expanded = Matrix::zeros(self.rows(), chosen.len())?;
@@ -213,6 +222,8 @@ mod tests {
         let (mut projected, mut crossed) = (vec![9.0; 37 * (cols - 2)], vec![9.0; 3 * (cols - 1)]);
         matrix.project(&mut projected, &axes, 2..cols)?;
         matrix.cross(&mut crossed, 2..5, 1..cols)?;
+        let mut of_column = vec![9.0; 4];
+        matrix.cross_column(&mut of_column, &chosen, 4);
         let sums = matrix.sums(&[(&chosen, &factors), (&[1], &[2.0])])?;
         let matrices = [
             matrix.expand(&chosen)?,
@@ -222,7 +233,7 @@ mod tests {
             matrix.outer(control)?,
         ];
         let squares = vec![matrix.squared_products(control)?.sqrt()];
-        let mut results = vec![dots, image, projected, crossed, squares];
+        let mut results = vec![dots, image, projected, crossed, of_column, squares];
         results.extend(matrices.map(|matrix| matrix.values().to_vec()));
         Ok(results)
     }

@@ -20,11 +20,13 @@ struct Patches {
 }
 
 impl Patches {
+    #[inline]
     fn of(&self, column: usize) -> (&[usize], &[f64]) {
         let span = self.starts[column]..self.starts[column + 1];
         (&self.rows[span.clone()], &self.values[span])
     }
 
+    #[inline]
     fn cells(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
         let (rows, values) = self.of(column);
         rows.iter().copied().zip(values.iter().copied())
@@ -248,6 +250,16 @@ impl Patched {
             }
         }
         Ok(())
+    }
+
+    /// [`Self::cross`] with one column on the right.
+    pub fn cross_column(&self, target: &mut [f64], left: &[usize], column: usize) {
+        let mut own = vec![0.0; self.rows()];
+        self.patches.add_to(&mut own, 1.0, column);
+        for (product, &j) in target.iter_mut().zip(left) {
+            let usual = self.twists[j] * self.usual[column] + self.usual[j] * self.twists[column];
+            *product = usual + self.patches.dot(j, &own);
+        }
     }
 
     /// `M'M`.

@@ -79,6 +79,11 @@ impl Stripe {
         .map(drop)
     }
 
+    /// The rows that it has memory for.
+    pub fn room(&self) -> usize {
+        SIDE * self.tiles.len() / self.width.max(1)
+    }
+
     /// Per row of tiles, its columns.
     #[inline(always)]
     pub(super) fn strips(&self) -> impl Iterator<Item = &[Lanes]> {

@@ -3,65 +3,53 @@
 //! On noise the cheap bounds rule out few of them. One by one, most of the time would go to
 //! fetching scattered cross-products, and to the queue.
 
+use std::sync::OnceLock;
+
 use super::bounds::{Coupling, Norms, tops_of};
-use super::forest::Forest;
+use super::cluster::Cluster;
+use super::meeting::Meeting;
 use super::pace::Pace;
-use super::proof::few_rows;
-use super::queue::{Candidate, Rank, Stage};
+use super::proof::{few_rows, remembered};
 use crate::Result;
 use crate::data::Gram;
 use crate::linalg::kernels::vectorised;
-use crate::linalg::{Columns, Matrix, Stripe, Strips};
+use crate::linalg::{Columns, Matrix, Stripe, Strips, Triangle};
 
 /// Newton's steps on each bound. More would seldom spare a pair any work.
 const STEPS: usize = 5;
 /// The bounds that take their steps together.
 const ABREAST: usize = 16;
-/// A wider cluster has few partners, whose entries lie close enough together.
-const MOST_COLUMNS: usize = 320;
+/// A wider cluster has few partners, whose entries lie close enough together. The stripes that are
+/// held at one time have about as many in all.
+pub(super) const MOST_COLUMNS: usize = 320;
 
-/// Holds scratch space to reuse.
+/// What the stripe of a cluster of this `width` takes up.
+pub(super) fn stripe_columns(width: usize) -> usize {
+    Triangle::padded(width)
+}
+
 pub(super) struct Canvass<'g> {
     gram: &'g Gram,
     /// `Z'`, on wide data, once it has been needed.
-    transposed: Option<Strips>,
-    /// Of the cluster that was canvassed last.
-    pub stripe: Stripe,
-}
-
-/// A cluster's pairs, once it has been canvassed.
-#[derive(Default)]
-pub(super) struct Canvassed {
-    /// The elders that are far enough behind for now, each with its tight bound.
-    pub behind: Vec<(f64, u32)>,
-    /// The pairs that need more work now.
-    pub open: Vec<Candidate>,
-    /// Those that could not be canvassed, under their cheap bounds.
-    pub passed: Vec<Candidate>,
+    transposed: OnceLock<Strips>,
 }
 
 impl<'g> Canvass<'g> {
     pub fn new(gram: &'g Gram) -> Self {
         Self {
             gram,
-            transposed: None,
-            stripe: Stripe::default(),
+            transposed: OnceLock::new(),
         }
     }
 
-    /// From how many due pairs of `owner` on that is quicker than to take them one by one.
-    pub fn pays_from(&self, forest: &Forest<'_>, owner: usize, pace: Pace) -> usize {
-        let (own, gram, clusters) = (
-            &forest.clusters[owner],
-            self.gram,
-            forest.roster.alive().len(),
-        );
-        let usual_union = own.width() + gram.layout().columns() / clusters;
+    /// From how many due pairs of `own` on that is quicker than to take them one by one.
+    pub fn pays_from(&self, own: &Cluster, clusters: usize, pace: Pace) -> usize {
+        let usual_union = own.width() + self.gram.layout().columns() / clusters;
         let is_suited = (1..=MOST_COLUMNS).contains(&own.vector().len())
             && usual_union > 2
-            && few_rows(gram, usual_union).is_none()
+            && few_rows(self.gram, usual_union).is_none()
             && pace.is_brisk(2.0 * own.spectrum.value);
-        match gram.products() {
+        match self.gram.products() {
             _ if !is_suited => usize::MAX,
             Some(_) => clusters.div_ceil(20),
             // The stripe has to be computed, and not only copied.
@@ -69,87 +57,67 @@ impl<'g> Canvass<'g> {
         }
     }
 
-    /// Bounds the pairs of `owner` whose cheap bounds do not rank before `first`.
+    /// Bounds the losses of `meetings` whose younger cluster is `own`, and whose elders have
+    /// their vectors. The `stripe` becomes that of `own`.
     pub fn run(
-        &mut self,
-        forest: &Forest<'_>,
-        owner: usize,
-        first: Rank,
-        pace: Pace,
-    ) -> Result<Canvassed> {
-        let (own, losses) = (&forest.clusters[owner], forest.losses);
-        self.load(forest, owner)?;
-        let elders = forest.roster.elders(owner);
-        let overlaps = forest.overlaps.gather(owner, &elders)?;
-        let mut found = Canvassed::default();
-        let mut pairs = Vec::with_capacity(elders.len());
-        let mut vectors = Vec::with_capacity(elders.len());
-        for (&elder, overlap) in elders.iter().zip(overlaps.into_iter().map(f64::from)) {
-            let other = &forest.clusters[elder as usize];
-            let rank = Rank {
-                loss: losses.cheap(own.spectrum.value, other.spectrum.value, overlap),
-                pair: forest.roster.pair(owner, elder as usize),
-            };
-            if rank < first {
-                continue;
-            } else if other.vector().is_empty() {
-                let stage = Stage::Cheap;
-                found.passed.push(Candidate { rank, stage });
-                continue;
-            }
-            pairs.push((elder, other, overlap, rank));
-            vectors.push((other.columns(), other.vector()));
-        }
-        let images = self.stripe.images(own.vector(), &vectors);
-        let mut all_norms: Vec<Norms> = Vec::with_capacity(pairs.len() + ABREAST);
-        for (&(_, other, overlap, _), images) in pairs.iter().zip(images) {
-            let norm = own.norm_of_terms(other, self.gram, overlap);
-            let error = self.stripe.most_error(other.width(), norm);
+        &self,
+        own: &Cluster,
+        meetings: &[Meeting<'_>],
+        stripe: &mut Stripe,
+    ) -> Result<Vec<f64>> {
+        self.load(stripe, own)?;
+        let vectors = Vec::from_iter(
+            meetings
+                .iter()
+                .map(|meeting| (meeting.elder.columns(), meeting.elder.vector())),
+        );
+        let images = stripe.images(own.vector(), &vectors);
+        let mut all_norms: Vec<Norms> = Vec::with_capacity(meetings.len() + ABREAST);
+        for (
+            &Meeting {
+                elder,
+                overlap,
+                losses,
+                ..
+            },
+            images,
+        ) in meetings.iter().zip(images)
+        {
+            let error =
+                stripe.most_error(elder.width(), own.norm_of_terms(elder, self.gram, overlap));
             let coupling = Coupling {
                 between_tops: images.between,
                 onto_a: images.of_theirs,
                 onto_b: images.of_own,
                 error: error * (2.0 * overlap.sqrt() + error),
             };
-            all_norms.push(losses.norms(own.spectrum, other.spectrum, coupling, overlap));
+            all_norms.push(losses.norms(own.spectrum, elder.spectrum, coupling, overlap));
         }
-        let tops = tops_of_all(all_norms);
-        found.behind.reserve(pairs.len());
-        for ((elder, other, _, cheap), top) in pairs.into_iter().zip(tops) {
-            let apart = own.spectrum.value + other.spectrum.value;
-            let loss = losses.bound(apart, top).max(cheap.loss);
-            if loss >= pace.wanted_of(cheap.loss) {
-                found.behind.push((loss, elder));
-            } else {
-                let (rank, stage) = (Rank { loss, ..cheap }, Stage::Tight);
-                found.open.push(Candidate { rank, stage });
-            }
-        }
-        Ok(found)
+        let bound =
+            |(top, meeting): (f64, &Meeting<'_>)| meeting.losses.bound(meeting.apart(), top);
+        Ok(tops_of_all(all_norms)
+            .into_iter()
+            .zip(meetings)
+            .map(bound)
+            .collect())
     }
 
-    fn load(&mut self, forest: &Forest<'_>, owner: usize) -> Result<()> {
-        let own = &forest.clusters[owner];
+    fn load(&self, stripe: &mut Stripe, own: &Cluster) -> Result<()> {
         if let Some(products) = self.gram.products() {
-            return self.stripe.copy(products, own.columns());
+            return stripe.copy(products, own.columns());
         }
-        let z = match self.gram.stored() {
-            Columns::Dense(z) => z,
+        let all = Vec::from_iter(0..self.gram.layout().columns());
+        match self.gram.stored() {
+            Columns::Dense(z) => {
+                let all = remembered(&self.transposed, true, || Strips::transposing(z, &all))?;
+                stripe.multiply(&*own.rounded_columns(z)?, &all)
+            }
             Columns::Sparse(z) => {
                 let mut products = Matrix::zeros(z.cols(), own.width())?;
-                z.cross(
-                    products.values_mut(),
-                    &Vec::from_iter(0..z.cols()),
-                    own.columns(),
-                )?;
-                return self.stripe.copy(&products, &Vec::from_iter(0..own.width()));
+                z.cross(products.values_mut(), &all, own.columns())?;
+                stripe.copy(&products, &all[..own.width()])
             }
-        };
-        let all = match &mut self.transposed {
-            Some(all) => all,
-            none => none.insert(Strips::transposing(z, &Vec::from_iter(0..z.cols()))?),
-        };
-        self.stripe.multiply(&*own.rounded_columns(z)?, all)
+        }
     }
 }
 
@@ -174,9 +142,9 @@ fn tops_of_all(mut all: Vec<Norms>) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::super::cluster::Workspace;
+    use super::super::forest::Forest;
     use super::super::naive::homogeneity;
     use super::super::overlaps::Overlaps;
-    use super::super::roster::Pair;
     use super::*;
     use crate::Control;
     use crate::testing::{KINDS, Kind, Sample};
@@ -184,10 +152,6 @@ mod tests {
     #[test]
     fn gives_the_tight_bounds_but_for_rounding_and_serves_proofs() {
         let control = Control::default();
-        let before_all = Rank {
-            loss: f64::NEG_INFINITY,
-            pair: Pair::BEFORE_ALL,
-        };
         let sizes = [1, 2, 1, 3, 7, 8, 5, 1, 9, 4, 17, 2];
         let ends = sizes.iter().scan(0, |end, size| {
             *end += size;
@@ -202,13 +166,16 @@ mod tests {
             let (room, mut workspace) = (&mut Vec::new(), Workspace::new(&gram, &control));
             let overlaps = Overlaps::table(&gram, room, &control).unwrap();
             let forest = Forest::new(&gram, overlaps, &control).unwrap();
-            let mut canvass = Canvass::new(&gram);
+            let (canvass, mut stripe) = (Canvass::new(&gram), Stripe::default());
             for owner in 0..groups.len() {
-                let pace = Pace::steady(before_all.loss);
-                let found = canvass.run(&forest, owner, before_all, pace).unwrap();
-                assert_eq!(found.behind.len(), owner, "{kind:?}");
-                for (bound, elder) in found.behind {
-                    let pair = [elder as usize, owner];
+                let meeting = |elder| forest.meeting(forest.roster.pair(owner, elder)).unwrap();
+                let meetings = Vec::from_iter((0..owner).map(meeting));
+                let bounds = canvass
+                    .run(&forest.clusters[owner], &meetings, &mut stripe)
+                    .unwrap();
+                assert_eq!(bounds.len(), owner, "{kind:?}");
+                for (elder, bound) in bounds.into_iter().enumerate() {
+                    let pair = [elder, owner];
                     let [a, b] = pair.map(|slot| &forest.clusters[slot]);
                     let together =
                         homogeneity(&products, &gram.layout().columns_of(&pair)).unwrap();
@@ -218,16 +185,15 @@ mod tests {
                     let tight = forest
                         .losses
                         .tight(a.spectrum, b.spectrum, coupling, overlap);
-                    let tight = tight.max(forest.candidate(pair).unwrap().rank.loss);
+                    let cheap = forest.candidate(pair).unwrap().rank.loss;
+                    let (bound, tight) = (bound.max(cheap), tight.max(cheap));
                     let case = format!("{kind:?} {rows} {pair:?}: {bound} {tight} {loss}");
                     assert!(bound <= loss.min(tight) + 1e-9, "{case}");
                     // Near the repeated roots of categories, a few of Newton's steps stay short.
                     let is_simple = matches!(kind, Kind::Noise | Kind::Numeric);
                     assert!(!is_simple || bound > tight - 0.01 * together, "{case}");
                     let prover = &mut workspace.prover;
-                    prover
-                        .load(&gram, [a, b], overlap, Some(&canvass.stripe))
-                        .unwrap();
+                    prover.load(&gram, [a, b], overlap, Some(&stripe)).unwrap();
                     let proven = prover.lowest_ceiling(&[together, 1.01 * together]);
                     assert_eq!(proven, Ok(Some(1.01 * together)), "{case}");
                 }

@@ -34,7 +34,7 @@ pub(super) struct Cluster {
     vector: Vec<f64>,
     /// `Z Z'`, on wide data, once it is smaller than the columns' cells.
     outer: Option<Symmetric>,
-    /// See [`Self::score`]. A small cluster of sparse data does without.
+    /// See [`Self::score`]. A small cluster does without, if the data is sparse or has its `C`.
     score: Vec<f64>,
     /// `C[, columns] v`, once many couplings make it worth having. Not on wide data.
     image: OnceLock<Vec<f64>>,
@@ -46,6 +46,19 @@ pub(super) struct Cluster {
 }
 
 impl Cluster {
+    /// A copy to merge into.
+    pub fn essence(&self) -> Self {
+        Self {
+            columns: self.columns.clone(),
+            block: self.block.clone(),
+            outer: self.outer.clone(),
+            trace: self.trace,
+            squares: self.squares,
+            spectrum: self.spectrum,
+            ..Self::default()
+        }
+    }
+
     pub fn width(&self) -> usize {
         self.columns.len()
     }
@@ -278,19 +291,19 @@ impl<'g> Workspace<'g> {
             .top(z.rows(), add_product, start, tolerance, control)
     }
 
-    /// The union as a cluster. `top` is what [`Self::union`] gave for the two.
+    /// Adds `b` to the cluster that is [`wider_first`]. `top` is what [`Self::union`] gave for the two.
     /// With `sharpens`, a loose bound on its second eigenvalue is improved by iteration.
     pub fn merge(
         &mut self,
-        [a, b]: [Cluster; 2],
+        mut union: Cluster,
+        b: &Cluster,
         overlap: f64,
         top: Eigenpair,
         sharpens: bool,
     ) -> Result<Cluster> {
-        let (mut union, b) = wider_first(a, b);
-        let most_second = most_second(self.gram, &union, &b);
+        let most_second = most_second(self.gram, &union, b);
         match (
-            border(self.gram, &union, &b)?.map(|(_, rows)| rows),
+            border(self.gram, &union, b)?.map(|(_, rows)| rows),
             &mut union.block,
         ) {
             (Some(rows), Some(block)) => block.extend(&rows)?,
@@ -347,7 +360,7 @@ impl<'g> Workspace<'g> {
             }
             rows => {
                 cluster.vector = top.vector;
-                if let Some(z @ Columns::Dense(_)) = rows {
+                if let (Some(z @ Columns::Dense(_)), None) = (rows, self.gram.products()) {
                     cluster.score = cluster.score(z).into_owned();
                 }
             }

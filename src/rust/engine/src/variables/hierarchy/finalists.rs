@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use super::queue::Rank;
 use super::roster::{Pair, Roster};
 use crate::linalg::Eigenpair;
+use crate::order::sort_by;
 
 /// Beyond so many pairs in the race, their eigenvectors would take most of the memory.
 pub(super) const FEW_TIES: usize = 256;
@@ -46,6 +47,19 @@ impl Finalists {
             self.by_loss.pop();
             self.by_leaves.remove(&rank.pair);
         }
+    }
+
+    /// The pairs that still exist, the least loss first.
+    pub fn in_order(&self, roster: &Roster) -> Vec<(Rank, Option<&Eigenpair>)> {
+        let living = self
+            .by_leaves
+            .iter()
+            .filter(|(pair, _)| roster.holds(**pair));
+        let mut all = Vec::from_iter(
+            living.map(|(&pair, (loss, top))| (Rank { loss: *loss, pair }, top.as_deref())),
+        );
+        sort_by(&mut all, |(rank, _)| rank.loss);
+        all
     }
 
     /// Of the pairs whose loss is at most `ceiling`, takes that with the lowest leaves.

@@ -3,16 +3,14 @@
 use rayon::prelude::*;
 
 use super::bounds::Losses;
-use super::cluster::{Cluster, Workspace};
+use super::cluster::{Cluster, Workspace, wider_first};
+use super::meeting::Meeting;
 use super::overlaps::Overlaps;
-use super::pace::Pace;
-use super::proof::is_within_reach;
 use super::queue::{Candidate, Rank, Stage};
 use super::roster::{Pair, Roster};
-use super::rough;
 use super::scan::Scan;
 use crate::data::Gram;
-use crate::linalg::{Eigenpair, Stripe, top_of_two};
+use crate::linalg::Eigenpair;
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -21,8 +19,10 @@ const LEAVES_PER_TASK: usize = 64;
 
 pub(super) struct Forest<'g> {
     pub clusters: Vec<Cluster>,
-    /// The homogeneities, side by side for the scans of [`Self::scan`].
+    /// The homogeneity in each slot.
     values: Vec<f64>,
+    /// The same for the slots that are alive.
+    pub alive_values: Vec<f64>,
     /// The same for the slots that still hold their leaf, and infinity for the others.
     leaf_values: Vec<f64>,
     pub overlaps: Overlaps<'g>,
@@ -42,6 +42,7 @@ impl<'g> Forest<'g> {
             roster: Roster::new(clusters.len()),
             losses: Losses::new(&values, gram),
             leaf_values: values.clone(),
+            alive_values: values.clone(),
             clusters,
             values,
             overlaps,
@@ -60,35 +61,32 @@ impl<'g> Forest<'g> {
 
     /// Gives `read` the cheap bounds of the pairs that `owner` tracks.
     pub fn scan<T>(&self, owner: usize, read: impl FnOnce(Scan<'_>) -> T) -> Result<T> {
-        if self.leaf_values[owner].is_infinite() {
-            let elders = self.roster.elders(owner);
-            let overlaps = self.overlaps.gather(owner, &elders)?;
-            return Ok(self.scan_among(owner, &elders, &overlaps, read));
-        }
+        let (losses, value, birth) = (self.losses, self.values[owner], self.roster.birth(owner));
+        let read = |slots: Option<&[u32]>, partners: &[f64], overlaps: &[f32]| {
+            Ok(read(Scan {
+                losses,
+                value,
+                partners,
+                overlaps,
+                slots,
+                owner: (owner, birth),
+            }))
+        };
         // The elders of a leaf are the leaves in lower slots.
-        Ok(read(Scan {
-            losses: self.losses,
-            value: self.values[owner],
-            partners: &self.leaf_values[..owner],
-            overlaps: &self.overlaps.below(owner)?,
-            pair: &|elder| self.roster.pair(owner, elder),
-        }))
-    }
-
-    fn scan_among<T>(
-        &self,
-        owner: usize,
-        elders: &[u32],
-        overlaps: &[f32],
-        read: impl FnOnce(Scan<'_>) -> T,
-    ) -> T {
-        read(Scan {
-            losses: self.losses,
-            value: self.values[owner],
-            partners: &Vec::from_iter(elders.iter().map(|&elder| self.values[elder as usize])),
-            overlaps,
-            pair: &|position| self.roster.pair(owner, elders[position] as usize),
-        })
+        if self.leaf_values[owner].is_finite() {
+            return read(
+                None,
+                &self.leaf_values[..owner],
+                &self.overlaps.below(owner)?,
+            );
+        }
+        let elders = self.roster.elders(owner);
+        let partners = Vec::from_iter(elders.iter().map(|&elder| self.values[elder as usize]));
+        read(
+            Some(&elders),
+            &partners,
+            &self.overlaps.gather(owner, &elders)?,
+        )
     }
 
     /// The two clusters with the lowest leaves, under their cheap bound.
@@ -131,70 +129,14 @@ impl<'g> Forest<'g> {
         self.clusters[low].width() + self.clusters[high].width()
     }
 
-    /// Takes a listed candidate to its next stage, and on while it is below the level. With a
-    /// `stripe`, which is the younger cluster's, the tight bound is known already.
-    pub fn tighten(
-        &self,
-        candidate: &Candidate,
-        pace: Pace,
-        stripe: Option<&Stripe>,
-        workspace: &mut Workspace<'_>,
-    ) -> Result<Candidate> {
-        let Rank { loss: known, pair } = candidate.rank;
-        let (low, high) = pair.slots();
-        let [a, b] = self
-            .roster
-            .elder_first(pair)
-            .map(|slot| &self.clusters[slot]);
-        let overlap = self.overlaps.get(low, high)?;
-        let ranked = |loss: f64, stage: Stage| Candidate {
-            rank: Rank { loss, pair },
-            stage,
-        };
-        let apart = a.spectrum.value + b.spectrum.value;
-        let (gram, width) = (workspace.gram, self.width(pair));
-        let exact = |top: Eigenpair| {
-            ranked(
-                self.losses.exact(apart, top.value),
-                Stage::Exact(Some(Box::new(top))),
-            )
-        };
-        if let Stage::Rough(rough) = &candidate.stage {
-            return workspace.polish(a, b, rough).map(exact);
-        }
-        let ceilings = pace
-            .ceilings(apart, known)
-            .filter(|_| is_within_reach(gram, width) && workspace.is_slow(a, b, overlap));
-        let is_cheap = matches!(candidate.stage, Stage::Cheap);
-        // For two single columns the cheap bound is already the loss, but for rounding.
-        if is_cheap && width > 2 {
-            let wanted = pace.wanted_of(known);
-            if ceilings.is_none() || likely_rests(a, b, overlap) < apart - wanted {
-                let coupling = workspace.coupling(a, b, pace.is_loose(known));
-                let tight = self.losses.tight(a.spectrum, b.spectrum, coupling, overlap);
-                if tight.max(known) >= wanted {
-                    return Ok(ranked(tight.max(known), Stage::Tight));
-                }
-            }
-        }
-        let starts_rough =
-            rough::suits(gram, width) && !pace.is_flat(apart) && workspace.is_slow(a, b, overlap);
-        if ceilings.is_some() || starts_rough {
-            workspace.prover.load(gram, [a, b], overlap, stripe)?;
-        }
-        if let Some(ceilings) = ceilings {
-            // A pair that is back in the race is seldom far ahead.
-            let hopeful = &ceilings[usize::from(!is_cheap && stripe.is_none())..];
-            if let Some(ceiling) = workspace.prover.lowest_ceiling(hopeful)? {
-                return Ok(ranked(self.losses.bound(apart, ceiling), Stage::Tight));
-            }
-        }
-        if starts_rough {
-            let top = workspace.rough_union([a, b])?;
-            let loss = self.losses.bound(apart, top.value + top.residual);
-            return Ok(ranked(loss, Stage::Rough(Box::new(top))));
-        }
-        workspace.union(a, b, overlap).map(exact)
+    pub fn meeting(&self, pair: Pair) -> Result<Meeting<'_>> {
+        let [elder, younger] = self.roster.elder_first(pair);
+        Ok(Meeting {
+            elder: &self.clusters[elder],
+            younger: &self.clusters[younger],
+            overlap: self.overlaps.get(elder, younger)?,
+            losses: self.losses,
+        })
     }
 
     /// The top eigenpair of a union, unless it is `known`.
@@ -228,18 +170,27 @@ impl<'g> Forest<'g> {
         /// With so few, a second eigenvalue costs more than the evaluations that it saves.
         const FEW_RIVALS: usize = 6;
         let [a, b] = [low, high].map(|slot| std::mem::take(&mut self.clusters[slot]));
+        let (a, b) = wider_first(a, b);
         let overlap = self.overlaps.get(low, high)?;
-        self.values[low] = top.value;
-        (self.leaf_values[low], self.leaf_values[high]) = (f64::INFINITY, f64::INFINITY);
-        self.roster.merge(low, high);
+        let own = self.join_slots(low, high, top.value);
         let is_shared = self.roster.alive().len() >= CROWD && a.width() + b.width() > 8;
         let has_many_rivals = self.roster.alive().len() > FEW_RIVALS;
-        let unite = || workspace.merge([a, b], overlap, top, has_many_rivals);
+        let unite = || workspace.merge(a, &b, overlap, top, has_many_rivals);
         let mut relist = || {
-            let mut others = self.roster.alive().to_vec();
-            others.remove(others.partition_point(|&slot| slot < low as u32));
-            let overlaps = self.overlaps.merge(low, high, &others)?;
-            Ok(self.scan_among(low, &others, &overlaps, |scan| scan.first_list()))
+            let overlaps = self.overlaps.merge(low, high, self.roster.alive())?;
+            // It is no partner of its own.
+            let value = std::mem::replace(&mut self.alive_values[own], f64::INFINITY);
+            let scan = Scan {
+                losses: self.losses,
+                value,
+                partners: &self.alive_values,
+                overlaps: &overlaps,
+                slots: Some(self.roster.alive()),
+                owner: (low, self.roster.birth(low)),
+            };
+            let list = scan.first_list();
+            self.alive_values[own] = value;
+            Ok(list)
         };
         let (list, union) = if is_shared {
             rayon::join(relist, unite)
@@ -249,15 +200,23 @@ impl<'g> Forest<'g> {
         self.clusters[low] = union?;
         list
     }
-}
 
-/// What the tight bound on a union is at least, if the overlap is spread evenly as on noise.
-fn likely_rests(a: &Cluster, b: &Cluster, overlap: f64) -> f64 {
-    let beyond_top = |cluster: &Cluster| 1.0 - 1.0 / cluster.width() as f64;
-    let (rest_a, rest_b) = (a.spectrum.rest, b.spectrum.rest);
-    top_of_two(
-        rest_a,
-        rest_b,
-        (overlap * beyond_top(a) * beyond_top(b)).min(rest_a * rest_b),
-    )
+    /// [`Self::merge`] for a `union` that has been made already.
+    pub fn install(&mut self, low: usize, high: usize, union: Cluster) -> Result<()> {
+        self.join_slots(low, high, union.spectrum.value);
+        (self.clusters[low], self.clusters[high]) = (union, Cluster::default());
+        self.overlaps
+            .merge(low, high, self.roster.alive())
+            .map(drop)
+    }
+
+    /// Returns the union's position among the slots that are alive.
+    fn join_slots(&mut self, low: usize, high: usize, value: f64) -> usize {
+        let [own, gone] = [low, high].map(|slot| self.roster.position(slot));
+        (self.values[low], self.alive_values[own]) = (value, value);
+        (self.leaf_values[low], self.leaf_values[high]) = (f64::INFINITY, f64::INFINITY);
+        self.alive_values.remove(gone);
+        self.roster.merge(low, high);
+        own
+    }
 }

@@ -9,13 +9,17 @@
 //!
 //! See "The exact hierarchy" in `docs/algorithms.md`.
 
+mod batch;
 mod blend;
 mod bounds;
 mod canvass;
+mod census;
 mod cluster;
 mod crew;
 mod finalists;
 mod forest;
+mod heirs;
+mod meeting;
 mod memory;
 #[cfg(test)]
 pub(super) mod naive;

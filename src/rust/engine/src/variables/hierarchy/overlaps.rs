@@ -37,7 +37,7 @@ fn position(a: usize, b: usize) -> usize {
 
 /// The next number above a finite `value` that is not negative.
 #[inline]
-fn step_up(value: f32) -> f32 {
+pub(super) fn step_up(value: f32) -> f32 {
     f32::from_bits(value.to_bits() + 1)
 }
 
@@ -131,7 +131,8 @@ impl<'g> Overlaps<'g> {
         })
     }
 
-    /// Joins `high` to `low`, and returns the union's overlaps with the ascending `others`.
+    /// Joins `high` to `low`, and returns the union's overlaps with the ascending `others`. These
+    /// include `low`, whose entry means nothing.
     pub fn merge(&mut self, low: usize, high: usize, others: &[u32]) -> Result<Vec<f32>> {
         let triangle = match self {
             Self::Table(triangle) => triangle,
@@ -157,8 +158,8 @@ impl<'g> Overlaps<'g> {
         merge_columns(
             (triangle, 0),
             [low, high],
-            &others[below..],
-            &mut sums[below..],
+            &others[below + 1..],
+            &mut sums[below + 1..],
         );
         Ok(sums)
     }

@@ -48,6 +48,14 @@ impl Pace {
         self.slack += (gain - self.slack) / MEMORY;
     }
 
+    /// As it is likely to be once the clusters are fewer by this `share`.
+    pub fn after(self, share: f64) -> Self {
+        Self {
+            level: self.level + 1.4 * share * self.rise,
+            ..self
+        }
+    }
+
     /// A cheap bound below this will need work soon, and may as well get it now.
     pub fn horizon(&self) -> f64 {
         self.level + (0.5 * self.slack).min(0.3 * self.rise).max(0.0)
@@ -83,6 +91,6 @@ impl Pace {
     /// A pair that is that far ahead will seldom be looked at again.
     pub fn ceilings(&self, apart: f64, known: f64) -> Option<[f64; 2]> {
         let ceiling = |lead: f64| apart - self.level.max(known) - lead * self.rise;
-        self.is_brisk(apart).then(|| [1.0, 0.4].map(ceiling))
+        self.is_brisk(apart).then(|| [1.0, 0.3].map(ceiling))
     }
 }

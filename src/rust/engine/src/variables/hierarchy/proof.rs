@@ -29,7 +29,7 @@ pub(super) struct Sketch {
 }
 
 /// Keeps what `make` gives in `cell`, if it `is_worth_keeping`.
-fn remembered<T: Clone>(
+pub(super) fn remembered<T: Clone>(
     cell: &OnceLock<T>,
     is_worth_keeping: bool,
     make: impl FnOnce() -> Result<T>,

@@ -18,13 +18,27 @@ pub(super) struct Rank {
     pub pair: Pair,
 }
 
+impl Rank {
+    pub const BEFORE_ALL: Self = Self {
+        loss: f64::NEG_INFINITY,
+        pair: Pair::BEFORE_ALL,
+    };
+
+    /// A whole number in the order of the losses.
+    #[inline]
+    pub fn key(self) -> i64 {
+        let bits = self.loss.to_bits() as i64;
+        bits ^ ((bits >> 63) & i64::MAX)
+    }
+}
+
 impl Eq for Rank {}
 
 impl Ord for Rank {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        self.loss
-            .total_cmp(&other.loss)
+        self.key()
+            .cmp(&other.key())
             .then_with(|| self.pair.cmp(&other.pair))
     }
 }
@@ -50,6 +64,15 @@ pub(super) enum Stage {
     Rough(Box<Eigenpair>),
     /// Among many ties it does without the eigenpair, which is found again for the winner.
     Exact(Option<Box<Eigenpair>>),
+}
+
+impl Stage {
+    /// Drops the eigenpair, if the pair `is_one_of_many`.
+    pub fn lighten(&mut self, is_one_of_many: bool) {
+        if let (true, Self::Exact(top)) = (is_one_of_many, self) {
+            *top = None;
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -106,6 +129,14 @@ impl Queue {
         }
     }
 
+    /// Gives a cluster its first candidates, in place of its slot's.
+    pub fn start(&mut self, owner: usize, candidates: Vec<Candidate>) {
+        self.reserves[owner] = Reserve::default();
+        self.lists[owner] = BinaryHeap::from(candidates);
+        self.fronts
+            .set(owner, self.lists[owner].peek().map(|best| best.rank));
+    }
+
     pub fn extend(&mut self, owner: usize, candidates: impl IntoIterator<Item = Candidate>) {
         let list = &mut self.lists[owner];
         let before = list.peek().map(|best| best.rank);
@@ -120,12 +151,6 @@ impl Queue {
     pub fn set_reserve(&mut self, owner: usize, reserve: Reserve) {
         self.extend(owner, reserve.marker());
         self.reserves[owner] = reserve;
-    }
-
-    pub fn clear(&mut self, owner: usize) {
-        self.reserves[owner] = Reserve::default();
-        self.lists[owner] = BinaryHeap::new();
-        self.fronts.set(owner, None);
     }
 
     /// Gives back the memory of the pairs that are gone, where that is worth it.

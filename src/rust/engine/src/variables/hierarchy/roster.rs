@@ -16,6 +16,29 @@ impl Pair {
         birth: 0,
     };
 
+    /// Of the cluster with this slot and birth, and an `elder`.
+    #[inline]
+    pub fn new((younger, birth): (usize, u32), elder: usize) -> Self {
+        Self {
+            low: younger.min(elder) as u32,
+            high: younger.max(elder) as u32,
+            birth,
+        }
+    }
+
+    /// Its slot that is not `slot`.
+    #[inline]
+    pub fn other_than(self, slot: usize) -> usize {
+        (self.low + self.high) as usize - slot
+    }
+
+    /// Whether the two have a slot in common.
+    pub fn meets(self, other: Self) -> bool {
+        [self.low, self.high]
+            .iter()
+            .any(|slot| [other.low, other.high].contains(slot))
+    }
+
     pub fn slots(self) -> (usize, usize) {
         (self.low as usize, self.high as usize)
     }
@@ -47,6 +70,25 @@ impl Roster {
         &self.alive
     }
 
+    /// Of an occupied `slot` among those that are [`Self::alive`].
+    pub fn position(&self, slot: usize) -> usize {
+        self.alive.partition_point(|&other| (other as usize) < slot)
+    }
+
+    /// Whether `slot` has the cluster that was born last.
+    pub fn is_youngest(&self, slot: usize) -> bool {
+        self.births[slot] + 1 == self.next_birth
+    }
+
+    /// The birth of the next union.
+    pub fn now(&self) -> u32 {
+        self.next_birth
+    }
+
+    pub fn birth(&self, slot: usize) -> u32 {
+        self.births[slot]
+    }
+
     /// The clusters born before `owner`, by ascending slot. Only `owner` tracks
     /// its pairs with them, so its list of pairs can shrink but never grow.
     pub fn elders(&self, owner: usize) -> Vec<u32> {
@@ -70,11 +112,7 @@ impl Roster {
 
     #[inline]
     pub fn pair(&self, owner: usize, elder: usize) -> Pair {
-        Pair {
-            low: owner.min(elder) as u32,
-            high: owner.max(elder) as u32,
-            birth: self.births[owner].max(self.births[elder]),
-        }
+        Pair::new((owner, self.births[owner].max(self.births[elder])), elder)
     }
 
     pub fn elder_first(&self, pair: Pair) -> [usize; 2] {
@@ -96,7 +134,6 @@ impl Roster {
     pub fn merge(&mut self, low: usize, high: usize) {
         (self.births[low], self.births[high]) = (self.next_birth, GONE);
         self.next_birth += 1;
-        self.alive
-            .remove(self.alive.partition_point(|&slot| (slot as usize) < high));
+        self.alive.remove(self.position(high));
     }
 }

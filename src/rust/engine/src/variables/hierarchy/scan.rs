@@ -14,8 +14,10 @@ pub(super) struct Scan<'a> {
     /// The homogeneities. An infinite one stands for no partner.
     pub partners: &'a [f64],
     pub overlaps: &'a [f32],
-    /// The pair with the partner at a position.
-    pub pair: &'a dyn Fn(usize) -> Pair,
+    /// The partners' slots, ascending, unless they are their positions.
+    pub slots: Option<&'a [u32]>,
+    /// The cluster's slot and birth.
+    pub owner: (usize, u32),
 }
 
 impl Scan<'_> {
@@ -53,6 +55,29 @@ impl Scan<'_> {
         Some([urgent, with_marker(next, count, limit)])
     }
 
+    /// Every pair under its cheap bound, with its overlap.
+    pub fn all(&self) -> impl Iterator<Item = (Rank, f32)> {
+        let positions = (0..self.partners.len()).filter(|&at| self.partners[at].is_finite());
+        positions.map(|position| (self.rank(position), self.overlaps[position]))
+    }
+
+    pub fn overlap_with(&self, slot: usize) -> f32 {
+        let position = |slots: &[u32]| slots.partition_point(|&other| (other as usize) < slot);
+        self.overlaps[self.slots.map_or(slot, position)]
+    }
+
+    #[inline]
+    fn rank(&self, position: usize) -> Rank {
+        let (partner, overlap) = (self.partners[position], f64::from(self.overlaps[position]));
+        let slot = self
+            .slots
+            .map_or(position, |slots| slots[position] as usize);
+        Rank {
+            loss: self.losses.cheap(self.value, partner, overlap),
+            pair: Pair::new(self.owner, slot),
+        }
+    }
+
     fn sieve(&self, floor: f64) -> Sieve {
         Sieve::new(self.value, self.partners, self.overlaps, floor)
     }
@@ -67,13 +92,9 @@ impl Scan<'_> {
         first: Option<Rank>,
     ) -> (Vec<Candidate>, f64) {
         let limit = (sieve.likely_limit(count, floor) + 1e-5 * self.value).min(f64::MAX);
-        let mut found = Vec::with_capacity(self.partners.len().min(2 * count as usize));
+        let mut found = Vec::with_capacity(self.partners.len().min(2 * count as usize) + 1);
         sieve.for_each_below(limit, |position| {
-            let (partner, overlap) = (self.partners[position], f64::from(self.overlaps[position]));
-            let rank = Rank {
-                loss: self.losses.cheap(self.value, partner, overlap),
-                pair: (self.pair)(position),
-            };
+            let rank = self.rank(position);
             if rank.loss < limit && first.is_none_or(|first| rank >= first) {
                 found.push(Candidate {
                     rank,
@@ -109,7 +130,6 @@ mod tests {
 
     use super::*;
     use crate::testing::generator;
-    use crate::variables::hierarchy::roster::Roster;
 
     /// Follows the markers to the end. Returns the pairs, and how many lists they took.
     fn list_all(scan: &Scan<'_>, lead: f64) -> (Vec<Rank>, usize) {
@@ -139,7 +159,7 @@ mod tests {
     #[test]
     fn the_markers_lead_to_every_pair_once_and_soon() {
         const PARTNERS: usize = 5000;
-        let (roster, mut random) = (Roster::new(PARTNERS + 1), generator(1));
+        let mut random = generator(1);
         // With few levels most bounds tie, and the last size underflows in single precision.
         for (levels, size) in [(1, 1.0), (5, 1.0), (1 << 20, 1.0), (1 << 20, 1e-21)] {
             let mut draw = || f64::from(random.random_range(0..levels)) / f64::from(levels);
@@ -153,7 +173,8 @@ mod tests {
                 value: size,
                 partners: &Vec::from_iter((0..PARTNERS).map(value)),
                 overlaps: &overlaps,
-                pair: &|position| roster.pair(PARTNERS, position),
+                slots: None,
+                owner: (PARTNERS, 0),
             };
             for lead in [0.0, 0.01 * size] {
                 let (ranks, lists) = list_all(&scan, lead);

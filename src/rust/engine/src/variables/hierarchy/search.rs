@@ -1,15 +1,15 @@
 //! The loop that finds and makes each merge.
 
-use super::canvass::Canvass;
-use super::cluster::Workspace;
+use super::batch::Batch;
+use super::census::Census;
 use super::crew::Crew;
-use super::finalists::{FEW_TIES, Finalists};
+use super::finalists::Finalists;
 use super::forest::Forest;
+use super::heirs::Heirs;
 use super::memory::Audit;
 use super::overlaps::{Overlaps, SHARED_ROWS};
 use super::pace::Pace;
 use super::queue::{Candidate, Queue, Rank, Stage};
-use super::reserve::Reserve;
 use super::scan::FIRST_LIST;
 use crate::components::first_of_all;
 use crate::data::Gram;
@@ -17,18 +17,8 @@ use crate::linalg::Eigenpair;
 use crate::variables::Merge;
 use crate::{Control, Error, Result};
 
-/// The columns of all its unions from which a batch is shared between threads.
-const SHARED_WIDTH: usize = 96;
-/// Those from which even one union is, product by product.
-const HUGE_WIDTH: usize = 360;
-/// The columns of a union from which its evaluation looks for company.
-const COSTLY_WIDTH: usize = 12;
-/// How far down the queue it looks.
-const LOOKAHEAD: usize = 8;
 /// The pairs per leaf in the race for one merge, from which a design may be balanced.
 const MANY_TIES: usize = 4;
-/// The pairs from which a batch takes on no more. Among ties it could hold them all.
-const MOST_AT_ONCE: usize = 4096;
 
 /// Where merging ends.
 #[derive(Debug, Clone, Copy)]
@@ -57,7 +47,9 @@ pub(super) fn run<'g>(
         finalists: Finalists::default(),
         pace: Pace::steady(f64::NEG_INFINITY),
         crew: Crew::new(gram, control),
-        canvass: Canvass::new(gram),
+        census: Census::new(gram),
+        heirs: Heirs::default(),
+        worked: 0,
         history: Vec::new(),
         whole: None,
         audit: Audit::default(),
@@ -65,7 +57,7 @@ pub(super) fn run<'g>(
         control,
     };
     for (leaf, list) in search.forest.first_lists(control)?.into_iter().enumerate() {
-        search.queue.extend(leaf, list);
+        search.queue.start(leaf, list);
     }
     control.begin("Merging", gram.variables() - 1);
     let mut merges = Vec::new();
@@ -88,27 +80,28 @@ pub(super) fn run<'g>(
 /// The pair to merge next, perhaps with the eigenpair of its union.
 type Winner = (Rank, Option<Box<Eigenpair>>);
 
-/// A candidate out of the queue, with its owner.
-type Taken = (usize, Candidate);
-
-struct Search<'g> {
+pub(super) struct Search<'g> {
     gram: &'g Gram,
-    control: &'g Control,
-    forest: Forest<'g>,
-    queue: Queue,
-    finalists: Finalists,
-    crew: Crew<'g>,
-    canvass: Canvass<'g>,
-    pace: Pace,
+    pub control: &'g Control,
+    pub forest: Forest<'g>,
+    pub queue: Queue,
+    pub finalists: Finalists,
+    pub crew: Crew<'g>,
+    pub census: Census<'g>,
+    pub heirs: Heirs,
+    pub pace: Pace,
     /// The losses of the merges so far.
     history: Vec<f64>,
     /// The homogeneity of all variables together, once many ties have made it worth knowing.
     whole: Option<f64>,
-    audit: Audit,
+    /// How many times a pair has been tightened.
+    pub worked: usize,
+    pub audit: Audit,
 }
 
 impl Search<'_> {
     fn next_winner(&mut self) -> Result<Winner> {
+        self.foresee()?;
         loop {
             if let Some(winner) = self.lowest_pair_if_tied()? {
                 return Ok(winner);
@@ -123,22 +116,46 @@ impl Search<'_> {
         }
     }
 
+    /// Finds the next few merges and prepares their unions, if that is likely to pay.
+    fn foresee(&mut self) -> Result<()> {
+        let Some(ahead) = self
+            .heirs
+            .pace_to_prepare(&self.forest, self.gram, self.pace)
+        else {
+            return Ok(());
+        };
+        let (level, mut batch) = (self.pace.level, Batch::default());
+        self.pace = ahead;
+        while self.step(&mut batch, |rank| rank.loss < ahead.level)? {}
+        let finalists = self.finalists.in_order(&self.forest.roster);
+        self.heirs.prepare(
+            (&self.forest, &self.crew, &mut self.census),
+            finalists,
+            self.pace,
+        )?;
+        self.pace.level = level;
+        Ok(())
+    }
+
     fn merge(&mut self, rank: Rank, top: Option<Box<Eigenpair>>) -> Result<()> {
+        let ((low, high), clusters) = (rank.pair.slots(), self.forest.roster.alive().len());
+        self.queue.start(high, Vec::new());
+        self.history.push(rank.loss);
+        self.pace.follow(&self.history, clusters - 1);
+        if clusters >= SHARED_ROWS {
+            self.crew.stand_by();
+        }
+        if let Some((union, listing)) = self.heirs.succeed(rank.pair, &self.forest.roster) {
+            self.forest.install(low, high, union)?;
+            self.queue.start(low, Vec::new());
+            return self.file(low, listing);
+        }
         let top = self
             .forest
             .top(rank.pair, top, &mut self.crew.own_workspace())?;
-        let (low, high) = rank.pair.slots();
-        if self.forest.roster.alive().len() >= SHARED_ROWS {
-            self.crew.stand_by();
-        }
         let list = self
             .forest
             .merge(low, high, top, &mut self.crew.own_workspace())?;
-        self.queue.clear(low);
-        self.queue.clear(high);
-        self.history.push(rank.loss);
-        self.pace
-            .follow(&self.history, self.forest.roster.alive().len());
         // Where even the last of them is loose, they are better taken with all the others.
         if list.len() > 1
             && list
@@ -150,9 +167,9 @@ impl Search<'_> {
                 rank,
                 stage: Stage::Unlisted(FIRST_LIST),
             };
-            self.queue.extend(low, first.map(marker));
+            self.queue.start(low, Vec::from_iter(first.map(marker)));
         } else {
-            self.queue.extend(low, list);
+            self.queue.start(low, list);
         }
         Ok(())
     }
@@ -193,8 +210,8 @@ impl Search<'_> {
             if let Stage::Exact(top) = candidate.stage {
                 return Ok(Some((candidate.rank, top)));
             }
-            candidate = self.forest.tighten(
-                &candidate,
+            self.forest.meeting(candidate.rank.pair)?.tighten(
+                &mut candidate,
                 Pace::steady(ceiling),
                 None,
                 &mut self.crew.own_workspace(),
@@ -206,13 +223,12 @@ impl Search<'_> {
     /// Tightens candidates until none can beat, or tie with, the least exact loss.
     /// Gives up, once, when so many tie that the whole's homogeneity could help.
     fn find_best(&mut self) -> Result<Option<Winner>> {
-        let tolerance = self.forest.losses.tolerance;
-        let mut batch: Vec<Taken> = Vec::new();
-        let mut taken = 0;
+        let (tolerance, level) = (self.forest.losses.tolerance, self.pace.level);
+        let (mut batch, worked_before) = (Batch::default(), self.worked);
         loop {
-            let ties = self.finalists.count() + taken;
-            if self.whole.is_none() && ties > MANY_TIES * self.gram.variables() {
-                self.put_back(batch);
+            let ties = self.finalists.count() + self.worked - worked_before;
+            let is_idle = batch.is_empty();
+            if is_idle && self.whole.is_none() && ties > MANY_TIES * self.gram.variables() {
                 return Ok(None);
             }
             let least = self.finalists.least(&self.forest.roster);
@@ -222,156 +238,12 @@ impl Search<'_> {
                 Some(least) if least.loss == 0.0 => rank < least,
                 Some(least) => rank.loss <= least.loss + tolerance,
             };
-            let has_room = batch.len() < MOST_AT_ONCE;
-            let is_due = |rank: Rank| {
-                has_room && could_win(rank) && (batch.is_empty() || rank.loss < self.pace.level)
-            };
-            match self.queue.pop_if(&self.forest.roster, is_due) {
-                Some((owner, candidate)) => match candidate.stage {
-                    Stage::Exact(top) => self.finalists.insert(candidate.rank, top),
-                    Stage::Unlisted(count) => {
-                        let listed = self.list_more(owner, (candidate.rank, count))?;
-                        taken += listed.len();
-                        batch.extend(listed.into_iter().map(|candidate| (owner, candidate)));
-                    }
-                    _ => {
-                        taken += 1;
-                        batch.push((owner, candidate));
-                    }
-                },
-                None if !batch.is_empty() => self.tighten(&mut batch)?,
-                None => {
-                    let ceiling = least.ok_or(Error::NoConvergence)?.loss + tolerance;
-                    let winner = self.finalists.take_winner(ceiling, &self.forest.roster);
-                    return winner.ok_or(Error::NoConvergence).map(Some);
-                }
+            let is_due = |rank: Rank| could_win(rank) && (is_idle || rank.loss < level);
+            if !self.step(&mut batch, is_due)? {
+                let ceiling = least.ok_or(Error::NoConvergence)?.loss + tolerance;
+                let winner = self.finalists.take_winner(ceiling, &self.forest.roster);
+                return winner.ok_or(Error::NoConvergence).map(Some);
             }
-            self.control.check()?;
-        }
-    }
-
-    /// Replaces a marker in the queue. Returns the pairs that are due, which skip the queue.
-    fn list_more(&mut self, owner: usize, marker: (Rank, u32)) -> Result<Vec<Candidate>> {
-        let (due, too_many) = (
-            self.pace.horizon(),
-            self.canvass.pays_from(&self.forest, owner, self.pace),
-        );
-        let lists = self
-            .forest
-            .scan(owner, |scan| scan.next_lists(marker, due, too_many))?;
-        if let Some([urgent, next]) = lists {
-            self.queue.extend(owner, next);
-            return Ok(urgent);
-        }
-        let mut found = self.canvass.run(&self.forest, owner, marker.0, self.pace)?;
-        let mut open = Vec::from_iter(found.open.into_iter().map(|candidate| (owner, candidate)));
-        self.work_on(&mut open, true)?;
-        for (_, candidate) in open {
-            let [elder, _] = self.forest.roster.elder_first(candidate.rank.pair);
-            match candidate.stage {
-                Stage::Tight => found.behind.push((candidate.rank.loss, elder as u32)),
-                _ => found.passed.push(candidate),
-            }
-        }
-        let count = found.behind.len() + found.passed.len();
-        self.queue.extend(owner, found.passed);
-        self.queue.set_reserve(owner, Reserve::new(&found.behind));
-        self.audit_memory(count).map(|()| Vec::new())
-    }
-
-    /// Empties `batch` into the queue, with better bounds.
-    fn tighten(&mut self, batch: &mut Vec<Taken>) -> Result<()> {
-        if let [(_, lone)] = &batch[..] {
-            let is_costly = self.forest.width(lone.rank.pair) >= COSTLY_WIDTH;
-            if is_costly && matches!(lone.stage, Stage::Tight) {
-                self.look_ahead(batch);
-            }
-        }
-        let if_cheap =
-            |(_, taken): &Taken| matches!(taken.stage, Stage::Cheap).then_some(taken.rank.loss);
-        let cheap = Vec::from_iter(batch.iter().map(if_cheap));
-        self.work_on(batch, false)?;
-        for (before, (_, after)) in cheap.into_iter().zip(&*batch) {
-            if let Some(before) = before {
-                self.pace.note_gain(after.rank.loss - before);
-            }
-        }
-        let count = batch.len();
-        self.put_back(batch.drain(..));
-        self.audit_memory(count)
-    }
-
-    /// Takes each candidate a stage further. `is_canvassed` says that they have just been.
-    fn work_on(&mut self, batch: &mut [Taken], is_canvassed: bool) -> Result<()> {
-        let stripe = is_canvassed.then_some(&self.canvass.stripe);
-        let (forest, pace, control) = (&self.forest, self.pace, self.control);
-        let are_many = batch.len() > FEW_TIES;
-        let tighten = |workspace: &mut Workspace<'_>, (_, candidate): &mut Taken| {
-            *candidate = forest.tighten(candidate, pace, stripe, workspace)?;
-            if let (true, Stage::Exact(top)) = (are_many, &mut candidate.stage) {
-                *top = None;
-            }
-            control.check()
-        };
-        let width: usize = batch
-            .iter()
-            .map(|(_, taken)| forest.width(taken.rank.pair))
-            .sum();
-        if width >= HUGE_WIDTH {
-            self.crew.stand_by();
-        }
-        if batch.len() > 1 && width >= SHARED_WIDTH {
-            self.crew
-                .for_each(batch, 4 * width / SHARED_WIDTH, &tighten)?;
-        } else {
-            let workspace = &mut self.crew.own_workspace();
-            batch
-                .iter_mut()
-                .try_for_each(|taken| tighten(workspace, taken))?;
-        }
-        Ok(())
-    }
-
-    fn audit_memory(&mut self, new_candidates: usize) -> Result<()> {
-        let bytes = || {
-            self.queue.compact(&self.forest.roster);
-            self.queue.bytes() + self.finalists.bytes() as f64
-        };
-        self.audit.check(
-            new_candidates,
-            bytes,
-            self.forest.overlaps.bytes(),
-            self.control,
-        )
-    }
-
-    /// Adds candidates whose turn is near, for other threads to work on. None shares
-    /// a cluster with a pair before it, whose merge would waste the work.
-    fn look_ahead(&mut self, batch: &mut Vec<Taken>) {
-        let first = batch[0].1.rank.pair;
-        let mut seen = vec![first.low, first.high];
-        let mut passed = Vec::new();
-        for _ in 0..LOOKAHEAD {
-            let Some(taken) = self.queue.pop_if(&self.forest.roster, |_| true) else {
-                break;
-            };
-            let pair = taken.1.rank.pair;
-            let is_free = !seen.contains(&pair.low) && !seen.contains(&pair.high);
-            seen.extend([pair.low, pair.high]);
-            match taken.1.stage {
-                Stage::Cheap | Stage::Tight if is_free => batch.push(taken),
-                _ => passed.push(taken),
-            }
-        }
-        self.put_back(passed);
-    }
-
-    fn put_back(&mut self, taken: impl IntoIterator<Item = Taken>) {
-        let mut taken = taken.into_iter().peekable();
-        while let Some(&(owner, _)) = taken.peek() {
-            let run = std::iter::from_fn(|| taken.next_if(|next| next.0 == owner));
-            self.queue
-                .extend(owner, run.map(|(_, candidate)| candidate));
         }
     }
 }

@@ -139,7 +139,7 @@ impl WithSimd for Bounds<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Sieve {
-        let mut bounds = vec![[0.0; LANES]; self.partners.len() / LANES + 1];
+        let mut bounds = Vec::with_capacity(self.partners.len() / LANES + 1);
         let (partners, overlaps) = (
             self.partners.chunks_exact(LANES),
             self.overlaps.chunks_exact(LANES),
@@ -150,14 +150,12 @@ impl WithSimd for Bounds<'_> {
         );
         last.0[..left].copy_from_slice(partners.remainder());
         last.1[..left].copy_from_slice(overlaps.remainder());
-        for (block, (partners, overlaps)) in bounds.iter_mut().zip(partners.zip(overlaps)) {
-            *block = self.of_block(simd, partners, overlaps);
-        }
-        bounds[self.partners.len() / LANES] = self.of_block(simd, &last.0, &last.1);
         let [mut least, mut least_above_floor] = [[f32::INFINITY; LANES]; 2];
-        for block in &bounds {
-            keep_least(simd, &mut least, block, f32::NEG_INFINITY);
-            keep_least(simd, &mut least_above_floor, block, self.floor);
+        for (partners, overlaps) in partners.zip(overlaps).chain([(&last.0[..], &last.1[..])]) {
+            let block = self.of_block(simd, partners, overlaps);
+            keep_least(simd, &mut least, &block, f32::NEG_INFINITY);
+            keep_least(simd, &mut least_above_floor, &block, self.floor);
+            bounds.push(block);
         }
         let mut places = [0; LANES];
         for &other in &least_above_floor {

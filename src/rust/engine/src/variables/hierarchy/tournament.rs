@@ -2,12 +2,15 @@
 
 use super::queue::Rank;
 
+/// The key of a slot without a rank.
+const NONE: i64 = i64::MAX;
+
 /// A binary tree over the slots, in which each node holds the best one below it.
 #[derive(Debug)]
 pub(super) struct Tournament {
     ranks: Vec<Option<Rank>>,
-    /// The losses with their slots. Node `i` has the children `2i` and `2i + 1`.
-    nodes: Vec<(f64, usize)>,
+    /// The keys with their slots. Node `i` has the children `2i` and `2i + 1`.
+    nodes: Vec<[i64; 2]>,
 }
 
 impl Tournament {
@@ -15,32 +18,32 @@ impl Tournament {
         Self {
             ranks: vec![None; slots],
             nodes: (0..2 * slots)
-                .map(|node| (f64::INFINITY, node % slots))
+                .map(|node| [NONE, (node % slots) as i64])
                 .collect(),
         }
     }
 
     pub fn best(&self) -> Option<(usize, Rank)> {
-        let (_, slot) = *self.nodes.get(1).filter(|(loss, _)| loss.is_finite())?;
+        let slot = self.nodes.get(1).filter(|[key, _]| *key != NONE)?[1] as usize;
         Some((slot, self.ranks[slot]?))
     }
 
     pub fn set(&mut self, slot: usize, rank: Option<Rank>) {
         self.ranks[slot] = rank;
         let mut node = self.ranks.len() + slot;
-        let mut best = (rank.map_or(f64::INFINITY, |rank| rank.loss), slot);
-        self.nodes[node] = best;
+        let (mut key, mut best) = (rank.map_or(NONE, Rank::key), slot as i64);
+        self.nodes[node] = [key, best];
         while node > 1 {
-            let rival = self.nodes[node ^ 1];
-            let is_beaten = if rival.0 == best.0 {
-                self.ranks[rival.1] < self.ranks[best.1]
-            } else {
-                rival.0 < best.0
-            };
+            let [rival_key, rival] = self.nodes[node ^ 1];
+            let mut is_beaten = rival_key < key;
+            if (rival_key == key) & (key != NONE) {
+                is_beaten = self.ranks[rival as usize] < self.ranks[best as usize];
+            }
             // A branch here would be mispredicted half the time.
-            best = [best, rival][usize::from(is_beaten)];
+            best ^= (best ^ rival) & -i64::from(is_beaten);
+            key = key.min(rival_key);
             node /= 2;
-            self.nodes[node] = best;
+            self.nodes[node] = [key, best];
         }
     }
 }

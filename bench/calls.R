@@ -13,7 +13,7 @@ shortcut <- function(x) {
   }
   scales <- 1 / diag(sums)
   column <- function(j) {
-    later <- seq(j + 1, ncol(x))
+    later <- seq.int(j + 1L, ncol(x))
     1 - sums[later, j]^2 * scales[later] * scales[j]
   }
   distances <- unlist(lapply(seq_len(ncol(x) - 1), column), use.names = FALSE)

@@ -75,8 +75,10 @@ impl WithSimd for Factorisation<'_> {
                     for (earlier, factors) in tile.iter().zip(&corner).take(c) {
                         solved.add_scaled(simd, factors.0[c], earlier);
                     }
-                    solved.0.iter_mut().for_each(|entry| *entry *= inverses[c]);
                     tile[c] = solved;
+                }
+                for (column, inverse) in tile.iter_mut().zip(inverses) {
+                    column.0.iter_mut().for_each(|entry| *entry *= inverse);
                 }
                 factor[start + column] = tile;
             }
@@ -85,7 +87,8 @@ impl WithSimd for Factorisation<'_> {
     }
 }
 
-/// Factorises `shift I − tile` in place, and returns the inverses of the factor's diagonal.
+/// Factorises `shift I − tile` in place, and returns the inverses of the factor's diagonal. Each
+/// column is left divided by its entry on that diagonal.
 ///
 /// Each pivot waits for the one before, so the roots and the tests are kept out of that chain.
 #[inline(always)]
@@ -105,9 +108,6 @@ fn factorise_corner<S: Simd>(simd: S, tile: &mut Tile, shift: f32) -> Option<[f3
     inverses
         .iter_mut()
         .for_each(|pivot| *pivot = 1.0 / pivot.sqrt());
-    for (column, inverse) in tile.iter_mut().zip(inverses) {
-        column.0.iter_mut().for_each(|entry| *entry *= inverse);
-    }
     is_positive.then_some(inverses)
 }
 
@@ -121,6 +121,7 @@ fn eliminate<S: Simd, const C: usize>(simd: S, tile: &mut Tile, pivot: f32, shif
     for (later, &factor) in tile[C + 1..].iter_mut().zip(&column.0[C + 1..]) {
         later.add_scaled(simd, factor, &scaled);
     }
+    tile[C] = scaled;
     next
 }
 

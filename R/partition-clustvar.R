@@ -26,8 +26,8 @@
 #' @inheritParams hclustvar
 #' @param nstart The number of random starts. By default it falls from 60 on
 #'   small tables to none on those of over 300 variables. Only the cut is
-#'   refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
-#'   variables or 13 among 10,000, if that adds less than a twentieth to its
+#'   refined for more than 50 clusters. So it is for fewer, from 32 among 1,000
+#'   variables or 11 among 10,000, if that adds less than a twentieth to its
 #'   cohesion.
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
@@ -173,7 +173,9 @@ warn_no_structure <- function(apart) {
 # beat.
 plan_restarts <- function(rec, nstart = NULL) {
   if (is.null(nstart)) {
-    nstart <- max(1L, min(60L, 4000L %/% length(rec$g)))
+    # Beyond 90 columns, the starts together take no longer than they do there.
+    columns <- length(rec$g)
+    nstart <- as.integer(max(1, min(60, 4000 / columns, 3.6e5 / columns^2)))
     return(list(nstart = nstart, most_restarted = 50L, frugal = TRUE))
   }
   list(nstart = check_count(nstart, min = 0), most_restarted = rec$p)

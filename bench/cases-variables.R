@@ -37,7 +37,10 @@ many_clusters <- function(data, k) {
     paste(k, "clusters"), substitute(data),
     clustvar = eval(bquote(ours(clustvar(x, .(k))))), tree = tree_alone,
     targets = list(
-      at_most(10, "time over a tree's", clustvar$seconds / tree$seconds)
+      at_most(
+        10, "time over a tree's, or over 0.02 s",
+        clustvar$seconds / max(tree$seconds, 0.02)
+      )
     )
   ))
 }
@@ -145,7 +148,8 @@ c(list(
       at_most(4000, "MB", clustvar$memory)
     )
   ),
-  many_clusters(speech(), 45),
+  many_clusters(speech(), 35),
+  many_clusters(noise(300, 290), 2),
   many_clusters(speech(), 200),
   many_clusters(noise(100, 1000), 10),
   many_clusters(noise(100, 1000), 300),

@@ -55,3 +55,9 @@ test_that("constant, empty and identifier columns are left out", {
   expect_fault(clustvar(cbind(x, far = c(Inf, 1:20))), "infinite", "`far`")
   expect_fault(clustvar(x[c(1, 2, 10)]), "constant", "`year`")
 })
+
+test_that("the default takes fewer random starts as the columns grow", {
+  starts <- function(columns) plan_restarts(list(g = double(columns)))$nstart
+  counts <- vapply(c(20, 90, 135, 290, 5000), starts, 0L)
+  expect_identical(counts, c(60L, 44L, 19L, 4L, 1L))
+})

@@ -107,7 +107,8 @@ impl<'g> Census<'g> {
             open.extend(own.iter_mut().map(|pair| (pair, stripe)));
         }
         let width = open.iter().map(|((meeting, _), _)| meeting.width()).sum();
-        let are_many = open.len() > FEW_TIES * subjects.len();
+        // After a canvass most end in a proof, and have no vector to keep.
+        let are_many = open.iter().filter(|(_, stripe)| stripe.is_none()).count() > FEW_TIES;
         crew.share(
             &mut open,
             width,

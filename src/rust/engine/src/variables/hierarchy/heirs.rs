@@ -152,7 +152,7 @@ impl Subject for Unborn<'_> {
         (Rank::BEFORE_ALL, FIRST_LIST / 2)
     }
 
-    /// The overlaps are summed as the merges will sum them, since a marker must meet the same bounds again.
+    /// The overlaps are summed as the merges will sum them: a marker must meet the same bounds again.
     fn scan(&self, read: &mut dyn FnMut(Scan<'_>) -> Result<()>) -> Result<()> {
         let (forest, last) = (self.forest, self.parents.len() - 1);
         let (own, slots) = (self.parents[last], forest.roster.alive());

@@ -15,6 +15,7 @@ mod bounds;
 mod canvass;
 mod census;
 mod cluster;
+mod coupling;
 mod crew;
 mod finalists;
 mod forest;

@@ -92,6 +92,25 @@ test_that("a wide sparse table has the answers of its dense twin", {
   }
 })
 
+test_that("the test for structure reads a sparse table as its dense twin", {
+  set.seed(1)
+  for (rows in c(60, 600)) {
+    counts <- Matrix::rsparsematrix(rows, 300, 0.15)
+    gappy <- replace(counts, cbind(1:20, 1:20 * 9), NA)
+    group <- list(replace(gl(3, 1, rows), 7, NA))
+    p_values <- function(form) {
+      recs <- quietly(list(
+        read_table(form(counts)),
+        read_table(form(gappy), group, runif(rows))
+      ))
+      vapply(recs, independence_p_value, 0)
+    }
+    found <- withr::with_seed(2, p_values(identity))
+    expect_close(found, withr::with_seed(2, p_values(as.matrix)), 1e-9)
+    expect_true(all(found > 0.001 & found < 0.999))
+  }
+})
+
 test_that("a wide sparse table takes less memory than its cells would", {
   set.seed(1)
   wide <- Matrix::rsparsematrix(1000, 4200, 0.005)

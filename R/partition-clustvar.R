@@ -26,8 +26,8 @@
 #' @inheritParams hclustvar
 #' @param nstart The number of random starts. By default it falls from 60 on
 #'   small tables to none on those of over 300 variables. Only the cut is
-#'   refined for more than 50 clusters. So it is for fewer, from 32 among 1,000
-#'   variables or 11 among 10,000, if that adds less than a twentieth to its
+#'   refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
+#'   variables or 13 among 10,000, if that adds less than a twentieth to its
 #'   cohesion.
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the

@@ -148,7 +148,7 @@ c(list(
       at_most(4000, "MB", clustvar$memory)
     )
   ),
-  many_clusters(speech(), 35),
+  many_clusters(speech(), 44),
   many_clusters(noise(300, 290), 2),
   many_clusters(speech(), 200),
   many_clusters(noise(100, 1000), 10),

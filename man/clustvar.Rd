@@ -31,8 +31,8 @@ row of weight zero is only scored.}
 
 \item{nstart}{The number of random starts. By default it falls from 60 on
 small tables to none on those of over 300 variables. Only the cut is
-refined for more than 50 clusters. So it is for fewer, from 32 among 1,000
-variables or 11 among 10,000, if that adds less than a twentieth to its
+refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
+variables or 13 among 10,000, if that adds less than a twentieth to its
 cohesion.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that

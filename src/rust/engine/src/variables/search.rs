@@ -46,7 +46,7 @@ impl Restarts {
         /// The variables from which a table is large.
         const LARGE: usize = 300;
         /// The variables times the squared clusters from which rotating takes most of the time.
-        const SLOW_ROTATION: usize = 1_000_000;
+        const SLOW_ROTATION: usize = 1_500_000;
         /// A small gain, as a share of the cohesion.
         const LITTLE: f64 = 0.05;
         let clusters = given.clusters();

@@ -106,16 +106,16 @@ impl<'g> Canvass<'g> {
         if let Some(products) = self.gram.products() {
             return stripe.copy(products, own.columns());
         }
-        let all = Vec::from_iter(0..self.gram.layout().columns());
+        let all = || Vec::from_iter(0..self.gram.layout().columns());
         match self.gram.stored() {
             Columns::Dense(z) => {
-                let all = remembered(&self.transposed, true, || Strips::transposing(z, &all))?;
-                stripe.multiply(&*own.rounded_columns(z)?, &all)
+                let strips = remembered(&self.transposed, true, || Strips::transposing(z, &all()))?;
+                stripe.multiply(&*own.rounded_columns(z)?, &strips)
             }
             Columns::Sparse(z) => {
                 let mut products = Matrix::zeros(z.cols(), own.width())?;
-                z.cross(products.values_mut(), &all, own.columns())?;
-                stripe.copy(&products, &all[..own.width()])
+                z.cross(products.values_mut(), &all(), own.columns())?;
+                stripe.copy(&products, &Vec::from_iter(0..own.width()))
             }
         }
     }

@@ -3,6 +3,7 @@
 //! See "Lanczos iteration" in `docs/algorithms.md`.
 
 use super::kernels::{add_columns, add_projection, add_scaled, dot, normalise, scale};
+use super::matrix::reserve;
 use super::symmetric::padded;
 use super::tridiagonal::Tridiagonal;
 use crate::{Control, Error, Result};
@@ -14,6 +15,8 @@ pub struct Eigenpair {
     pub vector: Vec<f64>,
     /// `‖S vector - value * vector‖`.
     pub residual: f64,
+    /// No other eigenvalue is greater in magnitude. Only some methods find that out.
+    pub most_second: Option<f64>,
 }
 
 impl Eigenpair {
@@ -23,7 +26,7 @@ impl Eigenpair {
         Self {
             value,
             vector,
-            residual: 0.0,
+            ..Self::default()
         }
     }
 }
@@ -120,6 +123,7 @@ impl Lanczos {
                     value,
                     vector,
                     residual,
+                    most_second: None,
                 });
             }
             schedule.plan(steps, residual / tolerance);
@@ -156,9 +160,7 @@ impl Lanczos {
     }
 
     fn adopt_next(&mut self) -> Result<()> {
-        let needed = 16.0 * self.basis.len() as f64;
-        let room = self.basis.try_reserve(self.next.len());
-        room.map_err(|_| Error::Memory { needed })?;
+        reserve(&mut self.basis, self.next.len())?;
         self.basis.extend_from_slice(&self.next);
         self.columns.push(self.columns.len());
         Ok(())

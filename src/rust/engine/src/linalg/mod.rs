@@ -12,6 +12,7 @@ mod patched;
 pub mod products;
 mod reduction;
 mod single;
+mod squaring;
 pub mod survey;
 mod symmetric;
 mod tridiagonal;
@@ -23,6 +24,7 @@ pub use matrix::{Matrix, zeroed};
 pub use packed::{Packed, Row};
 pub use patched::Patched;
 pub use single::{Stripe, Strips, Triangle};
+pub use squaring::top_of_small;
 pub use symmetric::{Bordered, Symmetric};
 
 /// The largest eigenvalue of `[[a, c], [c, b]]`, given `c²`.

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::kernels::{add_panels, add_scaled, squared_norm};
+use super::matrix::grow;
 use super::{Columns, Matrix, products, zeroed};
-use crate::{Control, Error, Result};
+use crate::{Control, Result};
 
 /// So many entries of a product are worth another thread.
 const SHARED_ENTRIES: usize = 1 << 15;
@@ -131,16 +132,17 @@ impl Symmetric {
         })
     }
 
-    /// Takes on a border made by [`Self::border`].
-    pub fn extend(&mut self, border: &Bordered) -> Result<()> {
-        self.panels.truncate(row_start(border.first_row));
-        self.panels
-            .try_reserve(border.panels.len())
-            .map_err(|_| Error::Memory {
-                needed: 16.0 * row_start(padded(border.dim)) as f64,
-            })?;
-        self.panels.extend_from_slice(&border.panels);
-        self.dim = border.dim;
+    /// Takes on the rows that [`Self::border`] would give.
+    pub fn extend(
+        &mut self,
+        extra: usize,
+        fill: &(dyn Fn(usize, &mut [f64]) + Sync),
+    ) -> Result<()> {
+        let rows = self.dim..self.dim + extra;
+        grow(&mut self.panels, row_start(padded(rows.end)))?;
+        let own = &mut self.panels[row_start(rows.start)..];
+        fill_rows(own, rows.clone(), &|i, row| fill(i - rows.start, row));
+        self.dim = rows.end;
         Ok(())
     }
 }

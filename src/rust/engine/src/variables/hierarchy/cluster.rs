@@ -11,7 +11,7 @@ use super::proof::{Prover, Sketch};
 use crate::components::{Accuracy, prefers_block};
 use crate::data::Gram;
 use crate::linalg::kernels::{dot, scale};
-use crate::linalg::{Bordered, Columns, Eigenpair, Lanczos, Start, Symmetric};
+use crate::linalg::{Bordered, Columns, Eigenpair, Lanczos, Start, Symmetric, top_of_small};
 use crate::{Control, Result};
 
 /// The data, and scratch space for one thread.
@@ -178,6 +178,9 @@ impl<'g> Workspace<'g> {
             let blend = Blend::new(a, b, gram.entry(a.columns[0], b.columns[0]));
             return Ok(Eigenpair::exact(blend.value, vec![blend.of_a, blend.of_b]));
         }
+        if let Some(top) = top_if_small(gram, a, b) {
+            return Ok(top);
+        }
         let most_second = most_second(gram, a, b);
         let squares = most_squares(a, b, overlap);
         let guess = &mut self.scratch;
@@ -219,11 +222,11 @@ impl<'g> Workspace<'g> {
         sharpens: bool,
     ) -> Result<Cluster> {
         let most_second = most_second(self.gram, &union, b);
-        match (
-            border(self.gram, &union, b)?.map(|(_, rows)| rows),
-            &mut union.block,
-        ) {
-            (Some(rows), Some(block)) => block.extend(&rows)?,
+        let keeps_block = prefers_block(self.gram, union.width() + b.width());
+        match (&mut union.block, &b.block) {
+            (Some(block), Some(other)) if keeps_block => {
+                block.extend(b.width(), &added_rows(self.gram, &union.columns, b, other))?;
+            }
             _ => union.block = None,
         }
         if let (Some(outer), Some(z)) = (&mut union.outer, self.gram.rows()) {
@@ -306,13 +309,21 @@ impl<'g> Workspace<'g> {
         if self.gram.is_semidefinite() {
             most = most.min((cluster.trace - top.value).max(0.0));
         }
+        if let Some(second) = top.most_second {
+            most = most.min(second);
+        }
         let is_flat = cluster.width() >= FLAT_WIDTH
             && are_many_large(
                 cluster.squares - top.value.powi(2),
                 cluster.width(),
                 top.value,
             );
-        if sharpens && !is_flat && most > LOOSE * top.value && cluster.width() > 2 {
+        if sharpens
+            && top.most_second.is_none()
+            && !is_flat
+            && most > LOOSE * top.value
+            && cluster.width() > 2
+        {
             let gram = self.gram;
             let second = self.lanczos.top(
                 top.vector.len(),
@@ -327,22 +338,54 @@ impl<'g> Workspace<'g> {
     }
 }
 
+/// The blocks of two clusters, if their union keeps one.
+fn blocks<'a>(
+    gram: &Gram,
+    a: &'a Cluster,
+    b: &'a Cluster,
+) -> Option<(&'a Symmetric, &'a Symmetric)> {
+    let both = a.block.as_ref().zip(b.block.as_ref());
+    both.filter(|_| prefers_block(gram, a.width() + b.width()))
+}
+
+/// Writes the rows that `b`, with its own `block`, adds to the block of some `columns`.
+fn added_rows(
+    gram: &Gram,
+    columns: &[usize],
+    b: &Cluster,
+    block: &Symmetric,
+) -> impl Fn(usize, &mut [f64]) + Sync {
+    move |i, row| {
+        let (across, own) = row.split_at_mut(columns.len());
+        gram.fill(across, columns, b.columns[i]);
+        own.copy_from_slice(block.row(i));
+    }
+}
+
 /// The block of `a`, and the rows that `b` adds to it, if the union keeps a block.
 pub(super) fn border<'a>(
     gram: &Gram,
     a: &'a Cluster,
-    b: &Cluster,
+    b: &'a Cluster,
 ) -> Result<Option<(&'a Symmetric, Bordered)>> {
-    let blocks = a.block.as_ref().zip(b.block.as_ref());
-    let Some((block, other)) = blocks.filter(|_| prefers_block(gram, a.width() + b.width())) else {
+    let Some((block, other)) = blocks(gram, a, b) else {
         return Ok(None);
     };
-    let rows = block.border(b.width(), &|i, row| {
-        let (across, own) = row.split_at_mut(a.width());
-        gram.fill(across, &a.columns, b.columns[i]);
-        own.copy_from_slice(other.row(i));
-    })?;
+    let rows = block.border(b.width(), &added_rows(gram, &a.columns, b, other))?;
     Ok(Some((block, rows)))
+}
+
+/// The top eigenpair of a union, if that is small and has a clear top.
+fn top_if_small(gram: &Gram, a: &Cluster, b: &Cluster) -> Option<Eigenpair> {
+    let (block, other) = blocks(gram, a, b)?;
+    let add_row = added_rows(gram, &a.columns, b, other);
+    top_of_small(
+        a.width() + b.width(),
+        &|i, row| match i.checked_sub(a.width()) {
+            Some(added) => add_row(added, row),
+            None => row.copy_from_slice(block.row(i)),
+        },
+    )
 }
 
 /// At least the squared Frobenius norm of a union.

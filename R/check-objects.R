@@ -4,8 +4,11 @@
 current_format <- 2L
 
 new_result <- function(fields, class, ...) {
-  structure(fields, ..., clustvar_format = current_format, class = class)
+  with_attributes(fields, ..., clustvar_format = current_format, class = class)
 }
+
+# `structure()` without its repairs of old names, which slow a small call.
+with_attributes <- function(x, ...) `attributes<-`(x, c(attributes(x), list(...)))
 
 abort_damaged <- function(cause) {
   abort_clustvar("object", c(

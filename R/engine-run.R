@@ -1,13 +1,14 @@
 # Calls one of the `engine_*()` functions, and turns its failures into
 # conditions. `cells` is the size of the work, where that is known.
 run_engine <- function(entry, ..., progress = new_progress(), cells = Inf) {
-  if (missing(progress)) {
-    on.exit(progress$close())
-  }
   threads <- threads_for(cells)
   limit <- memory_limit(threads)
-  settings <- list(threads = threads, memory = limit, report = progress$report)
-  answer <- entry(..., settings)
+  # Work on R's own thread is too brief to report on.
+  report <- if (threads > 0) progress$report
+  if (threads > 0 && missing(progress)) {
+    on.exit(progress$close())
+  }
+  answer <- entry(..., list(threads = threads, memory = limit, report = report))
   switch(answer$status,
     ok = answer$value,
     # An interrupt or a time limit, held until the threads had stopped.

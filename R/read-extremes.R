@@ -51,44 +51,41 @@ name_row <- function(row, names) {
   paste0(row, name)
 }
 
-# Per column of a `profile` without weights, whether its spread leaves room for
-# a value of nearly a third of its sum. No square exceeds the sum of squares.
-may_hold_total <- function(columns, profile) {
-  first <- match(seq_along(columns), column_owners(columns))
-  variation <- profile$recoding$spreads[first] / profile$recoding$means[first]
-  observed <- profile$observed
-  10 * (variation^2 + observed) >= length(columns[[1]]) * observed^2
-}
-
-# Ordinary tables pay for a look at a few columns at most.
+# Ordinary tables pay for a look at a few columns at most, and with a `profile`
+# without weights for none.
 warn_total_rows <- function(columns, row_names, profile = NULL) {
-  is_number <- !are_factors(columns)
-  numbers <- columns[is_number]
+  numeric <- seq_along(columns)[!are_factors(columns)]
   rows <- length(columns[[1]])
-  suspect_in <- function(x) {
-    x <- plain_column(x)
-    ends <- c(which.min(x), which.max(x))
-    row <- ends[which.max(abs(x[ends]))]
-    is_sum <- isTRUE(is_total(x[row], sum(x, na.rm = TRUE), rows))
-    if (is_sum && sum(x == x[row], na.rm = TRUE) == 1) row
-  }
-  is_confirmed <- function(row) {
-    sums <- vapply(numbers, \(x) sum(stored_values(x), na.rm = TRUE), 0)
-    votes <- is_total(vapply(numbers, `[`, 0, row), sums, rows)
-    sum(votes, na.rm = TRUE) >= max(2, sum(!is.na(votes)) / 2)
-  }
-  probes <- unique(round(seq.int(1, length(numbers), length.out = 5)))
+  probes <- numeric[round(seq.int(1, length(numeric), length.out = 5))]
   if (!is.null(profile)) {
-    probes <- probes[which(may_hold_total(columns, profile)[is_number][probes])]
+    probes <- probes[is_total(profile$peak_shares[probes], 1, rows) %in% TRUE]
   }
-  suspects <- if (length(numbers) > 1) lapply(numbers[probes], suspect_in)
-  for (row in Filter(is_confirmed, unique(unlist(suspects)))) {
+  if (length(numeric) < 2 || length(probes) == 0) {
+    return()
+  }
+  suspects <- unique(unlist(lapply(columns[unique(probes)], likely_total)))
+  for (row in suspects[vapply(suspects, holds_totals, NA, columns[numeric])]) {
     warn_clustvar("total", c(
       "Row {name_row(row, row_names)} holds the totals of the other rows.",
       i = "It makes all the columns correlate. Leave it out, as in
         {.code data[-{row}, ]}, and any rows of subtotals."
     ), rows = row)
   }
+}
+
+# The row of the value farthest from zero, if that could be a total.
+likely_total <- function(x) {
+  x <- plain_column(x)
+  ends <- c(which.min(x), which.max(x))
+  row <- ends[which.max(abs(x[ends]))]
+  is_sum <- isTRUE(is_total(x[row], sum(x, na.rm = TRUE), length(x)))
+  if (is_sum && sum(x == x[row], na.rm = TRUE) == 1) row
+}
+
+holds_totals <- function(row, numbers) {
+  sums <- vapply(numbers, \(x) sum(stored_values(x), na.rm = TRUE), 0)
+  votes <- is_total(vapply(numbers, `[`, 0, row), sums, length(numbers[[1]]))
+  sum(votes, na.rm = TRUE) >= max(2, sum(!is.na(votes)) / 2)
 }
 
 warn_total_in_moments <- function(moments, means) {

@@ -39,17 +39,21 @@ gather_for_reading <- function(X.quanti, X.quali, args) {
 }
 
 split_columns <- function(x, arg) {
-  x <- without_as_is(x)
   if (is.null(x)) {
-    list(columns = list())
-  } else if (is.data.frame(x)) {
+    return(list(columns = list()))
+  }
+  x <- without_as_is(x)
+  if (is.data.frame(x)) {
     own_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
     columns <- unclass(x)[seq_along(x)]
     check_even(columns, arg, .row_names_info(x, 2L), own_names)
   } else if (is_any_matrix(x)) {
+    columns <- matrix_columns(x, arg)
+    labels <- dimnames(x)
+    names(columns) <- labels[[2]]
     list(
-      columns = stats::setNames(matrix_columns(x, arg), colnames(x)),
-      rows = nrow(x), row_names = usable_row_names(rownames(x))
+      columns = columns, rows = dim(x)[1],
+      row_names = usable_row_names(labels[[1]])
     )
   } else if (is_single_column(x)) {
     list(
@@ -86,7 +90,9 @@ has_typed_cells <- function(x) {
 }
 
 matrix_columns <- function(x, arg) {
-  if (is_matrix_object(x)) {
+  if (is.numeric(x) && !is.object(x)) {
+    borrow_columns(x)
+  } else if (is_matrix_object(x)) {
     borrow_sparse_columns(x, arg)
   } else if (typeof(x) %in% c("double", "integer") && !has_typed_cells(x)) {
     borrow_columns(x)

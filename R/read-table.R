@@ -10,6 +10,9 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
   reading <- reading %||% check_reading()
   if (!is_moments(X.quanti) && !is_correlations(X.quanti)) {
     raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
+    if (is.null(weights)) {
+      return(read_unweighted(raw, reading, ...))
+    }
     return(read_rows(raw, weights, reading, ...)$rec)
   }
   if (!alone) {
@@ -42,7 +45,7 @@ read_rows <- function(raw, weights = NULL, reading = check_reading(),
   if (length(columns) == 0) {
     abort_faults(description$faults)
   }
-  profile <- profile_columns(columns, weights)
+  profile <- raw$profile %||% profile_columns(columns, weights)
   dropped <- judge_columns(description, profile, sizes, drop, min_variables)
   if (length(dropped) > 0) {
     columns <- columns[!names(columns) %in% dropped]

@@ -45,7 +45,7 @@ source_kinds <- list(
 # `size_rows()`.
 new_source <- function(kind, ..., sizes = NULL) {
   fields <- c(list(kind = kind, ...), sizes)
-  fields[!vapply(fields, is.null, NA)]
+  fields[lengths(fields) > 0]
 }
 
 source_of <- function(rec) attr(rec, "source")

@@ -6,23 +6,28 @@
 # `types` (read-restore.R) and the `computed` terms of a formula.
 new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
   categorical <- are_factors(X)
-  levels <- lapply(unclass(X)[categorical], attr, "levels")
-  indexj <- column_owners(X)
-  names <- names(X)[indexj]
-  indicators <- categorical[indexj]
-  names[indicators] <- paste0(
-    names[indicators], "=", unlist(levels, use.names = FALSE)
-  )
-  structure(
+  indexj <- seq_along(X)
+  names <- names(X)
+  counts <- NULL
+  if (any(categorical)) {
+    levels <- lapply(unclass(X)[categorical], attr, "levels")
+    counts <- lengths(levels)
+    indexj <- column_owners(X)
+    names <- names[indexj]
+    indicators <- categorical[indexj]
+    names[indicators] <- paste0(
+      names[indicators], "=", unlist(levels, use.names = FALSE)
+    )
+  }
+  names(means) <- names(spreads) <- names
+  with_attributes(
     list(
-      X = X, Y = NULL, Z = NULL, W = NULL, n = n, p = length(X),
-      p1 = sum(!categorical), p2 = sum(categorical),
-      g = stats::setNames(means, names), s = stats::setNames(spreads, names),
+      X = X, Y = NULL, Z = NULL, W = NULL, n = n, p = length(categorical),
+      p1 = sum(!categorical), p2 = sum(categorical), g = means, s = spreads,
       indexj = indexj, G = NULL, Gcod = NULL, X.quanti = NULL, X.quali = NULL,
-      nbmoda = if (any(categorical)) lengths(levels)
+      nbmoda = counts
     ),
-    source = source, ...,
-    class = "clustvar_rec"
+    source = source, ..., class = "clustvar_rec"
   )
 }
 

@@ -90,10 +90,12 @@ grow_tree <- function(rec, init, call, is_fresh = TRUE) {
   } else if (!is.null(init)) {
     check_leaves(init, rec)
   }
+  # Without its class, no method is looked up for each field.
+  data <- unclass(rec)
   grown <- run_engine(
-    engine_tree, engine_source(rec), if (is_fresh) rec[c("g", "s")], leaves,
-    wants_products(rec),
-    cells = length(rec$g) * (nrow(rec$X) + 4 * length(rec$g))
+    engine_tree, engine_source(data), if (is_fresh) data[c("g", "s")], leaves,
+    wants_products(data),
+    cells = length(data$g) * (.row_names_info(data$X, 2L) + 4 * length(data$g))
   )
   new_tree(grown, rec, call)
 }

@@ -5,11 +5,15 @@
 //! the system when it is freed, where each thread's heap would keep its own.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::hint::black_box;
 use std::ptr::null_mut;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// A multiple of the small pages of any system.
 const SMALL_PAGE: usize = 64 << 10;
+
+/// So small a block comes from a cache of its thread, but only through `malloc`.
+const CACHED: usize = 1024;
 
 /// How much is mapped for a block, unless it is left to the system's allocator.
 fn mapped_size(layout: Layout) -> Option<usize> {
@@ -55,7 +59,15 @@ unsafe impl GlobalAlloc for Mapping {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map)
+        if layout.size() > CACHED {
+            return mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map);
+        }
+        // Unless it is hidden, the compiler turns this back into `calloc`.
+        let block = black_box(unsafe { System.alloc(layout) });
+        if !block.is_null() {
+            unsafe { block.write_bytes(0, layout.size()) };
+        }
+        block
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
@@ -63,7 +75,7 @@ unsafe impl GlobalAlloc for Mapping {
         unsafe {
             let wanted = Layout::from_size_align_unchecked(size, layout.align());
             match (mapped_size(layout), mapped_size(wanted)) {
-                (None, None) => return System.realloc(block, layout, size),
+                (None, None) if size > CACHED => return System.realloc(block, layout, size),
                 // The pages move without a copy, so that they never exist twice.
                 (Some(old), Some(new)) => {
                     let moved = libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE);

@@ -9,7 +9,7 @@ use crate::output;
 use crate::session::respond;
 use crate::source::Source;
 
-/// Each variable's defect and observed share, and each recoded column's mean and spread.
+/// Each variable's defect, observed share and peak's share, and each recoded column's mean and spread.
 #[extendr]
 fn engine_profile(source: List, settings: List) -> List {
     respond(&settings, |session| {
@@ -29,9 +29,15 @@ fn engine_profile(source: List, settings: List) -> List {
             .enumerate()
             .map(describe)
             .unzip();
+        let peak_share = |recoded: &Recoded| match recoded {
+            Recoded::Numeric(standardiser) => standardiser.peak_share(table.rows()),
+            _ => 0.0,
+        };
+        let peak_shares = Vec::from_iter(recoding.variables().iter().map(peak_share));
         Ok(list!(
             defects = defects,
             observed = output::numbers(&observed),
+            peak_shares = output::numbers(&peak_shares),
             recoding = output::recoding(&recoding, source.layout()),
             empty_rows = output::positions(&table.empty_rows())
         ))

@@ -34,6 +34,8 @@ pub struct Standardiser {
     inverse_spread: f64,
     /// The share of the weight on rows where the value is not missing.
     observed: f64,
+    /// The value that lies farthest from zero.
+    peak: f64,
 }
 
 impl Standardiser {
@@ -45,6 +47,7 @@ impl Standardiser {
             remainder: 0.0,
             inverse_spread: 2.0,
             observed: 1.0,
+            peak: mean,
         }
     }
 
@@ -91,6 +94,7 @@ impl Standardiser {
             remainder: sum / observed,
             inverse_spread: 1.0,
             observed: observed / (observed + missing),
+            peak: if high > -low { high } else { low },
         };
         (centring, squares - sum * centring.remainder)
     }
@@ -117,6 +121,11 @@ impl Standardiser {
 
     pub fn observed_share(&self) -> f64 {
         self.observed
+    }
+
+    /// The value farthest from zero, as a share of the sum over so many `rows` of equal weight.
+    pub fn peak_share(&self, rows: usize) -> f64 {
+        self.peak / self.mean() / (self.observed * rows as f64)
     }
 }
 

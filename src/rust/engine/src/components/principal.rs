@@ -23,9 +23,19 @@ pub struct Principal {
 
 impl Principal {
     pub fn find(gram: &Gram, count: usize, control: &Control) -> Result<Self> {
+        Self::find_all_from(gram, count, 30, control)
+    }
+
+    /// For a caller that has no use for the further values.
+    pub fn components(gram: &Gram, count: usize, control: &Control) -> Result<Vec<Component>> {
+        Ok(Self::find_all_from(gram, count, 8, control)?.components)
+    }
+
+    /// Finds all eigenvalues of a middling table if the `count` is over one in `so_many` of them.
+    fn find_all_from(gram: &Gram, count: usize, so_many: usize, control: &Control) -> Result<Self> {
         let dim = gram.stored().rows().min(gram.layout().columns());
         let count = count.min(dim);
-        let mut found = if dim <= ALWAYS_DENSE || (dim <= NEVER_DENSE && 30 * count > dim) {
+        let mut found = if dim <= ALWAYS_DENSE || (dim <= NEVER_DENSE && so_many * count > dim) {
             Self::by_full_decomposition(gram, count, control)?
         } else {
             let everything: Vec<usize> = (0..gram.variables()).collect();
@@ -173,6 +183,29 @@ mod tests {
             for (a, b) in few.components.iter().zip(&many.components) {
                 assert_close(&a.direction, &b.direction, 1e-10);
             }
+            let some = Principal::components(&gram, 45, &control).unwrap();
+            assert_eq!(some.len(), 45);
+            for (a, b) in some.iter().zip(&many.components) {
+                assert_close(&a.direction, &b.direction, 1e-10);
+            }
+        }
+    }
+
+    #[test]
+    fn iteration_finds_each_repeat_of_a_value() {
+        // Each block has one large eigenvalue, and three blocks have the same.
+        let strengths = [0.8, 0.5, 0.5, 0.5, 0.4, 0.3, 0.3, 0.1, 0.05];
+        let entry = |i: usize, j: usize| match (i == j, i / 50 == j / 50) {
+            (true, _) => 1.0,
+            (_, true) => strengths[i / 50],
+            _ => 0.0,
+        };
+        let matrix = Matrix::from_fn(450, 450, entry).unwrap();
+        let gram = Gram::from_covariances(matrix).unwrap();
+        for count in [4, 6, 9] {
+            let found = Principal::find(&gram, count, &Control::default()).unwrap();
+            let expected = strengths.map(|strength| 1.0 + 49.0 * strength);
+            assert_close(&found.values, &expected[..count], 1e-10);
         }
     }
 }

@@ -6,7 +6,7 @@
 
 use crate::data::Layout;
 use crate::linalg::Matrix;
-use crate::linalg::kernels::{dot, squared_norm, sum};
+use crate::linalg::kernels::{dot, squared_norm, sum, vectorised};
 use crate::{Control, Result};
 
 /// The orthomax weight of varimax.
@@ -69,11 +69,16 @@ fn best_angle(
     terms: &mut [Vec<f64>; 2],
 ) -> f64 {
     let [u, v] = terms;
-    let pairs = x.iter().zip(y);
-    u.clear();
-    u.extend(pairs.clone().map(|(x, y)| x * x - y * y));
-    v.clear();
-    v.extend(pairs.map(|(x, y)| 2.0 * x * y));
+    u.resize(x.len(), 0.0);
+    v.resize(x.len(), 0.0);
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((u, v), (x, y)) in u.iter_mut().zip(v.iter_mut()).zip(x.iter().zip(y)) {
+                (*u, *v) = (x * x - y * y, 2.0 * x * y);
+            }
+        },
+    );
     if layout.variables() < layout.columns() {
         for terms in [&mut *u, &mut *v] {
             // No block starts before its variable's place.
@@ -100,9 +105,17 @@ fn turn(matrix: &mut Matrix, first: usize, second: usize, angle: f64) {
     let (sine, cosine) = angle.sin_cos();
     let rows = matrix.rows();
     let (before, after) = matrix.values_mut().split_at_mut(second * rows);
-    for (x, y) in before[first * rows..][..rows].iter_mut().zip(after) {
-        (*x, *y) = (cosine * *x + sine * *y, cosine * *y - sine * *x);
-    }
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (x, y) in before[first * rows..][..rows]
+                .iter_mut()
+                .zip(after.iter_mut())
+            {
+                (*x, *y) = (cosine * *x + sine * *y, cosine * *y - sine * *x);
+            }
+        },
+    );
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::Component;
 use crate::data::Gram;
 use crate::linalg::kernels::normalise;
-use crate::linalg::{Columns, Eigenpair, Lanczos, Start, Symmetric};
+use crate::linalg::{Columns, Eigenpair, Lanczos, Start, Symmetric, top_of_small};
 use crate::{Control, Result};
 
 /// How far an eigenpair is iterated.
@@ -95,6 +95,15 @@ impl<'g> Submatrix<'g> {
         Ok(())
     }
 
+    /// [`Self::change_to`] on a copy.
+    pub fn changed_to(&self, variables: &[usize], control: &Control) -> Result<Self> {
+        if let Form::Block(block) = &self.form {
+            return self.with_block_from(block, variables, control);
+        }
+        let mut copy = self.clone();
+        copy.change_to(variables, control).map(|()| copy)
+    }
+
     /// The submatrix of `variables`, with the entries that this one's `block` has already.
     fn with_block_from(
         &self,
@@ -108,13 +117,21 @@ impl<'g> Submatrix<'g> {
         {
             return Self::new(gram, variables, control);
         }
+        let follows = |a: &Option<usize>, b: &Option<usize>| a.map(|a| a + 1) == *b;
+        let runs = Vec::from_iter(known.chunk_by(follows));
         let block = Symmetric::from_rows(columns.len(), |i, row| {
             let Some(old) = known[i].map(|position| block.row(position)) else {
                 return gram.fill(row, &columns[..=i], columns[i]);
             };
-            for ((entry, known), &column) in row.iter_mut().zip(&known).zip(&columns) {
-                *entry =
-                    known.map_or_else(|| gram.entry(columns[i], column), |position| old[position]);
+            let mut start = 0;
+            for run in &runs {
+                let span = start..row.len().min(start + run.len());
+                match run[0] {
+                    _ if span.is_empty() => break,
+                    Some(from) => row[span.clone()].copy_from_slice(&old[from..][..span.len()]),
+                    None => gram.fill(&mut row[span.clone()], &columns[span], columns[i]),
+                }
+                start += run.len();
             }
         })?;
         Ok(Self {
@@ -150,11 +167,24 @@ impl<'g> Submatrix<'g> {
         lanczos: &mut Lanczos,
         control: &Control,
     ) -> Result<Vec<Component>> {
-        let mut pairs: Vec<Eigenpair> = Vec::with_capacity(count);
-        for _ in 0..count {
-            let found: Vec<&[f64]> = pairs.iter().map(|pair| pair.vector.as_slice()).collect();
-            pairs.push(self.iterate(Start::Beyond(&found), accuracy, lanczos, control)?);
+        /// Fewer are found as quickly one by one.
+        const SEVERAL: usize = 4;
+        let (tolerance, mut pairs) = (self.tolerance(accuracy), Vec::new());
+        if count >= SEVERAL {
+            let add_product = |y: &mut [f64], x: &[f64]| self.add_product(y, x);
+            pairs = lanczos.several(self.dim(), add_product, (count, tolerance), control)?;
         }
+        // The others come one by one, until none can have been passed over.
+        loop {
+            let found = Vec::from_iter(pairs.iter().map(|pair| pair.vector.as_slice()));
+            let next = self.iterate(Start::Beyond(&found), accuracy, lanczos, control)?;
+            let place = pairs.partition_point(|pair| pair.value + tolerance >= next.value);
+            pairs.insert(place, next);
+            if place + 1 >= count {
+                break;
+            }
+        }
+        pairs.truncate(count);
         Ok(pairs
             .into_iter()
             .map(|pair| self.component_of(pair))
@@ -175,14 +205,36 @@ impl<'g> Submatrix<'g> {
         lanczos: &mut Lanczos,
         control: &Control,
     ) -> Result<Eigenpair> {
-        let dim = self.row_space().map_or(self.columns.len(), Columns::rows);
-        let add_product = |y: &mut [f64], x: &[f64]| match &self.form {
+        if let (Form::Block(block), false) = (&self.form, matches!(start, Start::Beyond([_, ..]))) {
+            let copy_row = |i, row: &mut [f64]| row.copy_from_slice(block.row(i));
+            if let Some(top) = top_of_small(block.dim(), &copy_row) {
+                return Ok(top);
+            }
+        }
+        let add_product = |y: &mut [f64], x: &[f64]| self.add_product(y, x);
+        lanczos.top(
+            self.dim(),
+            add_product,
+            start,
+            self.tolerance(accuracy),
+            control,
+        )
+    }
+
+    fn dim(&self) -> usize {
+        self.row_space().map_or(self.columns.len(), Columns::rows)
+    }
+
+    fn add_product(&self, y: &mut [f64], x: &[f64]) {
+        match &self.form {
             Form::Block(matrix) | Form::Outer(matrix) => matrix.add_product(y, x),
             Form::Implicit => self.gram.stored().add_outer_product(y, &self.columns, x),
-        };
-        // No first eigenvalue is below an entry of the diagonal.
-        let size = self.gram.entry(self.columns[0], self.columns[0]);
-        lanczos.top(dim, add_product, start, accuracy.residual() * size, control)
+        }
+    }
+
+    /// No first eigenvalue is below an entry of the diagonal.
+    fn tolerance(&self, accuracy: Accuracy) -> f64 {
+        accuracy.residual() * self.gram.entry(self.columns[0], self.columns[0])
     }
 
     fn vector_of(&self, direction: &[f64]) -> Vec<f64> {

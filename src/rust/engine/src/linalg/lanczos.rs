@@ -1,4 +1,4 @@
-//! The top eigenpair of a symmetric operator.
+//! The top eigenpairs of a symmetric operator.
 //!
 //! See "Lanczos iteration" in `docs/algorithms.md`.
 
@@ -77,7 +77,6 @@ impl Lanczos {
         tolerance: f64,
         control: &Control,
     ) -> Result<Eigenpair> {
-        let len = padded(dim);
         self.prepare(dim, start)?;
         let locked = self.columns.len();
         if locked >= dim {
@@ -90,18 +89,8 @@ impl Lanczos {
         let (mut coupling, mut steps) = (0.0, 0);
         loop {
             control.check()?;
-            let at = self.basis.len();
-            self.adopt_next()?;
-            let current = &self.basis[at..];
-            self.next.fill(0.0);
-            add_product(&mut self.next, current);
-            let diagonal = dot(current, &self.next);
-            add_scaled(&mut self.next, -diagonal, current);
-            if steps > 0 {
-                add_scaled(&mut self.next, -coupling, &self.basis[at - len..at]);
-            }
-            self.tridiagonal.push(coupling, diagonal);
-            coupling = self.orthonormalise_next();
+            let diagonal;
+            (diagonal, coupling) = self.step(&mut add_product, coupling)?;
             steps += 1;
 
             let tolerance = tolerance.max(4.0 * f64::EPSILON * diagonal.abs());
@@ -109,24 +98,84 @@ impl Lanczos {
             if !exhausted && !schedule.is_due(steps) {
                 continue;
             }
-            let (value, weights) = self.tridiagonal.top_pair();
-            let residual = coupling * weights[steps - 1];
+            let value = self.tridiagonal.find_top();
+            let residual = coupling * self.tridiagonal.top_vector()[steps - 1];
             if !(value + residual).is_finite() {
                 return Err(Error::NoConvergence);
             }
             let tolerance = tolerance.max(4.0 * f64::EPSILON * value);
             if exhausted || residual <= tolerance {
-                let mut vector = vec![0.0; len];
-                add_columns(&mut vector, &self.basis, &self.columns[locked..], weights);
-                vector.truncate(dim);
-                return Ok(Eigenpair {
-                    value,
-                    vector,
-                    residual,
-                    most_second: None,
-                });
+                return Ok(self.pair(dim, (value, residual), self.tridiagonal.top_vector()));
             }
             schedule.plan(steps, residual / tolerance);
+        }
+    }
+
+    /// Up to `count` of the leading pairs, from one run. A repeated value comes only once.
+    pub fn several(
+        &mut self,
+        dim: usize,
+        mut add_product: impl FnMut(&mut [f64], &[f64]),
+        (count, tolerance): (usize, f64),
+        control: &Control,
+    ) -> Result<Vec<Eigenpair>> {
+        /// With more, the basis would take more time than the products.
+        const MOST_STEPS: usize = 600;
+        self.prepare(dim, Start::Anywhere)?;
+        let (mut coupling, mut due) = (0.0, 3 * count);
+        loop {
+            control.check()?;
+            (_, coupling) = self.step(&mut add_product, coupling)?;
+            let steps = self.columns.len();
+            let tolerance = tolerance.max(self.tridiagonal.rounding());
+            let is_last = steps == dim.min(MOST_STEPS) || coupling <= tolerance;
+            if !is_last && steps < due {
+                continue;
+            }
+            let ritz = self.tridiagonal.spectrum()?;
+            let residual = |weights: &[f64]| coupling * weights[steps - 1].abs();
+            let leading = ritz.values.iter().zip(ritz.vectors.columns()).take(count);
+            let found = Vec::from_iter(leading.take_while(|(_, x)| residual(x) <= tolerance));
+            if is_last || found.len() == count {
+                let pair = |(&value, weights)| self.pair(dim, (value, residual(weights)), weights);
+                return Ok(found.into_iter().map(pair).collect());
+            }
+            due += due / 3;
+        }
+    }
+
+    /// Takes `next` into the basis, to which it has this `coupling`. Returns the new entry of the
+    /// diagonal, and the coupling of the vector after.
+    fn step(
+        &mut self,
+        add_product: &mut impl FnMut(&mut [f64], &[f64]),
+        coupling: f64,
+    ) -> Result<(f64, f64)> {
+        let (at, len) = (self.basis.len(), self.next.len());
+        self.adopt_next()?;
+        let current = &self.basis[at..];
+        self.next.fill(0.0);
+        add_product(&mut self.next, current);
+        let diagonal = dot(current, &self.next);
+        add_scaled(&mut self.next, -diagonal, current);
+        if coupling > 0.0 {
+            add_scaled(&mut self.next, -coupling, &self.basis[at - len..at]);
+        }
+        self.tridiagonal.push(coupling, diagonal);
+        Ok((diagonal, self.orthonormalise_next()))
+    }
+
+    /// The pair with these `weights` on the Krylov basis.
+    fn pair(&self, dim: usize, (value, residual): (f64, f64), weights: &[f64]) -> Eigenpair {
+        let mut vector = vec![0.0; padded(dim)];
+        let columns = &self.columns[self.columns.len() - weights.len()..];
+        add_columns(&mut vector, &self.basis, columns, weights);
+        vector.truncate(dim);
+        Eigenpair {
+            value,
+            vector,
+            residual,
+            most_second: None,
         }
     }
 

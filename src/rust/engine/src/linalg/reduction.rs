@@ -75,7 +75,8 @@ fn reflect(matrix: &mut Symmetric, row: &mut Vec<f64>) -> f64 {
     coupling
 }
 
-fn of_tridiagonal(diagonal: &[f64], couplings: &[f64]) -> Result<Spectrum> {
+/// `couplings[i]` joins rows `i` and `i + 1`.
+pub(super) fn of_tridiagonal(diagonal: &[f64], couplings: &[f64]) -> Result<Spectrum> {
     let size = diagonal.len();
     let (mut values, mut vectors) = (vec![0.0; size], Matrix::zeros(size, size)?);
     let scratch = self_adjoint_evd_scratch::<f64>(

@@ -1,4 +1,8 @@
-//! The top eigenpair of the tridiagonal matrix that Lanczos builds.
+//! The eigenpairs of the tridiagonal matrix that Lanczos builds.
+
+use super::dense::Spectrum;
+use super::reduction::of_tridiagonal;
+use crate::Result;
 
 /// A symmetric tridiagonal matrix whose off-diagonal is positive.
 #[derive(Debug, Default)]
@@ -31,12 +35,26 @@ impl Tridiagonal {
         self.couplings.push(coupling);
     }
 
-    /// The largest eigenvalue and its unit vector.
-    pub fn top_pair(&mut self) -> (f64, &[f64]) {
+    /// The largest eigenvalue.
+    pub fn find_top(&mut self) -> f64 {
         let value = self.top_value();
         self.ceiling = value;
         self.find_vector(value);
-        (value, &self.vector)
+        value
+    }
+
+    /// The unit vector of the last [`Self::find_top`].
+    pub fn top_vector(&self) -> &[f64] {
+        &self.vector
+    }
+
+    pub fn spectrum(&self) -> Result<Spectrum> {
+        of_tridiagonal(&self.diagonal, &[&self.couplings[1..], &[0.0]].concat())
+    }
+
+    /// The least residual that means anything.
+    pub fn rounding(&self) -> f64 {
+        4.0 * f64::EPSILON * self.magnitude
     }
 
     /// Laguerre's iteration from above, which falls to the largest root and

@@ -97,8 +97,7 @@ impl<'g> Changing<'g> {
                 guess.splice(at..at, block.map(|_| 0.0));
             }
         }
-        let mut submatrix = self.submatrix.clone();
-        submatrix.change_to(&members, control)?;
+        let submatrix = self.submatrix.changed_to(&members, control)?;
         let first = submatrix.first(Some(&guess), Accuracy::Value, lanczos, control)?;
         Ok(Self {
             members,

@@ -41,7 +41,7 @@ impl Start {
             Self::Components(count) | Self::Rotated(count) => {
                 let possible = (1..=gram.variables()).contains(&count);
                 Error::unless(possible, "there are more clusters than variables")?;
-                let components = Principal::find(gram, count, control)?.components;
+                let components = Principal::components(gram, count, control)?;
                 let rotate = matches!(self, Self::Rotated(_));
                 around_components(gram, &components, count, rotate, control)
             }

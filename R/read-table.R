@@ -99,8 +99,9 @@ read_numbers <- function(x, weights = NULL, ...) {
 }
 
 profile_columns <- function(columns, weights) {
+  # A cell is only read, which is an eighth of the usual work.
   run_engine(engine_profile, engine_rows(columns, weights),
-    cells = as.double(length(columns)) * length(columns[[1]])
+    cells = length(columns) / 8 * length(columns[[1]])
   )
 }
 

@@ -18,10 +18,11 @@ const CACHED: usize = 1024;
 /// How much is mapped for a block, unless it is left to the system's allocator.
 fn mapped_size(layout: Layout) -> Option<usize> {
     let size = layout.size();
-    // A last huge page is worth having if the block fills half of it.
-    let whole_pages = (size + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
-    (size >= 3 * HUGE_PAGE / 4 && layout.align() <= 4096)
-        .then(|| whole_pages.max(size.next_multiple_of(SMALL_PAGE)))
+    // A huge page comes as soon as a tenth of its small ones. The last is taken unless it wastes much.
+    let whole_pages = size.next_multiple_of(HUGE_PAGE);
+    let is_frugal = whole_pages - size <= (size / 2).max(HUGE_PAGE / 2);
+    let page = if is_frugal { HUGE_PAGE } else { SMALL_PAGE };
+    (size >= HUGE_PAGE / 2 && layout.align() <= 4096).then(|| size.next_multiple_of(page))
 }
 
 /// So many zeros from the start of a huge page on, or null.

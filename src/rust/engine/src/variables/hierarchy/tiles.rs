@@ -70,6 +70,15 @@ impl<'g> Tiles<'g> {
     ) -> Result<()> {
         let run = &self.runs[index];
         let (mut buffer, mut sums) = (Vec::new(), Vec::new());
+        let are_single = self.gram.variables() == self.gram.layout().columns();
+        if let Some(products) = self.gram.products().filter(|_| are_single) {
+            for variable in run.clone() {
+                sums.clear();
+                sums.extend(products.column(variable)[..variable].iter().map(|c| c * c));
+                visit(variable, 0..variable, &sums);
+            }
+            return control.check();
+        }
         for earlier in &self.runs[..=index] {
             sums.clear();
             sums.resize(earlier.len() * run.len(), 0.0);

@@ -142,7 +142,7 @@ fn tops_of_all(mut all: Vec<Norms>) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::super::cluster::Workspace;
-    use super::super::forest::Forest;
+    use super::super::forest::{Forest, leaves};
     use super::super::naive::homogeneity;
     use super::super::overlaps::Overlaps;
     use super::*;
@@ -165,7 +165,7 @@ mod tests {
             let products = gram.all_products(&control).unwrap();
             let (room, mut workspace) = (&mut Vec::new(), Workspace::new(&gram, &control));
             let overlaps = Overlaps::table(&gram, room, &control).unwrap();
-            let forest = Forest::new(&gram, overlaps, &control).unwrap();
+            let forest = Forest::new(leaves(&gram, &control).unwrap(), overlaps);
             let (canvass, mut stripe) = (Canvass::new(&gram), Stripe::default());
             for owner in 0..groups.len() {
                 let meeting = |elder| forest.meeting(forest.roster.pair(owner, elder)).unwrap();

@@ -14,6 +14,9 @@ use crate::order::sort_by;
 /// Beyond so many pairs in the race, their eigenvectors would take most of the memory.
 pub(super) const FEW_TIES: usize = 256;
 
+/// The pair to merge next, perhaps with the eigenpair of its union.
+pub(super) type Winner = (Rank, Option<Box<Eigenpair>>);
+
 #[derive(Debug, Default)]
 pub(super) struct Finalists {
     by_leaves: BTreeMap<Pair, (f64, Option<Box<Eigenpair>>)>,
@@ -63,11 +66,7 @@ impl Finalists {
     }
 
     /// Of the pairs whose loss is at most `ceiling`, takes that with the lowest leaves.
-    pub fn take_winner(
-        &mut self,
-        ceiling: f64,
-        roster: &Roster,
-    ) -> Option<(Rank, Option<Box<Eigenpair>>)> {
+    pub fn take_winner(&mut self, ceiling: f64, roster: &Roster) -> Option<Winner> {
         while let Some(first) = self
             .by_leaves
             .first_entry()

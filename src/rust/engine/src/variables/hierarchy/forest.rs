@@ -30,23 +30,34 @@ pub(super) struct Forest<'g> {
     pub losses: Losses,
 }
 
+/// A cluster of each variable, and how their losses compare.
+pub(super) fn leaves(gram: &Gram, control: &Control) -> Result<(Vec<Cluster>, Losses)> {
+    let clusters = (0..gram.variables())
+        .into_par_iter()
+        .with_min_len(LEAVES_PER_TASK)
+        .map_init(|| Workspace::new(gram, control), Workspace::leaf)
+        .collect::<Result<Vec<_>>>()?;
+    let losses = Losses::new(&homogeneities(&clusters), gram);
+    Ok((clusters, losses))
+}
+
+pub(super) fn homogeneities(clusters: &[Cluster]) -> Vec<f64> {
+    Vec::from_iter(clusters.iter().map(|cluster| cluster.spectrum.value))
+}
+
 impl<'g> Forest<'g> {
-    pub fn new(gram: &Gram, overlaps: Overlaps<'g>, control: &Control) -> Result<Self> {
-        let clusters = (0..gram.variables())
-            .into_par_iter()
-            .with_min_len(LEAVES_PER_TASK)
-            .map_init(|| Workspace::new(gram, control), Workspace::leaf)
-            .collect::<Result<Vec<_>>>()?;
-        let values: Vec<f64> = clusters.iter().map(|leaf| leaf.spectrum.value).collect();
-        Ok(Self {
+    /// The `clusters` count as its leaves.
+    pub fn new((clusters, losses): (Vec<Cluster>, Losses), overlaps: Overlaps<'g>) -> Self {
+        let values = homogeneities(&clusters);
+        Self {
             roster: Roster::new(clusters.len()),
-            losses: Losses::new(&values, gram),
             leaf_values: values.clone(),
             alive_values: values.clone(),
             clusters,
             values,
             overlaps,
-        })
+            losses,
+        }
     }
 
     /// The first candidates of every leaf.

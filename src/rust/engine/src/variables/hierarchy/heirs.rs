@@ -192,6 +192,7 @@ impl Subject for Unborn<'_> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::forest::leaves;
     use super::super::naive::homogeneity;
     use super::super::queue::Stage;
     use super::*;
@@ -240,7 +241,7 @@ mod tests {
                 .unwrap();
             let (products, room) = (gram.all_products(&control).unwrap(), &mut Vec::new());
             let overlaps = Overlaps::table(&gram, room, &control).unwrap();
-            let mut forest = Forest::new(&gram, overlaps, &control).unwrap();
+            let mut forest = Forest::new(leaves(&gram, &control).unwrap(), overlaps);
             let (mut heirs, mut pace) = (Heirs::default(), Pace::steady(0.0));
             pace.follow(&[0.0, level], 40);
             let pairs = [[7, 30], [2, 9], [9, 4], [31, 39], [0, 1], [5, 6], [11, 12]]

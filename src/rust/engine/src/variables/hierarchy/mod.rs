@@ -14,16 +14,20 @@ mod blend;
 mod bounds;
 mod canvass;
 mod census;
+mod chronicle;
 mod cluster;
 mod coupling;
 mod crew;
 mod finalists;
 mod forest;
 mod heirs;
+mod ledger;
+mod links;
 mod meeting;
 mod memory;
 #[cfg(test)]
 pub(super) mod naive;
+mod opening;
 mod overlaps;
 mod pace;
 mod proof;
@@ -35,6 +39,7 @@ mod rounds;
 mod scan;
 mod search;
 mod sieve;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod tiles;

@@ -26,7 +26,7 @@ pub(super) enum Overlaps<'g> {
 }
 
 #[inline]
-fn row_start(i: usize) -> usize {
+pub(super) fn row_start(i: usize) -> usize {
     i * i.saturating_sub(1) / 2
 }
 

@@ -24,12 +24,17 @@ impl Rank {
         pair: Pair::BEFORE_ALL,
     };
 
-    /// A whole number in the order of the losses.
     #[inline]
     pub fn key(self) -> i64 {
-        let bits = self.loss.to_bits() as i64;
-        bits ^ ((bits >> 63) & i64::MAX)
+        key_of(self.loss)
     }
+}
+
+/// A whole number in the order of the losses.
+#[inline]
+pub(super) fn key_of(loss: f64) -> i64 {
+    let bits = loss.to_bits() as i64;
+    bits ^ ((bits >> 63) & i64::MAX)
 }
 
 impl Eq for Rank {}

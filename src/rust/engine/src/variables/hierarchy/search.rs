@@ -2,11 +2,13 @@
 
 use super::batch::Batch;
 use super::census::Census;
+use super::chronicle::Chronicle;
 use super::crew::Crew;
-use super::finalists::Finalists;
-use super::forest::Forest;
+use super::finalists::{Finalists, Winner};
+use super::forest::{Forest, leaves};
 use super::heirs::Heirs;
 use super::memory::Audit;
+use super::opening::Opening;
 use super::overlaps::{Overlaps, SHARED_ROWS};
 use super::pace::Pace;
 use super::queue::{Candidate, Queue, Rank, Stage};
@@ -37,48 +39,58 @@ impl Stop {
 
 pub(super) fn run<'g>(
     gram: &'g Gram,
-    overlaps: Overlaps<'g>,
+    mut overlaps: Overlaps<'g>,
     stop: Stop,
     control: &'g Control,
 ) -> Result<Vec<Merge>> {
+    let (mut clusters, losses) = leaves(gram, control)?;
+    let (mut chronicle, crew) = (Chronicle::new(gram), Crew::new(gram, control));
+    let mut pace = Pace::steady(f64::NEG_INFINITY);
+    control.begin("Merging", gram.variables() - 1);
+    if let Overlaps::Table(triangle) = &mut overlaps {
+        let opening = Opening {
+            clusters: &mut clusters,
+            chronicle: &mut chronicle,
+            pace: &mut pace,
+            workspace: &mut crew.own_workspace(),
+            losses,
+        };
+        if opening.run(triangle, stop)? {
+            return Ok(chronicle.into_merges());
+        }
+    }
+    let slots = clusters.len();
     let mut search = Search {
-        forest: Forest::new(gram, overlaps, control)?,
-        queue: Queue::new(gram.variables()),
+        forest: Forest::new((clusters, losses), overlaps),
+        queue: Queue::new(slots),
         finalists: Finalists::default(),
-        pace: Pace::steady(f64::NEG_INFINITY),
-        crew: Crew::new(gram, control),
         census: Census::new(gram),
         heirs: Heirs::default(),
         worked: 0,
-        history: Vec::new(),
         whole: None,
         audit: Audit::default(),
+        pace,
+        crew,
         gram,
         control,
     };
     for (leaf, list) in search.forest.first_lists(control)?.into_iter().enumerate() {
         search.queue.start(leaf, list);
     }
-    control.begin("Merging", gram.variables() - 1);
-    let mut merges = Vec::new();
-    for left in (stop.clusters..gram.variables()).rev() {
+    for left in (stop.clusters..slots).rev() {
         let (rank, top) = search.next_winner()?;
         if rank.loss >= stop.loss {
             break;
         }
-        let ((low, high), height) = (rank.pair.slots(), rank.loss * gram.unit());
-        merges.push(Merge { low, high, height });
+        chronicle.record(rank, left, &mut search.pace);
         // The last union is the costliest, and nothing is left to compare it with.
         if left > stop.clusters {
             search.merge(rank, top)?;
         }
         control.advance(1)?;
     }
-    Ok(merges)
+    Ok(chronicle.into_merges())
 }
-
-/// The pair to merge next, perhaps with the eigenpair of its union.
-type Winner = (Rank, Option<Box<Eigenpair>>);
 
 pub(super) struct Search<'g> {
     gram: &'g Gram,
@@ -90,8 +102,6 @@ pub(super) struct Search<'g> {
     pub census: Census<'g>,
     pub heirs: Heirs,
     pub pace: Pace,
-    /// The losses of the merges so far.
-    history: Vec<f64>,
     /// The homogeneity of all variables together, once many ties have made it worth knowing.
     whole: Option<f64>,
     /// How many times a pair has been tightened.
@@ -140,8 +150,6 @@ impl Search<'_> {
     fn merge(&mut self, rank: Rank, top: Option<Box<Eigenpair>>) -> Result<()> {
         let ((low, high), clusters) = (rank.pair.slots(), self.forest.roster.alive().len());
         self.queue.start(high, Vec::new());
-        self.history.push(rank.loss);
-        self.pace.follow(&self.history, clusters - 1);
         if clusters >= SHARED_ROWS {
             self.crew.stand_by();
         }

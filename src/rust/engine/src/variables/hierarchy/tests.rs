@@ -4,7 +4,7 @@
 use rand::RngExt;
 
 use super::cluster::Workspace;
-use super::forest::Forest;
+use super::forest::{Forest, leaves};
 use super::overlaps::Overlaps;
 use super::waking::waking_levels;
 use super::{build, build_within, bytes_needed, naive};
@@ -221,7 +221,7 @@ fn every_bound_is_below_the_loss() {
         let mut workspace = Workspace::new(&gram, &control);
         let room = &mut Vec::new();
         let overlaps = Overlaps::table(&gram, room, &control).unwrap();
-        let mut forest = Forest::new(&gram, overlaps, &control).unwrap();
+        let mut forest = Forest::new(leaves(&gram, &control).unwrap(), overlaps);
         let mut columns: Vec<_> = (0..gram.variables())
             .map(|j| gram.layout().columns_of(&[j]))
             .collect();

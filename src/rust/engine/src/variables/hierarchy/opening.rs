@@ -1,0 +1,110 @@
+//! The first merges, in sweeps, for as long as each takes little work.
+
+use rand::RngExt;
+
+use super::bounds::Losses;
+use super::chronicle::Chronicle;
+use super::cluster::{Cluster, Workspace};
+use super::forest::homogeneities;
+use super::ledger::Ledger;
+use super::pace::Pace;
+use super::search::Stop;
+use super::sweep::Sweep;
+use crate::Result;
+use crate::random::Seed;
+
+/// The new links per cluster that a sweep starts with. They double when it yields little.
+const FIRST_DEGREE: usize = 5;
+const MOST_DEGREE: usize = 40;
+/// A sweep should merge one in so many clusters, to repay its passes over the table.
+const FAIR_YIELD: usize = 5;
+const LEAST_YIELD: usize = 20;
+/// The columns of the pairs that one merge may tighten. Beyond that, canvasses and threads pay.
+const COLUMNS_PER_MERGE: usize = 300;
+/// What a few laborious merges may take, if those before them took little.
+const MOST_ALLOWANCE: usize = 32 * COLUMNS_PER_MERGE;
+/// A sample of the pairs of fewer clusters would be larger than their table.
+const FEW_CLUSTERS: usize = 8;
+
+pub(super) struct Opening<'o, 'g> {
+    pub clusters: &'o mut Vec<Cluster>,
+    pub chronicle: &'o mut Chronicle,
+    pub pace: &'o mut Pace,
+    pub losses: Losses,
+    pub workspace: &'o mut Workspace<'g>,
+}
+
+impl Opening<'_, '_> {
+    /// Leaves the `triangle` with the overlaps of the clusters that are left, unless it has
+    /// reached the `stop`. Returns whether it has.
+    pub fn run(self, triangle: &mut [f32], stop: Stop) -> Result<bool> {
+        let (control, fewest) = (self.workspace.control, stop.clusters.max(FEW_CLUSTERS));
+        let mut ledger = Ledger::new(triangle, self.clusters.len());
+        let (mut level, mut known) = (f64::NEG_INFINITY, Vec::new());
+        let (mut degree, mut allowance) = (FIRST_DEGREE, MOST_ALLOWANCE);
+        while self.clusters.len() > fewest && allowance > 0 {
+            let Some(next) = next_level(self.clusters, &ledger, self.losses, level, degree) else {
+                break;
+            };
+            level = next;
+            let before = self.clusters.len();
+            let parts = (&mut self.clusters[..], &ledger);
+            let mut sweep = Sweep::new(parts, (self.losses, level), known, control)?;
+            while sweep.clusters() > fewest {
+                let winner = sweep.find_best(*self.pace, &mut allowance, self.workspace)?;
+                let Some((rank, top)) = winner else { break };
+                if rank.loss >= stop.loss {
+                    return Ok(true);
+                }
+                sweep.merge(rank.pair.slots(), top, self.workspace)?;
+                self.chronicle.record(rank, sweep.clusters(), self.pace);
+                allowance = MOST_ALLOWANCE.min(allowance + COLUMNS_PER_MERGE);
+                control.advance(1)?;
+            }
+            let merges = before - sweep.clusters();
+            if merges == 0 {
+                break;
+            }
+            let roots;
+            (roots, known) = sweep.finish();
+            ledger.fold(&roots, control)?;
+            self.chronicle.renumber(&roots);
+            self.clusters.retain(|cluster| cluster.width() > 0);
+            if merges * FAIR_YIELD < before && degree < MOST_DEGREE {
+                degree *= 2;
+            } else if merges * LEAST_YIELD < before {
+                break;
+            }
+        }
+        ledger.pack();
+        Ok(false)
+    }
+}
+
+/// A level with about `degree` cheap bounds per cluster between the `last` one and it. `None` if
+/// so many tie.
+fn next_level(
+    clusters: &[Cluster],
+    ledger: &Ledger<'_>,
+    losses: Losses,
+    last: f64,
+    degree: usize,
+) -> Option<f64> {
+    /// So many of the sample are below the level, so the number of all that are is right to about a quarter.
+    const BELOW: usize = 16;
+    let (count, mut stream) = (clusters.len(), Seed(0).stream());
+    let values = homogeneities(clusters);
+    let size = BELOW * count / (2 * degree);
+    let draw = |_| {
+        let a = stream.random_range(0..count as u32) as usize;
+        let b = (a + stream.random_range(1..count as u32) as usize) % count;
+        losses.cheap(values[a], values[b], f64::from(ledger.get(a, b)))
+    };
+    let mut sample = Vec::from_iter((0..size).map(draw).filter(|&bound| bound >= last));
+    let place = BELOW.min(sample.len().checked_sub(1)?);
+    let (below, &mut level, _) = sample.select_nth_unstable_by(place, f64::total_cmp);
+    below
+        .iter()
+        .any(|&bound| bound < level - 1e-6 * level.abs())
+        .then_some(level)
+}

@@ -8,7 +8,9 @@ new_result <- function(fields, class, ...) {
 }
 
 # `structure()` without its repairs of old names, which slow a small call.
-with_attributes <- function(x, ...) `attributes<-`(x, c(attributes(x), list(...)))
+with_attributes <- function(x, ...) {
+  `attributes<-`(x, c(attributes(x), list(...)))
+}
 
 abort_damaged <- function(cause) {
   abort_clustvar("object", c(

@@ -38,14 +38,10 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub fn dot<S: Simd>(&self, simd: S, other: &Self) -> f32 {
-        let registers = S::as_simd_f32s(&self.0)
-            .0
-            .iter()
-            .zip(S::as_simd_f32s(&other.0).0);
+    pub fn sum<S: Simd>(&self, simd: S) -> f32 {
         let mut sum = -0.0;
-        for (&a, &b) in registers {
-            sum += simd.reduce_sum_f32s(simd.mul_f32s(a, b));
+        for &register in S::as_simd_f32s(&self.0).0 {
+            sum += simd.reduce_sum_f32s(register);
         }
         sum
     }

@@ -102,7 +102,7 @@ impl WithSimd for Rows<'_> {
             }
         }
         for (entry, lanes) in y.iter_mut().zip(&mirrored) {
-            *entry += f64::from(lanes.dot(simd, &Lanes([1.0; SIDE])));
+            *entry += f64::from(lanes.sum(simd));
         }
     }
 }

@@ -120,30 +120,31 @@ impl WithSimd for AllImages<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Images> {
-        let mut own_image = vec![0.0; SIDE * self.stripe.width];
-        for (strip, weights) in self.stripe.strips().zip(self.own.chunks(SIDE)) {
-            let weights = Lanes::rounding(weights);
-            for (sum, column) in own_image.iter_mut().zip(strip) {
-                *sum += column.dot(simd, &weights);
-            }
-        }
+        let strips = Vec::from_iter(self.stripe.strips());
+        let own = Vec::from_iter(self.own.chunks(SIDE).map(Lanes::rounding));
         let mut all = Vec::with_capacity(self.theirs.len());
         for &(columns, weights) in self.theirs {
-            let (mut between, mut of_own, mut of_theirs) = (0.0, 0.0, 0.0);
-            for (index, strip) in self.stripe.strips().enumerate() {
+            // Lanes are summed across as late as can be.
+            let [mut between, mut of_theirs] = [Lanes::default(); 2];
+            for (strip, own) in strips.iter().zip(&own) {
                 let mut image = Lanes::default();
                 for (&c, &weight) in columns.iter().zip(weights) {
                     image.add_scaled(simd, weight as f32, &strip[c]);
-                    if index == 0 {
-                        between += weight * f64::from(own_image[c]);
-                        of_own += f64::from(own_image[c]).powi(2);
-                    }
                 }
-                of_theirs += f64::from(image.dot(simd, &image));
+                between.add_product(simd, &image, own);
+                of_theirs.add_product(simd, &image, &image);
+            }
+            let mut of_own = 0.0;
+            for &c in columns {
+                let mut terms = Lanes::default();
+                for (strip, own) in strips.iter().zip(&own) {
+                    terms.add_product(simd, &strip[c], own);
+                }
+                of_own += f64::from(terms.sum(simd)).powi(2);
             }
             all.push(Images {
-                between,
-                of_theirs,
+                between: f64::from(between.sum(simd)),
+                of_theirs: f64::from(of_theirs.sum(simd)),
                 of_own,
             });
         }

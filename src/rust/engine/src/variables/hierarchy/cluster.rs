@@ -212,15 +212,17 @@ impl<'g> Workspace<'g> {
     }
 
     /// Adds `b` to the cluster that is [`wider_first`]. `top` is what [`Self::union`] gave for the two.
-    /// With `sharpens`, a loose bound on its second eigenvalue is improved by iteration.
+    /// It will be one of so many `clusters`.
     pub fn merge(
         &mut self,
         mut union: Cluster,
         b: &Cluster,
         overlap: f64,
         top: Eigenpair,
-        sharpens: bool,
+        clusters: usize,
     ) -> Result<Cluster> {
+        /// With so few, a second eigenvalue costs more than the evaluations that it saves.
+        const FEW_RIVALS: usize = 6;
         let most_second = most_second(self.gram, &union, b);
         let keeps_block = prefers_block(self.gram, union.width() + b.width());
         match (&mut union.block, &b.block) {
@@ -243,7 +245,7 @@ impl<'g> Workspace<'g> {
         union.trace += b.trace;
         union.squares += b.squares + 2.0 * overlap;
         self.keep_outer_if_smaller(&mut union)?;
-        let rest = self.most_rest(&union, &top, most_second, sharpens)?;
+        let rest = self.most_rest(&union, &top, most_second, clusters > FEW_RIVALS)?;
         Ok(self.complete(union, top, rest))
     }
 
@@ -288,7 +290,8 @@ impl<'g> Workspace<'g> {
         cluster
     }
 
-    /// An upper bound on the cluster's eigenvalues away from its top vector.
+    /// An upper bound on the cluster's eigenvalues away from its top vector. With `sharpens`, a
+    /// loose one is improved by iteration.
     fn most_rest(
         &mut self,
         cluster: &Cluster,

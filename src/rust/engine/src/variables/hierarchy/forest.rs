@@ -178,15 +178,13 @@ impl<'g> Forest<'g> {
     ) -> Result<Vec<Candidate>> {
         /// From this many clusters on, updating their overlaps is worth another thread.
         const CROWD: usize = 512;
-        /// With so few, a second eigenvalue costs more than the evaluations that it saves.
-        const FEW_RIVALS: usize = 6;
         let [a, b] = [low, high].map(|slot| std::mem::take(&mut self.clusters[slot]));
         let (a, b) = wider_first(a, b);
         let overlap = self.overlaps.get(low, high)?;
         let own = self.join_slots(low, high, top.value);
-        let is_shared = self.roster.alive().len() >= CROWD && a.width() + b.width() > 8;
-        let has_many_rivals = self.roster.alive().len() > FEW_RIVALS;
-        let unite = || workspace.merge(a, &b, overlap, top, has_many_rivals);
+        let clusters = self.roster.alive().len();
+        let is_shared = clusters >= CROWD && a.width() + b.width() > 8;
+        let unite = || workspace.merge(a, &b, overlap, top, clusters);
         let mut relist = || {
             let overlaps = self.overlaps.merge(low, high, self.roster.alive())?;
             // It is no partner of its own.

@@ -74,6 +74,7 @@ impl Heirs {
                 tops.push(top);
             }
         }
+        let clusters = forest.roster.alive().len();
         let mut unions = Vec::from_iter(parents.iter().map(|_| Cluster::default()));
         let mut jobs = Vec::from_iter(parents.iter().zip(tops).zip(&mut unions));
         crew.for_each(
@@ -83,7 +84,8 @@ impl Heirs {
                 let top = forest.top(**pair, top.cloned().map(Box::new), workspace)?;
                 let meeting = forest.meeting(**pair)?;
                 let (wider, narrower) = wider_first(meeting.elder, meeting.younger);
-                **union = workspace.merge(wider.essence(), narrower, meeting.overlap, top, true)?;
+                **union =
+                    workspace.merge(wider.essence(), narrower, meeting.overlap, top, clusters)?;
                 Ok(())
             },
         )?;
@@ -98,7 +100,7 @@ impl Heirs {
             places: &places,
         }));
         let subjects = Vec::from_iter(unborn.iter().map(|heir| heir as &dyn Subject));
-        let listings = census.take(&subjects, (forest.roster.alive().len(), pace), crew)?;
+        let listings = census.take(&subjects, (clusters, pace), crew)?;
         self.waiting = parents
             .into_iter()
             .zip(unions.into_iter().zip(listings))

@@ -143,3 +143,56 @@ fn for_each_reaching(entries: &[f32], own: f32, factors: &[f32], mut visit: impl
         },
     );
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::testing::generator;
+
+    #[test]
+    fn folds_to_just_above_the_sums_and_finds_every_entry_that_reaches() {
+        let control = Control::default();
+        for size in [2, 3, 33, 70, 700] {
+            let mut random = generator(size as u64);
+            let first = Vec::from_iter((0..row_start(size)).map(|_| random.random::<f32>()));
+            let (mut triangle, mut owners) = (first.clone(), Vec::from_iter(0..size));
+            let mut ledger = Ledger::new(&mut triangle, size);
+            for _ in 0..2 {
+                let (mut roots, mut places, mut kept) = (Vec::<u32>::new(), Vec::new(), 0);
+                for slot in 0..ledger.starts.len() {
+                    let joins = slot > 0 && random.random_bool(0.4);
+                    let other = joins.then(|| random.random_range(0..slot));
+                    roots.push(other.map_or(slot as u32, |other| roots[other]));
+                    places.push(other.map_or(kept, |other| places[other]));
+                    kept += usize::from(!joins);
+                }
+                ledger.fold(&roots, &control).unwrap();
+                owners.iter_mut().for_each(|owner| *owner = places[*owner]);
+            }
+            let rows = ledger.starts.len() as u32;
+            let factors = Vec::from_iter((0..rows).map(|row| (row % 4) as f32));
+            let pairs = (0..rows).flat_map(|row| (0..row).map(move |column| [row, column]));
+            let reaches = |pair: &[u32; 2]| {
+                let [row, column] = pair.map(|slot| slot as usize);
+                ledger.get(row, column) >= factors[row] * factors[column]
+            };
+            let reaching = Vec::from_iter(pairs.filter(reaches));
+            assert_eq!(ledger.reaching(&factors, &control), Ok(reaching));
+
+            ledger.pack();
+            let mut sums = vec![0.0; row_start(rows as usize)];
+            for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i, j))) {
+                let (a, b) = (owners[i], owners[j]);
+                if a != b {
+                    sums[row_start(a.max(b)) + a.min(b)] += f64::from(first[row_start(i) + j]);
+                }
+            }
+            for (&found, sum) in triangle.iter().zip(sums) {
+                let excess = f64::from(found) / sum - 1.0;
+                assert!((0.0..1e-4).contains(&excess), "{size}: {found} {sum}");
+            }
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::queue::{Candidate, key_of};
+use super::queue::{Candidate, Rank};
 use super::roster::Roster;
 
 /// The end of a chain.
@@ -16,28 +16,17 @@ pub(super) struct Link {
     next: [u32; 2],
 }
 
-/// A link's bound, rounded down, and then its index. One comparison orders two of them.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Ticket(i64);
-
-impl Ticket {
-    fn new(candidate: &Candidate, index: usize) -> Self {
-        Self(candidate.rank.key() >> 32 << 32 | index as i64)
-    }
-
-    fn index(self) -> usize {
-        self.0 as u32 as usize
-    }
-}
+/// The half of a [`Rank::key`] that gives way to an index.
+const INDEX: i64 = u32::MAX as i64;
 
 pub(super) struct Links {
     all: Vec<Link>,
     /// Per slot, the latest link of its cluster.
     heads: Vec<u32>,
-    /// Of the links that there were at the start, the best last. Most are gone before their turn,
-    /// and a heap would have to sift each of them.
-    sorted: Vec<Ticket>,
-    later: BinaryHeap<Reverse<Ticket>>,
+    /// The keys of the first links, each rounded down and with its index, the best last. Most of
+    /// those links are gone before their turn, and a heap would have to sift each of them.
+    waiting: Vec<i64>,
+    line: BinaryHeap<Reverse<(Rank, u32)>>,
 }
 
 impl Links {
@@ -45,8 +34,8 @@ impl Links {
         Self {
             all: Vec::with_capacity(room),
             heads: vec![NONE; slots],
-            sorted: Vec::new(),
-            later: BinaryHeap::new(),
+            waiting: Vec::new(),
+            line: BinaryHeap::new(),
         }
     }
 
@@ -66,32 +55,39 @@ impl Links {
 
     /// For the links that are added at the start.
     pub fn line_up_all(&mut self) {
-        let ticket = |(index, link): (usize, &Link)| Ticket::new(&link.candidate, index);
-        self.sorted = self.all.iter().enumerate().map(ticket).collect();
-        self.sorted.sort_unstable_by(|a, b| b.cmp(a));
+        let key = |(link, index): (&Link, i64)| link.candidate.rank.key() & !INDEX | index;
+        self.waiting = self.all.iter().zip(0..).map(key).collect();
+        self.waiting.sort_unstable_by_key(|&key| Reverse(key));
     }
 
     #[inline]
     pub fn line_up(&mut self, index: usize) {
-        self.later
-            .push(Reverse(Ticket::new(&self.all[index].candidate, index)));
+        let rank = self.all[index].candidate.rank;
+        self.line.push(Reverse((rank, index as u32)));
     }
 
-    /// Takes the first living link out of the line, if its bound could be `most` or less.
+    /// Takes the best living link out of the line, if `is_wanted` accepts its rank.
     #[inline]
-    pub fn pop(&mut self, most: f64, roster: &Roster) -> Option<(usize, &mut Link)> {
-        let last = Ticket(key_of(most) | i64::from(u32::MAX));
+    pub fn pop_if(
+        &mut self,
+        roster: &Roster,
+        is_wanted: impl Fn(Rank) -> bool,
+    ) -> Option<(usize, &mut Link)> {
         loop {
-            let later = self.later.peek().map(|ticket| ticket.0);
-            let first = self.sorted.last().copied().into_iter().chain(later).min();
-            let first = first.filter(|&first| first <= last)?;
-            if later == Some(first) {
-                self.later.pop();
-            } else {
-                self.sorted.pop();
+            let front = self.line.peek().map(|front| front.0);
+            let front_key = front.map_or(i64::MAX, |(rank, _)| rank.key());
+            if let Some(&key) = self.waiting.last().filter(|&key| key & !INDEX <= front_key) {
+                self.waiting.pop();
+                let index = (key & INDEX) as usize;
+                if roster.holds(self.all[index].candidate.rank.pair) {
+                    self.line_up(index);
+                }
+                continue;
             }
-            if roster.holds(self.all[first.index()].candidate.rank.pair) {
-                return Some((first.index(), &mut self.all[first.index()]));
+            let (rank, index) = front.filter(|&(rank, _)| is_wanted(rank))?;
+            self.line.pop();
+            if roster.holds(rank.pair) {
+                return Some((index as usize, &mut self.all[index as usize]));
             }
         }
     }

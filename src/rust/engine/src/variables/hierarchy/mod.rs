@@ -7,6 +7,9 @@
 //! and that becomes the exact loss. A pair merges once no bound lies below its
 //! loss, which gives the tree that trying all pairs would.
 //!
+//! While the cheap bounds are sharp, [`opening`] merges among a few pairs at a time. Then
+//! [`search`] goes on among all of them.
+//!
 //! See "The exact hierarchy" in `docs/algorithms.md`.
 
 mod batch;

@@ -19,12 +19,10 @@ const MOST_DEGREE: usize = 40;
 /// A sweep should merge one in so many clusters, to repay its passes over the table.
 const FAIR_YIELD: usize = 5;
 const LEAST_YIELD: usize = 20;
-/// The columns of the pairs that one merge may tighten. Beyond that, canvasses and threads pay.
-const COLUMNS_PER_MERGE: usize = 300;
+/// The effort that one merge may take, on average. Beyond that, canvasses and threads pay.
+const EFFORT_PER_MERGE: usize = 400;
 /// What a few laborious merges may take, if those before them took little.
-const MOST_ALLOWANCE: usize = 32 * COLUMNS_PER_MERGE;
-/// A sample of the pairs of fewer clusters would be larger than their table.
-const FEW_CLUSTERS: usize = 8;
+const MOST_ALLOWANCE: usize = 32 * EFFORT_PER_MERGE;
 
 pub(super) struct Opening<'o, 'g> {
     pub clusters: &'o mut Vec<Cluster>,
@@ -38,11 +36,11 @@ impl Opening<'_, '_> {
     /// Leaves the `triangle` with the overlaps of the clusters that are left, unless it has
     /// reached the `stop`. Returns whether it has.
     pub fn run(self, triangle: &mut [f32], stop: Stop) -> Result<bool> {
-        let (control, fewest) = (self.workspace.control, stop.clusters.max(FEW_CLUSTERS));
+        let control = self.workspace.control;
         let mut ledger = Ledger::new(triangle, self.clusters.len());
         let (mut level, mut known) = (f64::NEG_INFINITY, Vec::new());
         let (mut degree, mut allowance) = (FIRST_DEGREE, MOST_ALLOWANCE);
-        while self.clusters.len() > fewest && allowance > 0 {
+        while self.clusters.len() > stop.clusters && allowance > 0 {
             let Some(next) = next_level(self.clusters, &ledger, self.losses, level, degree) else {
                 break;
             };
@@ -50,15 +48,19 @@ impl Opening<'_, '_> {
             let before = self.clusters.len();
             let parts = (&mut self.clusters[..], &ledger);
             let mut sweep = Sweep::new(parts, (self.losses, level), known, control)?;
-            while sweep.clusters() > fewest {
-                let winner = sweep.find_best(*self.pace, &mut allowance, self.workspace)?;
-                let Some((rank, top)) = winner else { break };
+            while let Some((rank, top)) =
+                sweep.find_best(*self.pace, &mut allowance, self.workspace)?
+            {
                 if rank.loss >= stop.loss {
                     return Ok(true);
                 }
+                let left = sweep.clusters() - 1;
+                self.chronicle.record(rank, left, self.pace);
+                if left == stop.clusters {
+                    return Ok(true);
+                }
                 sweep.merge(rank.pair.slots(), top, self.workspace)?;
-                self.chronicle.record(rank, sweep.clusters(), self.pace);
-                allowance = MOST_ALLOWANCE.min(allowance + COLUMNS_PER_MERGE);
+                allowance = MOST_ALLOWANCE.min(allowance + EFFORT_PER_MERGE);
                 control.advance(1)?;
             }
             let merges = before - sweep.clusters();
@@ -93,6 +95,9 @@ fn next_level(
     /// So many of the sample are below the level, so the number of all that are is right to about a quarter.
     const BELOW: usize = 16;
     let (count, mut stream) = (clusters.len(), Seed(0).stream());
+    if count <= 3 * degree {
+        return Some(f64::INFINITY);
+    }
     let values = homogeneities(clusters);
     let size = BELOW * count / (2 * degree);
     let draw = |_| {
@@ -107,4 +112,47 @@ fn next_level(
         .iter()
         .any(|&bound| bound < level - 1e-6 * level.abs())
         .then_some(level)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::forest::leaves;
+    use super::super::overlaps::Overlaps;
+    use super::super::search;
+    use super::*;
+    use crate::Control;
+    use crate::testing::{KINDS, Kind, Sample};
+
+    #[test]
+    fn makes_most_of_the_merges_that_the_search_makes_without_a_table() {
+        let control = Control::default();
+        for (seed, kind) in (0..).zip(KINDS) {
+            let gram = Sample::sized(kind, 72, 300, seed).gram();
+            let computed = Overlaps::computed(&gram, &control);
+            let whole = search::run(&gram, computed, Stop::NEVER, &control).unwrap();
+            let ((mut clusters, losses), mut triangle) =
+                (leaves(&gram, &control).unwrap(), Vec::new());
+            Overlaps::table(&gram, &mut triangle, &control).unwrap();
+            let mut chronicle = Chronicle::new(&gram);
+            let opening = Opening {
+                clusters: &mut clusters,
+                chronicle: &mut chronicle,
+                pace: &mut Pace::steady(f64::NEG_INFINITY),
+                workspace: &mut Workspace::new(&gram, &control),
+                losses,
+            };
+            opening.run(&mut triangle, Stop::NEVER).unwrap();
+            let merges = chronicle.into_merges();
+            let is_all_ties = kind == Kind::Balanced;
+            assert!(
+                is_all_ties || merges.len() > 150,
+                "{kind:?}: {}",
+                merges.len()
+            );
+            for (a, b) in merges.iter().zip(whole) {
+                assert_eq!((a.low, a.high), (b.low, b.high), "{kind:?}");
+                assert!((a.height - b.height).abs() < 1e-11, "{kind:?}");
+            }
+        }
+    }
 }

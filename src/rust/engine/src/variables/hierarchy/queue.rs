@@ -24,17 +24,23 @@ impl Rank {
         pair: Pair::BEFORE_ALL,
     };
 
+    /// A whole number in the order of the losses.
     #[inline]
     pub fn key(self) -> i64 {
-        key_of(self.loss)
+        let bits = self.loss.to_bits() as i64;
+        bits ^ ((bits >> 63) & i64::MAX)
     }
-}
 
-/// A whole number in the order of the losses.
-#[inline]
-pub(super) fn key_of(loss: f64) -> i64 {
-    let bits = loss.to_bits() as i64;
-    bits ^ ((bits >> 63) & i64::MAX)
+    /// Whether the pair could beat, or tie with, the `least` exact loss so far.
+    #[inline]
+    pub fn could_win(self, least: Option<Self>, tolerance: f64) -> bool {
+        match least {
+            None => true,
+            // Zero is exact, so among duplicates only lower leaves need a look.
+            Some(least) if least.loss == 0.0 => self < least,
+            Some(least) => self.loss <= least.loss + tolerance,
+        }
+    }
 }
 
 impl Eq for Rank {}

@@ -240,13 +240,8 @@ impl Search<'_> {
                 return Ok(None);
             }
             let least = self.finalists.least(&self.forest.roster);
-            let could_win = |rank: Rank| match least {
-                None => true,
-                // Zero is exact, so among duplicates only lower leaves need a look.
-                Some(least) if least.loss == 0.0 => rank < least,
-                Some(least) => rank.loss <= least.loss + tolerance,
-            };
-            let is_due = |rank: Rank| could_win(rank) && (is_idle || rank.loss < level);
+            let is_due =
+                |rank: Rank| rank.could_win(least, tolerance) && (is_idle || rank.loss < level);
             if !self.step(&mut batch, is_due)? {
                 let ceiling = least.ok_or(Error::NoConvergence)?.loss + tolerance;
                 let winner = self.finalists.take_winner(ceiling, &self.forest.roster);

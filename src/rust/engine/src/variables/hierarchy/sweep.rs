@@ -22,6 +22,11 @@ use crate::{Control, Result};
 /// An overlap that no link has.
 const UNKNOWN: f32 = -1.0;
 
+/// About the time that tightening a union of this `width` takes, in columns of a narrow one.
+fn effort(width: usize) -> usize {
+    width + width * width / 32
+}
+
 pub(super) struct Sweep<'s> {
     clusters: &'s mut [Cluster],
     /// The homogeneity in each slot.
@@ -104,21 +109,22 @@ impl<'s> Sweep<'s> {
     }
 
     /// Tightens links until none can beat, or tie with, the least exact loss. Each takes its
-    /// columns from the `allowance`. `None` once that is spent, or at the level.
+    /// [`effort`] from the `allowance`. `None` once that is spent, or at the level.
     pub fn find_best(
         &mut self,
         pace: Pace,
         allowance: &mut usize,
         workspace: &mut Workspace<'_>,
     ) -> Result<Option<Winner>> {
+        let (tolerance, level) = (self.losses.tolerance, self.safe_level);
         loop {
             let least = self.finalists.least(&self.roster);
-            let ceiling = least.map_or(f64::INFINITY, |rank| rank.loss) + self.losses.tolerance;
-            let Some((index, link)) = self.links.pop(ceiling.min(self.safe_level), &self.roster)
-            else {
-                let winner = (ceiling < self.safe_level)
-                    .then(|| self.finalists.take_winner(ceiling, &self.roster));
-                return Ok(winner.flatten());
+            let is_due = |rank: Rank| rank.could_win(least, tolerance) && rank.loss < level;
+            let Some((index, link)) = self.links.pop_if(&self.roster, is_due) else {
+                let ceiling = least.map(|least| least.loss + tolerance);
+                return Ok(ceiling
+                    .filter(|&ceiling| ceiling < level)
+                    .and_then(|ceiling| self.finalists.take_winner(ceiling, &self.roster)));
             };
             let candidate = &mut link.candidate;
             if let Stage::Exact(top) = &mut candidate.stage {
@@ -132,7 +138,7 @@ impl<'s> Sweep<'s> {
                 overlap: f64::from(link.overlap),
                 losses: self.losses,
             };
-            *allowance = allowance.saturating_sub(meeting.width());
+            *allowance = allowance.saturating_sub(effort(meeting.width()));
             if *allowance == 0 {
                 return Ok(None);
             }
@@ -173,7 +179,7 @@ impl<'s> Sweep<'s> {
         let ((a, b), between) = (wider_first(a, b), f64::from(between));
         let top = top.map_or_else(|| workspace.union(&a, &b, between), |top| Ok(*top))?;
         self.values[low] = top.value;
-        self.clusters[low] = workspace.merge(a, &b, between, top, true)?;
+        self.clusters[low] = workspace.merge(a, &b, between, top, self.clusters() - 1)?;
         self.rings.swap(low, high);
         self.roster.merge(low, high);
         self.links.forget(low);

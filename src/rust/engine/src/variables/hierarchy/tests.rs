@@ -108,7 +108,7 @@ fn equals_the_naive_hierarchy_from_groups() {
 fn equals_the_naive_hierarchy_on_indefinite_covariances() {
     for seed in 0..60 {
         let mut random = generator(seed);
-        let size = random.random_range(2..16);
+        let size = random.random_range(2..16 + seed as usize);
         let mut matrix = Matrix::zeros(size, size).unwrap();
         for j in 0..size {
             (0..j).for_each(|i| matrix[(i, j)] = random.random_range(-1.0..1.0));

@@ -39,6 +39,11 @@ impl Links {
         }
     }
 
+    /// With those that are gone.
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
     /// Returns its index. It is not in line yet.
     #[inline]
     pub fn add(&mut self, candidate: Candidate, overlap: f32) -> usize {

@@ -12,6 +12,7 @@
 //!
 //! See "The exact hierarchy" in `docs/algorithms.md`.
 
+mod allowance;
 mod batch;
 mod blend;
 mod bounds;

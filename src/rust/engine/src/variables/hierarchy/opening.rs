@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 
+use super::allowance::Allowance;
 use super::bounds::Losses;
 use super::chronicle::Chronicle;
 use super::cluster::{Cluster, Workspace};
@@ -13,16 +14,8 @@ use super::sweep::Sweep;
 use crate::Result;
 use crate::random::Seed;
 
-/// The new links per cluster that a sweep starts with. They double when it yields little.
-const FIRST_DEGREE: usize = 5;
-const MOST_DEGREE: usize = 40;
-/// A sweep should merge one in so many clusters, to repay its passes over the table.
-const FAIR_YIELD: usize = 5;
+/// A sweep has to merge one in so many clusters, to repay its passes over the table.
 const LEAST_YIELD: usize = 20;
-/// The effort that one merge may take, on average. Beyond that, canvasses and threads pay.
-const EFFORT_PER_MERGE: usize = 400;
-/// What a few laborious merges may take, if those before them took little.
-const MOST_ALLOWANCE: usize = 32 * EFFORT_PER_MERGE;
 
 pub(super) struct Opening<'o, 'g> {
     pub clusters: &'o mut Vec<Cluster>,
@@ -39,9 +32,9 @@ impl Opening<'_, '_> {
         let control = self.workspace.control;
         let mut ledger = Ledger::new(triangle, self.clusters.len());
         let (mut level, mut known) = (f64::NEG_INFINITY, Vec::new());
-        let (mut degree, mut allowance) = (FIRST_DEGREE, MOST_ALLOWANCE);
-        while self.clusters.len() > stop.clusters && allowance > 0 {
-            let Some(next) = next_level(self.clusters, &ledger, self.losses, level, degree) else {
+        let mut allowance = Allowance::new();
+        while self.clusters.len() > stop.clusters && !allowance.is_spent() {
+            let Some(next) = next_level(self.clusters, &ledger, self.losses, level) else {
                 break;
             };
             level = next;
@@ -59,8 +52,8 @@ impl Opening<'_, '_> {
                 if left == stop.clusters {
                     return Ok(true);
                 }
-                sweep.merge(rank.pair.slots(), top, self.workspace)?;
-                allowance = MOST_ALLOWANCE.min(allowance + EFFORT_PER_MERGE);
+                let links = sweep.merge(rank.pair.slots(), top, self.workspace)?;
+                allowance.settle_merge(left, links);
                 control.advance(1)?;
             }
             let merges = before - sweep.clusters();
@@ -72,9 +65,7 @@ impl Opening<'_, '_> {
             ledger.fold(&roots, control)?;
             self.chronicle.renumber(&roots);
             self.clusters.retain(|cluster| cluster.width() > 0);
-            if merges * FAIR_YIELD < before && degree < MOST_DEGREE {
-                degree *= 2;
-            } else if merges * LEAST_YIELD < before {
+            if merges * LEAST_YIELD < before {
                 break;
             }
         }
@@ -83,18 +74,14 @@ impl Opening<'_, '_> {
     }
 }
 
-/// A level with about `degree` cheap bounds per cluster between the `last` one and it. `None` if
+/// A level with a few cheap bounds per cluster between the `last` one and it. `None` if
 /// so many tie.
-fn next_level(
-    clusters: &[Cluster],
-    ledger: &Ledger<'_>,
-    losses: Losses,
-    last: f64,
-    degree: usize,
-) -> Option<f64> {
+fn next_level(clusters: &[Cluster], ledger: &Ledger<'_>, losses: Losses, last: f64) -> Option<f64> {
     /// So many of the sample are below the level, so the number of all that are is right to about a quarter.
     const BELOW: usize = 16;
     let (count, mut stream) = (clusters.len(), Seed(0).stream());
+    // The longer a pass over the table takes, the more a sweep should merge.
+    let degree = (5 + count / 2000).min(20);
     if count <= 3 * degree {
         return Some(f64::INFINITY);
     }

@@ -5,6 +5,7 @@
 //!
 //! See "Sweeps" in `docs/algorithms.md`.
 
+use super::allowance::Allowance;
 use super::bounds::Losses;
 use super::cluster::{Cluster, Workspace, wider_first};
 use super::finalists::{Finalists, Winner};
@@ -21,11 +22,8 @@ use crate::{Control, Result};
 
 /// An overlap that no link has.
 const UNKNOWN: f32 = -1.0;
-
-/// About the time that tightening a union of this `width` takes, in columns of a narrow one.
-fn effort(width: usize) -> usize {
-    width + width * width / 32
-}
+/// With more links per slot a sweep ends, which frees those that are gone.
+const MOST_LINKS: usize = 48;
 
 pub(super) struct Sweep<'s> {
     clusters: &'s mut [Cluster],
@@ -108,16 +106,16 @@ impl<'s> Sweep<'s> {
         (loss < self.level).then(|| self.links.add(Candidate { rank, stage }, overlap))
     }
 
-    /// Tightens links until none can beat, or tie with, the least exact loss. Each takes its
-    /// [`effort`] from the `allowance`. `None` once that is spent, or at the level.
+    /// Tightens links until none can beat, or tie with, the least exact loss. `None` at the level,
+    /// and once the `allowance` or the room for links is spent.
     pub fn find_best(
         &mut self,
         pace: Pace,
-        allowance: &mut usize,
+        allowance: &mut Allowance,
         workspace: &mut Workspace<'_>,
     ) -> Result<Option<Winner>> {
         let (tolerance, level) = (self.losses.tolerance, self.safe_level);
-        loop {
+        while !allowance.is_spent() && self.links.count() < MOST_LINKS * self.values.len() {
             let least = self.finalists.least(&self.roster);
             let is_due = |rank: Rank| rank.could_win(least, tolerance) && rank.loss < level;
             let Some((index, link)) = self.links.pop_if(&self.roster, is_due) else {
@@ -138,23 +136,22 @@ impl<'s> Sweep<'s> {
                 overlap: f64::from(link.overlap),
                 losses: self.losses,
             };
-            *allowance = allowance.saturating_sub(effort(meeting.width()));
-            if *allowance == 0 {
-                return Ok(None);
-            }
+            allowance.pay_for_union(meeting.width());
             meeting.tighten(candidate, pace, None, workspace)?;
             self.links.line_up(index);
         }
+        Ok(None)
     }
 
-    /// `top` is the eigenpair of the union, if that is known.
+    /// `top` is the eigenpair of the union, if that is known. Returns the number of its parts' partners.
     pub fn merge(
         &mut self,
         (low, high): (usize, usize),
         top: Option<Box<Eigenpair>>,
         workspace: &mut Workspace<'_>,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         let mut partners = std::mem::take(&mut self.partners);
+        partners.clear();
         let mut between = UNKNOWN;
         for (side, slot) in [low, high].into_iter().enumerate() {
             for (partner, overlap) in self.links.partners(slot, &self.roster) {
@@ -183,14 +180,14 @@ impl<'s> Sweep<'s> {
         self.rings.swap(low, high);
         self.roster.merge(low, high);
         self.links.forget(low);
-        for partner in partners.drain(..) {
+        for &partner in &partners {
             let [of_low, of_high] = std::mem::replace(&mut self.overlaps[partner], [UNKNOWN; 2]);
             if let Some(index) = self.link_if_close([low, partner], step_up(of_low + of_high)) {
                 self.links.line_up(index);
             }
         }
         self.partners = partners;
-        Ok(())
+        Ok(self.partners.len())
     }
 
     /// The ledger's rows of the cluster in `slot`.

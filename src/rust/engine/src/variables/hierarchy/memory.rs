@@ -19,8 +19,8 @@ const PER_RESTLESS: f64 = 3000.0;
 const PER_ROW: f64 = 32.0;
 /// A thread's stack and the buffers of its products.
 const PER_THREAD: f64 = 3e6;
-/// A table of 2 GB, so that a large tree leaves the machine most of its memory.
-const MOST_CLUSTERS: usize = 31_600;
+/// A table of under 3 GB, so that a large tree leaves the machine most of its memory.
+const MOST_CLUSTERS: usize = 38_000;
 /// A smaller share of the leaves would take too many rounds.
 const LEAST_SHARE: usize = 16;
 const LEAST_CLUSTERS: usize = 64;

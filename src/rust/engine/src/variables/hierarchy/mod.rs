@@ -42,6 +42,7 @@ mod rough;
 mod rounds;
 mod scan;
 mod search;
+mod seating;
 mod sieve;
 mod sweep;
 #[cfg(test)]

@@ -26,14 +26,14 @@ pub(super) struct Opening<'o, 'g> {
 }
 
 impl Opening<'_, '_> {
-    /// Leaves the `triangle` with the overlaps of the clusters that are left, unless it has
-    /// reached the `stop`. Returns whether it has.
+    /// Returns whether it has reached the `stop`. Unless that is by the number of clusters, the
+    /// `triangle` is left with the overlaps of those that remain.
     pub fn run(self, triangle: &mut [f32], stop: Stop) -> Result<bool> {
         let control = self.workspace.control;
         let mut ledger = Ledger::new(triangle, self.clusters.len());
         let (mut level, mut known) = (f64::NEG_INFINITY, Vec::new());
-        let mut allowance = Allowance::new();
-        while self.clusters.len() > stop.clusters && !allowance.is_spent() {
+        let (mut allowance, mut is_over) = (Allowance::new(), false);
+        while self.clusters.len() > stop.clusters && !is_over && !allowance.is_spent() {
             let Some(next) = next_level(self.clusters, &ledger, self.losses, level) else {
                 break;
             };
@@ -45,7 +45,8 @@ impl Opening<'_, '_> {
                 sweep.find_best(*self.pace, &mut allowance, self.workspace)?
             {
                 if rank.loss >= stop.loss {
-                    return Ok(true);
+                    is_over = true;
+                    break;
                 }
                 let left = sweep.clusters() - 1;
                 self.chronicle.record(rank, left, self.pace);
@@ -70,7 +71,7 @@ impl Opening<'_, '_> {
             }
         }
         ledger.pack();
-        Ok(false)
+        Ok(is_over)
     }
 }
 

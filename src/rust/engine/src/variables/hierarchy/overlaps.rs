@@ -3,6 +3,7 @@
 //! It is held in single precision, rounded up so that bounds stay bounds.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -41,27 +42,27 @@ pub(super) fn step_up(value: f32) -> f32 {
     f32::from_bits(value.to_bits() + 1)
 }
 
+/// Each of the `runs` that cover the rows of a `triangle`, with its entries. The longest come first.
+pub(super) fn stripes<'t>(
+    mut triangle: &'t mut [f32],
+    runs: &'t [Range<usize>],
+) -> impl Iterator<Item = (&'t Range<usize>, &'t mut [f32])> {
+    runs.iter().rev().map(move |run| {
+        let (before, stripe) = std::mem::take(&mut triangle).split_at_mut(row_start(run.start));
+        triangle = before;
+        (run, stripe)
+    })
+}
+
 impl<'g> Overlaps<'g> {
-    /// In the memory of `room`, if that has about the right size.
+    /// Its entries go into the `room`.
     pub fn table(gram: &Gram, room: &'g mut Vec<f32>, control: &Control) -> Result<Self> {
-        let pairs = row_start(gram.variables());
-        if !(pairs..=pairs + pairs / 64).contains(&room.len()) {
-            // Freed first, so that there are never two.
-            *room = Vec::new();
-            *room = zeroed(pairs)?;
-        }
-        let triangle = &mut room[..pairs];
+        *room = zeroed(row_start(gram.variables()))?;
         let tiles = Tiles::new(gram, control)?;
-        control.begin("Comparing variables", triangle.len());
-        let (mut rest, mut stripes) = (&mut *triangle, Vec::new());
-        for (index, run) in tiles.runs.iter().enumerate().rev() {
-            let (before, stripe) = rest.split_at_mut(row_start(run.start));
-            stripes.push((index, stripe));
-            rest = before;
-        }
-        let fill_stripe = |(index, stripe): (usize, &mut [f32])| {
-            let first = row_start(tiles.runs[index].start);
-            tiles.for_each_row(index, control, |variable, others, sums| {
+        control.begin("Comparing variables", room.len());
+        let fill_stripe = |(run, stripe): (&Range<usize>, &mut [f32])| {
+            let first = row_start(run.start);
+            tiles.for_each_row(run, control, |variable, others, sums| {
                 let targets = &mut stripe[row_start(variable) - first..][others];
                 for (target, &sum) in targets.iter_mut().zip(sums) {
                     *target = step_up(sum as f32);
@@ -69,12 +70,13 @@ impl<'g> Overlaps<'g> {
             })?;
             control.advance(stripe.len())
         };
-        if stripes.len() == 1 {
-            stripes.into_iter().try_for_each(fill_stripe)?;
+        if tiles.runs.len() == 1 {
+            stripes(room, &tiles.runs).try_for_each(fill_stripe)?;
         } else {
-            stripes.into_iter().par_bridge().try_for_each(fill_stripe)?;
+            let stripes = stripes(room, &tiles.runs);
+            stripes.par_bridge().try_for_each(fill_stripe)?;
         }
-        Ok(Self::Table(triangle))
+        Ok(Self::Table(room))
     }
 
     /// For wide data.
@@ -129,6 +131,24 @@ impl<'g> Overlaps<'g> {
                 others.map(|other| step_up(sum(other) as f32)).collect()
             }
         })
+    }
+
+    /// Makes a table start with the triangle of these ascending `slots`.
+    pub fn retain(&mut self, slots: &[u32], control: &Control) -> Result<()> {
+        let Self::Table(triangle) = self else {
+            return Ok(());
+        };
+        let mut entries = Vec::new();
+        for (row, &slot) in slots.iter().enumerate() {
+            if row != slot as usize {
+                let source = &triangle[row_start(slot as usize)..];
+                entries.clear();
+                entries.extend(slots[..row].iter().map(|&column| source[column as usize]));
+                triangle[row_start(row)..][..row].copy_from_slice(&entries);
+                control.check()?;
+            }
+        }
+        Ok(())
     }
 
     /// Joins `high` to `low`, and returns the union's overlaps with the ascending `others`. These

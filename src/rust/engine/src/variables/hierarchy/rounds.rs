@@ -8,7 +8,8 @@
 
 use super::overlaps::Overlaps;
 use super::search::{self, Stop};
-use super::waking::waking_levels;
+use super::seating::Seating;
+use super::waking::{Known, Waking};
 use crate::data::Gram;
 use crate::order::sort_by;
 use crate::variables::Merge;
@@ -16,72 +17,112 @@ use crate::{Control, Result};
 
 /// A round is not worth its pass unless it merges one in so many of the table's clusters.
 const POOR_YIELD: usize = 32;
+/// After a round that merges one in so many, the table has room to spare.
+const AMPLE_YIELD: usize = 8;
 
 /// The merges of wide data, with a table for at most `capacity` clusters.
 pub(super) fn run(gram: &Gram, capacity: usize, control: &Control) -> Result<Vec<Merge>> {
     let mut rounds = Rounds {
-        clusters: (0..gram.variables()).map(|leaf| vec![leaf]).collect(),
+        clusters: (0..gram.variables()).map(Group::of).collect(),
         merges: Vec::new(),
-        room: Vec::new(),
+        seating: Seating::new(capacity)?,
         control,
         quiet: control.quiet(),
         gram,
     };
     control.begin("Merging", gram.variables() - 1);
-    let mut is_rough = true;
+    let (mut is_rough, mut favour) = (true, 0.0);
     while rounds.clusters.len() > capacity {
-        let before = rounds.clusters.len();
-        rounds.merge_below_sleepers(capacity, is_rough)?;
-        let left = rounds.clusters.len();
-        if left > capacity && (before - left) * POOR_YIELD < capacity {
-            // Single precision cannot tell near copies from ties.
-            if !std::mem::take(&mut is_rough) {
-                rounds.merge_without_table(capacity)?;
+        let before = rounds.merges.len();
+        let blur = rounds.raise_levels(capacity, favour, is_rough)?;
+        rounds.merge_below_sleepers(capacity, blur)?;
+        let merges = &rounds.merges[before..];
+        let is_poor = favour == 0.0 && merges.len() * POOR_YIELD < capacity;
+        // The next round is likely to rise as far.
+        favour = match merges {
+            [first, .., last] if merges.len() * AMPLE_YIELD >= capacity => {
+                (last.height - first.height).max(0.0) / gram.unit()
             }
+            _ => 0.0,
+        };
+        // Single precision cannot tell near copies from ties.
+        if is_poor && rounds.clusters.len() > capacity && !std::mem::take(&mut is_rough) {
+            rounds.merge_without_table(capacity)?;
         }
     }
-    let all = Vec::from_iter(0..rounds.clusters.len());
-    rounds.merge_in_table(&all, Stop::NEVER)?;
+    rounds.merge_in_table(&rounds.those(|_| true), Stop::NEVER)?;
     Ok(rounds.merges)
+}
+
+/// A cluster between rounds.
+struct Group {
+    /// The lowest first.
+    leaves: Vec<usize>,
+    /// None of its cheap bounds is below this, however the others merge below it.
+    level: f64,
+    is_seated: bool,
+}
+
+impl Group {
+    fn of(leaf: usize) -> Self {
+        Self {
+            leaves: vec![leaf],
+            level: f64::NEG_INFINITY,
+            is_seated: false,
+        }
+    }
 }
 
 struct Rounds<'g> {
     gram: &'g Gram,
     control: &'g Control,
     quiet: Control,
-    /// Their leaves, the lowest first. They ascend by that, which keeps the order of ties.
-    clusters: Vec<Vec<usize>>,
+    /// They ascend by their lowest leaves, which keeps the order of ties.
+    clusters: Vec<Group>,
     merges: Vec<Merge>,
-    /// The memory of the table. Getting it anew would take a tenth of each round.
-    room: Vec<f32>,
+    seating: Seating,
 }
 
 impl Rounds<'_> {
-    fn merge_below_sleepers(&mut self, capacity: usize, is_rough: bool) -> Result<()> {
-        // Runs of single columns are the quickest to compare.
-        let mut order = Vec::from_iter(0..self.clusters.len());
-        sort_by(&mut order, |&j| self.clusters[j].len() as f64);
-        let (levels, blur) = waking_levels(&self.grouped(&order)?, is_rough, &self.quiet)?;
-        let first_waking = *levels
-            .clone()
-            .select_nth_unstable_by(capacity, f64::total_cmp)
-            .1;
-        let awake = order
-            .iter()
-            .zip(&levels)
-            .filter(|(_, level)| **level < first_waking);
-        let mut awake = Vec::from_iter(awake.map(|(&j, _)| j));
-        awake.sort_unstable();
+    fn merge_below_sleepers(&mut self, capacity: usize, blur: f64) -> Result<()> {
+        let mut levels = Vec::from_iter(self.clusters.iter().map(|cluster| cluster.level));
+        let first_waking = *levels.select_nth_unstable_by(capacity, f64::total_cmp).1;
         let stop = Stop {
             loss: first_waking - blur,
             ..Stop::NEVER
         };
-        self.merge_in_table(&awake, stop)
+        self.merge_in_table(&self.those(|cluster| cluster.level < first_waking), stop)
+    }
+
+    /// Returns how far rounding can move any loss.
+    fn raise_levels(&mut self, capacity: usize, favour: f64, is_rough: bool) -> Result<f64> {
+        // The table is in single precision too.
+        let is_read = |cluster: &Group| cluster.is_seated && is_rough;
+        let mut others = self.those(|cluster| !is_read(cluster));
+        sort_by(&mut others, |&j| -self.clusters[j].level);
+        let stale = Vec::from_iter(others.iter().map(|&j| self.clusters[j].level));
+        let order = [self.those(is_read), others].concat();
+        let gram = self.grouped(&order)?;
+        let waking = Waking::new(&gram, &self.quiet)?;
+        let known = Known {
+            triangle: self.seating.triangle(),
+            stale: &stale,
+            favour,
+        };
+        let levels = waking.levels(&known, capacity, is_rough)?;
+        for (&j, level) in order.iter().zip(levels) {
+            self.clusters[j].level = level;
+        }
+        Ok(waking.blur())
+    }
+
+    fn those(&self, is_chosen: impl Fn(&Group) -> bool) -> Vec<usize> {
+        Vec::from_iter((0..self.clusters.len()).filter(|&j| is_chosen(&self.clusters[j])))
     }
 
     /// The data with each of the `chosen` clusters as one variable.
     fn grouped(&self, chosen: &[usize]) -> Result<Gram> {
-        let groups = Vec::from_iter(chosen.iter().map(|&j| self.clusters[j].clone()));
+        let groups = Vec::from_iter(chosen.iter().map(|&j| self.clusters[j].leaves.clone()));
         self.gram.grouped(&groups)
     }
 
@@ -89,30 +130,53 @@ impl Rounds<'_> {
         if chosen.len() < 2 {
             return Ok(());
         }
+        self.seat(chosen)?;
         let gram = self.grouped(chosen)?;
-        let overlaps = Overlaps::table(&gram, &mut self.room, &self.quiet)?;
-        let merges = search::run(&gram, overlaps, stop, &self.quiet)?;
+        let merges = search::run(&gram, self.seating.overlaps(), stop, &self.quiet)?;
+        self.seating.shrink_by(merges.len());
         self.record(&merges, chosen)
+    }
+
+    /// Gives the table to the `chosen` clusters, which ascend.
+    fn seat(&mut self, chosen: &[usize]) -> Result<()> {
+        let seated = (0..).zip(self.those(|cluster| cluster.is_seated));
+        let stay = seated.filter(|(_, j)| chosen.binary_search(j).is_ok());
+        let stay = Vec::from_iter(stay.map(|(row, _)| row));
+        let (mut places, new): (Vec<usize>, Vec<_>) =
+            (0..chosen.len()).partition(|&place| self.clusters[chosen[place]].is_seated);
+        places.extend(new);
+        let gram = self.grouped(&Vec::from_iter(places.iter().map(|&place| chosen[place])))?;
+        self.seating.reseat(&stay, (&gram, &places), &self.quiet)?;
+        for (j, cluster) in self.clusters.iter_mut().enumerate() {
+            cluster.is_seated = chosen.binary_search(&j).is_ok();
+            if cluster.is_seated {
+                cluster.level = f64::NEG_INFINITY;
+            }
+        }
+        Ok(())
     }
 
     /// Among many ties, and on noise, too few clusters can sleep.
     fn merge_without_table(&mut self, capacity: usize) -> Result<()> {
-        self.room = Vec::new();
-        let gram = self.gram.grouped(&self.clusters)?;
+        self.seating = Seating::default();
+        (self.clusters.iter_mut()).for_each(|cluster| cluster.is_seated = false);
+        let all = self.those(|_| true);
+        let gram = self.grouped(&all)?;
         let stop = Stop {
             clusters: capacity,
             ..Stop::NEVER
         };
         let overlaps = Overlaps::computed(&gram, &self.quiet);
         let merges = search::run(&gram, overlaps, stop, &self.quiet)?;
-        self.record(&merges, &Vec::from_iter(0..self.clusters.len()))
+        self.seating = Seating::new(capacity)?;
+        self.record(&merges, &all)
     }
 
     /// The `merges` are among the `chosen` clusters.
     fn record(&mut self, merges: &[Merge], chosen: &[usize]) -> Result<()> {
         for merge in merges {
-            let moved = std::mem::take(&mut self.clusters[chosen[merge.high]]);
-            let union = &mut self.clusters[chosen[merge.low]];
+            let moved = std::mem::take(&mut self.clusters[chosen[merge.high]].leaves);
+            let union = &mut self.clusters[chosen[merge.low]].leaves;
             self.merges.push(Merge {
                 low: union[0],
                 high: moved[0],
@@ -120,7 +184,7 @@ impl Rounds<'_> {
             });
             union.extend(moved);
         }
-        self.clusters.retain(|leaves| !leaves.is_empty());
+        self.clusters.retain(|cluster| !cluster.leaves.is_empty());
         self.control.advance(merges.len())
     }
 }

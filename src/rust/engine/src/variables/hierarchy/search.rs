@@ -37,6 +37,7 @@ impl Stop {
     };
 }
 
+/// If it stops at a loss, a table is left with the overlaps of the remaining clusters.
 pub(super) fn run<'g>(
     gram: &'g Gram,
     mut overlaps: Overlaps<'g>,
@@ -80,6 +81,8 @@ pub(super) fn run<'g>(
     for left in (stop.clusters..slots).rev() {
         let (rank, top) = search.next_winner()?;
         if rank.loss >= stop.loss {
+            let forest = &mut search.forest;
+            forest.overlaps.retain(forest.roster.alive(), control)?;
             break;
         }
         chronicle.record(rank, left, &mut search.pace);

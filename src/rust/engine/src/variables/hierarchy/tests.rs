@@ -6,7 +6,6 @@ use rand::RngExt;
 use super::cluster::Workspace;
 use super::forest::{Forest, leaves};
 use super::overlaps::Overlaps;
-use super::waking::waking_levels;
 use super::{build, build_within, bytes_needed, naive};
 use crate::Control;
 use crate::data::{Gram, Shape};
@@ -161,17 +160,15 @@ fn rounds_give_the_tree_of_the_whole_table() {
 }
 
 #[test]
-fn rough_waking_levels_are_just_below_the_exact_ones() {
+fn rounds_give_the_same_tree_where_most_sleepers_are_passed_over() {
     let control = Control::default();
-    for (seed, kind) in (0..).zip(KINDS) {
-        let gram = Sample::sized(kind, 30, 430, seed).gram();
-        let [rough, exact] =
-            [true, false].map(|is_rough| waking_levels(&gram, is_rough, &control).unwrap().0);
-        for (rough, exact) in rough.iter().zip(exact) {
-            assert!(
-                (0.0..1e-4).contains(&(exact - rough)),
-                "{kind:?}: {rough} {exact}"
-            );
+    for (seed, kind) in (0..).zip([Kind::Numeric, Kind::Mixed, Kind::Sparse]) {
+        let gram = Sample::sized(kind, 12, 2400, seed).gram();
+        let whole = build(&gram, None, &control).unwrap();
+        for capacity in [300, 900] {
+            let in_rounds = build_within(&gram, capacity, &control).unwrap();
+            let case = format!("{kind:?} within {capacity}");
+            assert_same_merges(in_rounds.merges(), whole.merges(), &case);
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use faer::{MatMut, MatRef};
 
 use crate::data::{Gram, Layout};
-use crate::linalg::kernels::{scale, squared_norm};
+use crate::linalg::kernels::{scale, squared_norm, vectorised};
 use crate::linalg::{Columns, Matrix, Strips, Symmetric, products};
 use crate::parallel;
 use crate::{Control, Result};
@@ -61,17 +61,16 @@ impl<'g> Tiles<'g> {
         Ok(tiles)
     }
 
-    /// Visits each variable of run `index`, a run of variables before it, and their overlaps.
+    /// Visits each variable of a `run`, a run of variables before it, and their overlaps.
     pub fn for_each_row(
         &self,
-        index: usize,
+        run: &Range<usize>,
         control: &Control,
         mut visit: impl FnMut(usize, Range<usize>, &[f64]),
     ) -> Result<()> {
-        let run = &self.runs[index];
-        let (mut buffer, mut sums) = (Vec::new(), Vec::new());
         let are_single = self.gram.variables() == self.gram.layout().columns();
         if let Some(products) = self.gram.products().filter(|_| are_single) {
+            let mut sums = Vec::new();
             for variable in run.clone() {
                 sums.clear();
                 sums.extend(products.column(variable)[..variable].iter().map(|c| c * c));
@@ -79,20 +78,41 @@ impl<'g> Tiles<'g> {
             }
             return control.check();
         }
-        for earlier in &self.runs[..=index] {
-            sums.clear();
-            sums.resize(earlier.len() * run.len(), 0.0);
-            match &self.outers {
-                Some(outers) => multiply_outers(&mut sums, outers, earlier, run),
-                None => sum_squares(&mut sums, self, earlier, run, &mut buffer, control)?,
+        self.for_each_across(run, &(0..run.end), control, &mut |own, others, sums| {
+            let before = others.start..others.end.min(own);
+            visit(own, before.clone(), &sums[..before.len()]);
+        })
+    }
+
+    /// Visits each of the `owners`, a run of the `others`, and their overlaps.
+    pub fn for_each_across(
+        &self,
+        owners: &Range<usize>,
+        others: &Range<usize>,
+        control: &Control,
+        visit: &mut impl FnMut(usize, Range<usize>, &[f64]),
+    ) -> Result<()> {
+        let (mut buffer, mut sums) = (Vec::new(), Vec::new());
+        for run in self.runs_within(owners) {
+            for other in self.runs_within(others) {
+                sums.clear();
+                sums.resize(other.len() * run.len(), 0.0);
+                match &self.outers {
+                    Some(outers) => multiply_outers(&mut sums, outers, &other, &run),
+                    None => sum_squares(&mut sums, self, &other, &run, &mut buffer, control)?,
+                }
+                for (variable, sums) in run.clone().zip(sums.chunks(other.len())) {
+                    visit(variable, other.clone(), sums);
+                }
+                control.check()?;
             }
-            for (variable, sums) in run.clone().zip(sums.chunks(earlier.len())) {
-                let before = earlier.start..earlier.end.min(variable);
-                visit(variable, before.clone(), &sums[..before.len()]);
-            }
-            control.check()?;
         }
         Ok(())
+    }
+
+    fn runs_within(&self, variables: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let part = |run: &Range<usize>| run.start.max(variables.start)..run.end.min(variables.end);
+        self.runs.iter().map(part).filter(|part| !part.is_empty())
     }
 }
 
@@ -129,40 +149,48 @@ fn sum_squares(
                 Some(strips) => strips.most_products(down, across, buffer),
                 None => gram.tile(down, across, buffer)?,
             };
-            let mut first = 0;
-            for same in column_owners.chunk_by(|a, b| a == b) {
-                let targets = &mut sums[same[0] * rows.len()..][..rows.len()];
-                add_squares(targets, row_owners, tile.subcols(first, same.len()));
-                first += same.len();
-            }
+            vectorised(
+                #[inline(always)]
+                || add_squares(sums, rows.len(), [row_owners, column_owners], tile),
+            );
         }
     }
     Ok(())
 }
 
-fn column(tile: MatRef<'_, f64>, j: usize) -> &[f64] {
-    let contiguous = tile.col(j).try_as_col_major();
-    contiguous.expect("tiles are column-major").as_slice()
+/// Adds the square of each entry of the `tile` to the sum of the `owners` of its row and its column.
+#[inline(always)]
+fn add_squares(sums: &mut [f64], height: usize, owners: [&[usize]; 2], tile: MatRef<'_, f64>) {
+    let mut first = 0;
+    for same in owners[1].chunk_by(|a, b| a == b) {
+        let sums = &mut sums[same[0] * height..][..height];
+        let entries = tile.subcols(first, same.len());
+        first += same.len();
+        if height == owners[0].len() {
+            add_by_row(sums, entries);
+            continue;
+        }
+        let mut by_row = [0.0; TILE];
+        add_by_row(&mut by_row, entries);
+        // Neighbouring rows often have one owner, and each would wait for the sum of the last.
+        const APART: usize = 12;
+        for offset in 0..APART {
+            for row in (offset..owners[0].len()).step_by(APART) {
+                sums[owners[0][row]] += by_row[row];
+            }
+        }
+    }
 }
 
-/// Adds the squares in each row of `entries` to the sum of its owner.
-fn add_squares(sums: &mut [f64], owners: &[usize], entries: MatRef<'_, f64>) {
-    let add_rows = |sums: &mut [f64]| {
-        for j in 0..entries.ncols() {
-            sums.iter_mut()
-                .zip(column(entries, j))
-                .for_each(|(sum, entry)| *sum += entry * entry);
+#[inline(always)]
+fn add_by_row(sums: &mut [f64], entries: MatRef<'_, f64>) {
+    for j in 0..entries.ncols() {
+        let contiguous = entries.col(j).try_as_col_major();
+        let column = contiguous.expect("tiles are column-major").as_slice();
+        for (sum, entry) in sums.iter_mut().zip(column) {
+            *sum += entry * entry;
         }
-    };
-    if sums.len() == owners.len() {
-        return add_rows(sums);
     }
-    let mut by_row = [0.0; TILE];
-    add_rows(&mut by_row);
-    owners
-        .iter()
-        .zip(by_row)
-        .for_each(|(&owner, sum)| sums[owner] += sum);
 }
 
 fn flattened_outers(z: &Columns, layout: &Layout, control: &Control) -> Result<Matrix> {

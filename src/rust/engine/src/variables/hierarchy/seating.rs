@@ -1,0 +1,133 @@
+//! The table of overlaps from one round to the next, which keeps those of the clusters that stay.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::overlaps::{Overlaps, row_start, step_up, stripes};
+use super::tiles::Tiles;
+use crate::data::Gram;
+use crate::linalg::zeroed;
+use crate::{Control, Result};
+
+/// The rows that a thread fills at a time, so that those who stay and those who come have whole tiles.
+const ROWS_PER_TASK: usize = 768;
+
+#[derive(Default)]
+pub(super) struct Seating {
+    /// Starts with the lower triangle of the seated clusters.
+    room: Vec<f32>,
+    seated: usize,
+}
+
+impl Seating {
+    pub fn new(capacity: usize) -> Result<Self> {
+        let room = zeroed(row_start(capacity))?;
+        Ok(Self { room, seated: 0 })
+    }
+
+    pub fn triangle(&self) -> &[f32] {
+        &self.room[..row_start(self.seated)]
+    }
+
+    pub fn overlaps(&mut self) -> Overlaps<'_> {
+        Overlaps::Table(&mut self.room[..row_start(self.seated)])
+    }
+
+    /// After a search has made so many `merges` in the table.
+    pub fn shrink_by(&mut self, merges: usize) {
+        self.seated -= merges;
+    }
+
+    /// Keeps the ascending rows that `stay`, and seats more clusters between them. The variables of
+    /// `gram` are the former and then the latter, and `places` has their rows, ascending in each part.
+    pub fn reseat(
+        &mut self,
+        stay: &[u32],
+        (gram, places): (&Gram, &[usize]),
+        control: &Control,
+    ) -> Result<()> {
+        self.overlaps().retain(stay, control)?;
+        self.seated = places.len();
+        let triangle = &mut self.room[..row_start(self.seated)];
+        let (old, new) = places.split_at(stay.len());
+        spread(triangle, old, control)?;
+
+        let tiles = Tiles::new(gram, control)?;
+        let starts = (0..self.seated).step_by(ROWS_PER_TASK);
+        let tasks = Vec::from_iter(starts.map(|row| row..self.seated.min(row + ROWS_PER_TASK)));
+        let fill = |(rows, stripe): (&Range<usize>, &mut [f32])| {
+            let variables = |part: &[usize], first: usize| {
+                let at = |row| first + part.partition_point(|&place| place < row);
+                at(rows.start)..at(rows.end)
+            };
+            let (staying, coming) = (variables(old, 0), variables(new, old.len()));
+            let mut write = |own: usize, others: Range<usize>, sums: &[f64]| {
+                let row = &mut stripe[row_start(places[own]) - row_start(rows.start)..];
+                let row = &mut row[..places[own]];
+                for (&column, &sum) in places[others].iter().zip(sums) {
+                    if let Some(entry) = row.get_mut(column) {
+                        *entry = step_up(sum as f32);
+                    }
+                }
+            };
+            let all_coming = old.len()..coming.end;
+            tiles.for_each_across(&coming, &(0..staying.end), control, &mut write)?;
+            tiles.for_each_across(&coming, &all_coming, control, &mut write)?;
+            tiles.for_each_across(&staying, &all_coming, control, &mut write)
+        };
+        stripes(triangle, &tasks).par_bridge().try_for_each(fill)
+    }
+}
+
+/// Moves each of the first rows and columns to its place, which is never an earlier one.
+fn spread(triangle: &mut [f32], places: &[usize], control: &Control) -> Result<()> {
+    let mut entries = Vec::new();
+    for (row, &place) in places.iter().enumerate().rev() {
+        entries.clear();
+        entries.extend_from_slice(&triangle[row_start(row)..][..row]);
+        let target = &mut triangle[row_start(place)..];
+        for (&column, &entry) in places.iter().zip(&entries) {
+            target[column] = entry;
+        }
+        control.check()?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::testing::{Kind, Sample, generator};
+
+    #[test]
+    fn has_the_table_of_whichever_clusters_are_seated() {
+        let (control, mut random) = (Control::default(), generator(1));
+        for kind in [Kind::Mixed, Kind::Sparse] {
+            let gram = Sample::sized(kind, 30, 1100, 1).gram();
+            let select = |chosen: &[usize]| gram.select(chosen, &control).unwrap();
+            let (mut seating, mut seated) = (Seating::new(1100).unwrap(), Vec::new());
+            for share in [0.3, 0.9, 0.01, 0.8, 1.0, 0.5] {
+                let chosen = Vec::from_iter((0..1100).filter(|_| random.random_bool(share)));
+                let (old, new): (Vec<usize>, Vec<_>) =
+                    chosen.iter().partition(|j| seated.contains(*j));
+                let row = |rows: &[usize], j| rows.binary_search(j).unwrap();
+                let stay = Vec::from_iter(old.iter().map(|j| row(&seated, j) as u32));
+                let order = [&old[..], &new].concat();
+                let places = Vec::from_iter(order.iter().map(|j| row(&chosen, j)));
+                seating
+                    .reseat(&stay, (&select(&order), &places), &control)
+                    .unwrap();
+                let mut fresh = Vec::new();
+                Overlaps::table(&select(&chosen), &mut fresh, &control).unwrap();
+                assert_eq!(seating.triangle().len(), fresh.len());
+                for (kept, fresh) in seating.triangle().iter().zip(fresh) {
+                    assert!((kept - fresh).abs() <= 1e-6 * fresh + 1e-14, "{kind:?}");
+                }
+                seated = chosen;
+            }
+        }
+    }
+}

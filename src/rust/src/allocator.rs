@@ -5,24 +5,19 @@
 //! the system when it is freed, where each thread's heap would keep its own.
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::hint::black_box;
 use std::ptr::null_mut;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// A multiple of the small pages of any system.
 const SMALL_PAGE: usize = 64 << 10;
 
-/// So small a block comes from a cache of its thread, but only through `malloc`.
-const CACHED: usize = 1024;
-
 /// How much is mapped for a block, unless it is left to the system's allocator.
 fn mapped_size(layout: Layout) -> Option<usize> {
     let size = layout.size();
-    // A huge page comes as soon as a tenth of its small ones. The last is taken unless it wastes much.
-    let whole_pages = size.next_multiple_of(HUGE_PAGE);
-    let is_frugal = whole_pages - size <= (size / 2).max(HUGE_PAGE / 2);
-    let page = if is_frugal { HUGE_PAGE } else { SMALL_PAGE };
-    (size >= HUGE_PAGE / 2 && layout.align() <= 4096).then(|| size.next_multiple_of(page))
+    // A last huge page is worth having if the block fills half of it.
+    let whole_pages = (size + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
+    (size >= 3 * HUGE_PAGE / 4 && layout.align() <= 4096)
+        .then(|| whole_pages.max(size.next_multiple_of(SMALL_PAGE)))
 }
 
 /// So many zeros from the start of a huge page on, or null.
@@ -60,15 +55,7 @@ unsafe impl GlobalAlloc for Mapping {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        if layout.size() > CACHED {
-            return mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map);
-        }
-        // Unless it is hidden, the compiler turns this back into `calloc`.
-        let block = black_box(unsafe { System.alloc(layout) });
-        if !block.is_null() {
-            unsafe { block.write_bytes(0, layout.size()) };
-        }
-        block
+        mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map)
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
@@ -76,7 +63,7 @@ unsafe impl GlobalAlloc for Mapping {
         unsafe {
             let wanted = Layout::from_size_align_unchecked(size, layout.align());
             match (mapped_size(layout), mapped_size(wanted)) {
-                (None, None) if size > CACHED => return System.realloc(block, layout, size),
+                (None, None) => return System.realloc(block, layout, size),
                 // The pages move without a copy, so that they never exist twice.
                 (Some(old), Some(new)) => {
                     let moved = libc::mremap(block.cast(), old, new, libc::MREMAP_MAYMOVE);

@@ -234,6 +234,8 @@ c(list(
     targets = list(at_most(500, "MB of the whole process", clustvar$loss))
   ),
   shape_case(quote(orthogonal(2000))),
+  # The most rows on which unions are kept for proofs, and so the most memory.
+  shape_case(quote(noise(640, 2600))),
   shape_case(quote(dummies(10000, 2000))),
   scaling(noise(200000, 100), "rows", 12, x[1:20000, ]),
   scaling(noise(100, 10000), "variables", 120, x[, 1:1000])

@@ -29,7 +29,7 @@ ps there is no limit. A result too large for \code{\link[=mem.maxVSize]{mem.maxV
 error.
 
 A tree of \eqn{p} variables takes about \eqn{18 p^2} bytes. With over four
-columns per row it takes \eqn{2 p^2}, beside up to five copies of the data.
+columns per row it takes \eqn{2 p^2}, beside up to six copies of the data.
 Where that is over the limit, or over 3 GB, the same tree is built in rounds
 that fit.
 }

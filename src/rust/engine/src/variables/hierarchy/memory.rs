@@ -58,8 +58,8 @@ impl Demand {
         let in_rounds = capacity < self.leaves();
         let regroupings = usize::from(self.groups.is_some()) + usize::from(in_rounds);
         // The clusters' own matrices and scores add up to about the Gram again. On wide
-        // data their outer products and their copies for proofs can be over three times that.
-        let own = if self.shape.is_wide() { 3.5 } else { 1.0 };
+        // data their outer products and their copies for proofs can be over four times that.
+        let own = if self.shape.is_wide() { 4.5 } else { 1.0 };
         let copies = (1 + regroupings) as f64 + own;
         copies * self.shape.gram_bytes()
             + PER_SLEEPER * (self.leaves() - capacity) as f64

@@ -9,7 +9,7 @@ use super::cross_products::cross_products;
 use super::weighted_rows::weighted_rows;
 use super::{Layout, Recoding, Shape, Table};
 use crate::linalg::kernels::{normalise, scale, squared_norm};
-use crate::linalg::{Columns, Matrix, Symmetric, exact_scale};
+use crate::linalg::{Columns, Matrix, Symmetric, exact_scale, zeroed};
 use crate::{Control, Error, Result};
 
 /// The cross-products of recoded variables, stored or computed on demand.
@@ -386,6 +386,30 @@ impl Gram {
             );
         }
         Ok(tile)
+    }
+
+    /// [`Self::loadings`] of a few `columns`, wherever they are.
+    pub fn chosen_loadings(&self, columns: &[usize], axes: &Matrix) -> Result<Vec<f64>> {
+        let mut tile = zeroed(axes.cols() * columns.len())?;
+        if self.holds_rows {
+            let chosen = self.matrix.select(columns)?;
+            chosen.project(&mut tile, axes, 0..columns.len())?;
+        } else {
+            for (loadings, &column) in tile.chunks_mut(axes.cols()).zip(columns) {
+                (loadings.iter_mut().zip(axes.columns())).for_each(|(x, axis)| *x = axis[column]);
+            }
+        }
+        Ok(tile)
+    }
+
+    /// The covariance of one `column` with one score.
+    pub fn loading(&self, column: usize, axis: &[f64]) -> f64 {
+        if !self.holds_rows {
+            return axis[column];
+        }
+        let mut loading = [0.0];
+        self.matrix.column_dots(&mut loading, &[column], axis);
+        loading[0]
     }
 }
 

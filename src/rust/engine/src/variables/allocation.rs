@@ -1,96 +1,15 @@
 //! Giving each variable to the score, or the variable, that it is most related to.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
+use super::fits::{News, RUN, for_each_fit, for_each_new_fit};
 use super::similarity::Similarity;
 use super::{Partition, TIE_TOLERANCE};
 use crate::data::Gram;
-use crate::linalg::kernels::largest;
 use crate::linalg::{Matrix, first_largest};
 use crate::{Control, Error, Result};
-
-/// Columns allocated per task.
-const RUN: usize = 256;
 
 /// So many clusters hold enough columns to be worth handing to another thread.
 pub(super) fn clusters_per_task(gram: &Gram, partition: &Partition) -> usize {
     RUN * partition.clusters() / gram.layout().columns()
-}
-
-/// One variable's relation to some scores.
-pub(super) struct Fits<'a> {
-    pub variable: usize,
-    /// Per score, the squared loading.
-    pub squares: &'a mut [f64],
-    /// For each of the variable's columns in turn, its covariance with every score.
-    loadings: &'a [f64],
-}
-
-impl Fits<'_> {
-    /// The covariances of the variable's columns with one score.
-    pub fn loadings_on(&self, score: usize) -> impl Iterator<Item = f64> {
-        self.loadings[score..]
-            .iter()
-            .step_by(self.squares.len())
-            .copied()
-    }
-
-    /// The score that fits best. On a tie `preferred` wins, and then the first.
-    pub fn best(&self, preferred: Option<usize>) -> usize {
-        let enough = largest(self.squares) - TIE_TOLERANCE;
-        let is_enough = |&score: &usize| self.squares[score] >= enough;
-        let first = || (0..self.squares.len()).find(is_enough);
-        preferred.filter(is_enough).or_else(first).unwrap_or(0)
-    }
-}
-
-/// Calls `visit` on each variable, with the scores `axes` as [`Gram::loadings`] takes
-/// them. Returns what the calls pushed, in the order of the variables.
-pub(super) fn for_each_fit<T: Send>(
-    gram: &Gram,
-    axes: &Matrix,
-    control: &Control,
-    visit: impl Fn(Fits<'_>, &mut Vec<T>) -> Result<()> + Sync,
-) -> Result<Vec<T>> {
-    let (layout, count) = (gram.layout(), axes.cols());
-    let visit_run = |buffer: &mut Vec<f64>, run: Range<usize>| {
-        control.check()?;
-        let mut rest = gram.loadings(layout.span(&run), axes, buffer)?;
-        let mut found = Vec::with_capacity(run.len());
-        let mut squares = vec![0.0; count];
-        for variable in run {
-            let (loadings, after) = rest.split_at(count * layout.block(variable).len());
-            rest = after;
-            squares.fill(0.0);
-            for column in loadings.chunks_exact(count) {
-                squares
-                    .iter_mut()
-                    .zip(column)
-                    .for_each(|(sum, x)| *sum += x * x);
-            }
-            let squares = &mut squares;
-            visit(
-                Fits {
-                    variable,
-                    squares,
-                    loadings,
-                },
-                &mut found,
-            )?;
-        }
-        Ok(found)
-    };
-    let runs = layout
-        .runs(RUN)
-        .into_par_iter()
-        .map_init(Vec::new, visit_run);
-    Ok(runs
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .flatten()
-        .collect())
 }
 
 /// Gives each variable to the most similar of the distinct variables `centres`.
@@ -131,6 +50,8 @@ pub(super) struct Allocation {
     pub partition: Partition,
     /// Per column, its loading on the score that its variable chose.
     pub loadings: Vec<f64>,
+    /// Per cluster, whether no variable chose it.
+    pub is_refilled: Vec<bool>,
 }
 
 /// Gives each variable to the score it loads on most. On a tie it stays where
@@ -138,33 +59,40 @@ pub(super) struct Allocation {
 pub(super) fn allocate(
     gram: &Gram,
     axes: &Matrix,
-    current: Option<&Partition>,
+    current: Option<News<'_>>,
     control: &Control,
 ) -> Result<Allocation> {
-    let per_column = for_each_fit(gram, axes, control, |fits, found| {
-        let choice = fits.best(current.map(|partition| partition.labels()[fits.variable]));
-        found.extend(fits.loadings_on(choice).map(|loading| (choice, loading)));
+    let per_column = for_each_new_fit(gram, axes, current, control, |fits, found| {
+        let place = fits.best(current.map(|news| fits.place_of(news.labels[fits.variable])));
+        found.extend(
+            fits.loadings_on(place)
+                .map(|loading| (fits.scores[place], loading)),
+        );
         Ok(())
     })?;
     let layout = gram.layout();
     let label = |j: usize| per_column[layout.block(j).start].0;
     let mut labels: Vec<usize> = (0..gram.variables()).map(label).collect();
     let loadings: Vec<f64> = per_column.iter().map(|&(_, loading)| loading).collect();
-    refill_empty(&mut labels, layout.block_squares(&loadings), axes.cols());
+    let is_refilled = refill_empty(&mut labels, layout.block_squares(&loadings), axes.cols());
     Ok(Allocation {
+        is_refilled,
         partition: Partition::new(labels)?,
         loadings,
     })
 }
 
-/// Gives each empty cluster the worst-fitting variable that is not alone in its own.
-fn refill_empty(labels: &mut [usize], fits: impl Iterator<Item = f64> + Clone, clusters: usize) {
+/// Gives each empty cluster the worst-fitting variable that is not alone in its own. Returns
+/// whether each was empty.
+fn refill_empty(
+    labels: &mut [usize],
+    fits: impl Iterator<Item = f64> + Clone,
+    clusters: usize,
+) -> Vec<bool> {
     let mut sizes = vec![0_usize; clusters];
     labels.iter().for_each(|&label| sizes[label] += 1);
-    for empty in 0..clusters {
-        if sizes[empty] > 0 {
-            continue;
-        }
+    let is_empty = Vec::from_iter(sizes.iter().map(|&size| size == 0));
+    for empty in (0..clusters).filter(|&cluster| is_empty[cluster]) {
         let misfit = |(&label, fit): (&usize, f64)| {
             if sizes[label] > 1 {
                 -fit
@@ -176,4 +104,5 @@ fn refill_empty(labels: &mut [usize], fits: impl Iterator<Item = f64> + Clone, c
         sizes[labels[worst]] -= 1;
         (labels[worst], sizes[empty]) = (empty, 1);
     }
+    is_empty
 }

@@ -2,6 +2,8 @@
 //!
 //! See "Refinement" in `docs/algorithms.md`.
 
+use std::borrow::Cow;
+
 use super::spectra::Scored;
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
@@ -39,18 +41,18 @@ impl Margins {
 pub(super) struct Changing<'g> {
     gram: &'g Gram,
     pub members: Vec<usize>,
-    submatrix: Submatrix<'g>,
+    submatrix: Cow<'g, Submatrix<'g>>,
     pub first: Component,
     /// As it was before any change.
     second: f64,
 }
 
 impl<'g> Changing<'g> {
-    pub fn new(gram: &'g Gram, cluster: &Scored<'g>) -> Self {
+    pub fn new(gram: &'g Gram, cluster: &'g Scored<'g>) -> Self {
         Self {
             gram,
             members: cluster.members.clone(),
-            submatrix: cluster.submatrix.clone(),
+            submatrix: Cow::Borrowed(&cluster.submatrix),
             first: cluster.first.clone(),
             second: cluster.second,
         }
@@ -101,7 +103,7 @@ impl<'g> Changing<'g> {
         let first = submatrix.first(Some(&guess), Accuracy::Value, lanczos, control)?;
         Ok(Self {
             members,
-            submatrix,
+            submatrix: Cow::Owned(submatrix),
             first,
             ..*self
         })

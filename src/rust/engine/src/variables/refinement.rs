@@ -6,44 +6,54 @@
 //!
 //! See "Refinement" in `docs/algorithms.md`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::Partition;
-use super::allocation::for_each_fit;
+use super::fits::{News, for_each_new_fit};
 use super::moves::{Changing, Margins};
-use super::relocation::{Relocated, TO_THE_END, relocate};
-use super::spectra::{Scored, Spectra};
-use super::splitting::{Split, Splitter};
+use super::regrouping::Regrouper;
+use super::relocation::{Relocated, Scores, TO_THE_END};
+use super::spectra::Spectra;
 use crate::data::Gram;
-use crate::linalg::{Lanczos, top_of_two};
+use crate::linalg::Lanczos;
 use crate::order::sort_by;
 use crate::{Control, Result};
 
 /// The least gain that counts, per variable.
 const LEAST_GAIN: f64 = 1e-11;
-/// The merge-and-split moves that get a relocation before they are given up.
-const TRIALS: usize = 4;
-/// Beyond so many clusters, a relocation after every such move would take most of the time.
-const MANY_CLUSTERS: usize = 50;
 
 /// Improves the result of a relocation until no move helps.
 pub fn refine(gram: &Gram, relocated: Relocated, control: &Control) -> Result<Relocated> {
-    let mut refiner = Refiner {
+    let (control, least_gain) = (&control.quiet(), LEAST_GAIN * gram.variables() as f64);
+    let mut mover = Mover {
         gram,
-        control: control.quiet(),
-        least_gain: LEAST_GAIN * gram.variables() as f64,
+        control,
+        least_gain,
         lanczos: Lanczos::default(),
-        splits: HashMap::new(),
         settled: HashSet::new(),
     };
-    let mut best = refiner.settle(relocated.partition)?;
-    while let Some(better) = refiner.improve(&best)? {
-        best = better;
+    let mut regrouper = Regrouper::new(gram, least_gain, control);
+    let mut scores = Scores::new(gram, relocated.partition.clusters(), control)?;
+    let mut best = scores.relocate(relocated.partition, TO_THE_END, control)?;
+    let mut spectra = Spectra::new(gram, &best.partition, control)?;
+    'improving: loop {
+        let trials = match mover.move_singles(&best.partition, &spectra)? {
+            Some(moved) => vec![moved],
+            None => regrouper.regroupings(&best.partition, &spectra)?,
+        };
+        for trial in trials {
+            let settled = scores.relocate(trial, TO_THE_END, control)?;
+            if settled.homogeneity > best.homogeneity + 0.5 * least_gain {
+                best = settled;
+                spectra.follow(gram, &best.partition, control)?;
+                continue 'improving;
+            }
+        }
+        return Ok(Relocated {
+            passes: relocated.passes,
+            ..best
+        });
     }
-    Ok(Relocated {
-        passes: relocated.passes,
-        ..best
-    })
 }
 
 /// A move that the margins do not rule out.
@@ -54,64 +64,49 @@ struct Prospect {
     least_lost: f64,
 }
 
-struct Refiner<'g> {
+struct Mover<'g> {
     gram: &'g Gram,
-    control: Control,
+    control: &'g Control,
     least_gain: f64,
     lanczos: Lanczos,
-    /// The splits of the clusters and unions last looked at.
-    splits: HashMap<Vec<usize>, Option<Split>>,
     /// The clusters that the last sweep left as they were. No move between two of them gains.
     settled: HashSet<Vec<usize>>,
 }
 
-impl<'g> Refiner<'g> {
-    fn settle(&self, partition: Partition) -> Result<Relocated> {
-        relocate(self.gram, partition, TO_THE_END, &self.control)
-    }
-
-    fn improve(&mut self, current: &Relocated) -> Result<Option<Relocated>> {
-        let spectra = Spectra::new(self.gram, &current.partition, &self.control)?;
-        let trials = match self.move_singles(&current.partition, &spectra)? {
-            Some(moved) => vec![moved],
-            None => self.regroupings(&current.partition, &spectra)?,
-        };
-        for trial in trials {
-            let settled = self.settle(trial)?;
-            if settled.homogeneity > current.homogeneity + 0.5 * self.least_gain {
-                return Ok(Some(settled));
-            }
-        }
-        Ok(None)
-    }
-
+impl Mover<'_> {
     /// The most promising first.
     fn prospects(&self, partition: &Partition, spectra: &Spectra<'_>) -> Result<Vec<Prospect>> {
         let (gram, least_gain) = (self.gram, self.least_gain);
         let margins: Vec<Margins> = spectra.clusters.iter().map(Margins::of).collect();
-        let is_settled = |cluster: &Scored<'_>| self.settled.contains(&cluster.members);
-        let settled: Vec<bool> = spectra.clusters.iter().map(is_settled).collect();
-        let mut prospects = for_each_fit(gram, &spectra.axes, &self.control, |fits, found| {
-            let variable = fits.variable;
-            let (own, variance) = (partition.labels()[variable], gram.variance(variable));
-            let least_lost = margins[own].least_lost(variance, fits.squares[own]);
-            for (target, margin) in margins
-                .iter()
-                .enumerate()
-                .filter(|&(target, _)| target != own && !(settled[own] && settled[target]))
-            {
-                let most_gained = margin.most_gained(variance, fits.squares[target]);
-                if most_gained > least_lost + least_gain {
-                    found.push(Prospect {
-                        variable,
-                        target,
-                        most_gained,
-                        least_lost,
-                    });
+        let clusters = spectra.clusters.iter();
+        let is_new =
+            Vec::from_iter(clusters.map(|cluster| !self.settled.contains(&cluster.members)));
+        let news = Some(News {
+            labels: partition.labels(),
+            is_new: &is_new,
+        });
+        let mut prospects =
+            for_each_new_fit(gram, &spectra.axes, news, self.control, |fits, found| {
+                let variable = fits.variable;
+                let (own, variance) = (partition.labels()[variable], gram.variance(variable));
+                let least_lost =
+                    margins[own].least_lost(variance, fits.squares[fits.place_of(own)]);
+                for (&target, &fit) in fits.scores.iter().zip(&*fits.squares) {
+                    if target == own || !(is_new[own] || is_new[target]) {
+                        continue;
+                    }
+                    let most_gained = margins[target].most_gained(variance, fit);
+                    if most_gained > least_lost + least_gain {
+                        found.push(Prospect {
+                            variable,
+                            target,
+                            most_gained,
+                            least_lost,
+                        });
+                    }
                 }
-            }
-            Ok(())
-        })?;
+                Ok(())
+            })?;
         let hope = |prospect: &Prospect| prospect.most_gained - prospect.least_lost;
         sort_by(&mut prospects, |prospect| -hope(prospect));
         Ok(prospects)
@@ -122,10 +117,10 @@ impl<'g> Refiner<'g> {
     fn move_singles(
         &mut self,
         partition: &Partition,
-        spectra: &Spectra<'g>,
+        spectra: &Spectra<'_>,
     ) -> Result<Option<Partition>> {
         let changing = |cluster| Changing::new(self.gram, cluster);
-        let mut clusters: Vec<Changing<'g>> = spectra.clusters.iter().map(changing).collect();
+        let mut clusters: Vec<Changing<'_>> = spectra.clusters.iter().map(changing).collect();
         let mut labels = partition.labels().to_vec();
         let mut known_losses = vec![0.0; labels.len()];
         for Prospect {
@@ -144,13 +139,13 @@ impl<'g> Refiner<'g> {
             if !may_gain(least_lost.max(known_losses[variable]) + self.least_gain) {
                 continue;
             }
-            let left = clusters[own].toggled(variable, &mut self.lanczos, &self.control)?;
+            let left = clusters[own].toggled(variable, &mut self.lanczos, self.control)?;
             let lost = clusters[own].first.value - left.first.value;
             known_losses[variable] = lost;
             if most_gained <= lost || !may_gain(lost + self.least_gain) {
                 continue;
             }
-            let joined = clusters[target].toggled(variable, &mut self.lanczos, &self.control)?;
+            let joined = clusters[target].toggled(variable, &mut self.lanczos, self.control)?;
             if joined.first.value - clusters[target].first.value > lost + self.least_gain {
                 (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
             }
@@ -163,88 +158,11 @@ impl<'g> Refiner<'g> {
             .then(|| Partition::new(labels))
             .transpose()
     }
-
-    /// Each cluster with the one that its score would merge with most cheaply.
-    fn neighbours(&self, spectra: &Spectra<'_>) -> Result<Vec<(usize, usize)>> {
-        let count = spectra.clusters.len();
-        let loss = |a: usize, b: usize| {
-            let [x, y] = [a, b].map(|cluster| spectra.clusters[cluster].first.value);
-            x + y - top_of_two(x, y, x * y * spectra.correlation(self.gram, a, b).powi(2))
-        };
-        let mut pairs = Vec::new();
-        for a in 0..count {
-            self.control.check()?;
-            let others = (0..count).filter(|&b| b != a).map(|b| (loss(a, b), b));
-            let nearest = others.min_by(|x, y| x.0.total_cmp(&y.0));
-            pairs.extend(nearest.map(|(_, b)| (a.min(b), a.max(b))));
-        }
-        pairs.sort_unstable();
-        pairs.dedup();
-        Ok(pairs)
-    }
-
-    /// The best few ways to merge two neighbours, then split their union or another cluster.
-    fn regroupings(
-        &mut self,
-        partition: &Partition,
-        spectra: &Spectra<'_>,
-    ) -> Result<Vec<Partition>> {
-        let (clusters, pairs) = (&spectra.clusters, self.neighbours(spectra)?);
-        let union = |&(a, b): &(usize, usize)| {
-            let mut members = [&clusters[a].members[..], &clusters[b].members].concat();
-            members.sort_unstable();
-            members
-        };
-        let own = clusters.iter().map(|cluster| cluster.members.clone());
-        let splits = self.split_all(own.chain(pairs.iter().map(union)).collect())?;
-        let (own_splits, union_splits) = splits.split_at(clusters.len());
-        let mut moves: Vec<(f64, usize, usize, &Split)> = Vec::new();
-        for (&(a, b), again) in pairs.iter().zip(union_splits.iter().flatten()) {
-            let loss = clusters[a].first.value + clusters[b].first.value - again.first.value;
-            let others = own_splits
-                .iter()
-                .enumerate()
-                .filter(|&(c, _)| c != a && c != b);
-            let is_new = !again.parts.contains(&clusters[a].members);
-            let options = others
-                .filter_map(|(_, split)| split.as_ref())
-                .chain(is_new.then_some(again));
-            moves.extend(options.map(|split| (split.gain - loss, a, b, split)));
-        }
-        sort_by(&mut moves, |(gain, ..)| -gain);
-        // The gains of moves that share no cluster add up, so those are made together.
-        let gaining = moves.partition_point(|(gain, ..)| *gain > self.least_gain);
-        let together = (clusters.len() > MANY_CLUSTERS && gaining > 1).then(|| &moves[..gaining]);
-        let apply = |moves: &[(f64, usize, usize, &Split)]| {
-            let mut labels = partition.labels().to_vec();
-            let mut is_free = vec![true; clusters.len()];
-            for &(_, a, b, split) in moves {
-                let touched = [a, b, partition.labels()[split.parts[0][0]]];
-                if touched.iter().all(|&c| is_free[c]) {
-                    touched.iter().for_each(|&c| is_free[c] = false);
-                    clusters[b].members.iter().for_each(|&j| labels[j] = a);
-                    split.parts[1].iter().for_each(|&j| labels[j] = b);
-                }
-            }
-            Partition::new(labels)
-        };
-        let singly = moves.chunks(1).take(TRIALS);
-        together.into_iter().chain(singly).map(apply).collect()
-    }
-
-    fn split_all(&mut self, sets: Vec<Vec<usize>>) -> Result<Vec<Option<Split>>> {
-        let split = |members: &Vec<usize>| match self.splits.get(members) {
-            Some(known) => Ok(known.clone()),
-            None => Splitter::Rotated.split(self.gram, members, &self.control),
-        };
-        let splits: Vec<Option<Split>> = sets.iter().map(split).collect::<Result<_>>()?;
-        self.splits = sets.into_iter().zip(splits.clone()).collect();
-        Ok(splits)
-    }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::relocation::relocate;
     use super::*;
     use crate::data::Layout;
     use crate::linalg::Matrix;

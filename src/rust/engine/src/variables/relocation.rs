@@ -5,7 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::allocation::{allocate, clusters_per_task};
+use super::allocation::{Allocation, allocate, clusters_per_task};
+use super::fits::News;
 use super::{Partition, Start};
 use crate::components::{Accuracy, Submatrix};
 use crate::data::Gram;
@@ -72,36 +73,7 @@ pub(super) fn relocate(
     most_passes: usize,
     control: &Control,
 ) -> Result<Relocated> {
-    start.must_cover(gram.variables())?;
-    control.begin("Relocating", most_passes);
-    let mut scores = Scores::new(gram, start.clusters(), control)?;
-    let mut partition = start;
-    scores.follow(&partition, None, control)?;
-    let mut passes = 0;
-    while passes < most_passes {
-        passes += 1;
-        let allocation = allocate(gram, &scores.axes, Some(&partition), control)?;
-        if allocation.partition == partition {
-            break;
-        }
-        let before = scores.homogeneity();
-        scores.follow(&allocation.partition, Some(&allocation.loadings), control)?;
-        // Only a semidefinite matrix makes every pass gain. Another could go round in circles.
-        if !gram.is_semidefinite() && scores.homogeneity() <= before {
-            return Ok(Relocated {
-                partition,
-                passes,
-                homogeneity: before,
-            });
-        }
-        partition = allocation.partition;
-        control.advance(1)?;
-    }
-    Ok(Relocated {
-        partition,
-        passes,
-        homogeneity: scores.homogeneity(),
-    })
+    Scores::new(gram, start.clusters(), control)?.relocate(start, most_passes, control)
 }
 
 #[derive(Default)]
@@ -109,22 +81,76 @@ struct Cluster<'g> {
     members: Vec<usize>,
     submatrix: Option<Submatrix<'g>>,
     value: f64,
+    /// False if its members have all chosen this score in the last pass.
+    is_new: bool,
 }
 
-/// The score of each cluster.
-struct Scores<'g> {
+/// The score of each cluster. One relocation leaves the next those of the clusters that it keeps.
+pub(super) struct Scores<'g> {
     gram: &'g Gram,
     clusters: Vec<Cluster<'g>>,
     axes: Matrix,
 }
 
 impl<'g> Scores<'g> {
-    fn new(gram: &'g Gram, count: usize, control: &Control) -> Result<Self> {
+    pub fn new(gram: &'g Gram, count: usize, control: &Control) -> Result<Self> {
         Ok(Self {
             gram,
             clusters: (0..count).map(|_| Cluster::default()).collect(),
             axes: gram.zero_axes(count, control)?,
         })
+    }
+
+    /// The `start` has as many clusters as there are scores.
+    pub fn relocate(
+        &mut self,
+        start: Partition,
+        most_passes: usize,
+        control: &Control,
+    ) -> Result<Relocated> {
+        let gram = self.gram;
+        start.must_cover(gram.variables())?;
+        control.begin("Relocating", most_passes);
+        let mut partition = start;
+        self.follow(&partition, None, control)?;
+        let mut passes = 0;
+        while passes < most_passes {
+            passes += 1;
+            let allocation = self.allocate(&partition, control)?;
+            if allocation.partition == partition {
+                break;
+            }
+            let before = self.homogeneity();
+            self.follow(&allocation.partition, Some(&allocation.loadings), control)?;
+            // Only a semidefinite matrix makes every pass gain. Another could go round in circles.
+            if !gram.is_semidefinite() && self.homogeneity() <= before {
+                return Ok(Relocated {
+                    partition,
+                    passes,
+                    homogeneity: before,
+                });
+            }
+            partition = allocation.partition;
+            control.advance(1)?;
+        }
+        Ok(Relocated {
+            partition,
+            passes,
+            homogeneity: self.homogeneity(),
+        })
+    }
+
+    fn allocate(&mut self, partition: &Partition, control: &Control) -> Result<Allocation> {
+        let is_new = Vec::from_iter(self.clusters.iter().map(|cluster| cluster.is_new));
+        let news = News {
+            labels: partition.labels(),
+            is_new: &is_new,
+        };
+        let allocation = allocate(self.gram, &self.axes, Some(news), control)?;
+        for (cluster, &is_refilled) in self.clusters.iter_mut().zip(&allocation.is_refilled) {
+            cluster.is_new = is_refilled;
+        }
+        Ok(allocation)
     }
 
     fn homogeneity(&self) -> f64 {
@@ -164,6 +190,7 @@ impl<'g> Scores<'g> {
                 members,
                 submatrix: Some(submatrix),
                 value: component.value,
+                is_new: true,
             };
             Ok(())
         })

@@ -57,12 +57,22 @@ impl Restarts {
         let mut starts = vec![Start::Given(given.clone())];
         let is_sparing = self.is_frugal && gram.variables() > LARGE;
         if is_sparing && gram.variables() * clusters * clusters > SLOW_ROTATION {
-            let refined = best_of(&starts)?;
-            let cohesion = |partition| describe(gram, partition, control).map(|d| d.cohesion);
-            if cohesion(&given)? >= (1.0 - LITTLE) * cohesion(&refined.partition)? {
-                return Ok(refined);
+            let cohesion =
+                |partition: &Partition| describe(gram, partition, control).map(|d| d.cohesion);
+            let first = cohesion(&given)?;
+            let is_plain = |found: &Relocated| -> Result<bool> {
+                Ok(first >= (1.0 - LITTLE) * cohesion(&found.partition)?)
+            };
+            // Where relocation alone gains enough, both starts can be refined side by side.
+            let passes = Effort::REFINED.most_passes;
+            let mut found = relocation::relocate(gram, given, passes, control)?;
+            if is_plain(&found)? {
+                found = refine(gram, found, control)?;
+                if is_plain(&found)? {
+                    return Ok(found);
+                }
             }
-            starts = vec![Start::Given(refined.partition)];
+            starts = vec![Start::Given(found.partition)];
         }
         let random = if is_sparing { 0 } else { self.random };
         control.require(random as f64 * size_of::<Start>() as f64)?;

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::allocation::for_each_fit;
+use super::fits::for_each_fit;
 use crate::data::Gram;
 use crate::linalg::kernels::add_projection;
 use crate::linalg::{Lanczos, Matrix, Start};

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::allocation::for_each_fit;
+use super::fits::for_each_fit;
 use super::{Dendrogram, Partition};
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
@@ -99,20 +99,37 @@ pub(super) struct Spectra<'g> {
 
 impl<'g> Spectra<'g> {
     pub fn new(gram: &'g Gram, partition: &Partition, control: &Control) -> Result<Self> {
+        let mut spectra = Self {
+            clusters: Vec::new(),
+            axes: gram.zero_axes(partition.clusters(), control)?,
+        };
+        spectra.follow(gram, partition, control)?;
+        Ok(spectra)
+    }
+
+    /// Scores the clusters anew that have other members in `partition`, which has as many.
+    pub fn follow(
+        &mut self,
+        gram: &'g Gram,
+        partition: &Partition,
+        control: &Control,
+    ) -> Result<()> {
         partition.must_cover(gram.variables())?;
-        let clusters: Vec<Scored<'g>> = (partition.members().into_par_iter())
+        let mut before = Vec::from_iter(self.clusters.drain(..).map(Some));
+        before.resize_with(partition.clusters(), || None);
+        let clusters = partition.members().into_par_iter().zip(before);
+        self.clusters = (clusters.zip(self.axes.par_columns_mut()))
             .with_min_len(super::allocation::clusters_per_task(gram, partition))
-            .map_init(Lanczos::default, |lanczos, members| {
-                Scored::new(gram, members, lanczos, control)
+            .map_init(Lanczos::default, |lanczos, ((members, before), axis)| {
+                if let Some(same) = before.filter(|cluster| cluster.members == members) {
+                    return Ok(same);
+                }
+                let cluster = Scored::new(gram, members, lanczos, control)?;
+                (cluster.first).write_axis(axis, gram, cluster.submatrix.columns());
+                Ok(cluster)
             })
             .collect::<Result<_>>()?;
-        let mut axes = gram.zero_axes(clusters.len(), control)?;
-        for (axis, cluster) in axes.columns_mut().zip(&clusters) {
-            cluster
-                .first
-                .write_axis(axis, gram, cluster.submatrix.columns());
-        }
-        Ok(Self { clusters, axes })
+        Ok(())
     }
 
     /// The correlation of the scores of two clusters.

@@ -10,7 +10,7 @@ mod partners;
 
 pub use levels::Evidence;
 
-use super::allocation::for_each_fit;
+use super::fits::for_each_fit;
 use super::search::{Restarts, polish};
 use super::similarity::overlap;
 use super::{Dendrogram, Partition};

@@ -57,9 +57,13 @@ impl Demand {
     pub fn fixed_bytes(&self, capacity: usize) -> f64 {
         let in_rounds = capacity < self.leaves();
         let regroupings = usize::from(self.groups.is_some()) + usize::from(in_rounds);
-        // The clusters' own matrices and scores add up to about the Gram again. On wide
-        // data their outer products and their copies for proofs can be over four times that.
-        let own = if self.shape.is_wide() { 4.5 } else { 1.0 };
+        // The clusters' own matrices and scores add up to about the Gram again. On wide data
+        // their outer products can be over three times that. Proofs copy dense rows once more.
+        let own = match (self.shape.is_wide(), self.shape.sparse_cells) {
+            (false, _) => 1.0,
+            (true, Some(_)) => 3.5,
+            (true, None) => 4.5,
+        };
         let copies = (1 + regroupings) as f64 + own;
         copies * self.shape.gram_bytes()
             + PER_SLEEPER * (self.leaves() - capacity) as f64

@@ -154,6 +154,7 @@ c(list(
   many_clusters(noise(100, 1000), 10),
   many_clusters(noise(100, 1000), 300),
   many_clusters(blocks(1000, 1000), 100),
+  many_clusters(one_factor(100, 2000), 20),
   case("hclustvar2", blocks(1000, 1000),
     matrix = ours(hclustvar2(r), before = r <- cor(x)), rows = tree_alone,
     targets = list(

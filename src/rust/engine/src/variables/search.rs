@@ -46,6 +46,7 @@ impl Restarts {
         /// The variables from which a table is large.
         const LARGE: usize = 300;
         /// The variables times the squared clusters from which rotating takes most of the time.
+        /// Skipping it sooner would cost over 0.1 of cohesion on `blocks(60, 500, 25)`.
         const SLOW_ROTATION: usize = 1_500_000;
         /// A small gain, as a share of the cohesion.
         const LITTLE: f64 = 0.05;

@@ -14,17 +14,18 @@ run_script <- function(code, before = "true") {
   system(command, intern = TRUE)
 }
 
-# Calls that would each run for minutes, in different parts of the engine.
+# Calls that take long, in different parts of the engine. Tests repeat them, so
+# that a fast machine is still at work when it is told to stop.
 long_calls <- list(
   tree = quote(hclustvar(wide)),
-  products = quote(repeat hclustvar(tall)),
+  products = quote(hclustvar(tall)),
   kmeans = quote(kmeansvar(wide, init = 20, nstart = 1e4)),
   search = quote(clustvar(wide[, 1:3000], 10, nstart = 1e3)),
   divide = quote(divclustvar(wide, split = "random", nstart = 1e3)),
   components = quote(pcamix(tall[1:2500, 1:2500], ndim = 1e3)),
   rows = quote(divclust(tall)),
-  factors = quote(repeat factor_analysis(tall[, 1:400], 50, "ml")),
-  spectrum = quote(repeat factor_analysis(tall[, 1:2200], 5, "ml")),
+  factors = quote(factor_analysis(tall[, 1:400], 50, "ml")),
+  spectrum = quote(factor_analysis(tall[, 1:2200], 5, "ml")),
   bagging = quote(bagging_sir(tall[, 1:200], tall[, 300], B = 1e5)),
   clustered = quote(cluster_sir(tall[, 1:200], tall[, 300], nstart = 1e3)),
   sources = quote(pmf(tall[, 1:200], 10, nstart = 1e3)),

@@ -28,10 +28,15 @@ test_that("one seed gives one result on every plan", {
 test_that("a worker that dies gives an error, not a partial result", {
   skip_unless_linux()
   local_plan("multisession", workers = 2)
-  worker <- future::value(future::future(Sys.getpid()))
-  tree <- hclustvar(noise(100, 400))
-  system(paste("sleep 1 && kill -9", worker), wait = FALSE)
-  expect_fault(stability(tree, 300, FALSE, distribute = TRUE), "worker")
+  resample <- function() stability(hclustvar(wine), 4, FALSE, distribute = TRUE)
+  expect_s3_class(resample(), "clustab")
+
+  # One worker dies on starting its share, so it cannot finish first.
+  suppressMessages(future::value(future::future(trace(
+    "run_engine", quote(tools::pskill(Sys.getpid(), tools::SIGKILL)),
+    print = FALSE, where = asNamespace("clustvar")
+  ))))
+  expect_fault(resample(), "worker")
 })
 
 test_that("no worker stays busy after another has failed", {

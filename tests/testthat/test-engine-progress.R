@@ -4,6 +4,8 @@ progress_output <- function(...) {
     x <- matrix(runif(100 * 500), 100)
     invisible(hclustvar(x))
     cat("short call done\n", file = stderr())
+    # On many cores the work would end before the bar is due.
+    options(clustvar.threads = 1)
     setTimeLimit(elapsed = 3, transient = TRUE)
     try(stability(hclustvar(x), 1e4, FALSE), silent = TRUE)
   }, splice = TRUE))

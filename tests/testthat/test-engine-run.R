@@ -25,7 +25,7 @@ test_that("an interrupt stops a call within a second, and its threads", {
   session$run(in_session, list(make_long_data))
   idle <- session$run(in_session, list(quote(threads())))
   for (call in long_calls) {
-    guarded <- bquote(tryCatch(.(call), interrupt = function(i) threads()))
+    guarded <- bquote(tryCatch(repeat .(call), interrupt = \(i) threads()))
     session$call(in_session, list(guarded))
     Sys.sleep(1.5)
     session$interrupt()
@@ -42,7 +42,7 @@ test_that("a time limit stops a call", {
     .(make_long_data)
     idle <- threads()
     setTimeLimit(elapsed = 1, transient = TRUE)
-    message <- tryCatch(.(long_calls$kmeans), error = conditionMessage)
+    message <- tryCatch(repeat .(long_calls$kmeans), error = conditionMessage)
     cat(message, threads() - idle, length(hclustvar(wine)$height))
   }), "export LANGUAGE=en")
   expect_identical(output, "reached elapsed time limit 0 30")

@@ -124,7 +124,8 @@ impl Rotated {
         let standardising = Matrix::from_fn(loadings.rows(), components.len(), |i, j| {
             components[j].direction[i] / components[j].value.sqrt()
         })?;
-        let mut directions = products::multiply(standardising.view(), rotation.matrix.view())?;
+        let mut directions =
+            products::multiply_in_bands(standardising.view(), rotation.matrix.view(), control)?;
         let component = |(direction, loadings): (&mut [f64], &[f64])| {
             let value = squared_norm(loadings);
             scale(direction, value.sqrt());

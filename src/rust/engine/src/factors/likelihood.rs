@@ -61,7 +61,7 @@ impl Point {
     }
 
     /// The scoring step, or `None` at the optimum.
-    fn step(&self) -> Result<Option<Vec<f64>>> {
+    fn step(&self, control: &Control) -> Result<Option<Vec<f64>>> {
         let Spectrum { values, vectors } = &self.spectrum;
         let size = values.len();
         let descent = |i: usize| {
@@ -77,7 +77,7 @@ impl Point {
             return Ok(None);
         }
         let kept = self.spectrum.leading(self.kept);
-        let projector = products::multiply(kept, kept.transpose())?;
+        let projector = products::multiply_in_bands(kept, kept.transpose(), control)?;
         let mut information = Matrix::from_fn(free.len(), free.len(), |i, j| {
             (f64::from(i == j) - projector[(free[i], free[j])]).powi(2)
         })?;
@@ -117,7 +117,7 @@ pub(super) fn extract(
         .map(|entry| (share / entry).ln());
     let mut point = Point::at(start, correlations, factors, control)?;
     let mut iterations = 0;
-    let mut step = point.step()?;
+    let mut step = point.step(control)?;
     control.begin("Maximising the likelihood", most_iterations);
     'search: while let Some(changes) = step.as_ref().filter(|_| iterations < most_iterations) {
         iterations += 1;
@@ -131,7 +131,7 @@ pub(super) fn extract(
             let next = Point::at(logs, correlations, factors, control)?;
             // Near the optimum the gain is below the rounding of the eigenvalues.
             if next.discrepancy < point.discrepancy + 1e-14 * point.spectrum.values[0] {
-                (step, point) = (next.step()?, next);
+                (step, point) = (next.step(control)?, next);
                 control.advance(1)?;
                 continue 'search;
             }

@@ -7,7 +7,8 @@ use crate::components::rotation::{Rotation, orthomax};
 use crate::data::Layout;
 use crate::linalg::dense::{NEGLIGIBLE, Spectrum};
 use crate::linalg::kernels::scale;
-use crate::linalg::{Matrix, definite, first_largest, products};
+use crate::linalg::products::multiply_in_bands;
+use crate::linalg::{Matrix, definite, first_largest};
 use crate::{Control, Error, Result};
 
 /// Repaired correlations have no eigenvalue much below this, so that they can be inverted.
@@ -128,10 +129,10 @@ fn fit_to(
     for column in found.loadings.columns_mut() {
         scale(column, sign_of(column));
     }
-    let unrotated = scoring(&found, &spectrum, request.method)?;
+    let unrotated = scoring(&found, &spectrum, request.method, control)?;
     let rotation = rotate(&mut found.loadings, request, control)?;
     Ok(Fit {
-        coefficients: products::multiply(unrotated.view(), rotation.matrix.view())?,
+        coefficients: multiply_in_bands(unrotated.view(), rotation.matrix.view(), control)?,
         eigenvalues: spectrum.values,
         reduced_eigenvalues,
         loadings: found.loadings,
@@ -153,19 +154,22 @@ fn sign_of(loadings: &[f64]) -> f64 {
 }
 
 /// Regression on the variables, or for maximum likelihood Bartlett's weighted least squares.
-fn scoring(found: &Extraction, spectrum: &Spectrum, method: Method) -> Result<Matrix> {
+fn scoring(
+    found: &Extraction,
+    spectrum: &Spectrum,
+    method: Method,
+    control: &Control,
+) -> Result<Matrix> {
     let loadings = &found.loadings;
     if method != Method::Likelihood {
-        return spectrum.solve(loadings);
+        return spectrum.solve(loadings, control);
     }
     let weighted = Matrix::from_fn(loadings.rows(), loadings.cols(), |i, j| {
         loadings[(i, j)] / found.uniquenesses[i]
     })?;
-    let information = products::multiply(loadings.view().transpose(), weighted.view())?;
-    products::multiply(
-        weighted.view(),
-        Spectrum::of(&information)?.power(-1.0)?.view(),
-    )
+    let information = multiply_in_bands(loadings.view().transpose(), weighted.view(), control)?;
+    let inverse = Spectrum::interruptible(&information, control)?.power(-1.0, control)?;
+    multiply_in_bands(weighted.view(), inverse.view(), control)
 }
 
 fn rotate(loadings: &mut Matrix, request: Request, control: &Control) -> Result<Rotation> {
@@ -197,7 +201,7 @@ fn rotate(loadings: &mut Matrix, request: Request, control: &Control) -> Result<
         request.most_iterations,
         control,
     )?;
-    *loadings = products::multiply(loadings.view(), rotation.matrix.view())?;
+    *loadings = multiply_in_bands(loadings.view(), rotation.matrix.view(), control)?;
     put_in_order(loadings, &mut rotation, sign_of)?;
     Ok(rotation)
 }

@@ -1,10 +1,16 @@
 //! Full decompositions, through faer.
 
+use faer::diag::{DiagMut, DiagRef};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::{
+    ComputeEigenvectors, self_adjoint_evd_scratch, tridiagonal_self_adjoint_evd,
+};
 use faer::linalg::solvers::Solve;
-use faer::{ColRef, MatRef, Side};
+use faer::{ColRef, MatRef, Par, Side};
 
 use super::kernels::scale;
-use super::{Matrix, products, reduction};
+use super::products::multiply_in_bands;
+use super::{Matrix, reduction};
 use crate::{Control, Error, Result};
 
 /// Eigenvalues below this share of the first are zero.
@@ -54,13 +60,42 @@ impl Spectrum {
 
     /// [`Self::of`], for a matrix that can have thousands of columns.
     pub fn interruptible(matrix: &Matrix, control: &Control) -> Result<Self> {
-        /// Up to this size, a decomposition takes a tenth of a second.
-        const QUICK: usize = 750;
+        /// Up to this size, a decomposition takes a quarter of a second.
+        const QUICK: usize = 1000;
         if matrix.cols() <= QUICK {
             Self::of(matrix)
         } else {
             reduction::spectrum(matrix, control)
         }
+    }
+
+    /// `couplings[i]` joins rows `i` and `i + 1`.
+    pub(super) fn of_tridiagonal(diagonal: &[f64], couplings: &[f64]) -> Result<Self> {
+        let size = diagonal.len();
+        let (mut values, mut vectors) = (vec![0.0; size], Matrix::zeros(size, size)?);
+        let scratch = self_adjoint_evd_scratch::<f64>(
+            size,
+            ComputeEigenvectors::Yes,
+            Par::Seq,
+            Default::default(),
+        );
+        let needed = scratch.size_bytes() as f64;
+        let mut scratch = MemBuffer::try_new(scratch).map_err(|_| Error::Memory { needed })?;
+        // faer's values rise, so it gets the negated matrix.
+        let [diagonal, couplings] =
+            [diagonal, couplings].map(|part| Vec::from_iter(part.iter().map(|x| -x)));
+        tridiagonal_self_adjoint_evd(
+            DiagRef::from_slice(&diagonal),
+            DiagRef::from_slice(&couplings),
+            DiagMut::from_slice_mut(&mut values),
+            Some(vectors.view_mut()),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .map_err(|_| Error::NoConvergence)?;
+        scale(&mut values, -1.0);
+        Ok(Self { values, vectors })
     }
 
     /// The number of eigenvalues that are positive beyond rounding.
@@ -92,16 +127,25 @@ impl Spectrum {
     }
 
     /// A power of the matrix. It is zero where the matrix is.
-    pub fn power(&self, exponent: f64) -> Result<Matrix> {
+    pub fn power(&self, exponent: f64, control: &Control) -> Result<Matrix> {
         let scaled = self.scaled(usize::MAX, exponent)?;
-        products::multiply(scaled.view(), self.leading(scaled.cols()).transpose())
+        multiply_in_bands(
+            scaled.view(),
+            self.leading(scaled.cols()).transpose(),
+            control,
+        )
+    }
+
+    /// The power -1 of a small matrix.
+    pub fn inverse(&self) -> Result<Matrix> {
+        self.power(-1.0, &Control::default())
     }
 
     /// The power -1 times `right`, without forming it.
-    pub fn solve(&self, right: &Matrix) -> Result<Matrix> {
+    pub fn solve(&self, right: &Matrix, control: &Control) -> Result<Matrix> {
         let root = self.scaled(usize::MAX, -0.5)?;
-        let half = products::multiply(root.view().transpose(), right.view())?;
-        products::multiply(root.view(), half.view())
+        let half = multiply_in_bands(root.view().transpose(), right.view(), control)?;
+        multiply_in_bands(root.view(), half.view(), control)
     }
 
     /// Of a regular matrix.

@@ -12,10 +12,12 @@ mod patched;
 pub mod products;
 mod reduction;
 mod single;
+mod slab;
 mod squaring;
 pub mod survey;
 mod symmetric;
 mod tridiagonal;
+mod turns;
 
 pub use ceiling::Ceiling;
 pub use columns::Columns;

@@ -9,6 +9,7 @@ use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::Matrix;
+use super::kernels::prefetch;
 use super::matrix::grow;
 use crate::{Control, Result};
 
@@ -155,16 +156,3 @@ fn multiply<S: Simd>(
     }
     sums
 }
-
-/// Asks for memory that will soon be needed.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn prefetch(entry: &f64) {
-    const SECOND_LEVEL: i32 = std::arch::x86_64::_MM_HINT_T1;
-    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        sse._mm_prefetch::<SECOND_LEVEL>(std::ptr::from_ref(entry).cast());
-    }
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn prefetch(_: &f64) {}

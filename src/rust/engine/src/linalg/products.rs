@@ -5,7 +5,10 @@ use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::{Matrix, Packed};
-use crate::{Control, Result};
+use crate::{Control, Result, parallel};
+
+/// The columns of a large product that are found at a time.
+const BAND: usize = 128;
 
 /// `target = left * right`, on this thread.
 pub fn multiply_into(target: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
@@ -16,6 +19,28 @@ pub fn multiply_into(target: MatMut<'_, f64>, left: MatRef<'_, f64>, right: MatR
 pub fn multiply(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Result<Matrix> {
     let mut product = Matrix::zeros(left.nrows(), right.ncols())?;
     multiply_into(product.view_mut(), left, right);
+    Ok(product)
+}
+
+/// [`multiply`] for two matrices that can both be large: on all threads, and open to cancellation.
+pub fn multiply_in_bands(
+    left: MatRef<'_, f64>,
+    right: MatRef<'_, f64>,
+    control: &Control,
+) -> Result<Matrix> {
+    let rows = left.nrows();
+    if rows == 0 || right.ncols() <= BAND {
+        return multiply(left, right);
+    }
+    let mut product = Matrix::zeros(rows, right.ncols())?;
+    let bands = product.values_mut().chunks_mut(BAND * rows).enumerate();
+    parallel::map(bands, |(number, band)| {
+        control.check()?;
+        let width = band.len() / rows;
+        let target = MatMut::from_column_major_slice_mut(band, rows, width);
+        multiply_into(target, left, right.subcols(number * BAND, width));
+        Ok(())
+    })?;
     Ok(product)
 }
 
@@ -49,6 +74,22 @@ pub fn gram_of(x: MatRef<'_, f64>, control: &Control) -> Result<Matrix> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Error;
+
+    #[test]
+    fn bands_make_up_the_plain_product_unless_cancelled() {
+        let entry = |i: usize, j: usize| ((5 * i + j * j) % 13) as f64;
+        let (left, control) = (Matrix::from_fn(9, 7, entry).unwrap(), Control::default());
+        let right = Matrix::from_fn(7, 2 * BAND + 1, entry).unwrap();
+        for cols in [0, BAND, BAND + 1, 2 * BAND, 2 * BAND + 1] {
+            let part = right.view().subcols(0, cols);
+            let found = multiply_in_bands(left.view(), part, &control);
+            assert_eq!(found, multiply(left.view(), part), "{cols}");
+        }
+        control.cancel();
+        let found = multiply_in_bands(left.view(), right.view(), &control);
+        assert_eq!(found, Err(Error::Cancelled));
+    }
 
     #[test]
     fn a_gram_is_the_plain_product_at_every_edge_of_a_strip_or_band() {

@@ -1,24 +1,19 @@
 //! A full eigendecomposition in steps, between which it can be cancelled. faer's is one call.
 //!
-//! Householder reflections make the matrix tridiagonal, from its last row up. faer decomposes
-//! that, which is the smallest part of the work, and the reflections turn its vectors back.
+//! Householder reflections make the matrix tridiagonal, from its last row up, and rotations make
+//! that diagonal. The eigenvectors are the product of them all, whose rows are found apart.
 
-use faer::Par;
-use faer::diag::{DiagMut, DiagRef};
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::evd::{
-    ComputeEigenvectors, self_adjoint_evd_scratch, tridiagonal_self_adjoint_evd,
-};
+use std::sync::Mutex;
 
 use super::dense::Spectrum;
 use super::kernels::{add_scaled, dot, normalise, scale, squared_norm};
+use super::slab::Slab;
 use super::symmetric::padded;
+use super::turns::diagonalise;
 use super::{Matrix, Symmetric};
-use crate::parallel;
-use crate::{Control, Error, Result};
-
-/// So many vectors stay in the second-level cache while all the reflections pass.
-const VECTORS_PER_TASK: usize = 16;
+use crate::order::sort_by;
+use crate::parallel::{self, locked};
+use crate::{Control, Result};
 
 /// Of a symmetric matrix with entries of ordinary size, from its upper triangle.
 pub(super) fn spectrum(matrix: &Matrix, control: &Control) -> Result<Spectrum> {
@@ -36,20 +31,21 @@ pub(super) fn spectrum(matrix: &Matrix, control: &Control) -> Result<Spectrum> {
             normals.push(normal);
         }
     }
-    let mut found = of_tridiagonal(&diagonal, &couplings)?;
-    let tasks = found
-        .vectors
-        .values_mut()
-        .chunks_mut(VECTORS_PER_TASK * size);
-    parallel::map(tasks, |vectors| {
-        for normal in normals.iter().rev() {
-            for vector in vectors.chunks_mut(size) {
-                add_scaled(vector, -2.0 * dot(normal, vector), normal);
-            }
-        }
-        control.check()
+    drop(rest);
+    let passes = diagonalise(&mut diagonal, &mut couplings, control)?;
+    let mut order = Vec::from_iter(0..size);
+    sort_by(&mut order, |&j| -diagonal[j]);
+    let vectors = Mutex::new(Matrix::zeros(size, size)?);
+    parallel::map((0..size).step_by(Slab::ROWS), |first| {
+        control.check()?;
+        let slab = Slab::of_product(first, size, &normals, &passes)?;
+        slab.copy_to(&mut locked(&vectors), &order);
+        Ok(())
     })?;
-    Ok(found)
+    Ok(Spectrum {
+        values: order.iter().map(|&j| diagonal[j]).collect(),
+        vectors: std::mem::take(&mut locked(&vectors)),
+    })
 }
 
 /// Turns `row` into the unit normal of the reflection that leaves only its last entry, and
@@ -75,38 +71,10 @@ fn reflect(matrix: &mut Symmetric, row: &mut Vec<f64>) -> f64 {
     coupling
 }
 
-/// `couplings[i]` joins rows `i` and `i + 1`.
-pub(super) fn of_tridiagonal(diagonal: &[f64], couplings: &[f64]) -> Result<Spectrum> {
-    let size = diagonal.len();
-    let (mut values, mut vectors) = (vec![0.0; size], Matrix::zeros(size, size)?);
-    let scratch = self_adjoint_evd_scratch::<f64>(
-        size,
-        ComputeEigenvectors::Yes,
-        Par::Seq,
-        Default::default(),
-    );
-    let needed = scratch.size_bytes() as f64;
-    let mut scratch = MemBuffer::try_new(scratch).map_err(|_| Error::Memory { needed })?;
-    // faer's values rise, so it gets the negated matrix.
-    let [diagonal, couplings] =
-        [diagonal, couplings].map(|part| Vec::from_iter(part.iter().map(|x| -x)));
-    tridiagonal_self_adjoint_evd(
-        DiagRef::from_slice(&diagonal),
-        DiagRef::from_slice(&couplings),
-        DiagMut::from_slice_mut(&mut values),
-        Some(vectors.view_mut()),
-        Par::Seq,
-        MemStack::new(&mut scratch),
-        Default::default(),
-    )
-    .map_err(|_| Error::NoConvergence)?;
-    scale(&mut values, -1.0);
-    Ok(Spectrum { values, vectors })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Error;
     use crate::linalg::products::multiply;
     use crate::testing::{Kind, Sample, assert_close};
 
@@ -114,7 +82,18 @@ mod tests {
     fn gives_orthonormal_vectors_that_rebuild_the_matrix() {
         let of_rank = |rows, size| Sample::sized(Kind::Numeric, rows, size, 1).plain_products();
         let ones = Matrix::from_fn(131, 131, |_, _| 1.0).unwrap();
+        // Wilkinson's has pairs of eigenvalues that agree to rounding.
+        let wilkinson = |i: usize, j: usize| match i.abs_diff(j) {
+            0 => i.abs_diff(20) as f64,
+            gap => f64::from(gap == 1),
+        };
+        let graded = |i: usize, j: usize| 0.5_f64.powi((2 * i.max(j) + i.min(j)) as i32);
+        let swaps = |i: usize, j: usize| f64::from(i.abs_diff(j) == 1);
         for matrix in [
+            Matrix::from_fn(41, 41, wilkinson).unwrap(),
+            Matrix::from_fn(200, 200, graded).unwrap(),
+            Matrix::from_fn(33, 33, swaps).unwrap(),
+            Matrix::zeros(3, 3).unwrap(),
             of_rank(400, 150),
             of_rank(9, 201),
             ones,
@@ -139,7 +118,7 @@ mod tests {
     fn stops_when_cancelled() {
         let control = Control::default();
         control.cancel();
-        let found = Spectrum::interruptible(&Matrix::identity(800).unwrap(), &control);
+        let found = Spectrum::interruptible(&Matrix::identity(1001).unwrap(), &control);
         assert_eq!(found.err(), Some(Error::Cancelled));
     }
 }

@@ -1,7 +1,6 @@
 //! The eigenpairs of the tridiagonal matrix that Lanczos builds.
 
 use super::dense::Spectrum;
-use super::reduction::of_tridiagonal;
 use crate::Result;
 
 /// A symmetric tridiagonal matrix whose off-diagonal is positive.
@@ -49,7 +48,7 @@ impl Tridiagonal {
     }
 
     pub fn spectrum(&self) -> Result<Spectrum> {
-        of_tridiagonal(&self.diagonal, &[&self.couplings[1..], &[0.0]].concat())
+        Spectrum::of_tridiagonal(&self.diagonal, &[&self.couplings[1..], &[0.0]].concat())
     }
 
     /// The least residual that means anything.

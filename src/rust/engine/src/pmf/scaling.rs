@@ -76,7 +76,7 @@ fn regress(predictors: &Matrix, response: &[f64]) -> Result<Vec<f64>> {
     let response = Matrix::from_slice(response, predictors.rows(), 1)?;
     let gram = products::multiply(unit.view().transpose(), unit.view())?;
     let moments = products::multiply(unit.view().transpose(), response.view())?;
-    let solved = products::multiply(Spectrum::of(&gram)?.power(-1.0)?.view(), moments.view())?;
+    let solved = products::multiply(Spectrum::of(&gram)?.inverse()?.view(), moments.view())?;
     Ok(solved
         .values()
         .iter()

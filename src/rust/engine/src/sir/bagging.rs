@@ -67,7 +67,7 @@ pub fn directions(
         }
     }
     if version == Version::Matrices {
-        sum = sandwich(&plain.whitening, &sum)?;
+        sum = sandwich(&plain.whitening, &sum, control)?;
     }
     let spectrum = Spectrum::interruptible(&sum, control)?;
     let leading = spectrum.leading(problem.dimensions);

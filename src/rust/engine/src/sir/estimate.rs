@@ -76,9 +76,9 @@ impl<'a> Problem<'a> {
         if !spectrum.is_regular() {
             return Err(Error::Singular);
         }
-        let whitening = spectrum.power(-0.5)?;
+        let whitening = spectrum.power(-0.5, control)?;
         let between = Spectrum::interruptible(
-            &sandwich(&whitening, &self.between(&all, control)?)?,
+            &sandwich(&whitening, &self.between(&all, control)?, control)?,
             control,
         )?;
         Ok(Estimate {
@@ -163,9 +163,9 @@ impl<'a> Problem<'a> {
     /// The sample's whitening, and its whitened covariances between slices. A direction
     /// in which the sample does not vary is left out.
     pub(super) fn whitened(&self, sample: &Sample, control: &Control) -> Result<(Matrix, Matrix)> {
-        let whitening =
-            Spectrum::interruptible(&self.covariances(sample, control)?, control)?.power(-0.5)?;
-        let between = sandwich(&whitening, &self.between(sample, control)?)?;
+        let whitening = Spectrum::interruptible(&self.covariances(sample, control)?, control)?
+            .power(-0.5, control)?;
+        let between = sandwich(&whitening, &self.between(sample, control)?, control)?;
         Ok((whitening, between))
     }
 
@@ -199,11 +199,9 @@ impl Response<'_> {
 }
 
 /// `outer * inner * outer`.
-pub(super) fn sandwich(outer: &Matrix, inner: &Matrix) -> Result<Matrix> {
-    products::multiply(
-        products::multiply(outer.view(), inner.view())?.view(),
-        outer.view(),
-    )
+pub(super) fn sandwich(outer: &Matrix, inner: &Matrix, control: &Control) -> Result<Matrix> {
+    let half = products::multiply_in_bands(outer.view(), inner.view(), control)?;
+    products::multiply_in_bands(half.view(), outer.view(), control)
 }
 
 #[cfg(test)]

@@ -19,7 +19,7 @@ pub(super) fn projector(basis: &Matrix, metric: Option<&Matrix>) -> Result<Matri
         |metric| products::multiply(metric.view(), basis.view()),
     )?;
     let inverse =
-        Spectrum::of(&products::multiply(basis.view().transpose(), dual.view())?)?.power(-1.0)?;
+        Spectrum::of(&products::multiply(basis.view().transpose(), dual.view())?)?.inverse()?;
     products::multiply(
         products::multiply(basis.view(), inverse.view())?.view(),
         dual.view().transpose(),

@@ -57,6 +57,7 @@ pcamix <- function(X.quanti = NULL, X.quali = NULL, ndim = 5, weights = NULL,
   graph <- check_flag(graph)
   rec <- read_table(X.quanti, X.quali, weights, reading)
   names <- if (check_flag(rename.level)) names(rec$g) else bare_levels(rec)
+  check_memory(pcamix_bytes(rec, ndim))
   found <- run_engine(engine_pcamix, engine_source(rec), ndim)
   shares <- 100 * found$values / found$total
   eig <- cbind(
@@ -79,6 +80,7 @@ pcarot <- function(obj, dim, itermax = 100, graph = FALSE) {
       that are not rotated yet.", argument = "obj")
   }
   kept <- seq_len(check_count(dim, min = 2, max = fit$ndim))
+  check_memory(pcamix_bytes(fit$rec, length(kept)))
   found <- run_engine(
     engine_rotate, engine_source(fit$rec), fit$A[, kept], check_count(itermax)
   )
@@ -94,6 +96,14 @@ pcarot <- function(obj, dim, itermax = 100, graph = FALSE) {
   dimnames(rotated[["T"]]) <- rep(list(paste("dim", kept)), 2)
   rotated$iter <- found$rotation$sweeps
   show_pcamix(rotated, graph)
+}
+
+# The result has several tables of the rows and of the columns by component, and
+# building them takes as many again.
+pcamix_bytes <- function(rec, ndim) {
+  columns <- length(rec$g)
+  rows <- if (can(rec, "rows")) rec$n else 0
+  (56 * rows + 160 * columns) * (min(ndim, columns, if (rows > 0) rows) + 2)
 }
 
 # The names of the recoded columns, with categories under their own.

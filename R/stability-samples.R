@@ -3,6 +3,9 @@
 # Up to so many, counts are spelled out as repeated rows.
 most_copies <- function(rec) max(1e5, 4 * rec$n)
 
+# Drawing takes several copies of the samples, and of the rows' weights.
+sample_bytes <- function(rec, count) rec$n * (160 + 48 * count)
+
 # A column per sample.
 draw_samples <- function(count, rec) {
   weights <- source_weights(rec) %||% rep(1, rec$n)
@@ -26,6 +29,7 @@ run_samples <- function(samples, rec, study, ...) {
 # In batches, which bounds the memory of the samples.
 resample <- function(rec, study, B) {
   per_batch <- max(thread_count(), 2^20 %/% rec$n)
+  check_memory(sample_bytes(rec, min(per_batch, B)))
   progress <- new_progress()
   on.exit(progress$close())
   run_batch <- function(done) {
@@ -37,7 +41,7 @@ resample <- function(rec, study, B) {
 }
 
 resample_on_workers <- function(rec, study, B) {
-  check_memory(24 * rec$n * as.double(B))
+  check_memory(sample_bytes(rec, B))
   tasks <- lapply(worker_shares(B), draw_samples, rec)
   distribute_tasks(tasks, run_samples, rec, study)
 }

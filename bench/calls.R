@@ -38,6 +38,17 @@ tree_at_limit <- function(x) {
   })
 }
 
+# The least limit under which `call` runs to its end. A child process finds it,
+# so that this one has no freed memory to use again.
+limit_for <- function(call) {
+  attempt <- function(limit) {
+    options(clustvar.max_memory = limit)
+    raise <- function(error) attempt(error$needed)
+    tryCatch(list(limit, eval(call))[[1]], clustvar_error_memory = raise)
+  }
+  parallel::mccollect(parallel::mcparallel(attempt(1)))[[1]]
+}
+
 # R's own copy of a matrix of integers, in MB. It is made, and checked,
 # before the engine starts.
 copies_of <- function(x) if (is.integer(x)) 8 * length(x) / 1e6 else 0

@@ -27,11 +27,6 @@ cheap_cut <- at_most(
   1, "cut's time over tree's", cut$seconds / clustvar$seconds
 )
 
-honest_memory <- at_most(
-  1, "peak over the least limit",
-  (bounded$memory - bounded$input) / bounded$loss
-)
-
 many_clusters <- function(data, k) {
   do.call(case, list(
     paste(k, "clusters"), substitute(data),

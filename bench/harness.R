@@ -27,6 +27,11 @@ at_least <- function(limit, what, measured) {
   list(what = what, limit = limit, measured = substitute(measured), sign = -1)
 }
 
+honest_memory <- at_most(
+  1, "peak over the least limit",
+  (bounded$memory - bounded$input) / bounded$loss
+)
+
 # The first of the contenders in `...` is the one that the others are held
 # against.
 case <- function(name, data, ..., targets = list()) {

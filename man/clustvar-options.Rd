@@ -26,7 +26,7 @@ with an error of class \code{clustvar_error_memory}. The default is the memory
 available at the time. On Linux that heeds \code{ulimit} and the limits of a
 container or cluster job. Elsewhere it comes from the ps package, and without
 ps there is no limit. A result too large for \code{\link[=mem.maxVSize]{mem.maxVSize()}} gives the same
-error.
+error. On small tables a call can pass its estimate by a few megabytes.
 
 A tree of \eqn{p} variables takes about \eqn{18 p^2} bytes. With over four
 columns per row it takes \eqn{2 p^2}, beside up to six copies of the data.

@@ -131,6 +131,31 @@ test_that("work past the memory limit is refused, with a way out", {
   expect_s3_class(kmeansvar(x, init = 2, iter.max = 1), "clustvar")
 })
 
+test_that("a call is refused where its result or its work would not fit", {
+  refuses_below <- function(bytes, code) {
+    withr::local_options(clustvar.max_memory = bytes, clustvar.threads = 1)
+    expect_fault(code, "memory")
+  }
+  wide <- noise(60, 2000)
+  fit <- pcamix(wide, ndim = 50)
+  result <- as.double(object.size(fit) - object.size(fit$rec))
+  refuses_below(result, pcamix(wide, ndim = 50))
+  refuses_below(result / 2, pcarot(fit, 50))
+
+  # A decomposition takes five squares beside the cross-products.
+  x <- noise(400, 390)
+  refuses_below(6 * 8 * 390^2, pcamix(x, ndim = 2))
+  refuses_below(12 * 8 * 390^2, factor_analysis(x, 390))
+  # Each variable sums all the others.
+  refuses_below(8 * 1000^2, divclust(noise(300, 1000), 2))
+
+  tall <- noise(1e5, 3)
+  refuses_below(8 * 1e5, similarity(tall))
+  refuses_below(8 * 1e5, var_moments(tall))
+  tree <- hclustvar(tall)
+  refuses_below(8 * 1e5 * 10, stability(tree, 10, FALSE))
+})
+
 test_that("a table that does not fit gives the same tree in rounds", {
   withr::local_options(clustvar.threads = 2)
   twins <- noise(20, 1500)[, rep(1:1500, 2)]

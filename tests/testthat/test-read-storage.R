@@ -45,14 +45,15 @@ test_that("so do the other functions that take a table", {
 
 test_that("the methods on rows take a sparse matrix in less than its cells", {
   set.seed(1)
-  signed <- Matrix::rsparsematrix(6000, 50, 0.03)
+  signed <- Matrix::rsparsematrix(6000, 80, 0.03)
   signed[cbind(1:30 * 7, 1:30)] <- NA
   signed[9, ] <- NA
   signed[, 2] <- signed[, 2] + seq_len(6000) %% 3
   y <- replace(Matrix::rowSums(signed, na.rm = TRUE) + rnorm(6000), 5, NA)
   weights <- rep(c(0, 1, 2), 2000)
   mixed <- function(x) c(matrix_columns(x, "x"), list(gl(3, 1, 6000)))
-  limits <- list(clustvar.max_memory = 2.3e6, clustvar.threads = 1)
+  cells <- 8 * prod(dim(signed))
+  limits <- list(clustvar.max_memory = 0.95 * cells, clustvar.threads = 1)
   parting <- function(tree) unlist(tree[c("height", "which_cluster", "kmax")])
   calls <- alist(
     coef(sir(x, y)), coef(sir(x, y, weights = weights)),

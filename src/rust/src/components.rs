@@ -26,7 +26,7 @@ fn engine_pcamix(source: List, count: Robj, settings: List) -> List {
     respond(&settings, |session| {
         let (source, count) = (Source::new(&source)?, input::count(&count)?);
         let (principal, loadings, total, scores, distances) = session.run(|control| {
-            control.require(2.0 * source.shape().gram_bytes())?;
+            control.require(source.shape().bytes_with(2.0))?;
             let (rows, gram) = source.load(control)?;
             let principal = Principal::find(&gram, count, control)?;
             let scores = rows

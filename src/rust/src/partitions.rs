@@ -69,7 +69,7 @@ fn engine_describe(source: List, cluster: Robj, with_similarities: bool, setting
         let source = Source::new(&source)?;
         let partition = input::partition(&cluster)?;
         let report = session.run(|control| {
-            control.require(2.0 * source.shape().gram_bytes())?;
+            control.require(source.shape().bytes_with(2.0))?;
             Report::new(
                 &source.load(control)?,
                 partition,
@@ -152,7 +152,6 @@ fn engine_outlines(source: List, partitions: Robj, settings: List) -> List {
         let source = Source::new(&source)?;
         let partitions = input::each(&partitions, input::partition)?;
         let outlines = session.run(|control| {
-            control.require(2.0 * source.shape().gram_bytes())?;
             let gram = source.gram(control)?;
             let outline = |partition| {
                 let scored = spectra::Categories::Apart;

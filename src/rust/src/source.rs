@@ -156,7 +156,7 @@ impl<'a> Source<'a> {
 
     /// The cross-products, with room for one working copy.
     pub fn gram(&self, control: &Control) -> Result<Gram> {
-        control.require(2.0 * self.shape().gram_bytes())?;
+        control.require(self.shape().bytes_with(2.0))?;
         self.gram_with(None, control)
     }
 

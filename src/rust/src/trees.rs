@@ -101,7 +101,7 @@ fn engine_divide(
         let most_second =
             input::optional(&field(&limit, "most"), input::number)?.map(|most| (most, categories));
         let grown = session.run(|control| {
-            control.require(4.0 * source.shape().gram_bytes())?;
+            control.require(source.shape().bytes_with(4.0))?;
             let (_, gram) = source.load(control)?;
             let (leaves, tree) = divide(&gram, splitter, most_clusters, most_second, control)?;
             let groups = (leaves.clusters() < gram.variables()).then_some(leaves);

@@ -36,6 +36,7 @@ impl Principal {
         let dim = gram.stored().rows().min(gram.layout().columns());
         let count = count.min(dim);
         let mut found = if dim <= ALWAYS_DENSE || (dim <= NEVER_DENSE && so_many * count > dim) {
+            control.require(gram.shape().bytes_with(1.0) + dense::Spectrum::bytes_needed(dim))?;
             Self::by_full_decomposition(gram, count, control)?
         } else {
             let everything: Vec<usize> = (0..gram.variables()).collect();

@@ -110,7 +110,8 @@ impl LinearScore {
 /// One column per score, with a row for each row of the table.
 pub fn scores(table: &Table<'_>, scores: &[LinearScore], control: &Control) -> Result<Matrix> {
     const ROWS_PER_TASK: usize = 2048;
-    control.require(16.0 * table.rows() as f64 * scores.len() as f64)?;
+    // The scores are copied on their way to the caller, who also holds the rows' weights.
+    control.require(table.rows() as f64 * (16.0 * scores.len() as f64 + 24.0))?;
     let mut matrix = Matrix::zeros(table.rows(), scores.len())?;
     parallel::map(matrix.columns_mut().zip(scores), |(column, score)| {
         let chunks = column.chunks_mut(ROWS_PER_TASK).enumerate();

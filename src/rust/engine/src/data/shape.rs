@@ -63,7 +63,18 @@ impl Shape {
         }
     }
 
-    /// The same if it holds `Z`.
+    /// The memory of so many `copies` of the [`super::Gram`], and of reading the table for it.
+    pub fn bytes_with(&self, copies: f64) -> f64 {
+        /// A row's weight, its place among those that count, and its stored cells.
+        const PER_ROW: f64 = 32.0;
+        /// A column's recoding and its name, here and in the caller.
+        const PER_COLUMN: f64 = 400.0;
+        copies * self.gram_bytes()
+            + PER_ROW * self.rows.unwrap_or(0) as f64
+            + PER_COLUMN * self.columns as f64
+    }
+
+    /// The memory of a [`super::Gram`] that holds `Z`.
     pub(super) fn rows_bytes(&self) -> f64 {
         /// A cell's row and value, with room for the lists to grow.
         const PER_CELL: f64 = 24.0;

@@ -59,14 +59,19 @@ pub(super) struct Bins {
     pub of_row: Vec<u16>,
 }
 
+fn most_bins(rows: usize, dimensions: usize) -> usize {
+    rows.isqrt().min(rows / dimensions).clamp(1, MOST_BINS)
+}
+
 impl Bins {
+    /// Of one variable, with its bounds.
+    pub fn bytes_needed(rows: usize, dimensions: usize) -> f64 {
+        (2 * rows + 8 * (dimensions + 8) * most_bins(rows, dimensions)) as f64
+    }
+
     /// The edges are quantiles of a sample. Each starts a bin, so that none is empty.
     pub fn new(points: &Points, position: usize, rows: &[u32]) -> Result<Self> {
-        let count = rows
-            .len()
-            .isqrt()
-            .min(rows.len() / points.dimensions())
-            .clamp(1, MOST_BINS);
+        let count = most_bins(rows.len(), points.dimensions());
         let sample = rows
             .iter()
             .step_by(rows.len().div_ceil(SAMPLED_PER_BIN * count));

@@ -10,6 +10,7 @@ use super::points::{Centre, Points};
 use super::question::{Best, Question};
 use super::records::Records;
 use super::sweep::Sweep;
+use crate::data::{Column, Table};
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -19,6 +20,17 @@ const LEAST_BINNED: usize = 256;
 const MOST_AT_ONCE: usize = 8;
 /// Far above the rounding of a bound, and above a tie.
 const MARGIN: f64 = 1e-6;
+
+/// The memory of [`best_cuts`] on all the rows of a dense table.
+pub(super) fn bytes_needed(table: &Table<'_>) -> f64 {
+    if table.rows() < LEAST_BINNED || table.sparse_cells().is_some() {
+        return 0.0;
+    }
+    let is_numeric = |column: &&Column<'_>| matches!(column, Column::Numeric(_));
+    let numeric = table.columns().iter().filter(is_numeric).count();
+    // The allocator keeps some of one cluster's bins while the next fills its own.
+    1.25 * numeric as f64 * Bins::bytes_needed(table.rows(), table.layout().columns() + 1)
+}
 
 /// Per numeric variable. One that cannot beat another may get less than its best.
 pub(super) fn best_cuts(

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::categories::{Orders, best_parting};
-use super::cuts::best_cuts;
+use super::cuts::{self, best_cuts};
 use super::distinct::count_distinct;
 use super::points::{Points, Scale, typical_values};
 use super::question::{Best, Question, Split, answer};
@@ -102,7 +102,13 @@ fn bytes_needed(table: &Table<'_>) -> f64 {
     } else {
         0.0
     };
-    Records::bytes_needed(table) + 48.0 * table.rows() as f64 + categories
+    // Each thread fetches its rows in batches, and measures them.
+    let batches = 2400.0 * ((rayon::current_num_threads() + 1) * layout.variables()) as f64;
+    Records::bytes_needed(table)
+        + batches
+        + cuts::bytes_needed(table)
+        + 96.0 * table.rows() as f64
+        + categories
 }
 
 /// A cluster with its best question.

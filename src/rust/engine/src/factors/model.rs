@@ -57,8 +57,18 @@ pub struct Fit {
     pub repaired_eigenvalue: Option<f64>,
 }
 
+fn bytes_needed(variables: usize, request: Request) -> f64 {
+    /// The correlations, their repair, and the vectors of both and of the last two steps.
+    const SQUARES: usize = 6;
+    /// Loadings and coefficients before and after the rotation, here and in the caller.
+    const PER_FACTOR: usize = 12;
+    let factors = request.factors.unwrap_or(variables / 2).min(variables);
+    let columns = SQUARES * variables + PER_FACTOR * factors;
+    8.0 * columns as f64 * variables as f64 + Spectrum::bytes_needed(variables)
+}
+
 pub fn fit(correlations: &Matrix, request: Request, control: &Control) -> Result<Fit> {
-    control.require(64.0 * correlations.values().len() as f64)?;
+    control.require(bytes_needed(correlations.cols(), request))?;
     let spectrum = Spectrum::interruptible(correlations, control)?;
     let lowest = spectrum.values[spectrum.values.len() - 1];
     if request.method == Method::Components || lowest >= -NEGLIGIBLE * spectrum.values[0] {

@@ -69,6 +69,11 @@ impl Spectrum {
         }
     }
 
+    /// The memory of decomposing a matrix of this `size`, with the matrix and the result.
+    pub fn bytes_needed(size: usize) -> f64 {
+        48.0 * (size as f64).powi(2)
+    }
+
     /// `couplings[i]` joins rows `i` and `i + 1`.
     pub(super) fn of_tridiagonal(diagonal: &[f64], couplings: &[f64]) -> Result<Self> {
         let size = diagonal.len();

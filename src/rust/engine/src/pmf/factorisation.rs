@@ -144,7 +144,8 @@ pub fn factorise(
 ) -> Result<Factorisation> {
     let per_start =
         8.0 * (data.samples + data.units.len()) as f64 * (settings.sources as f64 + 3.0).powi(2);
-    control.require(rayon::current_num_threads() as f64 * per_start)?;
+    let at_once = rayon::current_num_threads().min(settings.starts);
+    control.require(data.bytes + at_once as f64 * per_start)?;
     control.begin("Factorising", settings.starts);
     let least =
         |found: &Factorisation| found.criteria.iter().copied().fold(f64::INFINITY, f64::min);

@@ -18,6 +18,7 @@ pub struct Measurements {
     pub(super) levels: Vec<f64>,
     /// The criterion when nothing is fitted.
     pub(super) total: f64,
+    pub(super) bytes: f64,
 }
 
 impl Measurements {
@@ -30,7 +31,8 @@ impl Measurements {
         Error::unless(fits, "the uncertainties do not match the table")?;
         let stored = table.sparse_cells().filter(|_| per_species == 1);
         let (is_sparse, cells) = (stored.is_some(), stored.unwrap_or(samples * species));
-        control.require(16.0 * cells as f64)?;
+        let bytes = 16.0 * cells as f64;
+        control.require(bytes)?;
         let mut weighted = Cells::new(samples, species, is_sparse.then_some(0.0))?;
         let mut weights = Cells::new(samples, species, is_sparse.then_some(1.0))?;
         let (mut units, mut levels, mut total, mut is_uneven) =
@@ -75,6 +77,7 @@ impl Measurements {
             units,
             levels,
             total,
+            bytes,
         })
     }
 

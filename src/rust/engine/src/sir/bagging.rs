@@ -45,7 +45,8 @@ pub fn directions(
     control: &Control,
 ) -> Result<Matrix> {
     let size = problem.predictors.cols();
-    control.require(8.0 * (BATCH * size * size) as f64)?;
+    let terms = 8.0 * (BATCH.min(samples) * size * size) as f64;
+    control.require(problem.predictors.bytes_with_samples() + terms)?;
     control.begin("Resampling", samples);
     let term = |task: usize| {
         let sample = draw(problem.response.weights, seed.child(task));

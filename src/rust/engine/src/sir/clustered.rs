@@ -38,6 +38,12 @@ pub fn fit(
         !counts.is_empty() && !counts.contains(&0),
         "there is no number of clusters",
     )?;
+    // Each count keeps its clusters, and the smoother sorts the rows by their indices.
+    let per_row = 8 * counts.len() + 64 * (problem.dimensions + 1);
+    let held =
+        problem.predictors.bytes_with_samples() + (per_row * problem.predictors.rows()) as f64;
+    control.require(held)?;
+    let control = &control.holding(held);
     let mut best = choose(problem, &problem.predictors, counts, settings, control)?;
     for iteration in (1..=MOST_ITERATIONS).filter(|_| iterates) {
         let indices = Predictors::Held(problem.predictors.times(&best.directions, control)?);

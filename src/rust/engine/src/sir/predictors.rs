@@ -3,9 +3,20 @@
 use std::borrow::Cow;
 
 use crate::data::{Column, Recoding, Table};
+use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::add_scaled;
 use crate::linalg::{Matrix, products};
 use crate::{Control, Result};
+
+/// With so many `estimates` under way. Each holds five square matrices beside the one it decomposes.
+fn bytes_needed((rows, cols): (usize, usize), is_sparse: bool, estimates: usize) -> f64 {
+    /// A row's weight, response, order and slice, here and in the caller.
+    const PER_ROW: f64 = 96.0;
+    let per_estimate =
+        Spectrum::bytes_needed(cols) + 40.0 * (cols as f64).powi(2) + 48.0 * rows as f64;
+    let held = if is_sparse { 0.0 } else { 8.0 * cols as f64 };
+    (held + PER_ROW) * rows as f64 + estimates as f64 * per_estimate
+}
 
 #[derive(Debug, Clone)]
 pub enum Predictors<'a> {
@@ -17,15 +28,20 @@ pub enum Predictors<'a> {
 impl<'a> Predictors<'a> {
     /// For a table of numbers.
     pub fn new(table: &'a Table<'a>, recoding: &'a Recoding, control: &Control) -> Result<Self> {
-        let (rows, size) = (table.rows() as f64, table.layout().columns() as f64);
         let is_numeric = |column: &Column<'_>| matches!(column, Column::Numeric(_));
         let is_sparse = table.sparse_cells().is_some() && table.columns().iter().all(is_numeric);
-        let held = if is_sparse { 0.0 } else { 8.0 * rows };
-        control.require(size * (held + 64.0 * size) + 64.0 * rows)?;
+        let shape = (table.rows(), table.layout().columns());
+        control.require(bytes_needed(shape, is_sparse, 1))?;
         if is_sparse {
             return Ok(Self::Sparse(table, recoding));
         }
         recoding.apply(table, control).map(Self::Held)
+    }
+
+    /// Their memory, with that of an estimate and of one more on each thread.
+    pub(super) fn bytes_with_samples(&self) -> f64 {
+        let (shape, is_sparse) = ((self.rows(), self.cols()), matches!(self, Self::Sparse(..)));
+        bytes_needed(shape, is_sparse, 1 + rayon::current_num_threads())
     }
 
     pub(super) fn rows(&self) -> usize {

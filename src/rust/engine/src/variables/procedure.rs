@@ -29,7 +29,7 @@ impl Search {
     /// An estimate of the peak memory with the [`Gram`], in bytes: two subsets of it, and on
     /// each thread a refinement.
     pub fn bytes_needed(&self, shape: Shape) -> f64 {
-        (3 + 3 * rayon::current_num_threads()) as f64 * shape.gram_bytes()
+        shape.bytes_with((3 + 3 * rayon::current_num_threads()) as f64)
             + shape.small_products_bytes().unwrap_or(0.0)
     }
 

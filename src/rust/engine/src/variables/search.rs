@@ -109,7 +109,7 @@ pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort, control: &Co
     } else {
         0.0
     };
-    tree.max(copies as f64 * shape.gram_bytes())
+    tree.max(shape.bytes_with(copies as f64))
 }
 
 /// The first of the most homogeneous results.

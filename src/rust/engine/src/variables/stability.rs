@@ -51,7 +51,7 @@ impl Study {
         Error::unless(self.levels.iter().all(exists), "the tree lacks a level")?;
         let each = |shape: Shape, inner: &Control| match self.splitter {
             None => hierarchy::bytes_needed(shape, self.groups(), inner),
-            Some(_) => 3.0 * shape.gram_bytes(),
+            Some(_) => shape.bytes_with(3.0),
         };
         for_each_sample(table, samples, each, control, |sample, inner| {
             self.replicate(sample, &whole, inner)
@@ -108,7 +108,7 @@ pub fn of_partition(
     control: &Control,
 ) -> Result<Vec<Replicate>> {
     let each = |shape: Shape, inner: &Control| {
-        hierarchy::bytes_needed(shape, procedure.leaves(), inner).max(4.0 * shape.gram_bytes())
+        hierarchy::bytes_needed(shape, procedure.leaves(), inner).max(shape.bytes_with(4.0))
     };
     let is_alone = |partition: &Partition| {
         let members = partition.members();

@@ -83,7 +83,7 @@ impl Moments {
             axes.push(Axis::indicator(shares[0]));
             recoded.push(Recoded::Categorical(shares));
         }
-        control.require(16.0 * (axes.len() as f64).powi(2))?;
+        control.require(16.0 * (axes.len() as f64).powi(2) + 40.0 * table.rows() as f64)?;
         let (table, recoding) = (
             Table::new(columns, Some(weights))?,
             Recoding::from_parts(recoded),

@@ -15,8 +15,6 @@ const MOST_FOR_TIES: f64 = 64e6;
 const PER_SLEEPER: f64 = 200.0;
 /// The candidates of a leaf beyond the table's, in case it cannot sleep.
 const PER_RESTLESS: f64 = 3000.0;
-/// A row's weight, its place among those that count, and its stored cells.
-const PER_ROW: f64 = 32.0;
 /// A thread's stack and the buffers of its products.
 const PER_THREAD: f64 = 3e6;
 /// A table of under 3 GB, so that a large tree leaves the machine most of its memory.
@@ -65,9 +63,8 @@ impl Demand {
             (true, None) => 4.5,
         };
         let copies = (1 + regroupings) as f64 + own;
-        copies * self.shape.gram_bytes()
+        self.shape.bytes_with(copies)
             + PER_SLEEPER * (self.leaves() - capacity) as f64
-            + PER_ROW * self.shape.rows.unwrap_or(0) as f64
             + PER_THREAD * rayon::current_num_threads() as f64
     }
 

@@ -1,0 +1,45 @@
+# The peak memory of each method but the tree, against its own estimate. On
+# smaller tables the few megabytes that any call takes would decide.
+
+within_estimate <- function(call, data) {
+  call <- substitute(call)
+  bounded <- eval(bquote(ours(
+    suppressWarnings(.(call)),
+    before = {
+      warm_up()
+      y <- sin(seq_len(nrow(x)))
+      options(clustvar.max_memory = limit_for(quote(.(call))))
+    },
+    loss = getOption("clustvar.max_memory") / 1e6, once = TRUE
+  )))
+  do.call(case, list(
+    paste("memory of", deparse1(call)), substitute(data),
+    bounded = bounded, targets = list(honest_memory)
+  ))
+}
+
+list(
+  within_estimate(clustvar(x, 4), blocks(1e6, 20)),
+  within_estimate(clustvar(x), blocks(100, 10000)),
+  within_estimate(kmeansvar(x, init = 10), blocks(100, 20000)),
+  within_estimate(divclustvar(x, k = 10), blocks(1e6, 20)),
+  within_estimate(divclustvar(x, k = 10), blocks(100, 20000)),
+  within_estimate(stability(hclustvar(x), 9, FALSE), blocks(1e6, 20)),
+  within_estimate(similarity(x), blocks(1e6, 20)),
+  within_estimate(var_moments(x), blocks(1e6, 20)),
+  within_estimate(pcamix(x), blocks(1e6, 20)),
+  within_estimate(pcamix(x, ndim = 90), blocks(50000, 100)),
+  within_estimate(pcamix(x, ndim = 90), blocks(1300, 1000)),
+  within_estimate(pcamix(x, ndim = 90), blocks(100, 20000)),
+  within_estimate(factor_analysis(x, 1000), blocks(1300, 1000)),
+  within_estimate(factor_analysis(x, 5, "ml", itermax = 3), noise(1800, 1500)),
+  within_estimate(sir(x, y), blocks(1e6, 20)),
+  within_estimate(sir(x, y), blocks(1300, 1000)),
+  within_estimate(bagging_sir(x, y, B = 4), blocks(1e6, 20)),
+  within_estimate(bagging_sir(x, y, B = 64), blocks(1000, 400)),
+  within_estimate(cluster_sir(x, y, clusters = 2:3), blocks(2e5, 20)),
+  within_estimate(divclust(x, 5), blocks(1e6, 20)),
+  within_estimate(divclust(x, 5), blocks(50000, 100)),
+  within_estimate(divclust(x, 3), blocks(300, 3000)),
+  within_estimate(pmf(x, 3, nstart = 2, itermax = 9), concentrations(1e5, 50))
+)

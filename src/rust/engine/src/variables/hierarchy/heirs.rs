@@ -23,6 +23,8 @@ use crate::linalg::Eigenpair;
 const CLUSTERS_PER_HEIR: usize = 8;
 /// Narrower unions take less time than handing them to another thread.
 const LEAST_WIDTH: usize = 6;
+/// Even this runs out within twenty merges that gain nothing from heirs.
+const LONGEST_STREAK: usize = 320;
 
 #[derive(Default)]
 pub(super) struct Heirs {
@@ -114,7 +116,7 @@ impl Heirs {
             .iter()
             .any(|&slot| roster.is_youngest(slot as usize));
         self.streak = if std::mem::take(&mut self.is_laborious) && !is_chained {
-            MOST_COLUMNS.min(self.streak + 2)
+            LONGEST_STREAK.min(self.streak + 2)
         } else {
             3 * self.streak / 4
         };

@@ -87,17 +87,23 @@ test_that("no call leaves a thread behind", {
 })
 
 # After a small call, R's thread is a pool of its own and would hide this.
-test_that("nor does a first call on a large summary", {
+test_that("nor does a first call on a large summary, or on many directions", {
   skip_unless_linux()
   path <- withr::local_tempfile()
   saveRDS(var_moments(noise(10, 300)), path)
-  output <- run_script(bquote({
-    .(define_threads)
-    idle <- threads()
-    tree <- hclustvar(readRDS(.(path)))
-    cat(threads() - idle, fill = TRUE)
-  }))
-  expect_identical(output, "0")
+  calls <- list(
+    bquote(hclustvar(readRDS(.(path)))),
+    quote(edr_efficiency(diag(200), diag(200)))
+  )
+  for (call in calls) {
+    output <- run_script(bquote({
+      .(define_threads)
+      idle <- threads()
+      answer <- .(call)
+      cat(threads() - idle, fill = TRUE)
+    }))
+    expect_identical(output, "0")
+  }
 })
 
 test_that("the glue survives `gctorture()`", {

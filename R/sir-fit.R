@@ -192,5 +192,6 @@ edr_efficiency <- function(estimate, truth, sigma = NULL) {
     abort_clustvar("size", "{.arg estimate} has {nrow(first)} predictor{?s}, so
       {.arg truth} and {.arg sigma} must too.")
   }
-  run_engine(engine_efficiency, first, second, metric)$value
+  cells <- nrow(first)^2
+  run_engine(engine_efficiency, first, second, metric, cells = cells)$value
 }

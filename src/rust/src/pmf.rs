@@ -24,7 +24,7 @@ fn engine_pmf(source: List, plan: List, settings: List) -> List {
         let (found, scaled) = session.run(|control| {
             let data = Measurements::new(&source.table()?, uncertainties, control)?;
             let found = pmf::factorise(&data, search, control)?;
-            pmf::apportion(&found, totals).map(|scaled| (found, scaled))
+            pmf::apportion(&found, totals, control).map(|scaled| (found, scaled))
         })?;
         Ok(list!(
             profiles = output::matrix(&scaled.profiles),

@@ -128,12 +128,13 @@ fn engine_smooth(
 
 #[extendr]
 fn engine_efficiency(estimate: Robj, truth: Robj, metric: Robj, settings: List) -> List {
-    respond(&settings, |_| {
+    respond(&settings, |session| {
         let read = |value: &Robj| input::matrix(value)?.to_matrix();
         let metric = input::optional(&metric, read)?;
-        Ok(list!(
-            value = subspace::efficiency(&read(&estimate)?, &read(&truth)?, metric.as_ref())?
-        ))
+        let (estimate, truth) = (read(&estimate)?, read(&truth)?);
+        let value = session
+            .run(|control| subspace::efficiency(&estimate, &truth, metric.as_ref(), control))?;
+        Ok(list!(value = value))
     })
 }
 

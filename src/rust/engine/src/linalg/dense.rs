@@ -9,7 +9,7 @@ use faer::linalg::solvers::Solve;
 use faer::{ColRef, MatRef, Par, Side};
 
 use super::kernels::scale;
-use super::products::{multiply, multiply_in_bands};
+use super::products::multiply_in_bands;
 use super::{Matrix, reduction};
 use crate::{Control, Error, Result};
 
@@ -139,12 +139,6 @@ impl Spectrum {
             self.leading(scaled.cols()).transpose(),
             control,
         )
-    }
-
-    /// The power -1 of a small matrix, on this thread.
-    pub fn inverse(&self) -> Result<Matrix> {
-        let scaled = self.scaled(usize::MAX, -1.0)?;
-        multiply(scaled.view(), self.leading(scaled.cols()).transpose())
     }
 
     /// The power -1 times `right`, without forming it.

@@ -1,11 +1,11 @@
 //! Giving the factors a physical scale, and each source its shares.
 
 use super::Factorisation;
-use crate::Result;
 use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::{normalise, scale};
 use crate::linalg::{Matrix, products};
 use crate::order::sort_by;
+use crate::{Control, Result};
 
 /// The sources come by falling share of the total.
 #[derive(Debug, Clone)]
@@ -23,11 +23,15 @@ pub struct Apportionment {
 
 /// Scales by regressing the samples' `totals` on the contributions, if they are given
 /// and every source gets a positive coefficient.
-pub fn apportion(found: &Factorisation, totals: Option<&[f64]>) -> Result<Apportionment> {
+pub fn apportion(
+    found: &Factorisation,
+    totals: Option<&[f64]>,
+    control: &Control,
+) -> Result<Apportionment> {
     let mut profiles = Matrix::from_view(found.profiles.view().transpose())?;
     let mut contributions = Matrix::from_view(found.contributions.view().transpose())?;
     let fitted = totals
-        .map(|totals| regress(&contributions, totals))
+        .map(|totals| regress(&contributions, totals, control))
         .transpose()?;
     let fitted = fitted.filter(|coefficients| coefficients.iter().all(|&x| x > 0.0));
     let fits_totals = fitted.is_some();
@@ -70,13 +74,16 @@ fn column_sums(matrix: &Matrix) -> Vec<f64> {
 }
 
 /// Least squares without a constant.
-fn regress(predictors: &Matrix, response: &[f64]) -> Result<Vec<f64>> {
+fn regress(predictors: &Matrix, response: &[f64], control: &Control) -> Result<Vec<f64>> {
     let mut unit = predictors.clone();
     let lengths: Vec<f64> = unit.columns_mut().map(normalise).collect();
     let response = Matrix::from_slice(response, predictors.rows(), 1)?;
     let gram = products::multiply(unit.view().transpose(), unit.view())?;
     let moments = products::multiply(unit.view().transpose(), response.view())?;
-    let solved = products::multiply(Spectrum::of(&gram)?.inverse()?.view(), moments.view())?;
+    let solved = products::multiply(
+        Spectrum::of(&gram)?.power(-1.0, control)?.view(),
+        moments.view(),
+    )?;
     Ok(solved
         .values()
         .iter()

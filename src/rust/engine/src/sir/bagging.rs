@@ -57,8 +57,9 @@ pub fn directions(
             Version::WhitenedDirections => projector(
                 &problem.leading(&problem.whitened(&sample, control)?.1, control)?,
                 None,
+                control,
             ),
-            Version::Directions => projector(&problem.directions(&sample, control)?, None),
+            Version::Directions => projector(&problem.directions(&sample, control)?, None, control),
         }
     };
     let mut sum = Matrix::zeros(size, size)?;

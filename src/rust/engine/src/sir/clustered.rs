@@ -52,7 +52,12 @@ pub fn fit(
             ..settings
         };
         let next = choose(problem, &indices, counts, settings, control)?;
-        let agreement = efficiency(&next.directions, &best.directions, Some(&plain.covariances))?;
+        let agreement = efficiency(
+            &next.directions,
+            &best.directions,
+            Some(&plain.covariances),
+            control,
+        )?;
         best = Clustered {
             iterations: iteration,
             ..next
@@ -115,7 +120,11 @@ fn pool(problem: &Problem<'_>, clusters: &[Vec<usize>], control: &Control) -> Re
     }
     let mut sum = Matrix::zeros(problem.predictors.cols(), problem.predictors.cols())?;
     for directions in &all {
-        add_scaled(sum.values_mut(), 1.0, projector(directions, None)?.values());
+        add_scaled(
+            sum.values_mut(),
+            1.0,
+            projector(directions, None, control)?.values(),
+        );
     }
     Matrix::from_view(Spectrum::interruptible(&sum, control)?.leading(problem.dimensions))
 }

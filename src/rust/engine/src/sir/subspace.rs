@@ -3,10 +3,14 @@
 use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::{dot, normalise, scale};
 use crate::linalg::{Matrix, first_largest, products};
-use crate::{Error, Result};
+use crate::{Control, Error, Result};
 
 /// `B (B' M B)⁻¹ B' M`, for the basis `B` and the metric `M`, by default the identity.
-pub(super) fn projector(basis: &Matrix, metric: Option<&Matrix>) -> Result<Matrix> {
+pub(super) fn projector(
+    basis: &Matrix,
+    metric: Option<&Matrix>,
+    control: &Control,
+) -> Result<Matrix> {
     if basis.cols() == 0 {
         return Matrix::zeros(basis.rows(), basis.rows());
     }
@@ -18,8 +22,8 @@ pub(super) fn projector(basis: &Matrix, metric: Option<&Matrix>) -> Result<Matri
         || Ok(basis.clone()),
         |metric| products::multiply(metric.view(), basis.view()),
     )?;
-    let inverse =
-        Spectrum::of(&products::multiply(basis.view().transpose(), dual.view())?)?.inverse()?;
+    let inner = products::multiply(basis.view().transpose(), dual.view())?;
+    let inverse = Spectrum::of(&inner)?.power(-1.0, control)?;
     products::multiply(
         products::multiply(basis.view(), inverse.view())?.view(),
         dual.view().transpose(),
@@ -28,13 +32,21 @@ pub(super) fn projector(basis: &Matrix, metric: Option<&Matrix>) -> Result<Matri
 
 /// The trace of the product of the two projectors, per dimension of `truth`: for single
 /// directions their squared cosine.
-pub fn efficiency(estimate: &Matrix, truth: &Matrix, metric: Option<&Matrix>) -> Result<f64> {
+pub fn efficiency(
+    estimate: &Matrix,
+    truth: &Matrix,
+    metric: Option<&Matrix>,
+    control: &Control,
+) -> Result<f64> {
     let size = truth.rows();
     let fits = estimate.rows() == size
         && metric.is_none_or(|metric| [metric.rows(), metric.cols()] == [size; 2]);
     Error::unless(fits, "the directions differ in length")?;
-    let transposed = Matrix::from_view(projector(truth, metric)?.view().transpose())?;
-    let trace = dot(projector(estimate, metric)?.values(), transposed.values());
+    let transposed = Matrix::from_view(projector(truth, metric, control)?.view().transpose())?;
+    let trace = dot(
+        projector(estimate, metric, control)?.values(),
+        transposed.values(),
+    );
     Ok((trace / truth.cols() as f64).clamp(0.0, 1.0))
 }
 

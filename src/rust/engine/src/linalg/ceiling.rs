@@ -3,10 +3,13 @@
 //! The hierarchy asks this of many small matrices, where faer's set-up would cost most.
 //! See "The ceiling" in `docs/algorithms.md`.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Simd;
 
 use super::matrix::grow;
-use super::single::{ROUNDING, SIDE, Tile, Triangle, plus_product, row_start};
+use super::registers::{Kernel, Registers};
+use super::single::{
+    ROUNDING, SIDE, Stack, Tile, Triangle, for_stack, plus_products, row_start, stack_of, tile_at,
+};
 use crate::Result;
 
 /// Far above all that can be lost to underflow.
@@ -34,11 +37,12 @@ impl Ceiling {
     /// True only if all eigenvalues of what `matrix` stands for are below `ceiling`.
     pub fn holds(&mut self, matrix: &Triangle, ceiling: f64) -> Result<bool> {
         grow(&mut self.factor, row_start(matrix.height))?;
-        Ok(Arch::new().dispatch(Factorisation {
+        let factorisation = Factorisation {
             factor: &mut self.factor,
             shift: (ceiling - Self::margin(matrix, ceiling)) as f32,
             matrix,
-        }))
+        };
+        Ok(factorisation.dispatch())
     }
 }
 
@@ -48,42 +52,67 @@ struct Factorisation<'a> {
     shift: f32,
 }
 
-impl WithSimd for Factorisation<'_> {
+impl Kernel for Factorisation<'_> {
     type Output = bool;
 
     /// Goes by columns of tiles, up to the first pivot that is not positive.
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> bool {
+    fn run<const N: usize>(self, registers: impl Registers<N>) -> bool {
         let Self {
             factor,
             matrix,
             shift,
         } = self;
-        for column in 0..matrix.height {
-            let own = row_start(column);
-            let above = factor[own..][..column].as_flattened();
-            let mut corner = plus_product(simd, &matrix.tiles[own + column], above, above);
-            let Some(inverses) = factorise_corner(simd, &mut corner, shift) else {
-                return false;
-            };
-            for start in (column + 1..matrix.height).map(row_start) {
-                let [left, above] =
-                    [start, own].map(|start| factor[start..][..column].as_flattened());
-                let mut tile = plus_product(simd, &matrix.tiles[start + column], left, above);
-                for c in 0..SIDE {
-                    let mut solved = tile[c];
-                    for (earlier, factors) in tile.iter().zip(&corner).take(c) {
-                        solved.add_scaled(simd, factors.0[c], earlier);
+        let (height, mut corner, mut inverses) = (matrix.height, Tile::default(), [0.0; SIDE]);
+        for column in 0..height {
+            for row in (column..height).step_by(N) {
+                let before = |row| factor[row_start(row)..][..column].as_flattened();
+                let own = for_stack(
+                    row,
+                    height,
+                    |row| &matrix.tiles[row_start(row) + column][..],
+                );
+                let lefts = for_stack(row, height, before);
+                let mut stack = plus_products(registers, stack_of(own), lefts, before(column));
+                if row == column {
+                    corner = tile_at(&stack, 0);
+                    match factorise_corner(registers.simd(), &mut corner, shift) {
+                        Some(found) => inverses = found,
+                        None => return false,
                     }
-                    tile[c] = solved;
                 }
-                for (column, inverse) in tile.iter_mut().zip(inverses) {
-                    column.0.iter_mut().for_each(|entry| *entry *= inverse);
+                // The factor's own corners are never read.
+                if (row + N).min(height) > column + 1 {
+                    solve(registers, &mut stack, &corner, inverses);
+                    for place in 0..N {
+                        factor[row_start((row + place).min(height - 1)) + column] =
+                            tile_at(&stack, place);
+                    }
                 }
-                factor[start + column] = tile;
             }
         }
         true
+    }
+}
+
+/// Turns a `stack` below a `corner` into entries of the factor. See [`factorise_corner`].
+#[inline(always)]
+fn solve<const N: usize>(
+    registers: impl Registers<N>,
+    stack: &mut Stack<N>,
+    corner: &Tile,
+    inverses: [f32; SIDE],
+) {
+    for c in 0..SIDE {
+        let mut solved = stack[c];
+        for (&earlier, factors) in stack.iter().zip(corner).take(c) {
+            registers.add_singles(&mut solved, factors.0[c], earlier);
+        }
+        stack[c] = solved;
+    }
+    for (column, inverse) in stack.iter_mut().zip(inverses) {
+        let unscaled = std::mem::replace(column, [Default::default(); N]);
+        registers.add_singles(column, inverse, unscaled);
     }
 }
 
@@ -129,6 +158,7 @@ fn eliminate<S: Simd, const C: usize>(simd: S, tile: &mut Tile, pivot: f32, shif
 mod tests {
     use super::*;
     use crate::linalg::dense::eigenvalues;
+    use crate::linalg::registers::testing::Way;
     use crate::linalg::{Matrix, Strips, Symmetric};
     use crate::testing::{Kind, Sample};
 
@@ -181,6 +211,26 @@ mod tests {
                 );
                 assert!(margin < 0.005 * top, "{dim}, form {form}: {margin}");
             }
+        }
+    }
+
+    #[test]
+    fn stacking_changes_no_bit_of_the_factor() {
+        let products = Sample::sized(Kind::Noise, 30, 60, 1).plain_products();
+        for dim in [8, 9, 24, 25, 40, 60] {
+            let matrix = &rounded(&products, &Vec::from_iter(0..dim));
+            let (holds, _) = Way::agreed(dim, |way| {
+                let mut tiles = vec![Tile::default(); matrix.tiles.len()];
+                let (factor, shift) = (&mut tiles[..], 9.0);
+                let holds = way.run(Factorisation {
+                    factor,
+                    matrix,
+                    shift,
+                });
+                (0..matrix.height).for_each(|row| tiles[row_start(row) + row] = Tile::default());
+                (holds, tiles)
+            });
+            assert!(holds, "{dim}");
         }
     }
 

@@ -11,6 +11,7 @@ mod packed;
 mod patched;
 pub mod products;
 mod reduction;
+mod registers;
 mod single;
 mod slab;
 mod squaring;

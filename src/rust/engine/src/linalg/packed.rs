@@ -5,17 +5,17 @@
 
 use faer::MatMut;
 use faer::reborrow::ReborrowMut;
-use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
 use super::Matrix;
 use super::kernels::prefetch;
 use super::matrix::grow;
+use super::registers::{Kernel, Registers, stacked};
 use crate::{Control, Result};
 
 /// The columns of a strip.
 const WIDTH: usize = 4;
-/// So many strips times one are held in registers.
+/// So many registers of strips, times one strip, are summed at a time.
 const GROUP: usize = 3;
 /// So many strips stay in the second-level cache, while one is in the first.
 const BAND: usize = 12;
@@ -25,10 +25,10 @@ const SHARED_PRODUCTS: usize = 1 << 22;
 
 /// One row of a strip.
 #[derive(Debug, Clone, Copy, Default)]
-#[repr(align(32))]
+#[repr(C, align(32))]
 pub struct Row(pub [f64; WIDTH]);
 
-/// A matrix in strips of [`WIDTH`] columns, each row after row. Stale values pad the last group.
+/// A matrix in strips of [`WIDTH`] columns, each row after row.
 #[derive(Debug, Default)]
 pub struct Packed {
     rows: usize,
@@ -47,10 +47,10 @@ impl Packed {
         (rows, cols): (usize, usize),
         write: &(dyn Fn(usize, &mut [Row]) + Sync),
     ) -> Result<()> {
-        let len = rows * cols.div_ceil(WIDTH).next_multiple_of(GROUP);
+        let len = rows * cols.div_ceil(WIDTH);
         grow(&mut self.strips, len)?;
         (self.rows, self.cols) = (rows, cols);
-        self.strips[..rows * cols.div_ceil(WIDTH)]
+        self.strips[..len]
             .par_chunks_mut(rows.max(1))
             .with_min_len(SHARED_VALUES / (WIDTH * rows + 1) + 1)
             .enumerate()
@@ -82,7 +82,7 @@ impl Packed {
             });
             rest = below;
         }
-        let add = |band: Band<'_, '_>| control.check().map(|()| Arch::new().dispatch(band));
+        let add = |band: Band<'_, '_>| control.check().map(|()| band.dispatch());
         if self.rows * self.cols * self.cols < 2 * SHARED_PRODUCTS {
             return bands.into_iter().try_for_each(add);
         }
@@ -98,12 +98,12 @@ struct Band<'x, 't> {
     target: MatMut<'t, f64>,
 }
 
-impl WithSimd for Band<'_, '_> {
+impl Kernel for Band<'_, '_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let (x, first) = (self.x, self.first);
+    fn run<const N: usize>(mut self, registers: impl Registers<N>) {
+        let (x, first, mut sums) = (self.x, self.first, [[[0.0; WIDTH]; BAND]; WIDTH]);
         for right in first..x.cols.div_ceil(WIDTH) {
             // These have left the caches since the last rows were added.
             for j in (WIDTH * right..x.cols).take(WIDTH) {
@@ -111,13 +111,17 @@ impl WithSimd for Band<'_, '_> {
                     .step_by(WIDTH)
                     .for_each(|i| prefetch(&self.target[(i, j)]));
             }
-            let mut sums = [[[0.0; WIDTH]; BAND]; WIDTH];
-            for left in (0..BAND.min(right + 1 - first)).step_by(GROUP) {
-                let strip = first + left;
-                let lefts = [x.strip(strip), x.strip(strip + 1), x.strip(strip + 2)];
-                for (column, products) in sums.iter_mut().zip(multiply(simd, lefts, x.strip(right)))
-                {
-                    column[left..][..GROUP].copy_from_slice(&products);
+            for left in (0..BAND.min(right + 1 - first)).step_by(GROUP * N) {
+                // Beyond the diagonal any strip will do.
+                let mut lefts = [[x.strip(right); N]; GROUP];
+                for (strip, index) in lefts.as_flattened_mut().iter_mut().zip(first + left..right) {
+                    *strip = x.strip(index);
+                }
+                let products = multiply(registers, lefts, x.strip(right));
+                for (column, products) in sums.iter_mut().zip(&products) {
+                    for (sum, product) in column[left..].iter_mut().zip(products.as_flattened()) {
+                        *sum = product.0;
+                    }
                 }
             }
             for (j, sums) in (WIDTH * right..x.cols).zip(&sums) {
@@ -134,25 +138,53 @@ impl WithSimd for Band<'_, '_> {
 
 /// Per column of `right`, its products with the columns of `lefts`.
 #[inline(always)]
-fn multiply<S: Simd>(
-    simd: S,
-    lefts: [&[Row]; GROUP],
+fn multiply<const N: usize>(
+    registers: impl Registers<N>,
+    mut lefts: [[&[Row]; N]; GROUP],
     right: &[Row],
-) -> [[[f64; WIDTH]; GROUP]; WIDTH] {
-    let [a, b, c] = lefts;
-    let (a, b, c) = (&a[..right.len()], &b[..right.len()], &c[..right.len()]);
-    let mut sums = [[[0.0; WIDTH]; GROUP]; WIDTH];
+) -> [[[Row; N]; GROUP]; WIDTH] {
+    // This spares the loop its checks.
+    for left in lefts.as_flattened_mut() {
+        *left = &left[..right.len()];
+    }
+    let mut sums = [[[Row::default(); N]; GROUP]; WIDTH];
     for (i, factors) in right.iter().enumerate() {
-        let rows = [a[i], b[i], c[i]];
+        let rows = [
+            stacked(&lefts[0], i),
+            stacked(&lefts[1], i),
+            stacked(&lefts[2], i),
+        ];
         for (column, factor) in sums.iter_mut().zip(factors.0) {
-            let factor = simd.splat_f64s(factor);
-            for (sum, row) in column.iter_mut().zip(&rows) {
-                let registers = S::as_mut_simd_f64s(sum).0.iter_mut();
-                for (sum, &entries) in registers.zip(S::as_simd_f64s(&row.0).0) {
-                    *sum = simd.mul_add_e_f64s(factor, entries, *sum);
-                }
+            for (sum, &row) in column.iter_mut().zip(&rows) {
+                registers.add_doubles(sum, factor, row);
             }
         }
     }
     sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::registers::testing::Way;
+
+    #[test]
+    fn stacking_changes_no_bit() {
+        for cols in [1, 5, 23, 25, 48, 101] {
+            let mut x = Packed::default();
+            let write = |first: usize, strip: &mut [Row]| {
+                for (i, row) in strip.iter_mut().enumerate() {
+                    row.0 = std::array::from_fn(|j| ((i + 37 * (first + j)) as f64).sin());
+                }
+            };
+            x.fill((37, cols), &write).unwrap();
+            let sums = Way::agreed(cols, |way| {
+                let mut sums = Matrix::zeros(cols.min(BAND * WIDTH), cols).unwrap();
+                let (x, first, target) = (&x, 0, sums.view_mut());
+                way.run(Band { x, first, target });
+                sums
+            });
+            assert!(sums[(0, cols - 1)] != 0.0);
+        }
+    }
 }

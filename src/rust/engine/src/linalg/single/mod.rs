@@ -5,10 +5,12 @@
 mod product;
 mod stripe;
 mod strips;
+mod tiling;
 mod triangle;
 
 use pulp::Simd;
 
+use super::registers::{Registers, stacked};
 pub use stripe::Stripe;
 pub use strips::Strips;
 pub use triangle::Triangle;
@@ -20,8 +22,8 @@ pub(super) const SIDE: usize = 8;
 pub(super) const ROUNDING: f64 = 0.505 * f32::EPSILON as f64;
 
 /// One column of a tile.
-#[derive(Debug, Clone, Copy, Default)]
-#[repr(align(32))]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[repr(C, align(32))]
 pub(super) struct Lanes(pub [f32; SIDE]);
 
 pub(super) type Tile = [Lanes; SIDE];
@@ -65,14 +67,57 @@ impl Lanes {
     }
 }
 
-/// `tile + left * right'`, for two matrices of [`SIDE`] rows.
+/// `N` tiles, one below the other, by columns.
+pub(super) type Stack<const N: usize> = [[Lanes; N]; SIDE];
+
 #[inline(always)]
-pub(super) fn plus_product<S: Simd>(simd: S, tile: &Tile, left: &[Lanes], right: &[Lanes]) -> Tile {
-    let mut sums = *tile;
-    for (column, factors) in left.iter().zip(right) {
-        for (sum, &factor) in sums.iter_mut().zip(&factors.0) {
-            sum.add_scaled(simd, factor, column);
+pub(super) fn stack_of<const N: usize>(tiles: [&[Lanes]; N]) -> Stack<N> {
+    let mut stack = [[Lanes::default(); N]; SIDE];
+    for (c, column) in stack.iter_mut().enumerate() {
+        *column = stacked(&tiles, c);
+    }
+    stack
+}
+
+#[inline(always)]
+pub(super) fn tile_at<const N: usize>(stack: &Stack<N>, place: usize) -> Tile {
+    let mut tile = Tile::default();
+    for (lanes, column) in tile.iter_mut().zip(stack) {
+        *lanes = column[place];
+    }
+    tile
+}
+
+/// Each tile of the `stack` plus `left * right'`, for matrices of [`SIDE`] rows.
+#[inline(always)]
+pub(super) fn plus_products<const N: usize>(
+    registers: impl Registers<N>,
+    mut stack: Stack<N>,
+    mut lefts: [&[Lanes]; N],
+    right: &[Lanes],
+) -> Stack<N> {
+    for left in &mut lefts {
+        *left = &left[..right.len()];
+    }
+    for (k, factors) in right.iter().enumerate() {
+        let column = stacked(&lefts, k);
+        for (sums, &factor) in stack.iter_mut().zip(&factors.0) {
+            registers.add_singles(sums, factor, column);
         }
     }
-    sums
+    stack
+}
+
+/// What `of_row` gives for `N` rows from the `first` on. The last before `end` repeats to fill them.
+#[inline(always)]
+pub(super) fn for_stack<T: Copy, const N: usize>(
+    first: usize,
+    end: usize,
+    of_row: impl Fn(usize) -> T,
+) -> [T; N] {
+    let mut all = [of_row(first); N];
+    for (place, one) in all.iter_mut().enumerate().skip(1) {
+        *one = of_row((first + place).min(end - 1));
+    }
+    all
 }

@@ -2,7 +2,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::triangle::{add_products, gather};
+use super::tiling::add_products;
+use super::triangle::gather;
 use super::{Lanes, ROUNDING, SIDE, Strips, Tile};
 use crate::linalg::Matrix;
 use crate::linalg::matrix::grow;
@@ -10,6 +11,8 @@ use crate::{Result, parallel};
 
 /// The work, in tiles written, that is worth another thread.
 const SHARED_TILES: usize = 1000;
+/// The rows of tiles that the widest registers take at a time.
+const STACKED: usize = 2;
 
 /// Some rows of a symmetric matrix, in rows of tiles. Zeros pad the last of them.
 #[derive(Debug, Default)]
@@ -37,31 +40,34 @@ impl Stripe {
     /// Becomes `M[rows, ]`.
     pub fn copy(&mut self, matrix: &Matrix, rows: &[usize]) -> Result<()> {
         self.roundings = 1;
-        self.fill(
-            [rows.len().div_ceil(SIDE), matrix.rows().div_ceil(SIDE)],
-            1,
-            &|row, tiles| {
-                let chosen = &rows[SIDE * row..rows.len().min(SIDE * row + SIDE)];
-                gather(
-                    tiles.as_flattened_mut(),
-                    matrix,
-                    (0..matrix.rows()).enumerate(),
-                    chosen,
-                );
-            },
-        )
+        let width = matrix.rows().div_ceil(SIDE);
+        self.fill([rows.len().div_ceil(SIDE), width], 1, &|first, tiles| {
+            for (tiles, chosen) in tiles
+                .chunks_mut(width)
+                .zip(rows[SIDE * first..].chunks(SIDE))
+            {
+                let all = (0..matrix.rows()).enumerate();
+                gather(tiles.as_flattened_mut(), matrix, all, chosen);
+            }
+        })
     }
 
     /// Becomes `own * all'`.
     pub fn multiply(&mut self, own: &Strips, all: &Strips) -> Result<()> {
         self.roundings = own.depth + 3;
-        let shape = [own, all].map(|matrix| matrix.strips().len());
-        self.fill(shape, own.depth.div_ceil(4 * SIDE), &|row, tiles| {
-            tiles.fill(Tile::default());
-            add_products(tiles, own.strip(row), all);
-        })
+        let [height, width] = [own, all].map(|matrix| matrix.strips().len());
+        self.fill(
+            [height, width],
+            own.depth.div_ceil(4 * SIDE),
+            &|first, tiles| {
+                tiles.fill(Tile::default());
+                let span = |row| (row - first) * width..(row - first + 1) * width;
+                add_products(tiles, &span, first..height.min(first + STACKED), [own, all]);
+            },
+        )
     }
 
+    /// `write(first, tiles)` gives up to [`STACKED`] rows of tiles.
     fn fill(
         &mut self,
         [height, width]: [usize; 2],
@@ -70,10 +76,10 @@ impl Stripe {
     ) -> Result<()> {
         (self.height, self.width) = (height, width);
         grow(&mut self.tiles, height * width)?;
-        let rows = self.tiles.chunks_mut(width).take(height).enumerate();
-        let least = SHARED_TILES / 2 / (width * work_per_tile);
-        parallel::map_in_batches(least, rows, |(row, tiles)| {
-            write(row, tiles);
+        let stacks = self.tiles[..height * width].chunks_mut(STACKED * width);
+        let least = SHARED_TILES / 2 / (STACKED * width * work_per_tile);
+        parallel::map_in_batches(least, stacks.enumerate(), |(index, tiles)| {
+            write(STACKED * index, tiles);
             Ok(())
         })
         .map(drop)

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use faer::MatRef;
-use pulp::{Arch, Simd, WithSimd};
 
-use super::{Lanes, ROUNDING, SIDE, Tile, plus_product};
+use super::{Lanes, ROUNDING, SIDE, for_stack, plus_products};
 use crate::Result;
 use crate::linalg::Matrix;
 use crate::linalg::kernels::squared_norm;
 use crate::linalg::matrix::grow;
+use crate::linalg::registers::{Kernel, Registers};
 
 /// A matrix in strips of [`SIDE`] rows, padded with rows of zeros.
 #[derive(Debug, Clone)]
@@ -61,11 +61,12 @@ impl Strips {
         let strips = [covering(&rows), covering(&others)];
         let [height, width] = strips.map(|lanes| SIDE * lanes.len() / self.depth);
         buffer.resize(height * width, 0.0);
-        Arch::new().dispatch(MostProducts {
+        let products = MostProducts {
             target: buffer,
             strips,
             depth: self.depth,
-        });
+        };
+        products.dispatch();
         MatRef::from_column_major_slice(buffer, height, width).submatrix(
             rows.start % SIDE,
             others.start % SIDE,
@@ -99,25 +100,55 @@ struct MostProducts<'a> {
     depth: usize,
 }
 
-impl WithSimd for MostProducts<'_> {
+impl Kernel for MostProducts<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let [lefts, rights] = self.strips.map(|lanes| lanes.chunks(self.depth));
-        let (height, error) = (SIDE * lefts.len(), (self.depth + 3) as f64 * ROUNDING);
-        for (columns, right) in self.target.chunks_mut(SIDE * height).zip(rights) {
-            for (top, left) in (0..).step_by(SIDE).zip(lefts.clone()) {
-                let tile = plus_product(simd, &Tile::default(), left, right);
-                for (c, products) in tile.iter().enumerate() {
-                    for (entry, product) in columns[c * height + top..][..SIDE]
-                        .iter_mut()
-                        .zip(products.0)
-                    {
-                        *entry = f64::from(product.abs()) + error;
+    fn run<const N: usize>(self, registers: impl Registers<N>) {
+        let ([lefts, rights], depth) = (self.strips, self.depth);
+        let (rows, error) = (lefts.len() / depth, (depth + 3) as f64 * ROUNDING);
+        for (columns, right) in self
+            .target
+            .chunks_mut(SIDE * SIDE * rows)
+            .zip(rights.chunks(depth))
+        {
+            for row in (0..rows).step_by(N) {
+                let lefts = for_stack(row, rows, |row| &lefts[row * depth..]);
+                let stack = plus_products(registers, [[Lanes::default(); N]; SIDE], lefts, right);
+                for (c, products) in stack.iter().enumerate() {
+                    for (place, products) in products.iter().enumerate() {
+                        let top = SIDE * (c * rows + (row + place).min(rows - 1));
+                        for (entry, product) in columns[top..][..SIDE].iter_mut().zip(products.0) {
+                            *entry = f64::from(product.abs()) + error;
+                        }
                     }
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::registers::testing::Way;
+
+    #[test]
+    fn stacking_changes_no_bit() {
+        let matrix = Matrix::from_fn(13, 40, |i, j| ((i + 13 * j) as f64).sin()).unwrap();
+        for rows in [8, 16, 24, 40] {
+            let own = Strips::transposing(&matrix, &Vec::from_iter(0..rows)).unwrap();
+            let products = Way::agreed(rows, |way| {
+                let mut products = vec![0.0; rows * rows];
+                let (target, strips, depth) = (&mut products[..], [&own.lanes[..]; 2], own.depth);
+                way.run(MostProducts {
+                    target,
+                    strips,
+                    depth,
+                });
+                products
+            });
+            assert!(products.iter().all(|&product| product > 0.0));
         }
     }
 }

@@ -1,8 +1,9 @@
 //! A symmetric matrix, put together from those of two clusters.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Arch;
 
-use super::{Lanes, ROUNDING, SIDE, Stripe, Strips, Tile, plus_product};
+use super::tiling::add_products;
+use super::{Lanes, ROUNDING, SIDE, Stripe, Strips, Tile};
 use crate::Result;
 use crate::linalg::matrix::grow;
 use crate::linalg::{Matrix, Symmetric};
@@ -74,9 +75,10 @@ impl Triangle {
 
     /// Adds `M M'`.
     pub fn add_square(&mut self, matrix: &Strips) {
-        for (row, strip) in matrix.strips().enumerate() {
-            add_products(&mut self.tiles[row_start(row)..][..=row], strip, matrix);
-        }
+        let (rows, span) = (0..matrix.strips().len(), |row| {
+            row_start(row)..row_start(row + 1)
+        });
+        add_products(&mut self.tiles, &span, rows, [matrix, matrix]);
         self.norm += matrix.squares;
         self.error += (matrix.depth + 3) as f64 * ROUNDING * self.norm;
     }
@@ -100,11 +102,11 @@ impl Triangle {
     /// Sets the block between the two to `second * first'`.
     pub fn multiply_between(&mut self, first: &Strips, second: &Strips) {
         let width = first.strips().len();
-        for (row, strip) in (width..).zip(second.strips()) {
-            let tiles = &mut self.tiles[row_start(row)..][..width];
-            tiles.fill(Tile::default());
-            add_products(tiles, strip, first);
-        }
+        let span = |row| row_start(width + row)..row_start(width + row) + width;
+        let rows = 0..second.strips().len();
+        rows.clone()
+            .for_each(|row| self.tiles[span(row)].fill(Tile::default()));
+        add_products(&mut self.tiles, &span, rows, [second, first]);
         self.count_between((first.squares * second.squares).sqrt(), first.depth + 3);
     }
 
@@ -150,22 +152,6 @@ impl Triangle {
         self.norm += 2.0 * norm;
         self.error += roundings as f64 * ROUNDING * norm;
     }
-}
-
-/// `tiles += strip * others'`, as far as there are tiles.
-pub(super) fn add_products(tiles: &mut [Tile], strip: &[Lanes], others: &Strips) {
-    struct Products<'a>(&'a mut [Tile], &'a [Lanes], &'a Strips);
-    impl WithSimd for Products<'_> {
-        type Output = ();
-
-        #[inline(always)]
-        fn with_simd<S: Simd>(self, simd: S) {
-            for (tile, other) in self.0.iter_mut().zip(self.2.strips()) {
-                *tile = plus_product(simd, tile, self.1, other);
-            }
-        }
-    }
-    Arch::new().dispatch(Products(tiles, strip, others));
 }
 
 /// Copies `rows` of up to [`SIDE`] `chosen` columns, each to its place among the `targets`.

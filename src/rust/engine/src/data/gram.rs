@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use faer::{MatMut, MatRef};
 
@@ -16,7 +17,7 @@ use crate::{Control, Error, Result};
 #[derive(Debug, Clone)]
 pub struct Gram {
     /// `C`, or on wide data `sqrt(W) Z`.
-    matrix: Columns,
+    matrix: Arc<Columns>,
     holds_rows: bool,
     /// `C` beside `Z`: see [`Self::with_products`].
     products: Option<Matrix>,
@@ -46,7 +47,7 @@ impl Gram {
             Columns::Dense(products)
         };
         Ok(Self {
-            matrix,
+            matrix: Arc::new(matrix),
             holds_rows,
             products: None,
             layout,
@@ -78,7 +79,7 @@ impl Gram {
         let finite = matrix.values().iter().all(|value| value.is_finite());
         Error::unless(finite, "the cross-products are not all finite")?;
         Ok(Self {
-            matrix: Columns::Dense(matrix),
+            matrix: Arc::new(Columns::Dense(matrix)),
             holds_rows: false,
             products: None,
             layout,
@@ -94,7 +95,7 @@ impl Gram {
         Self {
             layout: Layout::from_widths(vec![1; z.cols()]),
             shares: vec![0.0; z.cols()],
-            matrix: Columns::Dense(z),
+            matrix: Arc::new(Columns::Dense(z)),
             holds_rows: true,
             products: None,
             semidefinite: true,
@@ -150,10 +151,10 @@ impl Gram {
         let columns = self.layout.columns_of(&groups.concat());
         let width = |group: &Vec<usize>| self.layout.select(group).columns();
         Ok(Self {
-            matrix: match self.own_products() {
+            matrix: Arc::new(match self.own_products() {
                 Some(products) => Columns::Dense(products.select_square(&columns)?),
                 None => self.matrix.select(&columns)?,
-            },
+            }),
             layout: Layout::from_widths(groups.iter().map(width)),
             shares: columns.iter().map(|&c| self.shares[c]).collect(),
             products: None,
@@ -167,7 +168,7 @@ impl Gram {
         selected.layout = self.layout.select(variables);
         let shape = selected.shape();
         if self.holds_rows && 8.0 * (shape.columns as f64).powi(2) <= shape.rows_bytes() {
-            selected.matrix = Columns::Dense(selected.matrix.gram(control)?);
+            selected.matrix = Arc::new(Columns::Dense(selected.matrix.gram(control)?));
             selected.holds_rows = false;
         }
         Ok(selected)
@@ -206,7 +207,7 @@ impl Gram {
         Ok(Self {
             layout: Layout::from_widths(vec![1; variables.len()]),
             shares: vec![0.0; variables.len()],
-            matrix,
+            matrix: Arc::new(matrix),
             products: None,
             ..*self
         })
@@ -290,7 +291,7 @@ impl Gram {
 
     /// `sqrt(W) Z`, on wide data.
     pub fn rows(&self) -> Option<&Columns> {
-        self.holds_rows.then_some(&self.matrix)
+        self.holds_rows.then_some(&*self.matrix)
     }
 
     /// [`Self::rows`], unless they are sparse.

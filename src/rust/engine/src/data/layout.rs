@@ -9,11 +9,14 @@ pub struct Layout {
 
 impl Layout {
     pub fn from_widths(widths: impl IntoIterator<Item = usize>) -> Self {
-        let mut starts = vec![0];
-        for width in widths {
-            starts.push(starts[starts.len() - 1] + width);
+        let mut end = 0;
+        let ends = widths.into_iter().map(|width| {
+            end += width;
+            end
+        });
+        Self {
+            starts: std::iter::once(0).chain(ends).collect(),
         }
-        Self { starts }
     }
 
     pub fn variables(&self) -> usize {
@@ -39,7 +42,11 @@ impl Layout {
     }
 
     pub fn columns_of(&self, variables: &[usize]) -> Vec<usize> {
-        variables.iter().flat_map(|&j| self.block(j)).collect()
+        let mut columns = Vec::with_capacity(variables.len());
+        variables
+            .iter()
+            .for_each(|&j| columns.extend(self.block(j)));
+        columns
     }
 
     /// The layout of some variables on their own.

@@ -380,7 +380,7 @@ impl Recoding {
 
     /// Per recoded column, its category's share of the weight; zero for any other column.
     pub fn shares(&self, table: &Table<'_>) -> Vec<f64> {
-        let mut all = Vec::new();
+        let mut all = Vec::with_capacity(self.variables.len());
         for (recoded, column) in self.variables.iter().zip(table.columns()) {
             match recoded {
                 Recoded::Categorical(shares) => all.extend(shares),

@@ -1,7 +1,5 @@
 //! The clusters so far, and what can be learned of a pair of them.
 
-use rayon::prelude::*;
-
 use super::bounds::Losses;
 use super::cluster::{Cluster, Workspace, wider_first};
 use super::meeting::Meeting;
@@ -32,11 +30,15 @@ pub(super) struct Forest<'g> {
 
 /// A cluster of each variable, and how their losses compare.
 pub(super) fn leaves(gram: &Gram, control: &Control) -> Result<(Vec<Cluster>, Losses)> {
-    let clusters = (0..gram.variables())
-        .into_par_iter()
-        .with_min_len(LEAVES_PER_TASK)
-        .map_init(|| Workspace::new(gram, control), Workspace::leaf)
-        .collect::<Result<Vec<_>>>()?;
+    let mut clusters = Vec::from_iter((0..gram.variables()).map(|_| Cluster::default()));
+    let tasks = clusters.chunks_mut(LEAVES_PER_TASK).enumerate();
+    parallel::map(tasks, |(task, leaves)| {
+        let mut workspace = Workspace::new(gram, control);
+        for (leaf, variable) in leaves.iter_mut().zip(task * LEAVES_PER_TASK..) {
+            *leaf = workspace.leaf(variable)?;
+        }
+        Ok(())
+    })?;
     let losses = Losses::new(&homogeneities(&clusters), gram);
     Ok((clusters, losses))
 }

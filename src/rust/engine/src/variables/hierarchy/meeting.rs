@@ -9,6 +9,9 @@ use super::rough;
 use crate::Result;
 use crate::linalg::{Eigenpair, Stripe, top_of_two};
 
+/// The eigenvalue of a union of so many columns comes as quickly as its tight bound.
+const MOST_SOLVED_AT_ONCE: usize = 4;
+
 #[derive(Clone, Copy)]
 pub(super) struct Meeting<'c> {
     pub elder: &'c Cluster,
@@ -70,8 +73,7 @@ impl Meeting<'_> {
             .ceilings(apart, known)
             .filter(|_| is_within_reach(gram, width) && workspace.is_slow(a, b, overlap));
         let is_cheap = matches!(stage, Stage::Cheap);
-        // For two single columns the cheap bound is already the loss, but for rounding.
-        if is_cheap && width > 2 {
+        if is_cheap && width > MOST_SOLVED_AT_ONCE {
             let wanted = pace.wanted_of(known);
             if ceilings.is_none() || self.likely_rests() < apart - wanted {
                 let coupling = workspace.coupling(a, b, pace.is_loose(known));

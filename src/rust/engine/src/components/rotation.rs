@@ -4,6 +4,8 @@
 //! variables rotate by their correlation ratios. The best angle keeps Kaiser's
 //! closed form, with each variable's terms summed over its columns first.
 
+use pulp::{Arch, Simd, WithSimd};
+
 use crate::data::Layout;
 use crate::linalg::Matrix;
 use crate::linalg::kernels::{dot, squared_norm, sum, vectorised};
@@ -68,6 +70,28 @@ fn best_angle(
     weight: f64,
     terms: &mut [Vec<f64>; 2],
 ) -> f64 {
+    let [sum_u, sum_v, of_u, of_v, between] = if layout.variables() == layout.columns() {
+        Arch::new().dispatch(ColumnSums(x, y))
+    } else {
+        variable_sums(x, y, layout, terms)
+    };
+    let (mut cosine, mut sine, size) = (of_u - of_v, 2.0 * between, of_u + of_v);
+    let share = weight / layout.variables() as f64;
+    cosine -= share * (sum_u * sum_u - sum_v * sum_v);
+    sine -= share * 2.0 * sum_u * sum_v;
+    // Where every angle is as good, rounding must not choose one.
+    if cosine.hypot(sine) <= 1e-12 * size {
+        0.0
+    } else {
+        sine.atan2(cosine) / 4.0
+    }
+}
+
+/// The sums over the variables of `u`, `v`, `u²`, `v²` and `u v`. A column adds `x² − y²` to
+/// its variable's `u`, and `2 x y` to its `v`.
+type Sums = [f64; 5];
+
+fn variable_sums(x: &[f64], y: &[f64], layout: &Layout, terms: &mut [Vec<f64>; 2]) -> Sums {
     let [u, v] = terms;
     u.resize(x.len(), 0.0);
     v.resize(x.len(), 0.0);
@@ -79,26 +103,49 @@ fn best_angle(
             }
         },
     );
-    if layout.variables() < layout.columns() {
-        for terms in [&mut *u, &mut *v] {
-            // No block starts before its variable's place.
-            for variable in 0..layout.variables() {
-                terms[variable] = terms[layout.block(variable)].iter().sum();
-            }
-            terms.truncate(layout.variables());
+    for terms in [&mut *u, &mut *v] {
+        // No block starts before its variable's place.
+        for variable in 0..layout.variables() {
+            terms[variable] = terms[layout.block(variable)].iter().sum();
         }
+        terms.truncate(layout.variables());
     }
-    let (sum_u, sum_v, of_u, of_v) = (sum(u), sum(v), squared_norm(u), squared_norm(v));
-    let (mut cosine, mut sine, size) = (of_u - of_v, 2.0 * dot(u, v), of_u + of_v);
-    let share = weight / layout.variables() as f64;
-    cosine -= share * (sum_u * sum_u - sum_v * sum_v);
-    sine -= share * 2.0 * sum_u * sum_v;
-    // Where every angle is as good, rounding must not choose one.
-    if cosine.hypot(sine) <= 1e-12 * size {
-        0.0
-    } else {
-        sine.atan2(cosine) / 4.0
+    [sum(u), sum(v), squared_norm(u), squared_norm(v), dot(u, v)]
+}
+
+/// The [`Sums`] in one pass, where each variable has one column.
+struct ColumnSums<'a>(&'a [f64], &'a [f64]);
+
+impl WithSimd for ColumnSums<'_> {
+    type Output = Sums;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Sums {
+        let ((x, x_tail), (y, y_tail)) = (S::as_simd_f64s(self.0), S::as_simd_f64s(self.1));
+        let mut sums = [simd.splat_f64s(0.0); 5];
+        for (&x, &y) in x.iter().zip(y) {
+            add_terms(simd, &mut sums, x, y);
+        }
+        let [x, y] = [
+            simd.partial_load_f64s(x_tail),
+            simd.partial_load_f64s(y_tail),
+        ];
+        add_terms(simd, &mut sums, x, y);
+        sums.map(|lanes| simd.reduce_sum_f64s(lanes))
     }
+}
+
+#[inline(always)]
+fn add_terms<S: Simd>(simd: S, sums: &mut [S::f64s; 5], x: S::f64s, y: S::f64s) {
+    let u = simd.mul_f64s(simd.sub_f64s(x, y), simd.add_f64s(x, y));
+    let v = simd.mul_f64s(simd.add_f64s(x, x), y);
+    *sums = [
+        simd.add_f64s(u, sums[0]),
+        simd.add_f64s(v, sums[1]),
+        simd.mul_add_e_f64s(u, u, sums[2]),
+        simd.mul_add_e_f64s(v, v, sums[3]),
+        simd.mul_add_e_f64s(u, v, sums[4]),
+    ];
 }
 
 fn turn(matrix: &mut Matrix, first: usize, second: usize, angle: f64) {
@@ -130,6 +177,18 @@ mod tests {
             squares.map(|s| s * s).sum::<f64>() - weight * total * total / layout.variables() as f64
         };
         loadings.columns().map(of_column).sum()
+    }
+
+    #[test]
+    fn one_pass_gives_the_sums_by_variable() {
+        for len in 1..14 {
+            let [x, y] = &[1, 2].map(|seed| uniforms(&mut generator(seed), len));
+            let layout = Layout::from_widths(vec![1; len]);
+            let expected = variable_sums(x, y, &layout, &mut Default::default());
+            for (found, sum) in Arch::new().dispatch(ColumnSums(x, y)).iter().zip(expected) {
+                assert!((found - sum).abs() < 1e-14, "{len}: {found} {sum}");
+            }
+        }
     }
 
     #[test]

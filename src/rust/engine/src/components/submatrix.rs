@@ -159,6 +159,19 @@ impl<'g> Submatrix<'g> {
         Ok(self.component_of(pair))
     }
 
+    /// The eigenvalue after that of the `first` component.
+    pub fn second(
+        &self,
+        first: &Component,
+        lanczos: &mut Lanczos,
+        control: &Control,
+    ) -> Result<f64> {
+        let mut found = self.vector_of(&first.direction);
+        normalise(&mut found);
+        let next = self.iterate(Start::Beyond(&[&found]), Accuracy::Value, lanczos, control)?;
+        Ok(next.value)
+    }
+
     /// The first `count` components. Those past the rank have a value of zero.
     pub fn leading(
         &self,

@@ -4,6 +4,7 @@
 
 use std::borrow::Cow;
 
+use super::relocation::Solved;
 use super::spectra::Scored;
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
@@ -38,23 +39,31 @@ impl Margins {
 }
 
 /// A cluster while variables come and go.
-pub(super) struct Changing<'g> {
+pub(super) struct Changing<'s, 'g> {
     gram: &'g Gram,
     pub members: Vec<usize>,
-    submatrix: Cow<'g, Submatrix<'g>>,
+    submatrix: Cow<'s, Submatrix<'g>>,
     pub first: Component,
     /// As it was before any change.
     second: f64,
 }
 
-impl<'g> Changing<'g> {
-    pub fn new(gram: &'g Gram, cluster: &'g Scored<'g>) -> Self {
+impl<'s, 'g> Changing<'s, 'g> {
+    pub fn new(gram: &'g Gram, cluster: &'s Scored<'g>) -> Self {
         Self {
             gram,
             members: cluster.members.clone(),
             submatrix: Cow::Borrowed(&cluster.submatrix),
             first: cluster.first.clone(),
             second: cluster.second,
+        }
+    }
+
+    pub fn into_solved(self) -> Solved<'g> {
+        Solved {
+            members: self.members,
+            submatrix: self.submatrix.into_owned(),
+            first: self.first,
         }
     }
 

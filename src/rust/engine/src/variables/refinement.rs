@@ -35,9 +35,10 @@ pub fn refine(gram: &Gram, relocated: Relocated, control: &Control) -> Result<Re
     let mut regrouper = Regrouper::new(gram, least_gain, control);
     let mut scores = Scores::new(gram, relocated.partition.clusters(), control)?;
     let mut best = scores.relocate(relocated.partition, TO_THE_END, control)?;
-    let mut spectra = Spectra::new(gram, &best.partition, control)?;
+    let mut spectra = Spectra::blank(gram, best.partition.clusters(), control)?;
     'improving: loop {
-        let trials = match mover.move_singles(&best.partition, &spectra)? {
+        spectra.follow(gram, &best.partition, Some(&scores), control)?;
+        let trials = match mover.move_singles(&best.partition, &spectra, &mut scores)? {
             Some(moved) => vec![moved],
             None => regrouper.regroupings(&best.partition, &spectra)?,
         };
@@ -45,7 +46,6 @@ pub fn refine(gram: &Gram, relocated: Relocated, control: &Control) -> Result<Re
             let settled = scores.relocate(trial, TO_THE_END, control)?;
             if settled.homogeneity > best.homogeneity + 0.5 * least_gain {
                 best = settled;
-                spectra.follow(gram, &best.partition, control)?;
                 continue 'improving;
             }
         }
@@ -73,7 +73,7 @@ struct Mover<'g> {
     settled: HashSet<Vec<usize>>,
 }
 
-impl Mover<'_> {
+impl<'g> Mover<'g> {
     /// The most promising first.
     fn prospects(&self, partition: &Partition, spectra: &Spectra<'_>) -> Result<Vec<Prospect>> {
         let (gram, least_gain) = (self.gram, self.least_gain);
@@ -113,14 +113,16 @@ impl Mover<'_> {
     }
 
     /// Makes each single move that gains. Earlier moves outdate the margins, but a
-    /// sweep that moves nothing has proved that no single move gains.
+    /// sweep that moves nothing has proved that no single move gains. The `scores` get the
+    /// clusters that change.
     fn move_singles(
         &mut self,
         partition: &Partition,
-        spectra: &Spectra<'_>,
+        spectra: &Spectra<'g>,
+        scores: &mut Scores<'g>,
     ) -> Result<Option<Partition>> {
         let changing = |cluster| Changing::new(self.gram, cluster);
-        let mut clusters: Vec<Changing<'_>> = spectra.clusters.iter().map(changing).collect();
+        let mut clusters: Vec<Changing<'_, 'g>> = spectra.clusters.iter().map(changing).collect();
         let mut labels = partition.labels().to_vec();
         let mut known_losses = vec![0.0; labels.len()];
         for Prospect {
@@ -150,10 +152,14 @@ impl Mover<'_> {
                 (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
             }
         }
-        let pairs = clusters.into_iter().zip(&spectra.clusters);
-        self.settled = pairs
-            .filter_map(|(now, before)| (now.members == before.members).then_some(now.members))
-            .collect();
+        self.settled.clear();
+        for (index, (now, before)) in clusters.into_iter().zip(&spectra.clusters).enumerate() {
+            if now.members == before.members {
+                self.settled.insert(now.members);
+            } else {
+                scores.adopt(index, now.into_solved());
+            }
+        }
         (labels != partition.labels())
             .then(|| Partition::new(labels))
             .transpose()

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::allocation::{Allocation, allocate, clusters_per_task};
 use super::fits::News;
 use super::{Partition, Start};
-use crate::components::{Accuracy, Submatrix};
+use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
 use crate::linalg::{Lanczos, Matrix};
 use crate::{Control, Error, Result};
@@ -76,13 +76,28 @@ pub(super) fn relocate(
     Scores::new(gram, start.clusters(), control)?.relocate(start, most_passes, control)
 }
 
+/// A cluster with its first component.
+#[derive(Clone)]
+pub(super) struct Solved<'g> {
+    pub members: Vec<usize>,
+    pub submatrix: Submatrix<'g>,
+    pub first: Component,
+}
+
 #[derive(Default)]
 struct Cluster<'g> {
-    members: Vec<usize>,
-    submatrix: Option<Submatrix<'g>>,
-    value: f64,
+    solved: Option<Solved<'g>>,
     /// False if its members have all chosen this score in the last pass.
     is_new: bool,
+}
+
+impl<'g> Cluster<'g> {
+    fn become_new(&mut self, solved: Solved<'g>, axis: &mut [f64], gram: &Gram) {
+        solved
+            .first
+            .write_axis(axis, gram, solved.submatrix.columns());
+        (self.solved, self.is_new) = (Some(solved), true);
+    }
 }
 
 /// The score of each cluster. One relocation leaves the next those of the clusters that it keeps.
@@ -99,6 +114,18 @@ impl<'g> Scores<'g> {
             clusters: (0..count).map(|_| Cluster::default()).collect(),
             axes: gram.zero_axes(count, control)?,
         })
+    }
+
+    /// The `cluster`, if it was last scored with these `members`.
+    pub fn solved(&self, cluster: usize, members: &[usize]) -> Option<&Solved<'g>> {
+        let solved = self.clusters[cluster].solved.as_ref();
+        solved.filter(|solved| solved.members == members)
+    }
+
+    /// Spares the next relocation the scoring of a `cluster`.
+    pub fn adopt(&mut self, cluster: usize, solved: Solved<'g>) {
+        let axis = self.axes.column_mut(cluster);
+        self.clusters[cluster].become_new(solved, axis, self.gram);
     }
 
     /// The `start` has as many clusters as there are scores.
@@ -154,7 +181,8 @@ impl<'g> Scores<'g> {
     }
 
     fn homogeneity(&self) -> f64 {
-        self.clusters.iter().map(|cluster| cluster.value).sum()
+        let solved = self.clusters.iter().flat_map(|cluster| &cluster.solved);
+        solved.map(|solved| solved.first.value).sum()
     }
 
     /// Rescores the clusters whose members changed, starting from `loadings` per column.
@@ -174,24 +202,30 @@ impl<'g> Scores<'g> {
             .zip(partition.members())
             .with_min_len(least_clusters);
         clusters.try_for_each_init(Lanczos::default, |lanczos, ((cluster, axis), members)| {
-            if members == cluster.members {
+            if cluster
+                .solved
+                .as_ref()
+                .is_some_and(|known| known.members == members)
+            {
                 return Ok(());
             }
-            let submatrix = match cluster.submatrix.take() {
+            let submatrix = match cluster.solved.take().map(|known| known.submatrix) {
                 Some(mut known) => known.change_to(&members, control).map(|()| known)?,
                 None => Submatrix::new(gram, &members, control)?,
             };
             let columns = submatrix.columns();
             let guess: Option<Vec<f64>> =
                 loadings.map(|all| columns.iter().map(|&c| all[c]).collect());
-            let component = submatrix.first(guess.as_deref(), Accuracy::Value, lanczos, control)?;
-            component.write_axis(axis, gram, columns);
-            *cluster = Cluster {
-                members,
-                submatrix: Some(submatrix),
-                value: component.value,
-                is_new: true,
-            };
+            let first = submatrix.first(guess.as_deref(), Accuracy::Value, lanczos, control)?;
+            cluster.become_new(
+                Solved {
+                    members,
+                    submatrix,
+                    first,
+                },
+                axis,
+                gram,
+            );
             Ok(())
         })
     }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::fits::for_each_fit;
+use super::relocation::{Scores, Solved};
 use super::{Dendrogram, Partition};
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
@@ -67,6 +68,20 @@ impl<'g> Scored<'g> {
         })
     }
 
+    fn completing(solved: Solved<'g>, lanczos: &mut Lanczos, control: &Control) -> Result<Self> {
+        let Solved {
+            members,
+            submatrix,
+            first,
+        } = solved;
+        Ok(Self {
+            second: submatrix.second(&first, lanczos, control)?.max(0.0),
+            members,
+            submatrix,
+            first,
+        })
+    }
+
     /// Cronbach's alpha of the standardised members, each turned to agree with the score. NaN
     /// for one variable, or with a categorical one.
     fn alpha(&self, gram: &Gram) -> f64 {
@@ -99,35 +114,48 @@ pub(super) struct Spectra<'g> {
 
 impl<'g> Spectra<'g> {
     pub fn new(gram: &'g Gram, partition: &Partition, control: &Control) -> Result<Self> {
-        let mut spectra = Self {
-            clusters: Vec::new(),
-            axes: gram.zero_axes(partition.clusters(), control)?,
-        };
-        spectra.follow(gram, partition, control)?;
+        let mut spectra = Self::blank(gram, partition.clusters(), control)?;
+        spectra.follow(gram, partition, None, control)?;
         Ok(spectra)
     }
 
-    /// Scores the clusters anew that have other members in `partition`, which has as many.
+    /// For so many clusters, which [`Self::follow`] is yet to give.
+    pub fn blank(gram: &Gram, count: usize, control: &Control) -> Result<Self> {
+        Ok(Self {
+            clusters: Vec::new(),
+            axes: gram.zero_axes(count, control)?,
+        })
+    }
+
+    /// Scores the clusters anew that have other members in `partition`, which has as many. Those
+    /// among the `known` scores lack only their second eigenvalue.
     pub fn follow(
         &mut self,
         gram: &'g Gram,
         partition: &Partition,
+        known: Option<&Scores<'g>>,
         control: &Control,
     ) -> Result<()> {
         partition.must_cover(gram.variables())?;
         let mut before = Vec::from_iter(self.clusters.drain(..).map(Some));
         before.resize_with(partition.clusters(), || None);
         let clusters = partition.members().into_par_iter().zip(before);
-        self.clusters = (clusters.zip(self.axes.par_columns_mut()))
+        self.clusters = (clusters.zip(self.axes.par_columns_mut()).enumerate())
             .with_min_len(super::allocation::clusters_per_task(gram, partition))
-            .map_init(Lanczos::default, |lanczos, ((members, before), axis)| {
-                if let Some(same) = before.filter(|cluster| cluster.members == members) {
-                    return Ok(same);
-                }
-                let cluster = Scored::new(gram, members, lanczos, control)?;
-                (cluster.first).write_axis(axis, gram, cluster.submatrix.columns());
-                Ok(cluster)
-            })
+            .map_init(
+                Lanczos::default,
+                |lanczos, (index, ((members, before), axis))| {
+                    if let Some(same) = before.filter(|cluster| cluster.members == members) {
+                        return Ok(same);
+                    }
+                    let cluster = match known.and_then(|scores| scores.solved(index, &members)) {
+                        Some(solved) => Scored::completing(solved.clone(), lanczos, control)?,
+                        None => Scored::new(gram, members, lanczos, control)?,
+                    };
+                    (cluster.first).write_axis(axis, gram, cluster.submatrix.columns());
+                    Ok(cluster)
+                },
+            )
             .collect::<Result<_>>()?;
         Ok(())
     }

@@ -41,7 +41,11 @@ pub fn borrow<'a>(columns: &Robj) -> Result<Vec<Column<'a>>> {
     // SAFETY: this is R's thread, the position is within the list, and the list keeps its
     // columns alive.
     let column = |position| unsafe { read(clustvar_column(columns.get(), position)) };
-    (0..columns.len() as isize).map(column).collect()
+    let mut borrowed = Vec::with_capacity(columns.len());
+    for position in 0..columns.len() as isize {
+        borrowed.push(column(position)?);
+    }
+    Ok(borrowed)
 }
 
 /// # Safety

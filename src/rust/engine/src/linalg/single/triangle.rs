@@ -9,6 +9,9 @@ use crate::linalg::matrix::grow;
 use crate::linalg::{Matrix, Symmetric};
 use crate::order::sort_by;
 
+/// A matrix of so many rows stays in the second-level cache.
+const CACHED_ROWS: usize = 256;
+
 /// The lower triangle of a symmetric matrix, in rows of tiles. Those on the diagonal are whole, and
 /// zeros pad the last ones.
 #[derive(Debug, Clone, Default)]
@@ -123,7 +126,8 @@ impl Triangle {
             Vec::from_iter(first.iter().copied().enumerate()),
         );
         // Rows that lie close together come from memory sooner in their order.
-        if second.len() > 4 * SIDE && 4 * SIDE * first.len() > matrix.rows() {
+        let is_large = matrix.rows() > CACHED_ROWS && second.len() > 4 * SIDE;
+        if is_large && 4 * SIDE * first.len() > matrix.rows() {
             sort_by(&mut rows, |&(_, row)| row as f64);
         }
         for (row, chosen) in (width..).zip(second.chunks(SIDE)) {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::queue::{Candidate, Rank};
+use super::queue::{Candidate, Rank, Stage};
 use super::roster::Roster;
 
 /// The end of a chain.
@@ -114,8 +114,14 @@ impl Links {
         self.heads[slot] = NONE;
     }
 
-    pub fn into_living(self, roster: &Roster) -> Vec<Candidate> {
-        let candidates = self.all.into_iter().map(|link| link.candidate);
-        Vec::from_iter(candidates.filter(|candidate| roster.holds(candidate.rank.pair)))
+    /// The living pairs whose bounds are better than the cheap ones.
+    pub fn into_tightened(self, roster: &Roster) -> Vec<Candidate> {
+        let mut tightened = Vec::new();
+        for Link { candidate, .. } in self.all {
+            if !matches!(candidate.stage, Stage::Cheap) && roster.holds(candidate.rank.pair) {
+                tightened.push(candidate);
+            }
+        }
+        tightened
     }
 }

@@ -212,8 +212,7 @@ impl<'s> Sweep<'s> {
             self.rows(slot as usize).for_each(|row| roots[row] = slot);
         }
         let next = Roster::new(self.clusters());
-        let mut known = self.links.into_living(&self.roster);
-        known.retain(|candidate| !matches!(candidate.stage, Stage::Cheap));
+        let mut known = self.links.into_tightened(&self.roster);
         for Candidate { rank, .. } in &mut known {
             let (low, high) = rank.pair.slots();
             rank.pair = next.pair(places[low], places[high]);

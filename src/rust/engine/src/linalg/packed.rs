@@ -148,13 +148,17 @@ fn multiply<const N: usize>(
         *left = &left[..right.len()];
     }
     let mut sums = [[[Row::default(); N]; GROUP]; WIDTH];
-    for (i, factors) in right.iter().enumerate() {
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "an iterator would keep its checks"
+    )]
+    for i in 0..right.len() {
         let rows = [
             stacked(&lefts[0], i),
             stacked(&lefts[1], i),
             stacked(&lefts[2], i),
         ];
-        for (column, factor) in sums.iter_mut().zip(factors.0) {
+        for (column, factor) in sums.iter_mut().zip(right[i].0) {
             for (sum, &row) in column.iter_mut().zip(&rows) {
                 registers.add_doubles(sum, factor, row);
             }

@@ -99,9 +99,13 @@ pub(super) fn plus_products<const N: usize>(
     for left in &mut lefts {
         *left = &left[..right.len()];
     }
-    for (k, factors) in right.iter().enumerate() {
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "an iterator would keep its checks"
+    )]
+    for k in 0..right.len() {
         let column = stacked(&lefts, k);
-        for (sums, &factor) in stack.iter_mut().zip(&factors.0) {
+        for (sums, &factor) in stack.iter_mut().zip(&right[k].0) {
             registers.add_singles(sums, factor, column);
         }
     }

@@ -67,11 +67,7 @@ impl Kernel for Factorisation<'_> {
         for column in 0..height {
             for row in (column..height).step_by(N) {
                 let before = |row| factor[row_start(row)..][..column].as_flattened();
-                let own = for_stack(
-                    row,
-                    height,
-                    |row| &matrix.tiles[row_start(row) + column][..],
-                );
+                let own = for_stack(row, height, |row| &matrix.tiles[row_start(row) + column]);
                 let lefts = for_stack(row, height, before);
                 let mut stack = plus_products(registers, stack_of(own), lefts, before(column));
                 if row == column {

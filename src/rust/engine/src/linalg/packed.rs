@@ -15,9 +15,10 @@ use crate::{Control, Result};
 
 /// The columns of a strip.
 const WIDTH: usize = 4;
-/// So many registers of strips, times one strip, are summed at a time.
-const GROUP: usize = 3;
-/// So many strips stay in the second-level cache, while one is in the first.
+/// Two registers of strips times so many columns are summed at a time. That leaves AVX2 one
+/// register to spare. With none, the compiler mostly keeps a sum in memory, at half the speed.
+const COLUMNS: usize = 6;
+/// So many strips stay in the second-level cache, while some columns are in the first.
 const BAND: usize = 12;
 /// The values to write, or the products to take, that are worth another thread.
 const SHARED_VALUES: usize = 1 << 15;
@@ -103,28 +104,34 @@ impl Kernel for Band<'_, '_> {
 
     #[inline(always)]
     fn run<const N: usize>(mut self, registers: impl Registers<N>) {
-        let (x, first, mut sums) = (self.x, self.first, [[[0.0; WIDTH]; BAND]; WIDTH]);
-        for right in first..x.cols.div_ceil(WIDTH) {
+        let (x, first, mut sums) = (self.x, self.first, [[[0.0; WIDTH]; BAND]; COLUMNS]);
+        for start in (WIDTH * first..x.cols).step_by(COLUMNS) {
+            let columns = start..x.cols.min(start + COLUMNS);
             // These have left the caches since the last rows were added.
-            for j in (WIDTH * right..x.cols).take(WIDTH) {
+            for j in columns.clone() {
                 (0..self.target.nrows())
                     .step_by(WIDTH)
                     .for_each(|i| prefetch(&self.target[(i, j)]));
             }
-            for left in (0..BAND.min(right + 1 - first)).step_by(GROUP * N) {
+            let last = (columns.end - 1) / WIDTH;
+            let right = [x.strip(start / WIDTH), x.strip(last)];
+            for left in (0..BAND.min(last + 1 - first)).step_by(2 * N) {
                 // Beyond the diagonal any strip will do.
-                let mut lefts = [[x.strip(right); N]; GROUP];
-                for (strip, index) in lefts.as_flattened_mut().iter_mut().zip(first + left..right) {
+                let mut lefts = [[x.strip(last); N]; 2];
+                for (strip, index) in lefts.as_flattened_mut().iter_mut().zip(first + left..last) {
                     *strip = x.strip(index);
                 }
-                let products = multiply(registers, lefts, x.strip(right));
+                let products = match start % WIDTH {
+                    0 => multiply::<N, 0>(registers, lefts, right),
+                    _ => multiply::<N, 2>(registers, lefts, right),
+                };
                 for (column, products) in sums.iter_mut().zip(&products) {
                     for (sum, product) in column[left..].iter_mut().zip(products.as_flattened()) {
                         *sum = product.0;
                     }
                 }
             }
-            for (j, sums) in (WIDTH * right..x.cols).zip(&sums) {
+            for (j, sums) in columns.zip(&sums) {
                 let upper = self.target.nrows().min(j + 1 - WIDTH * first);
                 let column = self.target.rb_mut().col_mut(j).try_as_col_major_mut();
                 let column = column.expect("the columns are contiguous").as_slice_mut();
@@ -136,32 +143,19 @@ impl Kernel for Band<'_, '_> {
     }
 }
 
-/// Per column of `right`, its products with the columns of `lefts`.
+/// Per column of the `right` strips from `START` on, its products with the columns of the others.
 #[inline(always)]
-fn multiply<const N: usize>(
+fn multiply<const N: usize, const START: usize>(
     registers: impl Registers<N>,
-    mut lefts: [[&[Row]; N]; GROUP],
-    right: &[Row],
-) -> [[[Row; N]; GROUP]; WIDTH] {
-    // This spares the loop its checks.
-    for left in lefts.as_flattened_mut() {
-        *left = &left[..right.len()];
-    }
-    let mut sums = [[[Row::default(); N]; GROUP]; WIDTH];
-    #[expect(
-        clippy::needless_range_loop,
-        reason = "an iterator would keep its checks"
-    )]
-    for i in 0..right.len() {
-        let rows = [
-            stacked(&lefts[0], i),
-            stacked(&lefts[1], i),
-            stacked(&lefts[2], i),
-        ];
-        for (column, factor) in sums.iter_mut().zip(right[i].0) {
-            for (sum, &row) in column.iter_mut().zip(&rows) {
-                registers.add_doubles(sum, factor, row);
-            }
+    [upper, lower]: [[&[Row]; N]; 2],
+    right: [&[Row]; 2],
+) -> [[[Row; N]; 2]; COLUMNS] {
+    let mut sums = [[[Row::default(); N]; 2]; COLUMNS];
+    for ((factors, upper), lower) in stacked(right).zip(stacked(upper)).zip(stacked(lower)) {
+        for (j, [above, below]) in (START..).zip(&mut sums) {
+            let factor = factors[j / WIDTH].0[j % WIDTH];
+            registers.add_doubles(above, factor, upper);
+            registers.add_doubles(below, factor, lower);
         }
     }
     sums

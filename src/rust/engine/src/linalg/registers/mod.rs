@@ -75,12 +75,13 @@ pub(super) trait Kernel: Sized {
     }
 }
 
-/// The entry at one `index` of each of the `slices`. `array::map` would not be inlined.
+/// The entries of one or two `slices`, side by side, with no checks in the loop that takes them.
 #[inline(always)]
-pub(super) fn stacked<T: Copy, const N: usize>(slices: &[&[T]; N], index: usize) -> [T; N] {
-    let mut entries = [slices[0][index]; N];
-    for (entry, slice) in entries.iter_mut().zip(slices) {
-        *entry = slice[index];
-    }
-    entries
+pub(super) fn stacked<T: Copy, const N: usize>(slices: [&[T]; N]) -> impl Iterator<Item = [T; N]> {
+    const { assert!(N <= 2) };
+    slices[0].iter().zip(slices[N - 1]).map(|(&first, &last)| {
+        let mut entries = [first; N];
+        entries[N - 1] = last;
+        entries
+    })
 }

@@ -71,10 +71,12 @@ impl Lanes {
 pub(super) type Stack<const N: usize> = [[Lanes; N]; SIDE];
 
 #[inline(always)]
-pub(super) fn stack_of<const N: usize>(tiles: [&[Lanes]; N]) -> Stack<N> {
+pub(super) fn stack_of<const N: usize>(tiles: [&Tile; N]) -> Stack<N> {
     let mut stack = [[Lanes::default(); N]; SIDE];
     for (c, column) in stack.iter_mut().enumerate() {
-        *column = stacked(&tiles, c);
+        for (lanes, tile) in column.iter_mut().zip(tiles) {
+            *lanes = tile[c];
+        }
     }
     stack
 }
@@ -93,19 +95,11 @@ pub(super) fn tile_at<const N: usize>(stack: &Stack<N>, place: usize) -> Tile {
 pub(super) fn plus_products<const N: usize>(
     registers: impl Registers<N>,
     mut stack: Stack<N>,
-    mut lefts: [&[Lanes]; N],
+    lefts: [&[Lanes]; N],
     right: &[Lanes],
 ) -> Stack<N> {
-    for left in &mut lefts {
-        *left = &left[..right.len()];
-    }
-    #[expect(
-        clippy::needless_range_loop,
-        reason = "an iterator would keep its checks"
-    )]
-    for k in 0..right.len() {
-        let column = stacked(&lefts, k);
-        for (sums, &factor) in stack.iter_mut().zip(&right[k].0) {
+    for (column, factors) in stacked(lefts).zip(right) {
+        for (sums, &factor) in stack.iter_mut().zip(&factors.0) {
             registers.add_singles(sums, factor, column);
         }
     }

@@ -42,7 +42,7 @@ impl Kernel for Products<'_> {
                 (span.start, span.len())
             });
             for (column, strip) in right.strips().enumerate().take(spans[N - 1].1) {
-                let own = for_stack(0, N, |place| &self.tiles[spans[place].0 + column][..]);
+                let own = for_stack(0, N, |place| &self.tiles[spans[place].0 + column]);
                 let stack = plus_products(registers, stack_of(own), lefts, strip);
                 for (place, &(start, len)) in spans.iter().enumerate() {
                     if column < len {

@@ -116,6 +116,27 @@ struct Side {
     inverse_spread: f64,
 }
 
+impl Side {
+    /// From its [`Margins`], and whether they are accurate.
+    fn of_number(sums: &[f64], common: f64) -> (Self, bool) {
+        let mean = sums[1] / common;
+        let variance = sums[2] / common - mean * mean;
+        let side = Self {
+            share: 0.0,
+            root: 1.0,
+            mean,
+            inverse_spread: inverse_root(variance),
+        };
+        (side, variance * common > LITTLE_VARIANCE)
+    }
+
+    /// Its product with `other` on their `common` share of the rows, from the `entry` over all.
+    fn restricted(&self, other: &Self, entry: f64, common: f64) -> f64 {
+        let joint = (entry * self.root * other.root + self.share * other.share) / common;
+        (joint - self.mean * other.mean) * self.inverse_spread * other.inverse_spread
+    }
+}
+
 /// The block of two variables, column after column.
 #[derive(Default)]
 struct Block {
@@ -145,6 +166,10 @@ impl Pairs<'_> {
                     .chunks_mut(size)
                     .for_each(|column| column[rows.clone()].fill(0.0));
             } else if self.margins.has_gap(a) || self.margins.has_gap(b) {
+                if let Some(restricted) = self.of_numbers(stripe[rows.start], [a, b], common) {
+                    stripe[rows.start] = restricted;
+                    continue;
+                }
                 block.entries.clear();
                 for column in stripe.chunks(size) {
                     block.entries.extend(&column[rows.clone()]);
@@ -180,6 +205,17 @@ impl Pairs<'_> {
         }
     }
 
+    /// [`Self::restrict`] without a block, for two numbers whose sums are accurate.
+    fn of_numbers(&self, entry: f64, [a, b]: [usize; 2], common: f64) -> Option<f64> {
+        let side = |variable: usize, partner| {
+            let is_number = matches!(self.recoding.variables()[variable], Recoded::Numeric(_));
+            let sums = is_number.then(|| self.margins.of(variable, partner))?;
+            let (side, is_accurate) = Side::of_number(sums, common);
+            is_accurate.then_some(side)
+        };
+        Some(side(a, b)?.restricted(&side(b, a)?, entry, common))
+    }
+
     /// Turns the block of a pair over all rows into that over their `common` share of them.
     fn restrict(&self, block: &mut Block, [a, b]: [usize; 2], common: f64) -> Result<()> {
         let Block {
@@ -189,8 +225,7 @@ impl Pairs<'_> {
         if self.describe(left, a, b, common) & self.describe(right, b, a, common) {
             for (column, t) in entries.chunks_mut(left.len()).zip(&*right) {
                 for (entry, s) in column.iter_mut().zip(&*left) {
-                    let joint = (*entry * s.root * t.root + s.share * t.share) / common;
-                    *entry = (joint - s.mean * t.mean) * s.inverse_spread * t.inverse_spread;
+                    *entry = s.restricted(t, *entry, common);
                 }
             }
         } else {
@@ -239,15 +274,9 @@ impl Pairs<'_> {
             }));
             return true;
         }
-        let mean = sums[1] / common;
-        let variance = sums[2] / common - mean * mean;
-        sides.push(Side {
-            share: 0.0,
-            root: 1.0,
-            mean,
-            inverse_spread: inverse_root(variance),
-        });
-        variance * common > LITTLE_VARIANCE
+        let (side, is_accurate) = Side::of_number(sums, common);
+        sides.push(side);
+        is_accurate
     }
 
     fn recode_alone(&self, entries: &mut [f64], [a, b]: [usize; 2]) -> Result<()> {

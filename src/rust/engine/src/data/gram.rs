@@ -16,7 +16,7 @@ use crate::{Control, Error, Result};
 /// The cross-products of recoded variables, stored or computed on demand.
 #[derive(Debug, Clone)]
 pub struct Gram {
-    /// `C`, or on wide data `sqrt(W) Z`.
+    /// `C`, or on wide data `sqrt(W) Z`. Shared, so that [`Self::with_products`] copies no rows.
     matrix: Arc<Columns>,
     holds_rows: bool,
     /// `C` beside `Z`: see [`Self::with_products`].

@@ -106,6 +106,7 @@ fn solve<const N: usize>(
         }
         stack[c] = solved;
     }
+    // Added to zeros, so that the registers need no product of their own.
     for (column, inverse) in stack.iter_mut().zip(inverses) {
         let unscaled = std::mem::replace(column, [Default::default(); N]);
         registers.add_singles(column, inverse, unscaled);

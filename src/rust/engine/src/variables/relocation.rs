@@ -92,6 +92,12 @@ struct Cluster<'g> {
 }
 
 impl<'g> Cluster<'g> {
+    fn solved_with(&self, members: &[usize]) -> Option<&Solved<'g>> {
+        self.solved
+            .as_ref()
+            .filter(|solved| solved.members == members)
+    }
+
     fn become_new(&mut self, solved: Solved<'g>, axis: &mut [f64], gram: &Gram) {
         solved
             .first
@@ -118,8 +124,7 @@ impl<'g> Scores<'g> {
 
     /// The `cluster`, if it was last scored with these `members`.
     pub fn solved(&self, cluster: usize, members: &[usize]) -> Option<&Solved<'g>> {
-        let solved = self.clusters[cluster].solved.as_ref();
-        solved.filter(|solved| solved.members == members)
+        self.clusters[cluster].solved_with(members)
     }
 
     /// Spares the next relocation the scoring of a `cluster`.
@@ -202,11 +207,7 @@ impl<'g> Scores<'g> {
             .zip(partition.members())
             .with_min_len(least_clusters);
         clusters.try_for_each_init(Lanczos::default, |lanczos, ((cluster, axis), members)| {
-            if cluster
-                .solved
-                .as_ref()
-                .is_some_and(|known| known.members == members)
-            {
+            if cluster.solved_with(&members).is_some() {
                 return Ok(());
             }
             let submatrix = match cluster.solved.take().map(|known| known.submatrix) {

@@ -78,9 +78,8 @@ impl Triangle {
 
     /// Adds `M M'`.
     pub fn add_square(&mut self, matrix: &Strips) {
-        let (rows, span) = (0..matrix.strips().len(), |row| {
-            row_start(row)..row_start(row + 1)
-        });
+        let span = |row| row_start(row)..row_start(row + 1);
+        let rows = 0..matrix.strips().len();
         add_products(&mut self.tiles, &span, rows, [matrix, matrix]);
         self.norm += matrix.squares;
         self.error += (matrix.depth + 3) as f64 * ROUNDING * self.norm;

@@ -95,7 +95,7 @@ impl Search<'_> {
             .for_each(|gain| self.pace.note_gain(gain));
         self.queue.extend(owner, listing.candidates);
         if let Some(behind) = listing.behind {
-            self.queue.set_reserve(owner, Reserve::new(&behind));
+            self.queue.set_reserve(owner, Reserve::new(behind));
         }
         self.audit_memory(count)
     }
@@ -104,7 +104,7 @@ impl Search<'_> {
     fn tighten(&mut self, pairs: &mut Vec<Taken>) -> Result<()> {
         if let [(_, lone)] = &pairs[..] {
             let is_costly = self.forest.width(lone.rank.pair) >= COSTLY_WIDTH;
-            if is_costly && matches!(lone.stage, Stage::Tight) {
+            if is_costly && matches!(lone.stage, Stage::Tight(_)) {
                 self.look_ahead(pairs);
             }
         }
@@ -160,7 +160,7 @@ impl Search<'_> {
             let is_free = !seen.contains(&pair.low) && !seen.contains(&pair.high);
             seen.extend([pair.low, pair.high]);
             match taken.1.stage {
-                Stage::Cheap | Stage::Tight if is_free => batch.push(taken),
+                Stage::Cheap | Stage::Tight(_) if is_free => batch.push(taken),
                 _ => passed.push(taken),
             }
         }

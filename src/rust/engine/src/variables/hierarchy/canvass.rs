@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use super::bounds::{Coupling, Norms, tops_of};
 use super::cluster::Cluster;
+use super::forecast::Forecast;
 use super::meeting::Meeting;
 use super::pace::Pace;
 use super::proof::{few_rows, remembered};
@@ -57,14 +58,14 @@ impl<'g> Canvass<'g> {
         }
     }
 
-    /// Bounds the losses of `meetings` whose younger cluster is `own`, and whose elders have
+    /// Bounds and forecasts the losses of `meetings` whose younger cluster is `own`, and whose elders have
     /// their vectors. The `stripe` becomes that of `own`.
     pub fn run(
         &self,
         own: &Cluster,
         meetings: &[Meeting<'_>],
         stripe: &mut Stripe,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<Vec<(f64, Forecast)>> {
         self.load(stripe, own)?;
         let vectors = Vec::from_iter(
             meetings
@@ -73,6 +74,7 @@ impl<'g> Canvass<'g> {
         );
         let images = stripe.images(own.vector(), &vectors);
         let mut all_norms: Vec<Norms> = Vec::with_capacity(meetings.len() + ABREAST);
+        let mut forecasts = Vec::with_capacity(meetings.len());
         for (
             &Meeting {
                 elder,
@@ -92,6 +94,7 @@ impl<'g> Canvass<'g> {
                 error: error * (2.0 * overlap.sqrt() + error),
             };
             all_norms.push(losses.norms(own.spectrum, elder.spectrum, coupling, overlap));
+            forecasts.push(Forecast::new(own, elder, coupling, overlap));
         }
         let bound =
             |(top, meeting): (f64, &Meeting<'_>)| meeting.losses.bound(meeting.apart(), top);
@@ -99,6 +102,7 @@ impl<'g> Canvass<'g> {
             .into_iter()
             .zip(meetings)
             .map(bound)
+            .zip(forecasts)
             .collect())
     }
 
@@ -174,7 +178,7 @@ mod tests {
                     .run(&forest.clusters[owner], &meetings, &mut stripe)
                     .unwrap();
                 assert_eq!(bounds.len(), owner, "{kind:?}");
-                for (elder, bound) in bounds.into_iter().enumerate() {
+                for (elder, (bound, _)) in bounds.into_iter().enumerate() {
                     let pair = [elder, owner];
                     let [a, b] = pair.map(|slot| &forest.clusters[slot]);
                     let together =

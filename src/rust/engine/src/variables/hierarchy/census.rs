@@ -7,6 +7,7 @@ use super::finalists::FEW_TIES;
 use super::meeting::Meeting;
 use super::pace::Pace;
 use super::queue::{Candidate, Rank, Stage};
+use super::reserve::Reserved;
 use super::scan::Scan;
 use crate::Result;
 use crate::data::Gram;
@@ -29,8 +30,8 @@ pub(super) trait Subject: Sync {
 #[derive(Default)]
 pub(super) struct Listing {
     pub candidates: Vec<Candidate>,
-    /// After a canvass, the tight bounds, each with its partner's slot.
-    pub behind: Option<Vec<(f64, u32)>>,
+    /// After a canvass, the pairs that have their tight bounds.
+    pub behind: Option<Vec<Reserved>>,
     /// What each cheap bound that was due has gained.
     pub gains: Vec<f64>,
 }
@@ -162,19 +163,23 @@ impl<'s> Sheet<'s> {
         }
         let bounds = canvass.run(self.subject.cluster(slot), &meetings, self.stripe)?;
         let behind = self.listing.behind.insert(Vec::with_capacity(ranks.len()));
-        for ((meeting, cheap), tight) in meetings.into_iter().zip(ranks).zip(bounds) {
+        for ((meeting, cheap), (tight, forecast)) in meetings.into_iter().zip(ranks).zip(bounds) {
             let rank = Rank {
                 loss: tight.max(cheap.loss),
                 ..cheap
             };
             if rank.loss >= pace.wanted_of(cheap.loss) {
-                behind.push((rank.loss, rank.pair.other_than(slot) as u32));
+                behind.push(Reserved::new(
+                    rank.loss,
+                    forecast,
+                    rank.pair.other_than(slot),
+                ));
             } else {
                 self.open.push((
                     meeting,
                     Candidate {
                         rank,
-                        stage: Stage::Tight,
+                        stage: Stage::Tight(forecast),
                     },
                 ));
             }
@@ -190,7 +195,9 @@ impl<'s> Sheet<'s> {
         for (_, candidate) in self.open {
             let Rank { loss, pair } = candidate.rank;
             match (&mut listing.behind, &candidate.stage) {
-                (Some(behind), Stage::Tight) => behind.push((loss, pair.other_than(slot) as u32)),
+                (Some(behind), &Stage::Tight(forecast)) => {
+                    behind.push(Reserved::new(loss, forecast, pair.other_than(slot)))
+                }
                 _ => listing.candidates.push(candidate),
             }
         }

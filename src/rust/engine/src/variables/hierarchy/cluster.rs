@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use super::blend::{Blend, are_many_large, norm_beyond};
 use super::bounds::Spectrum;
+use super::forecast::Bulk;
 use super::proof::{Prover, Sketch};
 use crate::components::{Accuracy, prefers_block};
 use crate::data::Gram;
@@ -42,6 +43,7 @@ pub(super) struct Cluster {
     /// At least the squared Frobenius norm of `Z'Z`.
     squares: f64,
     pub spectrum: Spectrum,
+    pub bulk: Bulk,
     pub sketch: Sketch,
 }
 
@@ -269,6 +271,11 @@ impl<'g> Workspace<'g> {
             top: top.value + top.residual / TRADE,
             rest: rest + top.residual * TRADE,
         };
+        cluster.bulk = Bulk::new(
+            cluster.trace - top.value,
+            cluster.squares - top.value.powi(2),
+            rest,
+        );
         cluster.score.clear();
         match self.gram.rows() {
             Some(z) if cluster.block.is_none() => {

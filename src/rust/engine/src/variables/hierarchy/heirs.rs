@@ -206,7 +206,8 @@ mod tests {
     /// Per partner of the cluster in `slot`, the bound that `listing` has for it.
     fn bounds(forest: &Forest<'_>, slot: usize, listing: &Listing) -> Vec<(usize, f64)> {
         let behind = listing.behind.iter().flatten();
-        let mut bounds = Vec::from_iter(behind.map(|&(loss, other)| (other as usize, loss)));
+        let mut bounds =
+            Vec::from_iter(behind.map(|pair| (pair.elder as usize, f64::from(pair.bound))));
         for candidate in &listing.candidates {
             let ranks = match candidate.stage {
                 Stage::Unlisted(_) => {

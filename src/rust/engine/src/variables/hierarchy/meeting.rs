@@ -2,12 +2,13 @@
 
 use super::bounds::Losses;
 use super::cluster::{Cluster, Workspace};
+use super::forecast::Forecast;
 use super::pace::Pace;
 use super::proof::is_within_reach;
 use super::queue::{Candidate, Stage};
 use super::rough;
 use crate::Result;
-use crate::linalg::{Eigenpair, Stripe, top_of_two};
+use crate::linalg::{Eigenpair, Stripe};
 
 /// The eigenvalue of a union of so many columns comes as quickly as its tight bound.
 const MOST_SOLVED_AT_ONCE: usize = 4;
@@ -69,30 +70,32 @@ impl Meeting<'_> {
         if let Stage::Rough(rough) = stage {
             return workspace.polish(a, b, rough).map(exact);
         }
-        let ceilings = pace
-            .ceilings(apart, known)
-            .filter(|_| is_within_reach(gram, width) && workspace.is_slow(a, b, overlap));
-        let is_cheap = matches!(stage, Stage::Cheap);
-        if is_cheap && width > MOST_SOLVED_AT_ONCE {
-            let wanted = pace.wanted_of(known);
-            if ceilings.is_none() || self.likely_rests() < apart - wanted {
+        let (known, forecast) = match *stage {
+            Stage::Tight(forecast) => (known, forecast),
+            _ if width <= MOST_SOLVED_AT_ONCE => return workspace.union(a, b, overlap).map(exact),
+            _ => {
                 let coupling = workspace.coupling(a, b, pace.is_loose(known));
-                let tight = losses.tight(a.spectrum, b.spectrum, coupling, overlap);
-                if tight.max(known) >= wanted {
-                    return Ok((tight.max(known), Stage::Tight));
+                let forecast = Forecast::new(a, b, coupling, overlap);
+                let tight = losses
+                    .tight(a.spectrum, b.spectrum, coupling, overlap)
+                    .max(known);
+                if tight >= pace.wanted_of(known) {
+                    return Ok((tight, Stage::Tight(forecast)));
                 }
+                (tight, forecast)
             }
-        }
+        };
+        let ceilings = pace
+            .ceilings(apart, known, forecast)
+            .filter(|_| is_within_reach(gram, width) && workspace.is_slow(a, b, overlap));
         let starts_rough =
             rough::suits(gram, width) && !pace.is_flat(apart) && workspace.is_slow(a, b, overlap);
         if ceilings.is_some() || starts_rough {
             workspace.prover.load(gram, [a, b], overlap, stripe)?;
         }
         if let Some(ceilings) = ceilings {
-            // A pair that is back in the race is seldom far ahead.
-            let hopeful = &ceilings[usize::from(!is_cheap && stripe.is_none())..];
-            if let Some(ceiling) = workspace.prover.lowest_ceiling(hopeful)? {
-                return Ok((losses.bound(apart, ceiling), Stage::Tight));
+            if let Some(ceiling) = workspace.prover.lowest_ceiling(&ceilings)? {
+                return Ok((losses.bound(apart, ceiling), Stage::Tight(forecast)));
             }
         }
         if starts_rough {
@@ -101,14 +104,5 @@ impl Meeting<'_> {
             return Ok((loss, Stage::Rough(Box::new(top))));
         }
         workspace.union(a, b, overlap).map(exact)
-    }
-
-    /// What the tight bound on the union is at least, if the overlap is spread evenly as on noise.
-    fn likely_rests(self) -> f64 {
-        let [a, b] = [self.elder, self.younger];
-        let beyond_top = |cluster: &Cluster| 1.0 - 1.0 / cluster.width() as f64;
-        let (rest_a, rest_b) = (a.spectrum.rest, b.spectrum.rest);
-        let overlap = self.overlap * beyond_top(a) * beyond_top(b);
-        top_of_two(rest_a, rest_b, overlap.min(rest_a * rest_b))
     }
 }

@@ -23,6 +23,7 @@ mod cluster;
 mod coupling;
 mod crew;
 mod finalists;
+mod forecast;
 mod forest;
 mod heirs;
 mod ledger;

@@ -2,6 +2,8 @@
 //!
 //! These guesses decide only the order of the work, never the tree.
 
+use super::forecast::Forecast;
+
 /// Below this share of a pair's homogeneities, raising its bound step by step takes too many.
 const LEAST_RISE: f64 = 2e-3;
 /// The number of cheap bounds or of merges that a guess should rest on, roughly.
@@ -88,9 +90,12 @@ impl Pace {
     }
 
     /// The ceilings worth proving over a union whose loss is at least `known`, the lowest first.
-    /// A pair that is that far ahead will seldom be looked at again.
-    pub fn ceilings(&self, apart: f64, known: f64) -> Option<[f64; 2]> {
-        let ceiling = |lead: f64| apart - self.level.max(known) - lead * self.rise;
-        self.is_brisk(apart).then(|| [1.0, 0.3].map(ceiling))
+    /// None are, if it is likely to be in the race soon.
+    pub fn ceilings(&self, apart: f64, known: f64, forecast: Forecast) -> Option<[f64; 2]> {
+        let floor = self.level.max(known);
+        // A pair that is twice the rise ahead will seldom be looked at again.
+        let lead = (f64::from(forecast.0) - floor - 0.02 * self.rise).min(2.0 * self.rise);
+        let ceiling = |share: f64| apart - floor - share * lead;
+        (self.is_brisk(apart) && lead > 0.05 * self.rise).then(|| [1.0, 0.7].map(ceiling))
     }
 }

@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::forecast::Forecast;
 use super::reserve::Reserve;
 use super::roster::{Pair, Roster};
 use super::tournament::Tournament;
@@ -70,7 +71,7 @@ pub(super) enum Stage {
     /// A marker for the pairs in the cluster's [`Reserve`].
     Reserved,
     Cheap,
-    Tight,
+    Tight(Forecast),
     /// With the top vector of the union, as found in single precision.
     Rough(Box<Eigenpair>),
     /// Among many ties it does without the eigenpair, which is found again for the winner.

@@ -1,0 +1,115 @@
+//! A guess at a loss, which tells what is worth proving of it. It never changes the tree.
+//!
+//! See "The forecast" in `docs/algorithms.md`.
+
+use super::bounds::Coupling;
+use super::cluster::Cluster;
+use crate::linalg::top_of_two;
+
+/// The eigenvalues of a cluster below its top, as if they were equal.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Bulk {
+    value: f64,
+    count: f64,
+}
+
+impl Bulk {
+    /// With their `sum` and that of their `squares`. None is above `most`.
+    pub fn new(sum: f64, squares: f64, most: f64) -> Self {
+        // Without any, these are quotients of zeros, which `max` drops.
+        let value = (squares / sum).max(0.0).min(most);
+        Self {
+            value,
+            count: (sum / value).max(1.0),
+        }
+    }
+}
+
+/// A loss that a pair is likely just to exceed.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Forecast(pub f32);
+
+impl Forecast {
+    #[inline]
+    pub fn new(a: &Cluster, b: &Cluster, coupling: Coupling, overlap: f64) -> Self {
+        let (top_a, top_b) = (a.spectrum.value, b.spectrum.value);
+        let tops = coupling.between_tops.powi(2);
+        let rests = (overlap - coupling.onto_a - coupling.onto_b + tops).max(0.0);
+        let blend = top_of_two(top_a, top_b, tops);
+        let lift = |bulk: Bulk, onto: f64| {
+            let raised = bulk.value + (rests / bulk.count).sqrt();
+            top_of_two(blend, raised, (onto - tops).max(0.0)) - blend
+        };
+        let together = top_of_two(
+            top_a + lift(b.bulk, coupling.onto_b),
+            top_b + lift(a.bulk, coupling.onto_a),
+            tops,
+        );
+        Self((top_a + top_b - together) as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::cluster::Workspace;
+    use super::super::naive::homogeneity;
+    use super::*;
+    use crate::Control;
+    use crate::testing::{KINDS, Kind, Sample};
+    use crate::variables::hierarchy::build;
+
+    /// Per pair of `count` clusters of a tree, the forecast, the loss and that of the top vectors alone.
+    fn losses(sample: &Sample, count: usize) -> Vec<[f64; 3]> {
+        let (control, whole) = (Control::default(), sample.gram());
+        let cut = build(&whole, None, &control).unwrap().cut(count).unwrap();
+        let gram = whole.grouped(&cut.members()).unwrap();
+        let products = gram.all_products(&control).unwrap();
+        let mut workspace = Workspace::new(&gram, &control);
+        let clusters = Vec::from_iter((0..count).map(|leaf| workspace.leaf(leaf).unwrap()));
+        let of_pair = |(i, j): (usize, usize)| {
+            let (a, b) = (&clusters[i], &clusters[j]);
+            let cells = a
+                .columns()
+                .iter()
+                .flat_map(|&r| b.columns().iter().map(move |&c| (r, c)));
+            let overlap = cells.map(|cell| products[cell].powi(2)).sum();
+            let coupling = workspace.coupling(a, b, false);
+            let (top_a, top_b) = (a.spectrum.value, b.spectrum.value);
+            let together = homogeneity(&products, &[a.columns(), b.columns()].concat()).unwrap();
+            let blend = top_of_two(top_a, top_b, coupling.between_tops.powi(2));
+            let forecast = f64::from(Forecast::new(a, b, coupling, overlap).0);
+            [forecast, top_a + top_b - together, top_a + top_b - blend]
+        };
+        Vec::from_iter(
+            (0..count)
+                .flat_map(|i| (0..i).map(move |j| (i, j)))
+                .map(of_pair),
+        )
+    }
+
+    #[test]
+    fn on_noise_is_mostly_just_below_the_loss() {
+        for rows in [60, 400] {
+            let all = losses(&Sample::sized(Kind::Noise, rows, 400, 1), 24);
+            let share = |holds: fn(&[f64; 3]) -> bool| {
+                all.iter().filter(|&pair| holds(pair)).count() as f64 / all.len() as f64
+            };
+            let below = share(|[forecast, loss, _]| forecast < loss);
+            let close =
+                share(|[forecast, loss, most]| (forecast - loss).abs() < 0.3 * (most - loss));
+            assert!(below > 0.6 && close > 0.8, "{rows}: {below} {close}");
+        }
+    }
+
+    #[test]
+    fn is_a_number_and_no_more_than_the_tops_alone_would_lose() {
+        for (kind, count) in KINDS.into_iter().flat_map(|kind| [(kind, 4), (kind, 30)]) {
+            for [forecast, _, most] in losses(&Sample::sized(kind, 72, 40, 1), count) {
+                assert!(
+                    forecast.is_finite() && forecast < most + 1e-6,
+                    "{kind:?} {count}"
+                );
+            }
+        }
+    }
+}

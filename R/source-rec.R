@@ -36,7 +36,7 @@ column_owners <- function(columns) {
   rep(seq_along(columns), pmax.int(1L, category_counts(columns)))
 }
 
-variable_names <- function(rec) names(rec$X)
+variable_names <- function(rec) names(.subset2(rec, "X"))
 
 is_categorical <- function(rec) are_factors(rec$X)
 

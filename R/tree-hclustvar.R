@@ -125,7 +125,7 @@ new_tree <- function(grown, rec, call, subclass = NULL) {
   }
   new_result(
     list(
-      call = call, rec = rec, init = leaves %||% seq_len(rec$p),
+      call = call, rec = rec, init = leaves %||% seq_along(labels),
       merge = dendrogram$merge + 0, height = sort_ties(dendrogram$height),
       order = dendrogram$order, labels = labels, clusmat = NULL,
       X.quanti = NULL, X.quali = NULL

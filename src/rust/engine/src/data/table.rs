@@ -155,9 +155,9 @@ impl<'a> Table<'a> {
 
     /// The rows whose weight is positive.
     pub fn counted_rows(&self) -> Vec<usize> {
-        (0..self.rows())
-            .filter(|&i| self.weights[i] > 0.0)
-            .collect()
+        let mut rows = Vec::from_iter(0..self.rows());
+        rows.retain(|&i| self.weights[i] > 0.0);
+        rows
     }
 
     /// The rows that are missing in every column.

@@ -183,6 +183,7 @@ impl Lanczos {
     fn prepare(&mut self, dim: usize, start: Start<'_>) -> Result<()> {
         self.basis.clear();
         self.columns.clear();
+        self.columns.reserve(dim);
         self.tridiagonal.clear();
         self.next.clear();
         self.next.resize(padded(dim), 0.0);

@@ -33,7 +33,7 @@ impl<'t> Ledger<'t> {
     pub fn reaching(&self, factors: &[f32], control: &Control) -> Result<Vec<[u32; 2]>> {
         let rows = Vec::from_iter(0..self.starts.len());
         let of_rows = |rows: &[usize]| {
-            let mut found = Vec::new();
+            let mut found = Vec::with_capacity(8 * rows.len());
             for &row in rows {
                 let entries = &self.entries[self.starts[row]..][..row];
                 for_each_reaching(entries, factors[row], factors, |column| {
@@ -49,7 +49,8 @@ impl<'t> Ledger<'t> {
     /// are kept, in their order.
     pub fn fold(&mut self, roots: &[u32], control: &Control) -> Result<()> {
         let per_task = self.rows_per_task();
-        let (mut kept, mut gone, mut rest) = (Vec::new(), Vec::new(), &mut *self.entries);
+        let [mut kept, mut gone] = [(); 2].map(|()| Vec::with_capacity(roots.len()));
+        let mut rest = &mut *self.entries;
         for (slot, &start) in self.starts.iter().enumerate().rev() {
             let (before, row) = rest.split_at_mut(start);
             let is_root = roots[slot] as usize == slot;

@@ -35,7 +35,7 @@ impl Links {
             all: Vec::with_capacity(room),
             heads: vec![NONE; slots],
             waiting: Vec::new(),
-            line: BinaryHeap::new(),
+            line: BinaryHeap::with_capacity(slots),
         }
     }
 

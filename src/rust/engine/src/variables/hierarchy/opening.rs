@@ -93,7 +93,8 @@ fn next_level(clusters: &[Cluster], ledger: &Ledger<'_>, losses: Losses, last: f
         let b = (a + stream.random_range(1..count as u32) as usize) % count;
         losses.cheap(values[a], values[b], f64::from(ledger.get(a, b)))
     };
-    let mut sample = Vec::from_iter((0..size).map(draw).filter(|&bound| bound >= last));
+    let mut sample = Vec::from_iter((0..size).map(draw));
+    sample.retain(|&bound| bound >= last);
     let place = BELOW.min(sample.len().checked_sub(1)?);
     let (below, &mut level, _) = sample.select_nth_unstable_by(place, f64::total_cmp);
     below

@@ -65,7 +65,7 @@ impl<'s> Sweep<'s> {
             finalists: Finalists::default(),
             rings: (0..slots as u32).collect(),
             overlaps: vec![[UNKNOWN; 2]; slots],
-            partners: Vec::new(),
+            partners: Vec::with_capacity(slots),
             clusters,
             values,
             ledger,
@@ -138,7 +138,9 @@ impl<'s> Sweep<'s> {
             };
             allowance.pay_for_union(meeting.width());
             meeting.tighten(candidate, pace, None, workspace)?;
-            self.links.line_up(index);
+            if candidate.rank.loss < level {
+                self.links.line_up(index);
+            }
         }
         Ok(None)
     }

@@ -70,7 +70,7 @@ impl<'g> Tiles<'g> {
     ) -> Result<()> {
         let are_single = self.gram.variables() == self.gram.layout().columns();
         if let Some(products) = self.gram.products().filter(|_| are_single) {
-            let mut sums = Vec::new();
+            let mut sums = Vec::with_capacity(run.end);
             for variable in run.clone() {
                 sums.clear();
                 sums.extend(products.column(variable)[..variable].iter().map(|c| c * c));

@@ -28,7 +28,9 @@
 #'   small tables to none on those of over 300 variables. Only the cut is
 #'   refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
 #'   variables or 13 among 10,000, if that adds less than a twentieth to its
-#'   cohesion.
+#'   cohesion. Where judging each move exactly would take longer than a tree,
+#'   the later moves are chosen by a forecast. Give `nstart` to do without all
+#'   these savings.
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
 #'     default, unless `k`, a threshold or `method = "gap"` is given. The score

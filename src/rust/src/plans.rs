@@ -2,7 +2,7 @@
 
 use clustvar_engine::variables::choice::Settings;
 use clustvar_engine::variables::procedure::{Goal, Procedure, Search};
-use clustvar_engine::variables::search::{Effort, Restarts};
+use clustvar_engine::variables::search::{Effort, Refinement, Restarts};
 use clustvar_engine::variables::spectra::Categories;
 use clustvar_engine::variables::thresholds::Threshold;
 use clustvar_engine::variables::{Splitter, Start};
@@ -43,7 +43,7 @@ pub fn relocation(plan: &List) -> Result<(Vec<Start>, Effort)> {
     };
     let effort = Effort {
         most_passes: input::count(&field(plan, "passes"))?,
-        refines: input::flag(&field(plan, "refine")),
+        refinement: input::flag(&field(plan, "refine")).then_some(Refinement::Exact),
     };
     let starts = input::list(&field(plan, "starts"))?;
     Ok((starts.iter().map(start).collect::<Result<_>>()?, effort))

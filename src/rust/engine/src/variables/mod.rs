@@ -1,6 +1,7 @@
 //! Clustering of variables.
 
 mod allocation;
+mod budget;
 pub mod choice;
 mod dendrogram;
 mod description;
@@ -8,6 +9,8 @@ pub mod division;
 mod fits;
 pub mod hierarchy;
 pub mod independence;
+mod migration;
+mod mover;
 mod moves;
 mod partition;
 pub mod procedure;

@@ -59,6 +59,10 @@ impl<'s, 'g> Changing<'s, 'g> {
         }
     }
 
+    pub fn width(&self) -> usize {
+        self.submatrix.columns().len()
+    }
+
     pub fn into_solved(self) -> Solved<'g> {
         Solved {
             members: self.members,

@@ -6,40 +6,56 @@
 //!
 //! See "Refinement" in `docs/algorithms.md`.
 
-use std::collections::HashSet;
-
-use super::Partition;
-use super::fits::{News, for_each_new_fit};
-use super::moves::{Changing, Margins};
+use super::budget::Budget;
+use super::migration::Migration;
+use super::mover::Mover;
 use super::regrouping::Regrouper;
 use super::relocation::{Relocated, Scores, TO_THE_END};
 use super::spectra::Spectra;
 use crate::data::Gram;
-use crate::linalg::Lanczos;
-use crate::order::sort_by;
 use crate::{Control, Result};
 
 /// The least gain that counts, per variable.
 const LEAST_GAIN: f64 = 1e-11;
 
+/// How the moves of single variables are judged.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Refinement {
+    Exact,
+    /// Exactly for about the work of a tree, and from then on by a forecast.
+    Frugal,
+}
+
 /// Improves the result of a relocation until no move helps.
-pub fn refine(gram: &Gram, relocated: Relocated, control: &Control) -> Result<Relocated> {
+pub fn refine(
+    gram: &Gram,
+    relocated: Relocated,
+    refinement: Refinement,
+    control: &Control,
+) -> Result<Relocated> {
     let (control, least_gain) = (&control.quiet(), LEAST_GAIN * gram.variables() as f64);
-    let mut mover = Mover {
-        gram,
-        control,
-        least_gain,
-        lanczos: Lanczos::default(),
-        settled: HashSet::new(),
+    let mut migration = match refinement {
+        Refinement::Exact => None,
+        Refinement::Frugal => Migration::new(gram, relocated.partition.clusters())?,
     };
+    let budget = match migration {
+        Some(_) => Budget::frugal(gram.layout().columns()),
+        None => Budget::UNLIMITED,
+    };
+    let mut mover = Mover::new(gram, least_gain, budget, control);
     let mut regrouper = Regrouper::new(gram, least_gain, control);
     let mut scores = Scores::new(gram, relocated.partition.clusters(), control)?;
     let mut best = scores.relocate(relocated.partition, TO_THE_END, control)?;
     let mut spectra = Spectra::blank(gram, best.partition.clusters(), control)?;
     'improving: loop {
+        let is_exact = !mover.budget.is_spent();
+        if let Some(migration) = migration.as_mut().filter(|_| !is_exact) {
+            best = migration.run(best, &mut scores, least_gain, control)?;
+        }
         spectra.follow(gram, &best.partition, Some(&scores), control)?;
         let trials = match mover.move_singles(&best.partition, &spectra, &mut scores)? {
             Some(moved) => vec![moved],
+            None if is_exact && mover.budget.is_spent() => continue,
             None => regrouper.regroupings(&best.partition, &spectra)?,
         };
         for trial in trials {
@@ -56,118 +72,9 @@ pub fn refine(gram: &Gram, relocated: Relocated, control: &Control) -> Result<Re
     }
 }
 
-/// A move that the margins do not rule out.
-struct Prospect {
-    variable: usize,
-    target: usize,
-    most_gained: f64,
-    least_lost: f64,
-}
-
-struct Mover<'g> {
-    gram: &'g Gram,
-    control: &'g Control,
-    least_gain: f64,
-    lanczos: Lanczos,
-    /// The clusters that the last sweep left as they were. No move between two of them gains.
-    settled: HashSet<Vec<usize>>,
-}
-
-impl<'g> Mover<'g> {
-    /// The most promising first.
-    fn prospects(&self, partition: &Partition, spectra: &Spectra<'_>) -> Result<Vec<Prospect>> {
-        let (gram, least_gain) = (self.gram, self.least_gain);
-        let margins: Vec<Margins> = spectra.clusters.iter().map(Margins::of).collect();
-        let clusters = spectra.clusters.iter();
-        let is_new =
-            Vec::from_iter(clusters.map(|cluster| !self.settled.contains(&cluster.members)));
-        let news = Some(News {
-            labels: partition.labels(),
-            is_new: &is_new,
-        });
-        let mut prospects =
-            for_each_new_fit(gram, &spectra.axes, news, self.control, |fits, found| {
-                let variable = fits.variable;
-                let (own, variance) = (partition.labels()[variable], gram.variance(variable));
-                let least_lost =
-                    margins[own].least_lost(variance, fits.squares[fits.place_of(own)]);
-                for (&target, &fit) in fits.scores.iter().zip(&*fits.squares) {
-                    if target == own || !(is_new[own] || is_new[target]) {
-                        continue;
-                    }
-                    let most_gained = margins[target].most_gained(variance, fit);
-                    if most_gained > least_lost + least_gain {
-                        found.push(Prospect {
-                            variable,
-                            target,
-                            most_gained,
-                            least_lost,
-                        });
-                    }
-                }
-                Ok(())
-            })?;
-        let hope = |prospect: &Prospect| prospect.most_gained - prospect.least_lost;
-        sort_by(&mut prospects, |prospect| -hope(prospect));
-        Ok(prospects)
-    }
-
-    /// Makes each single move that gains. Earlier moves outdate the margins, but a
-    /// sweep that moves nothing has proved that no single move gains. The `scores` get the
-    /// clusters that change.
-    fn move_singles(
-        &mut self,
-        partition: &Partition,
-        spectra: &Spectra<'g>,
-        scores: &mut Scores<'g>,
-    ) -> Result<Option<Partition>> {
-        let changing = |cluster| Changing::new(self.gram, cluster);
-        let mut clusters: Vec<Changing<'_, 'g>> = spectra.clusters.iter().map(changing).collect();
-        let mut labels = partition.labels().to_vec();
-        let mut known_losses = vec![0.0; labels.len()];
-        for Prospect {
-            variable,
-            target,
-            most_gained,
-            least_lost,
-        } in self.prospects(partition, spectra)?
-        {
-            let own = partition.labels()[variable];
-            let is_free = labels[variable] == own && clusters[own].members.len() > 1;
-            if !is_free || most_gained <= known_losses[variable] {
-                continue;
-            }
-            let may_gain = clusters[target].gain_test(variable);
-            if !may_gain(least_lost.max(known_losses[variable]) + self.least_gain) {
-                continue;
-            }
-            let left = clusters[own].toggled(variable, &mut self.lanczos, self.control)?;
-            let lost = clusters[own].first.value - left.first.value;
-            known_losses[variable] = lost;
-            if most_gained <= lost || !may_gain(lost + self.least_gain) {
-                continue;
-            }
-            let joined = clusters[target].toggled(variable, &mut self.lanczos, self.control)?;
-            if joined.first.value - clusters[target].first.value > lost + self.least_gain {
-                (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
-            }
-        }
-        self.settled.clear();
-        for (index, (now, before)) in clusters.into_iter().zip(&spectra.clusters).enumerate() {
-            if now.members == before.members {
-                self.settled.insert(now.members);
-            } else {
-                scores.adopt(index, now.into_solved());
-            }
-        }
-        (labels != partition.labels())
-            .then(|| Partition::new(labels))
-            .transpose()
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use super::super::Partition;
     use super::super::relocation::relocate;
     use super::*;
     use crate::data::Layout;
@@ -181,7 +88,7 @@ mod tests {
             let (gram, plain) = (sample.gram(), sample.plain_products());
             let start = Partition::new((0..gram.variables()).map(|j| j % 4).collect()).unwrap();
             let relocated = relocate(&gram, start, 150, &control).unwrap();
-            let refined = refine(&gram, relocated.clone(), &control).unwrap();
+            let refined = refine(&gram, relocated.clone(), Refinement::Exact, &control).unwrap();
             let reached = homogeneity_of(&gram, &plain, &refined.partition);
             assert!((reached - refined.homogeneity).abs() < 1e-9, "{case}");
             assert!(reached > relocated.homogeneity - 1e-9, "{case}");
@@ -220,6 +127,7 @@ mod tests {
         let refined = refine(
             &gram,
             relocate(&gram, start, 150, &control).unwrap(),
+            Refinement::Exact,
             &control,
         )
         .unwrap();

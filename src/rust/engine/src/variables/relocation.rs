@@ -127,6 +127,17 @@ impl<'g> Scores<'g> {
         self.clusters[cluster].solved_with(members)
     }
 
+    /// As [`Gram::loadings`] takes them.
+    pub fn axes(&self) -> &Matrix {
+        &self.axes
+    }
+
+    /// The homogeneity of each cluster, after a relocation.
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        let solved = self.clusters.iter().flat_map(|cluster| &cluster.solved);
+        solved.map(|solved| solved.first.value)
+    }
+
     /// Spares the next relocation the scoring of a `cluster`.
     pub fn adopt(&mut self, cluster: usize, solved: Solved<'g>) {
         let axis = self.axes.column_mut(cluster);
@@ -186,8 +197,7 @@ impl<'g> Scores<'g> {
     }
 
     fn homogeneity(&self) -> f64 {
-        let solved = self.clusters.iter().flat_map(|cluster| &cluster.solved);
-        solved.map(|solved| solved.first.value).sum()
+        self.values().sum()
     }
 
     /// Rescores the clusters whose members changed, starting from `loadings` per column.

@@ -1,5 +1,6 @@
 //! The best partition that some starts lead to.
 
+pub use super::refinement::Refinement;
 use super::refinement::refine;
 use super::relocation::{self, Relocated};
 use super::{Partition, Start, describe};
@@ -11,13 +12,13 @@ use crate::{Control, Result};
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
     pub most_passes: usize,
-    pub refines: bool,
+    pub refinement: Option<Refinement>,
 }
 
 impl Effort {
     pub const REFINED: Self = Self {
         most_passes: 150,
-        refines: true,
+        refinement: Some(Refinement::Exact),
     };
 }
 
@@ -51,7 +52,16 @@ impl Restarts {
         /// A small gain, as a share of the cohesion.
         const LITTLE: f64 = 0.05;
         let clusters = given.clusters();
-        let best_of = |starts: &[Start]| best_partition(gram, starts, Effort::REFINED, control);
+        let refinement = if self.is_frugal {
+            Refinement::Frugal
+        } else {
+            Refinement::Exact
+        };
+        let effort = Effort {
+            refinement: Some(refinement),
+            ..Effort::REFINED
+        };
+        let best_of = |starts: &[Start]| best_partition(gram, starts, effort, control);
         if clusters == 1 || clusters == gram.variables() || clusters > self.most_clusters {
             return best_of(&[Start::Given(given)]);
         }
@@ -65,10 +75,9 @@ impl Restarts {
                 Ok(first >= (1.0 - LITTLE) * cohesion(&found.partition)?)
             };
             // Where relocation alone gains enough, both starts can be refined side by side.
-            let passes = Effort::REFINED.most_passes;
-            let mut found = relocation::relocate(gram, given, passes, control)?;
+            let mut found = relocation::relocate(gram, given, effort.most_passes, control)?;
             if is_plain(&found)? {
-                found = refine(gram, found, control)?;
+                found = refine(gram, found, refinement, control)?;
                 if is_plain(&found)? {
                     return Ok(found);
                 }
@@ -91,7 +100,7 @@ pub(super) fn polish(gram: &Gram, start: Partition, control: &Control) -> Result
     const PASSES: usize = 20;
     let relocated = relocation::relocate(gram, start, PASSES, &control.quiet())?;
     if gram.variables() <= MOST_REFINED {
-        refine(gram, relocated, control)
+        refine(gram, relocated, Refinement::Exact, control)
     } else {
         Ok(relocated)
     }
@@ -100,7 +109,7 @@ pub(super) fn polish(gram: &Gram, start: Partition, control: &Control) -> Result
 /// An estimate of the peak memory of relocations with their [`Gram`], in bytes.
 pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort, control: &Control) -> f64 {
     let at_once = starts.len().clamp(1, rayon::current_num_threads());
-    let copies = 1 + at_once * if effort.refines { 3 } else { 1 };
+    let copies = 1 + at_once * if effort.refinement.is_some() { 3 } else { 1 };
     let needs_tree = starts
         .iter()
         .any(|start| matches!(start, Start::Hierarchy(_)));
@@ -119,12 +128,9 @@ pub fn best_partition(
     effort: Effort,
     control: &Control,
 ) -> Result<Relocated> {
-    let finish = |relocated| {
-        if effort.refines {
-            refine(gram, relocated, control)
-        } else {
-            Ok(relocated)
-        }
+    let finish = |relocated| match effort.refinement {
+        Some(refinement) => refine(gram, relocated, refinement, control),
+        None => Ok(relocated),
     };
     relocation::best_of(gram, starts, effort.most_passes, finish, control)
 }

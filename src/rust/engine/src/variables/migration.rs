@@ -1,0 +1,282 @@
+//! Many moves at a time, chosen by a forecast of what each gains.
+//!
+//! An exact gain takes two eigenproblems, and without clear clusters the bounds rule out few
+//! moves. See "Migration" in `docs/algorithms.md`.
+
+use super::Partition;
+use super::fits::{Fits, for_each_fit};
+use super::relocation::{Relocated, Scores, TO_THE_END};
+use crate::data::Gram;
+use crate::linalg::Matrix;
+use crate::order::sort_by;
+use crate::{Control, Result};
+
+/// At most one in so many of a cluster's members come or go at a time, since each moves its score.
+const MEMBERS_PER_MOVE: usize = 8;
+/// Eigenvalues that differ pull harder than their mean does. Without this, the last few moves that
+/// gain would be missed.
+const SPREAD: f64 = 1.15;
+
+pub(super) struct Migration<'g> {
+    gram: &'g Gram,
+    products: &'g Matrix,
+    /// Per column and cluster, its squared cross-products with the members.
+    overlaps: Matrix,
+    /// Per variable, the cluster that it is counted in there.
+    counted: Vec<Option<usize>>,
+}
+
+struct Move {
+    variable: usize,
+    target: usize,
+    gain: f64,
+}
+
+/// A cluster as its top eigenvalue, and one that stands for all the others.
+#[derive(Clone, Copy)]
+struct Outline {
+    top: f64,
+    bulk: f64,
+}
+
+/// How a variable meets a cluster, as squared cross-products with its top vector and with the rest.
+#[derive(Clone, Copy)]
+struct Contact {
+    variance: f64,
+    along: f64,
+    beside: f64,
+}
+
+impl Outline {
+    /// What a member is likely to take with it.
+    fn loss(self, member: Contact) -> f64 {
+        const HALVINGS: usize = 24;
+        let gap = self.top - self.bulk;
+        let (mut low, mut high) = (0.0, gap.min(member.variance));
+        for _ in 0..HALVINGS {
+            let loss = 0.5 * (low + high);
+            let pull = (self.top - loss + member.variance) * (gap - loss) + member.beside;
+            if member.along * (gap - loss) > loss * pull {
+                low = loss;
+            } else {
+                high = loss;
+            }
+        }
+        high
+    }
+
+    /// Above `loss` if a `stranger` is likely to add more than that, and then near what it adds.
+    fn gain(self, stranger: Contact, loss: f64) -> f64 {
+        let top = self.top + loss;
+        let room = top - stranger.variance - stranger.beside / (top - self.bulk);
+        (stranger.along / room.max(f64::MIN_POSITIVE)).min(stranger.variance)
+    }
+}
+
+impl<'g> Migration<'g> {
+    /// `None` unless the cross-products are stored, and the overlaps with so many `clusters` take
+    /// no more than a copy of the data.
+    pub fn new(gram: &'g Gram, clusters: usize) -> Result<Option<Self>> {
+        let Some(products) = gram.products().filter(|_| clusters <= gram.stored().rows()) else {
+            return Ok(None);
+        };
+        Ok(Some(Self {
+            overlaps: Matrix::zeros(products.rows(), clusters)?,
+            counted: vec![None; gram.variables()],
+            gram,
+            products,
+        }))
+    }
+
+    /// Improves on the result of the last relocation of the `scores`, for as long as that gains
+    /// more than `least_gain`.
+    pub fn run(
+        &mut self,
+        mut best: Relocated,
+        scores: &mut Scores<'g>,
+        least_gain: f64,
+        control: &Control,
+    ) -> Result<Relocated> {
+        'improving: loop {
+            self.count(&best.partition, control)?;
+            let mut moves = self.likely_moves(&best.partition, scores, least_gain, control)?;
+            while !moves.is_empty() {
+                let mut labels = best.partition.labels().to_vec();
+                (moves.iter()).for_each(|one| labels[one.variable] = one.target);
+                let settled = scores.relocate(Partition::new(labels)?, TO_THE_END, control)?;
+                if settled.homogeneity > best.homogeneity + least_gain {
+                    best = settled;
+                    continue 'improving;
+                }
+                moves.truncate((moves.len() + 2) / 4);
+            }
+            return Ok(best);
+        }
+    }
+
+    /// Brings the overlaps up to date.
+    fn count(&mut self, partition: &Partition, control: &Control) -> Result<()> {
+        for (variable, &label) in partition.labels().iter().enumerate() {
+            let before = self.counted[variable].replace(label);
+            if before == Some(label) {
+                continue;
+            }
+            let leaving = before.map(|cluster| (cluster, -1.0));
+            for (cluster, sign) in leaving.into_iter().chain([(label, 1.0)]) {
+                for column in self.gram.layout().block(variable) {
+                    let sums = self.overlaps.column_mut(cluster).iter_mut();
+                    (sums.zip(self.products.column(column)))
+                        .for_each(|(sum, c)| *sum += sign * c * c);
+                }
+            }
+            control.check()?;
+        }
+        Ok(())
+    }
+
+    fn outlines(&self, partition: &Partition, scores: &Scores<'_>) -> Vec<Outline> {
+        let mut sums = vec![[0.0; 2]; partition.clusters()];
+        for (variable, &label) in partition.labels().iter().enumerate() {
+            for column in self.gram.layout().block(variable) {
+                sums[label][0] += self.products[(column, column)];
+                sums[label][1] += self.overlaps[(column, label)];
+            }
+        }
+        let outline = |(top, [trace, squares]): (f64, [f64; 2])| Outline {
+            top,
+            // For a lone number this is a quotient of roundings, and no contact has a part beside.
+            bulk: ((squares - top * top) / (trace - top)).max(0.0).min(top),
+        };
+        scores.values().zip(sums).map(outline).collect()
+    }
+
+    /// The move of one variable that is likely to gain most.
+    fn best_move(&self, fits: &Fits<'_>, own: usize, outlines: &[Outline]) -> Option<Move> {
+        let (variable, variance) = (fits.variable, self.gram.variance(fits.variable));
+        let block = self.gram.layout().block(variable);
+        // A score takes up only one of a factor's directions.
+        let directions = block.clone().map(|c| self.products[(c, c)]).sum::<f64>() / variance;
+        let contact = |cluster: usize| {
+            let along = outlines[cluster].top * fits.squares[cluster];
+            let all: f64 = self.overlaps.column(cluster)[block.clone()].iter().sum();
+            Contact {
+                variance,
+                along,
+                beside: SPREAD * (all - along).max(0.0) / directions,
+            }
+        };
+        let loss = outlines[own].loss(contact(own));
+        let to = |target: usize| Move {
+            variable,
+            target,
+            gain: outlines[target].gain(contact(target), loss) - loss,
+        };
+        let others = (0..outlines.len()).filter(|&target| target != own);
+        others.map(to).max_by(|a, b| a.gain.total_cmp(&b.gain))
+    }
+
+    /// As many as can be made together, the most promising first.
+    fn likely_moves(
+        &self,
+        partition: &Partition,
+        scores: &Scores<'_>,
+        least_gain: f64,
+        control: &Control,
+    ) -> Result<Vec<Move>> {
+        let (labels, outlines) = (partition.labels(), self.outlines(partition, scores));
+        let sizes = Vec::from_iter(partition.members().iter().map(Vec::len));
+        let mut moves = for_each_fit(self.gram, scores.axes(), control, |fits, found| {
+            let own = labels[fits.variable];
+            let best = self.best_move(&fits, own, &outlines);
+            found.extend(best.filter(|best| sizes[own] > 1 && best.gain > least_gain));
+            Ok(())
+        })?;
+        sort_by(&mut moves, |one| -one.gain);
+        let mut room = Vec::from_iter(sizes.iter().map(|size| size.div_ceil(MEMBERS_PER_MOVE)));
+        moves.retain(|one| {
+            let ends = [labels[one.variable], one.target];
+            let fits = ends.iter().all(|&cluster| room[cluster] > 0);
+            (ends.iter()).for_each(|&cluster| room[cluster] -= usize::from(fits));
+            fits
+        });
+        Ok(moves)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::refinement::{Refinement, refine};
+    use super::*;
+    use crate::testing::{KINDS, Kind, Sample, homogeneity_of};
+
+    /// A start of so many `clusters` after relocation, and then after migration.
+    fn migrated(gram: &Gram, clusters: usize) -> [Relocated; 2] {
+        let control = Control::default();
+        let start = Partition::new((0..gram.variables()).map(|j| j % clusters).collect());
+        let mut scores = Scores::new(gram, clusters, &control).unwrap();
+        let relocated = scores
+            .relocate(start.unwrap(), TO_THE_END, &control)
+            .unwrap();
+        let mut migration = Migration::new(gram, clusters).unwrap().unwrap();
+        let after = migration.run(relocated.clone(), &mut scores, 1e-9, &control);
+        [relocated, after.unwrap()]
+    }
+
+    #[test]
+    fn forecasts_a_pair_exactly() {
+        for r in [0.05_f64, 0.4, 0.95] {
+            let (top, bulk) = (1.0 + r, 1.0 - r);
+            let (along, beside) = (0.5 * top * top, 0.5 * bulk * bulk);
+            let loss = Outline { top, bulk }.loss(Contact {
+                variance: 1.0,
+                along,
+                beside,
+            });
+            assert!((loss - r).abs() < 1e-6, "{r}: {loss}");
+            let lone = Outline {
+                top: 1.0,
+                bulk: 0.0,
+            };
+            let stranger = Contact {
+                variance: 1.0,
+                along: r * r,
+                beside: 0.0,
+            };
+            assert!(
+                lone.gain(stranger, 0.99 * r) > r && lone.gain(stranger, 1.01 * r) < r,
+                "{r}"
+            );
+        }
+    }
+
+    #[test]
+    fn never_loses_nor_empties_a_cluster() {
+        for (kind, clusters) in KINDS
+            .into_iter()
+            .flat_map(|kind| [1, 3, 25].map(|k| (kind, k)))
+        {
+            let sample = Sample::sized(kind, 144, 40, 1);
+            let gram = sample.gram();
+            let [before, after] = migrated(&gram, clusters);
+            let reached = homogeneity_of(&gram, &sample.plain_products(), &after.partition);
+            assert!(
+                (reached - after.homogeneity).abs() < 1e-9,
+                "{kind:?} {clusters}"
+            );
+            assert!(reached > before.homogeneity - 1e-9, "{kind:?} {clusters}");
+            assert_eq!(after.partition.clusters(), clusters, "{kind:?}");
+        }
+    }
+
+    #[test]
+    fn on_noise_leaves_exact_moves_little_to_gain() {
+        let gram = Sample::sized(Kind::Noise, 150, 200, 1).gram();
+        for clusters in [2, 10, 50] {
+            let [before, after] = migrated(&gram, clusters);
+            let exact = refine(&gram, after.clone(), Refinement::Exact, &Control::default());
+            let gained = after.homogeneity - before.homogeneity;
+            let left = exact.unwrap().homogeneity - after.homogeneity;
+            assert!(left < 0.1 * gained, "{clusters}: {gained} {left}");
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Sweeps over the moves of single variables, each judged by its exact gain.
+
+use std::collections::HashSet;
+
+use super::Partition;
+use super::budget::Budget;
+use super::fits::{News, for_each_new_fit};
+use super::moves::{Changing, Margins};
+use super::relocation::Scores;
+use super::spectra::Spectra;
+use crate::data::Gram;
+use crate::linalg::Lanczos;
+use crate::order::sort_by;
+use crate::{Control, Result};
+
+/// A move that the margins do not rule out.
+struct Prospect {
+    variable: usize,
+    target: usize,
+    most_gained: f64,
+    least_lost: f64,
+}
+
+pub(super) struct Mover<'g> {
+    gram: &'g Gram,
+    control: &'g Control,
+    least_gain: f64,
+    lanczos: Lanczos,
+    /// The clusters that the last sweep left as they were. No move between two of them gains.
+    settled: HashSet<Vec<usize>>,
+    pub budget: Budget,
+}
+
+impl<'g> Mover<'g> {
+    pub fn new(gram: &'g Gram, least_gain: f64, budget: Budget, control: &'g Control) -> Self {
+        Self {
+            gram,
+            control,
+            least_gain,
+            lanczos: Lanczos::default(),
+            settled: HashSet::new(),
+            budget,
+        }
+    }
+
+    /// The most promising first.
+    fn prospects(&self, partition: &Partition, spectra: &Spectra<'_>) -> Result<Vec<Prospect>> {
+        let (gram, least_gain) = (self.gram, self.least_gain);
+        let margins: Vec<Margins> = spectra.clusters.iter().map(Margins::of).collect();
+        let clusters = spectra.clusters.iter();
+        let is_new =
+            Vec::from_iter(clusters.map(|cluster| !self.settled.contains(&cluster.members)));
+        let news = Some(News {
+            labels: partition.labels(),
+            is_new: &is_new,
+        });
+        let mut prospects =
+            for_each_new_fit(gram, &spectra.axes, news, self.control, |fits, found| {
+                let variable = fits.variable;
+                let (own, variance) = (partition.labels()[variable], gram.variance(variable));
+                let least_lost =
+                    margins[own].least_lost(variance, fits.squares[fits.place_of(own)]);
+                for (&target, &fit) in fits.scores.iter().zip(&*fits.squares) {
+                    if target == own || !(is_new[own] || is_new[target]) {
+                        continue;
+                    }
+                    let most_gained = margins[target].most_gained(variance, fit);
+                    if most_gained > least_lost + least_gain {
+                        found.push(Prospect {
+                            variable,
+                            target,
+                            most_gained,
+                            least_lost,
+                        });
+                    }
+                }
+                Ok(())
+            })?;
+        let hope = |prospect: &Prospect| prospect.most_gained - prospect.least_lost;
+        sort_by(&mut prospects, |prospect| -hope(prospect));
+        Ok(prospects)
+    }
+
+    fn toggled<'s>(
+        &mut self,
+        cluster: &Changing<'s, 'g>,
+        variable: usize,
+    ) -> Result<Changing<'s, 'g>> {
+        self.budget.pay_for_first(cluster.width());
+        cluster.toggled(variable, &mut self.lanczos, self.control)
+    }
+
+    /// Makes each single move that gains, while the budget lasts. Earlier moves outdate the margins,
+    /// but a whole sweep that moves nothing has proved that no single move gains. The `scores` get
+    /// the clusters that change.
+    pub fn move_singles(
+        &mut self,
+        partition: &Partition,
+        spectra: &Spectra<'g>,
+        scores: &mut Scores<'g>,
+    ) -> Result<Option<Partition>> {
+        if self.budget.is_spent() {
+            return Ok(None);
+        }
+        let changing = |cluster| Changing::new(self.gram, cluster);
+        let mut clusters: Vec<Changing<'_, 'g>> = spectra.clusters.iter().map(changing).collect();
+        let mut labels = partition.labels().to_vec();
+        let mut known_losses = vec![0.0; labels.len()];
+        for Prospect {
+            variable,
+            target,
+            most_gained,
+            least_lost,
+        } in self.prospects(partition, spectra)?
+        {
+            if self.budget.is_spent() {
+                break;
+            }
+            let own = partition.labels()[variable];
+            let is_free = labels[variable] == own && clusters[own].members.len() > 1;
+            if !is_free || most_gained <= known_losses[variable] {
+                continue;
+            }
+            self.budget.pay_for_look(clusters[target].width());
+            let may_gain = clusters[target].gain_test(variable);
+            if !may_gain(least_lost.max(known_losses[variable]) + self.least_gain) {
+                continue;
+            }
+            let left = self.toggled(&clusters[own], variable)?;
+            let lost = clusters[own].first.value - left.first.value;
+            known_losses[variable] = lost;
+            if most_gained <= lost || !may_gain(lost + self.least_gain) {
+                continue;
+            }
+            let joined = self.toggled(&clusters[target], variable)?;
+            if joined.first.value - clusters[target].first.value > lost + self.least_gain {
+                (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
+            }
+        }
+        self.settled.clear();
+        for (index, (now, before)) in clusters.into_iter().zip(&spectra.clusters).enumerate() {
+            if now.members == before.members {
+                self.settled.insert(now.members);
+            } else {
+                self.budget.pay_for_second(now.width());
+                scores.adopt(index, now.into_solved());
+            }
+        }
+        (labels != partition.labels())
+            .then(|| Partition::new(labels))
+            .transpose()
+    }
+}

@@ -145,6 +145,17 @@ impl<'g> Submatrix<'g> {
         &self.columns
     }
 
+    /// In entries multiplied, for a step of iteration.
+    pub fn work_per_step(&self) -> usize {
+        /// For the basis and the tests, which count where the matrix is small.
+        const PER_DIMENSION: usize = 200;
+        let product = match &self.form {
+            Form::Block(_) | Form::Outer(_) => self.dim().pow(2),
+            Form::Implicit => 2 * self.gram.stored().cells(&self.columns),
+        };
+        product + PER_DIMENSION * self.dim()
+    }
+
     /// The first component. `guess` is a direction that may be near it.
     pub fn first(
         &self,

@@ -2,44 +2,56 @@
 //!
 //! It is counted in entries of the matrices that are iterated on, and so is the same on any machine.
 
+use crate::components::Submatrix;
+use crate::data::Gram;
+
 /// About the work of a tree, per entry of the cross-products.
 const PER_PRODUCT: usize = 30;
 /// What nobody would notice.
 const LEAST: usize = 40_000_000;
-/// A small eigenproblem takes as long as if its rows were so much longer.
-const OVERHEAD: usize = 200;
 
 #[derive(Debug)]
-pub(super) struct Budget(Option<usize>);
+pub(super) struct Budget {
+    left: Option<usize>,
+    /// What it takes to pick one of the cross-products, or to compute it.
+    per_entry: usize,
+}
 
 impl Budget {
-    pub const UNLIMITED: Self = Self(None);
+    pub const UNLIMITED: Self = Self {
+        left: None,
+        per_entry: 0,
+    };
 
-    /// For a table of so many `columns`.
-    pub fn frugal(columns: usize) -> Self {
-        Self(Some((PER_PRODUCT * columns * columns).max(LEAST)))
+    pub fn frugal(gram: &Gram) -> Self {
+        let columns = gram.layout().columns();
+        let computed = || gram.stored().cells(&Vec::from_iter(0..columns)) / columns / 6;
+        Self {
+            left: Some((PER_PRODUCT * columns * columns).max(LEAST)),
+            per_entry: 16 + gram.products().map_or_else(computed, |_| 0),
+        }
     }
 
     pub fn is_spent(&self) -> bool {
-        self.0 == Some(0)
+        self.left == Some(0)
     }
 
-    /// For picking a variable's cross-products with a cluster of this `width`.
-    pub fn pay_for_look(&mut self, width: usize) {
-        self.pay(100 + 16 * width);
+    /// For a variable's cross-products with a `cluster`.
+    pub fn pay_for_look(&mut self, cluster: &Submatrix<'_>) {
+        self.pay(100 + self.per_entry * cluster.columns().len());
     }
 
-    /// For the first eigenvalue of a cluster, from a good start.
-    pub fn pay_for_first(&mut self, width: usize) {
-        self.pay(width * (width + OVERHEAD));
+    /// For the first eigenvalue of a `cluster`, from a good start.
+    pub fn pay_for_first(&mut self, cluster: &Submatrix<'_>) {
+        self.pay(cluster.work_per_step());
     }
 
     /// For the second, which has none.
-    pub fn pay_for_second(&mut self, width: usize) {
-        self.pay(4 * width * (width + OVERHEAD));
+    pub fn pay_for_second(&mut self, cluster: &Submatrix<'_>) {
+        self.pay(4 * cluster.work_per_step());
     }
 
     fn pay(&mut self, work: usize) {
-        self.0 = self.0.map(|left| left.saturating_sub(work));
+        self.left = self.left.map(|left| left.saturating_sub(work));
     }
 }

@@ -19,8 +19,9 @@ const SPREAD: f64 = 1.15;
 
 pub(super) struct Migration<'g> {
     gram: &'g Gram,
-    products: &'g Matrix,
-    /// Per column and cluster, its squared cross-products with the members.
+    /// Per variable, the trace of its own block.
+    traces: Vec<f64>,
+    /// Per cluster and variable, the squared cross-products of the two.
     overlaps: Matrix,
     /// Per variable, the cluster that it is counted in there.
     counted: Vec<Option<usize>>,
@@ -74,18 +75,22 @@ impl Outline {
 }
 
 impl<'g> Migration<'g> {
-    /// `None` unless the cross-products are stored, and the overlaps with so many `clusters` take
-    /// no more than a copy of the data.
-    pub fn new(gram: &'g Gram, clusters: usize) -> Result<Option<Self>> {
-        let Some(products) = gram.products().filter(|_| clusters <= gram.stored().rows()) else {
-            return Ok(None);
-        };
-        Ok(Some(Self {
-            overlaps: Matrix::zeros(products.rows(), clusters)?,
+    /// Whether the overlaps with so many `clusters` take no more than a copy of dense data.
+    pub fn fits(gram: &Gram, clusters: usize) -> bool {
+        clusters <= gram.stored().rows()
+    }
+
+    pub fn new(gram: &'g Gram, clusters: usize, control: &Control) -> Result<Self> {
+        if gram.stored().dense().is_none() {
+            control.require(8.0 * (clusters * gram.variables()) as f64)?;
+        }
+        let trace = |j: usize| gram.layout().block(j).map(|c| gram.entry(c, c)).sum();
+        Ok(Self {
+            traces: (0..gram.variables()).map(trace).collect(),
+            overlaps: Matrix::zeros(clusters, gram.variables())?,
             counted: vec![None; gram.variables()],
             gram,
-            products,
-        }))
+        })
     }
 
     /// Improves on the result of the last relocation of the `scores`, for as long as that gains
@@ -116,20 +121,32 @@ impl<'g> Migration<'g> {
 
     /// Brings the overlaps up to date.
     fn count(&mut self, partition: &Partition, control: &Control) -> Result<()> {
-        for (variable, &label) in partition.labels().iter().enumerate() {
-            let before = self.counted[variable].replace(label);
-            if before == Some(label) {
-                continue;
+        /// The columns whose cross-products with all others are held at a time.
+        const BATCH: usize = 32;
+        let (gram, mut moved) = (self.gram, Vec::new());
+        for (variable, &now) in partition.labels().iter().enumerate() {
+            let before = self.counted[variable].replace(now);
+            if before != Some(now) {
+                moved.extend(gram.layout().block(variable).map(|c| (c, before, now)));
             }
-            let leaving = before.map(|cluster| (cluster, -1.0));
-            for (cluster, sign) in leaving.into_iter().chain([(label, 1.0)]) {
-                for column in self.gram.layout().block(variable) {
-                    let sums = self.overlaps.column_mut(cluster).iter_mut();
-                    (sums.zip(self.products.column(column)))
-                        .for_each(|(sum, c)| *sum += sign * c * c);
+        }
+        for batch in moved.chunks(BATCH) {
+            let columns = Vec::from_iter(batch.iter().map(|&(column, ..)| column));
+            let squares = for_each_fit(
+                gram,
+                &gram.stored().expand(&columns)?,
+                control,
+                |fits, found| {
+                    found.extend_from_slice(fits.squares);
+                    Ok(())
+                },
+            )?;
+            for (sums, squares) in self.overlaps.columns_mut().zip(squares.chunks(batch.len())) {
+                for (&(_, before, now), square) in batch.iter().zip(squares) {
+                    sums[now] += square;
+                    before.into_iter().for_each(|left| sums[left] -= square);
                 }
             }
-            control.check()?;
         }
         Ok(())
     }
@@ -137,10 +154,8 @@ impl<'g> Migration<'g> {
     fn outlines(&self, partition: &Partition, scores: &Scores<'_>) -> Vec<Outline> {
         let mut sums = vec![[0.0; 2]; partition.clusters()];
         for (variable, &label) in partition.labels().iter().enumerate() {
-            for column in self.gram.layout().block(variable) {
-                sums[label][0] += self.products[(column, column)];
-                sums[label][1] += self.overlaps[(column, label)];
-            }
+            sums[label][0] += self.traces[variable];
+            sums[label][1] += self.overlaps[(label, variable)];
         }
         let outline = |(top, [trace, squares]): (f64, [f64; 2])| Outline {
             top,
@@ -153,12 +168,11 @@ impl<'g> Migration<'g> {
     /// The move of one variable that is likely to gain most.
     fn best_move(&self, fits: &Fits<'_>, own: usize, outlines: &[Outline]) -> Option<Move> {
         let (variable, variance) = (fits.variable, self.gram.variance(fits.variable));
-        let block = self.gram.layout().block(variable);
         // A score takes up only one of a factor's directions.
-        let directions = block.clone().map(|c| self.products[(c, c)]).sum::<f64>() / variance;
+        let directions = self.traces[variable] / variance;
         let contact = |cluster: usize| {
             let along = outlines[cluster].top * fits.squares[cluster];
-            let all: f64 = self.overlaps.column(cluster)[block.clone()].iter().sum();
+            let all = self.overlaps[(cluster, variable)];
             Contact {
                 variance,
                 along,
@@ -217,7 +231,7 @@ mod tests {
         let relocated = scores
             .relocate(start.unwrap(), TO_THE_END, &control)
             .unwrap();
-        let mut migration = Migration::new(gram, clusters).unwrap().unwrap();
+        let mut migration = Migration::new(gram, clusters, &control).unwrap();
         let after = migration.run(relocated.clone(), &mut scores, 1e-9, &control);
         [relocated, after.unwrap()]
     }
@@ -270,13 +284,14 @@ mod tests {
 
     #[test]
     fn on_noise_leaves_exact_moves_little_to_gain() {
-        let gram = Sample::sized(Kind::Noise, 150, 200, 1).gram();
-        for clusters in [2, 10, 50] {
+        // The second table is wide.
+        for (rows, clusters) in [(150, 2), (150, 10), (150, 50), (45, 10), (45, 40)] {
+            let gram = Sample::sized(Kind::Noise, rows, 200, 1).gram();
             let [before, after] = migrated(&gram, clusters);
             let exact = refine(&gram, after.clone(), Refinement::Exact, &Control::default());
             let gained = after.homogeneity - before.homogeneity;
             let left = exact.unwrap().homogeneity - after.homogeneity;
-            assert!(left < 0.1 * gained, "{clusters}: {gained} {left}");
+            assert!(left < 0.1 * gained, "{rows} {clusters}: {gained} {left}");
         }
     }
 }

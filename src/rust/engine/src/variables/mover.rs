@@ -86,7 +86,7 @@ impl<'g> Mover<'g> {
         cluster: &Changing<'s, 'g>,
         variable: usize,
     ) -> Result<Changing<'s, 'g>> {
-        self.budget.pay_for_first(cluster.width());
+        self.budget.pay_for_first(cluster.submatrix());
         cluster.toggled(variable, &mut self.lanczos, self.control)
     }
 
@@ -121,7 +121,7 @@ impl<'g> Mover<'g> {
             if !is_free || most_gained <= known_losses[variable] {
                 continue;
             }
-            self.budget.pay_for_look(clusters[target].width());
+            self.budget.pay_for_look(clusters[target].submatrix());
             let may_gain = clusters[target].gain_test(variable);
             if !may_gain(least_lost.max(known_losses[variable]) + self.least_gain) {
                 continue;
@@ -142,7 +142,7 @@ impl<'g> Mover<'g> {
             if now.members == before.members {
                 self.settled.insert(now.members);
             } else {
-                self.budget.pay_for_second(now.width());
+                self.budget.pay_for_second(now.submatrix());
                 scores.adopt(index, now.into_solved());
             }
         }

@@ -59,8 +59,8 @@ impl<'s, 'g> Changing<'s, 'g> {
         }
     }
 
-    pub fn width(&self) -> usize {
-        self.submatrix.columns().len()
+    pub fn submatrix(&self) -> &Submatrix<'g> {
+        &self.submatrix
     }
 
     pub fn into_solved(self) -> Solved<'g> {

@@ -34,22 +34,24 @@ pub fn refine(
     control: &Control,
 ) -> Result<Relocated> {
     let (control, least_gain) = (&control.quiet(), LEAST_GAIN * gram.variables() as f64);
-    let mut migration = match refinement {
-        Refinement::Exact => None,
-        Refinement::Frugal => Migration::new(gram, relocated.partition.clusters())?,
+    let clusters = relocated.partition.clusters();
+    let budget = match refinement {
+        Refinement::Frugal if Migration::fits(gram, clusters) => Budget::frugal(gram),
+        _ => Budget::UNLIMITED,
     };
-    let budget = match migration {
-        Some(_) => Budget::frugal(gram.layout().columns()),
-        None => Budget::UNLIMITED,
-    };
+    let mut migration = None;
     let mut mover = Mover::new(gram, least_gain, budget, control);
     let mut regrouper = Regrouper::new(gram, least_gain, control);
-    let mut scores = Scores::new(gram, relocated.partition.clusters(), control)?;
+    let mut scores = Scores::new(gram, clusters, control)?;
     let mut best = scores.relocate(relocated.partition, TO_THE_END, control)?;
-    let mut spectra = Spectra::blank(gram, best.partition.clusters(), control)?;
+    let mut spectra = Spectra::blank(gram, clusters, control)?;
     'improving: loop {
         let is_exact = !mover.budget.is_spent();
-        if let Some(migration) = migration.as_mut().filter(|_| !is_exact) {
+        if !is_exact {
+            let migration = match &mut migration {
+                Some(begun) => begun,
+                none => none.insert(Migration::new(gram, clusters, control)?),
+            };
             best = migration.run(best, &mut scores, least_gain, control)?;
         }
         spectra.follow(gram, &best.partition, Some(&scores), control)?;

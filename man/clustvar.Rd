@@ -33,7 +33,9 @@ row of weight zero is only scored.}
 small tables to none on those of over 300 variables. Only the cut is
 refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
 variables or 13 among 10,000, if that adds less than a twentieth to its
-cohesion.}
+cohesion. Where judging each move exactly would take longer than a tree,
+the later moves are chosen by a forecast. Give \code{nstart} to do without all
+these savings.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}

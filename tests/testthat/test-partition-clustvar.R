@@ -61,3 +61,25 @@ test_that("the default takes fewer random starts as the columns grow", {
   counts <- vapply(c(20, 90, 135, 290, 5000), starts, 0L)
   expect_identical(counts, c(60L, 44L, 19L, 4L, 1L))
 })
+
+test_that("moves by a forecast come near the exact ones, on any threads", {
+  # Without clear clusters, the exact moves soon take longer than a tree.
+  factors <- as.data.frame(lapply(data.frame(noise(200, 320)), cut, 3))
+  for (x in list(noise(400, 600), factors)) {
+    fit <- function(threads, ...) {
+      withr::local_options(clustvar.threads = threads)
+      suppressWarnings(clustvar(x, 10, ...))
+    }
+    frugal <- fit(2)
+    expect_identical(fit(1)$cluster, frugal$cluster)
+    expect_lt(abs(frugal$E - fit(2, nstart = 0)$E), 0.1)
+  }
+})
+
+test_that("a sparse table and its dense twin turn to the forecast alike", {
+  skip_if_not_installed("Matrix")
+  x <- noise(150, 1700)
+  x[x < 0.85] <- 0
+  fit <- function(x) suppressWarnings(clustvar(x, 8))$cluster
+  expect_identical(fit(Matrix::Matrix(x, sparse = TRUE)), fit(x))
+})

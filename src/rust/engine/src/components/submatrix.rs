@@ -145,15 +145,12 @@ impl<'g> Submatrix<'g> {
         &self.columns
     }
 
-    /// In entries multiplied, for a step of iteration.
+    /// About the entries that a step of iteration multiplies. It is the same for sparse data and
+    /// its dense twin, so that they are searched alike.
     pub fn work_per_step(&self) -> usize {
         /// For the basis and the tests, which count where the matrix is small.
-        const PER_DIMENSION: usize = 200;
-        let product = match &self.form {
-            Form::Block(_) | Form::Outer(_) => self.dim().pow(2),
-            Form::Implicit => 2 * self.gram.stored().cells(&self.columns),
-        };
-        product + PER_DIMENSION * self.dim()
+        const OVERHEAD: usize = 200;
+        self.dim() * (self.dim().min(2 * self.columns.len()) + OVERHEAD)
     }
 
     /// The first component. `guess` is a direction that may be near it.

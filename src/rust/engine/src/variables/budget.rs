@@ -25,7 +25,7 @@ impl Budget {
 
     pub fn frugal(gram: &Gram) -> Self {
         let columns = gram.layout().columns();
-        let computed = || gram.stored().cells(&Vec::from_iter(0..columns)) / columns / 6;
+        let computed = || gram.stored().rows() / 6;
         Self {
             left: Some((PER_PRODUCT * columns * columns).max(LEAST)),
             per_entry: 16 + gram.products().map_or_else(computed, |_| 0),

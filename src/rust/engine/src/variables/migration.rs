@@ -13,6 +13,8 @@ use crate::{Control, Result};
 
 /// At most one in so many of a cluster's members come or go at a time, since each moves its score.
 const MEMBERS_PER_MOVE: usize = 8;
+/// Later rounds move a few variables each and gain little, but take as long as the first.
+const MOST_ROUNDS: usize = 30;
 /// Eigenvalues that differ pull harder than their mean does. Without this, the last few moves that
 /// gain would be missed.
 const SPREAD: f64 = 1.15;
@@ -93,8 +95,8 @@ impl<'g> Migration<'g> {
         })
     }
 
-    /// Improves on the result of the last relocation of the `scores`, for as long as that gains
-    /// more than `least_gain`.
+    /// Improves on the result of the last relocation of the `scores`, in rounds that each gain more
+    /// than `least_gain`.
     pub fn run(
         &mut self,
         mut best: Relocated,
@@ -102,7 +104,7 @@ impl<'g> Migration<'g> {
         least_gain: f64,
         control: &Control,
     ) -> Result<Relocated> {
-        'improving: loop {
+        'improving: for _ in 0..MOST_ROUNDS {
             self.count(&best.partition, control)?;
             let mut moves = self.likely_moves(&best.partition, scores, least_gain, control)?;
             while !moves.is_empty() {
@@ -115,8 +117,9 @@ impl<'g> Migration<'g> {
                 }
                 moves.truncate((moves.len() + 2) / 4);
             }
-            return Ok(best);
+            break;
         }
+        Ok(best)
     }
 
     /// Brings the overlaps up to date.

@@ -1,8 +1,8 @@
 //! Moves that relocation cannot see.
 //!
 //! Relocation holds the scores fixed while it moves a variable, so a variable's
-//! own pull on its score keeps it in place. Here a move is judged by its exact
-//! change in homogeneity, and whole clusters are merged and split.
+//! own pull on its score keeps it in place. Here a move is judged by its whole
+//! change in homogeneity, and clusters are merged and split.
 //!
 //! See "Refinement" in `docs/algorithms.md`.
 
@@ -58,6 +58,8 @@ pub fn refine(
         let trials = match mover.move_singles(&best.partition, &spectra, &mut scores)? {
             Some(moved) => vec![moved],
             None if is_exact && mover.budget.is_spent() => continue,
+            // That would split the whole table, as the search's rotated start has done.
+            None if !is_exact && clusters == 2 => Vec::new(),
             None => regrouper.regroupings(&best.partition, &spectra)?,
         };
         for trial in trials {

@@ -21,6 +21,8 @@ within_estimate <- function(call, data) {
 list(
   within_estimate(clustvar(x, 4), blocks(1e6, 20)),
   within_estimate(clustvar(x), blocks(100, 10000)),
+  within_estimate(clustvar(x, 400), noise(450, 2000)),
+  within_estimate(clustvar(x, 30), noise(1000, 2000)),
   within_estimate(kmeansvar(x, init = 10), blocks(100, 20000)),
   within_estimate(divclustvar(x, k = 10), blocks(1e6, 20)),
   within_estimate(divclustvar(x, k = 10), blocks(100, 20000)),

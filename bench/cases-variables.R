@@ -17,8 +17,12 @@ original <- contender(
   "ClustOfVar", hclustvar(x), value$height, slow = TRUE
 )
 
+# Turn by turn, since two medians can come from spells of different speed.
 times_shortcut <- function(limit) {
-  at_most(limit, "time over shortcut's", clustvar$seconds / shortcut$seconds)
+  at_most(
+    limit, "time over shortcut's",
+    stats::median(clustvar$turns / shortcut$turns)
+  )
 }
 beats_original <- function(limit) {
   at_least(limit, "speed-up on ClustOfVar", original$seconds / clustvar$seconds)
@@ -40,10 +44,10 @@ many_clusters <- function(data, k) {
   ))
 }
 
-in_turns <- function(job) replace(job, "turns", 5)
-
-# A tree beside the shortcut, and its cut.
-against_shortcut <- function(data, limit, ..., targets = list()) {
+# A tree beside the shortcut, and its cut. A ratio that is near its limit needs
+# more `turns`.
+against_shortcut <- function(data, limit, ..., targets = list(), turns = 5) {
+  in_turns <- function(job) replace(job, "turns", turns)
   arguments <- list(
     "hclustvar", substitute(data),
     clustvar = in_turns(tree), shortcut = in_turns(shortcut), cut = cut_of_tree,
@@ -110,6 +114,7 @@ shape_case <- function(data) {
 
 c(list(
   against_shortcut(noise(100, 1000), 1,
+    turns = 21,
     original = original,
     CLV = contender("ClustVarLV",
       CLV(x, method = "directional", sX = TRUE, graph = FALSE), slow = TRUE
@@ -129,7 +134,7 @@ c(list(
   against_shortcut(blocks(20000, 1000), 0.9),
   against_shortcut(speech(), 1),
   against_shortcut(as.matrix(psychTools::spi[11:145]), 1.5),
-  against_shortcut(blocks(300, 130), 1.5),
+  against_shortcut(blocks(300, 130), 1.5, turns = 21),
   against_shortcut(diag(1000), 8),
   against_shortcut(sparse_noise(1e5, 2000), 1,
     targets = list(at_most(300, "MB", clustvar$memory))
@@ -150,6 +155,11 @@ c(list(
   many_clusters(noise(100, 1000), 300),
   many_clusters(blocks(1000, 1000), 100),
   many_clusters(one_factor(100, 2000), 20),
+  many_clusters(one_factor(500, 1000), 44),
+  many_clusters(noise(1000, 2000), 2),
+  many_clusters(noise(450, 2000), 10),
+  many_clusters(factor_noise(500, 300), 2),
+  many_clusters(word_counts(1500, 3000), 2),
   case("hclustvar2", blocks(1000, 1000),
     matrix = ours(hclustvar2(r), before = r <- cor(x)), rows = tree_alone,
     targets = list(

@@ -53,7 +53,8 @@ measure <- function(job, data) {
   c(readRDS(path), tolerance = job$tolerance)
 }
 
-# A call of over two seconds has one turn.
+# A call of over two seconds has one turn. A result has the seconds of each of
+# its `turns`, and their median.
 measure_in_turns <- function(jobs, data) {
   results <- lapply(jobs, measure, data)
   seconds <- lapply(results, `[[`, "seconds")
@@ -61,10 +62,13 @@ measure_in_turns <- function(jobs, data) {
   for (turn in seq_len(max(turns))[-1]) {
     for (j in which(turns >= turn)) {
       seconds[[j]][turn] <- measure(jobs[[j]], data)$seconds
-      results[[j]]$seconds <- stats::median(seconds[[j]])
     }
   }
-  results
+  with_turns <- function(result, turns) {
+    result$seconds <- stats::median(turns)
+    c(result, list(turns = turns))
+  }
+  Map(with_turns, results, seconds)
 }
 
 figure <- function(x) {
@@ -106,7 +110,7 @@ time_rows <- function(label, results) {
 target_rows <- function(label, targets, results) {
   row <- function(target) {
     known <- all(all.vars(target$measured) %in% c(
-      names(results), "seconds", "memory", "input", "loss"
+      names(results), "seconds", "turns", "memory", "input", "loss"
     ))
     value <- if (known) eval(target$measured, results) else NA
     bound <- if (target$sign > 0) "at most" else "at least"

@@ -6,6 +6,11 @@ name_variables <- function(x) `colnames<-`(x, paste0("x", seq_len(ncol(x))))
 # Test items or returns: everything follows one factor.
 one_factor <- function(n, p) blocks(n, p, k = 1)
 
+# Unrelated factors of four levels.
+factor_noise <- function(n, p) {
+  as.data.frame(lapply(as.data.frame(qnorm(noise(n, p))), four_levels))
+}
+
 # Absorbance curves: each row mixes 30 overlapping peaks, with slight noise.
 spectra <- function(n, p, seed = 1) {
   set.seed(seed)

@@ -175,9 +175,10 @@ warn_no_structure <- function(apart) {
 # beat.
 plan_restarts <- function(rec, nstart = NULL) {
   if (is.null(nstart)) {
-    # Beyond 90 columns, the starts together take no longer than they do there.
+    # From 90 columns on, the starts together take about as long as they do
+    # there. Fewer than three lose over 0.1 of cohesion on a survey of factors.
     columns <- length(rec$g)
-    nstart <- as.integer(max(1, min(60, 4000 / columns, 3.6e5 / columns^2)))
+    nstart <- as.integer(max(3, min(60, 4000 / columns, 3.6e5 / columns^2)))
     return(list(nstart = nstart, most_restarted = 50L, frugal = TRUE))
   }
   list(nstart = check_count(nstart, min = 0), most_restarted = rec$p)

@@ -59,7 +59,7 @@ test_that("constant, empty and identifier columns are left out", {
 test_that("the default takes fewer random starts as the columns grow", {
   starts <- function(columns) plan_restarts(list(g = double(columns)))$nstart
   counts <- vapply(c(20, 90, 135, 290, 5000), starts, 0L)
-  expect_identical(counts, c(60L, 44L, 19L, 4L, 1L))
+  expect_identical(counts, c(60L, 44L, 19L, 4L, 3L))
 })
 
 test_that("moves by a forecast come near the exact ones, on any threads", {

@@ -25,6 +25,7 @@ impl Budget {
 
     pub fn frugal(gram: &Gram) -> Self {
         let columns = gram.layout().columns();
+        // Picking an entry waits for memory. Computing one takes several rows per step.
         let computed = || gram.stored().rows() / 6;
         Self {
             left: Some((PER_PRODUCT * columns * columns).max(LEAST)),

@@ -13,6 +13,10 @@ use crate::linalg::Lanczos;
 use crate::order::sort_by;
 use crate::{Control, Result};
 
+/// The moves of one variable that are held at a time. On noise the margins rule out none, and all
+/// of them would take several times the memory of the data.
+const PAGE: usize = 16;
+
 /// A move that the margins do not rule out.
 struct Prospect {
     variable: usize,
@@ -21,12 +25,18 @@ struct Prospect {
     least_lost: f64,
 }
 
+impl Prospect {
+    fn hope(&self) -> f64 {
+        self.most_gained - self.least_lost
+    }
+}
+
 pub(super) struct Mover<'g> {
     gram: &'g Gram,
     control: &'g Control,
     least_gain: f64,
     lanczos: Lanczos,
-    /// The clusters that the last sweep left as they were. No move between two of them gains.
+    /// The clusters that a whole sweep left as they were. No move between two of them gains.
     settled: HashSet<Vec<usize>>,
     pub budget: Budget,
 }
@@ -43,8 +53,13 @@ impl<'g> Mover<'g> {
         }
     }
 
-    /// The most promising first.
-    fn prospects(&self, partition: &Partition, spectra: &Spectra<'_>) -> Result<Vec<Prospect>> {
+    /// One `page` of each variable's, the most promising first, and whether another may follow.
+    fn prospects(
+        &self,
+        partition: &Partition,
+        spectra: &Spectra<'_>,
+        page: usize,
+    ) -> Result<(Vec<Prospect>, bool)> {
         let (gram, least_gain) = (self.gram, self.least_gain);
         let margins: Vec<Margins> = spectra.clusters.iter().map(Margins::of).collect();
         let clusters = spectra.clusters.iter();
@@ -56,7 +71,7 @@ impl<'g> Mover<'g> {
         });
         let mut prospects =
             for_each_new_fit(gram, &spectra.axes, news, self.control, |fits, found| {
-                let variable = fits.variable;
+                let (variable, start) = (fits.variable, found.len());
                 let (own, variance) = (partition.labels()[variable], gram.variance(variable));
                 let least_lost =
                     margins[own].least_lost(variance, fits.squares[fits.place_of(own)]);
@@ -74,11 +89,18 @@ impl<'g> Mover<'g> {
                         });
                     }
                 }
+                if page > 0 || found.len() - start > PAGE {
+                    let mut own = found.split_off(start);
+                    sort_by(&mut own, |prospect| -prospect.hope());
+                    found.extend(own.into_iter().skip(page * PAGE).take(PAGE));
+                }
                 Ok(())
             })?;
-        let hope = |prospect: &Prospect| prospect.most_gained - prospect.least_lost;
-        sort_by(&mut prospects, |prospect| -hope(prospect));
-        Ok(prospects)
+        let has_more = prospects
+            .chunk_by(|a, b| a.variable == b.variable)
+            .any(|own| own.len() == PAGE);
+        sort_by(&mut prospects, |prospect| -prospect.hope());
+        Ok((prospects, has_more))
     }
 
     fn toggled<'s>(
@@ -90,33 +112,25 @@ impl<'g> Mover<'g> {
         cluster.toggled(variable, &mut self.lanczos, self.control)
     }
 
-    /// Makes each single move that gains, while the budget lasts. Earlier moves outdate the margins,
-    /// but a whole sweep that moves nothing has proved that no single move gains. The `scores` get
-    /// the clusters that change.
-    pub fn move_singles(
+    /// Makes those of the moves that gain, while the budget lasts.
+    fn try_each(
         &mut self,
-        partition: &Partition,
-        spectra: &Spectra<'g>,
-        scores: &mut Scores<'g>,
-    ) -> Result<Option<Partition>> {
-        if self.budget.is_spent() {
-            return Ok(None);
-        }
-        let changing = |cluster| Changing::new(self.gram, cluster);
-        let mut clusters: Vec<Changing<'_, 'g>> = spectra.clusters.iter().map(changing).collect();
-        let mut labels = partition.labels().to_vec();
-        let mut known_losses = vec![0.0; labels.len()];
+        prospects: Vec<Prospect>,
+        clusters: &mut [Changing<'_, 'g>],
+        labels: &mut [usize],
+    ) -> Result<()> {
+        let (before, mut known_losses) = (labels.to_vec(), vec![0.0; labels.len()]);
         for Prospect {
             variable,
             target,
             most_gained,
             least_lost,
-        } in self.prospects(partition, spectra)?
+        } in prospects
         {
             if self.budget.is_spent() {
                 break;
             }
-            let own = partition.labels()[variable];
+            let own = before[variable];
             let is_free = labels[variable] == own && clusters[own].members.len() > 1;
             if !is_free || most_gained <= known_losses[variable] {
                 continue;
@@ -137,13 +151,40 @@ impl<'g> Mover<'g> {
                 (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
             }
         }
-        self.settled.clear();
+        Ok(())
+    }
+
+    /// Makes each single move that gains, while the budget lasts. Earlier moves outdate the margins,
+    /// but a whole sweep that moves nothing has proved that no single move gains. The `scores` get
+    /// the clusters that change.
+    pub fn move_singles(
+        &mut self,
+        partition: &Partition,
+        spectra: &Spectra<'g>,
+        scores: &mut Scores<'g>,
+    ) -> Result<Option<Partition>> {
+        if self.budget.is_spent() {
+            return Ok(None);
+        }
+        let changing = |cluster| Changing::new(self.gram, cluster);
+        let mut clusters: Vec<Changing<'_, 'g>> = spectra.clusters.iter().map(changing).collect();
+        let mut labels = partition.labels().to_vec();
+        let mut page = 0;
+        let is_whole = loop {
+            let (prospects, has_more) = self.prospects(partition, spectra, page)?;
+            self.try_each(prospects, &mut clusters, &mut labels)?;
+            if !has_more || labels != partition.labels() || self.budget.is_spent() {
+                break !has_more;
+            }
+            page += 1;
+        };
+        let settled_before = std::mem::take(&mut self.settled);
         for (index, (now, before)) in clusters.into_iter().zip(&spectra.clusters).enumerate() {
-            if now.members == before.members {
-                self.settled.insert(now.members);
-            } else {
+            if now.members != before.members {
                 self.budget.pay_for_second(now.submatrix());
                 scores.adopt(index, now.into_solved());
+            } else if is_whole || settled_before.contains(&now.members) {
+                self.settled.insert(now.members);
             }
         }
         (labels != partition.labels())

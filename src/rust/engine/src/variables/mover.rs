@@ -13,9 +13,17 @@ use crate::linalg::Lanczos;
 use crate::order::sort_by;
 use crate::{Control, Result};
 
-/// The moves of one variable that are held at a time. On noise the margins rule out none, and all
-/// of them would take several times the memory of the data.
-const PAGE: usize = 16;
+/// The moves of each of so many `variables` that are held at a time. On noise the margins rule out
+/// none, and all of them would take several times the memory of the data.
+fn page_size(variables: usize) -> usize {
+    const IN_ALL: usize = 400_000;
+    (IN_ALL / variables.max(1)).max(16)
+}
+
+/// The most memory that a sweep's moves take, which exist twice while they are gathered and sorted.
+pub(super) fn bytes_of_moves(variables: usize, clusters: usize) -> f64 {
+    (2 * size_of::<Prospect>() * variables * clusters.min(page_size(variables))) as f64
+}
 
 /// A move that the margins do not rule out.
 struct Prospect {
@@ -38,6 +46,7 @@ pub(super) struct Mover<'g> {
     lanczos: Lanczos,
     /// The clusters that a whole sweep left as they were. No move between two of them gains.
     settled: HashSet<Vec<usize>>,
+    page_size: usize,
     pub budget: Budget,
 }
 
@@ -49,6 +58,7 @@ impl<'g> Mover<'g> {
             least_gain,
             lanczos: Lanczos::default(),
             settled: HashSet::new(),
+            page_size: page_size(gram.variables()),
             budget,
         }
     }
@@ -89,16 +99,20 @@ impl<'g> Mover<'g> {
                         });
                     }
                 }
-                if page > 0 || found.len() - start > PAGE {
+                if page > 0 || found.len() - start > self.page_size {
                     let mut own = found.split_off(start);
                     sort_by(&mut own, |prospect| -prospect.hope());
-                    found.extend(own.into_iter().skip(page * PAGE).take(PAGE));
+                    found.extend(
+                        own.into_iter()
+                            .skip(page * self.page_size)
+                            .take(self.page_size),
+                    );
                 }
                 Ok(())
             })?;
         let has_more = prospects
             .chunk_by(|a, b| a.variable == b.variable)
-            .any(|own| own.len() == PAGE);
+            .any(|own| own.len() == self.page_size);
         sort_by(&mut prospects, |prospect| -prospect.hope());
         Ok((prospects, has_more))
     }
@@ -190,5 +204,46 @@ impl<'g> Mover<'g> {
         (labels != partition.labels())
             .then(|| Partition::new(labels))
             .transpose()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::dense;
+    use crate::testing::{Kind, Sample};
+
+    #[test]
+    fn leaves_no_single_move_among_more_clusters_than_a_page_of_them() {
+        let (control, sample) = (Control::default(), Sample::sized(Kind::Noise, 400, 200, 1));
+        let (gram, plain) = (sample.gram(), sample.plain_products());
+        let mut partition = Partition::new((0..200).map(|j| j % 40).collect()).unwrap();
+        let mut scores = Scores::new(&gram, 40, &control).unwrap();
+        let mut mover = Mover {
+            page_size: 2,
+            ..Mover::new(&gram, 1e-9, Budget::UNLIMITED, &control)
+        };
+        loop {
+            let spectra = Spectra::new(&gram, &partition, &control).unwrap();
+            match mover
+                .move_singles(&partition, &spectra, &mut scores)
+                .unwrap()
+            {
+                Some(moved) => partition = moved,
+                None => break,
+            }
+        }
+        let members = partition.members();
+        let value = |own: &[usize]| {
+            dense::eigenvalues(plain.select_square(own).unwrap().view()).unwrap()[0]
+        };
+        for (j, &label) in partition.labels().iter().enumerate() {
+            let left = Vec::from_iter(members[label].iter().copied().filter(|&i| i != j));
+            let lost = value(&members[label]) - if left.is_empty() { 0.0 } else { value(&left) };
+            for other in members.iter().filter(|other| !other.contains(&j)) {
+                let gained = value(&[other, &[j][..]].concat()) - value(other);
+                assert!(gained < lost + 1e-8, "{j}: {gained} {lost}");
+            }
+        }
     }
 }

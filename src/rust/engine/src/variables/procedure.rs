@@ -2,6 +2,7 @@
 
 use super::choice::{self, Structure};
 use super::division::divide;
+use super::mover::bytes_of_moves;
 use super::search::{Effort, Restarts, best_partition};
 use super::thresholds::Threshold;
 use super::{Dendrogram, Partition, Splitter, Start, hierarchy};
@@ -29,7 +30,13 @@ impl Search {
     /// An estimate of the peak memory with the [`Gram`], in bytes: two subsets of it, and on
     /// each thread a refinement.
     pub fn bytes_needed(&self, shape: Shape) -> f64 {
-        shape.bytes_with((3 + 3 * rayon::current_num_threads()) as f64)
+        let threads = rayon::current_num_threads();
+        let clusters = match self.goal {
+            Goal::Count(count) => count,
+            _ => shape.variables,
+        };
+        shape.bytes_with((3 + 3 * threads) as f64)
+            + threads as f64 * bytes_of_moves(shape.variables, clusters)
             + shape.small_products_bytes().unwrap_or(0.0)
     }
 

@@ -82,8 +82,8 @@ mod tests {
     use super::super::relocation::relocate;
     use super::*;
     use crate::data::Layout;
-    use crate::linalg::{Matrix, dense};
-    use crate::testing::{Kind, Sample, every_sample, homogeneity_of};
+    use crate::linalg::Matrix;
+    use crate::testing::{every_sample, homogeneity_of};
 
     #[test]
     fn never_loses_and_leaves_no_single_move_that_gains() {
@@ -107,27 +107,6 @@ mod tests {
                         "{case}"
                     );
                 }
-            }
-        }
-    }
-
-    #[test]
-    fn leaves_no_single_move_among_more_clusters_than_a_page_of_them() {
-        let (control, sample) = (Control::default(), Sample::sized(Kind::Noise, 400, 200, 1));
-        let (gram, plain) = (sample.gram(), sample.plain_products());
-        let start = Partition::new((0..200).map(|j| j % 40).collect()).unwrap();
-        let relocated = relocate(&gram, start, 150, &control).unwrap();
-        let refined = refine(&gram, relocated, Refinement::Exact, &control).unwrap();
-        let members = refined.partition.members();
-        let value = |own: &[usize]| {
-            dense::eigenvalues(plain.select_square(own).unwrap().view()).unwrap()[0]
-        };
-        for (j, &label) in refined.partition.labels().iter().enumerate() {
-            let left = Vec::from_iter(members[label].iter().copied().filter(|&i| i != j));
-            let lost = value(&members[label]) - if left.is_empty() { 0.0 } else { value(&left) };
-            for other in members.iter().filter(|other| !other.contains(&j)) {
-                let gained = value(&[other, &[j][..]].concat()) - value(other);
-                assert!(gained < lost + 1e-8, "{j}: {gained} {lost}");
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The best partition that some starts lead to.
 
+use super::mover::bytes_of_moves;
 pub use super::refinement::Refinement;
 use super::refinement::refine;
 use super::relocation::{self, Relocated};
@@ -118,7 +119,11 @@ pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort, control: &Co
     } else {
         0.0
     };
-    tree.max(shape.bytes_with(copies as f64))
+    let clusters = starts.iter().map(Start::clusters).max().unwrap_or(0);
+    let moves = effort
+        .refinement
+        .map_or(0.0, |_| bytes_of_moves(shape.variables, clusters));
+    tree.max(shape.bytes_with(copies as f64) + at_once as f64 * moves)
 }
 
 /// The first of the most homogeneous results.

@@ -26,6 +26,17 @@ pub enum Start {
 }
 
 impl Start {
+    pub(super) fn clusters(&self) -> usize {
+        match *self {
+            Self::Given(ref partition) => partition.clusters(),
+            Self::Centres(ref centres) => centres.len(),
+            Self::Random(count, _)
+            | Self::Components(count)
+            | Self::Rotated(count)
+            | Self::Hierarchy(count) => count,
+        }
+    }
+
     pub fn partition(&self, gram: &Gram, control: &Control) -> Result<Partition> {
         match *self {
             Self::Given(ref partition) => Ok(partition.clone()),

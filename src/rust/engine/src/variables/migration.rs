@@ -4,8 +4,9 @@
 //! moves. See "Migration" in `docs/algorithms.md`.
 
 use super::Partition;
+use super::bulk::Bulk;
 use super::fits::{Fits, for_each_fit};
-use super::relocation::{Relocated, Scores, TO_THE_END};
+use super::scores::{Scores, Solved};
 use crate::data::Gram;
 use crate::linalg::Matrix;
 use crate::order::sort_by;
@@ -13,8 +14,6 @@ use crate::{Control, Result};
 
 /// At most one in so many of a cluster's members come or go at a time, since each moves its score.
 const MEMBERS_PER_MOVE: usize = 8;
-/// Later rounds move a few variables each and gain little, but take as long as the first.
-const MOST_ROUNDS: usize = 30;
 /// Eigenvalues that differ pull harder than their mean does. Without this, the last few moves that
 /// gain would be missed.
 const SPREAD: f64 = 1.15;
@@ -95,31 +94,24 @@ impl<'g> Migration<'g> {
         })
     }
 
-    /// Improves on the result of the last relocation of the `scores`, in rounds that each gain more
-    /// than `least_gain`.
-    pub fn run(
+    /// The `partition` after the likely moves, then after the best quarter of them, and so on down
+    /// to one. The `scores` are its own.
+    pub fn trials(
         &mut self,
-        mut best: Relocated,
-        scores: &mut Scores<'g>,
+        partition: &Partition,
+        scores: &Scores<'g>,
         least_gain: f64,
         control: &Control,
-    ) -> Result<Relocated> {
-        'improving: for _ in 0..MOST_ROUNDS {
-            self.count(&best.partition, control)?;
-            let mut moves = self.likely_moves(&best.partition, scores, least_gain, control)?;
-            while !moves.is_empty() {
-                let mut labels = best.partition.labels().to_vec();
-                (moves.iter()).for_each(|one| labels[one.variable] = one.target);
-                let settled = scores.relocate(Partition::new(labels)?, TO_THE_END, control)?;
-                if settled.homogeneity > best.homogeneity + least_gain {
-                    best = settled;
-                    continue 'improving;
-                }
-                moves.truncate((moves.len() + 2) / 4);
-            }
-            break;
-        }
-        Ok(best)
+    ) -> Result<impl Iterator<Item = Result<Partition>> + use<>> {
+        self.count(partition, control)?;
+        let moves = self.likely_moves(partition, scores, least_gain, control)?;
+        let before = partition.labels().to_vec();
+        let counts = std::iter::successors(Some(moves.len()), |count| Some((count + 2) / 4));
+        Ok(counts.take_while(|&count| count > 0).map(move |count| {
+            let mut labels = before.clone();
+            (moves[..count].iter()).for_each(|one| labels[one.variable] = one.target);
+            Partition::new(labels)
+        }))
     }
 
     /// Brings the overlaps up to date.
@@ -160,12 +152,13 @@ impl<'g> Migration<'g> {
             sums[label][0] += self.traces[variable];
             sums[label][1] += self.overlaps[(label, variable)];
         }
-        let outline = |(top, [trace, squares]): (f64, [f64; 2])| Outline {
-            top,
+        let outline = |(cluster, [trace, squares]): (&Solved<'_>, [f64; 2])| {
+            let top = cluster.first.value;
             // For a lone number this is a quotient of roundings, and no contact has a part beside.
-            bulk: ((squares - top * top) / (trace - top)).max(0.0).min(top),
+            let bulk = Bulk::new(trace - top, squares - top * top, top).value;
+            Outline { top, bulk }
         };
-        scores.values().zip(sums).map(outline).collect()
+        scores.clusters().zip(sums).map(outline).collect()
     }
 
     /// The move of one variable that is likely to gain most.
@@ -222,22 +215,7 @@ impl<'g> Migration<'g> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::refinement::{Refinement, refine};
     use super::*;
-    use crate::testing::{KINDS, Kind, Sample, homogeneity_of};
-
-    /// A start of so many `clusters` after relocation, and then after migration.
-    fn migrated(gram: &Gram, clusters: usize) -> [Relocated; 2] {
-        let control = Control::default();
-        let start = Partition::new((0..gram.variables()).map(|j| j % clusters).collect());
-        let mut scores = Scores::new(gram, clusters, &control).unwrap();
-        let relocated = scores
-            .relocate(start.unwrap(), TO_THE_END, &control)
-            .unwrap();
-        let mut migration = Migration::new(gram, clusters, &control).unwrap();
-        let after = migration.run(relocated.clone(), &mut scores, 1e-9, &control);
-        [relocated, after.unwrap()]
-    }
 
     #[test]
     fn forecasts_a_pair_exactly() {
@@ -263,38 +241,6 @@ mod tests {
                 lone.gain(stranger, 0.99 * r) > r && lone.gain(stranger, 1.01 * r) < r,
                 "{r}"
             );
-        }
-    }
-
-    #[test]
-    fn never_loses_nor_empties_a_cluster() {
-        for (kind, clusters) in KINDS
-            .into_iter()
-            .flat_map(|kind| [1, 3, 25].map(|k| (kind, k)))
-        {
-            let sample = Sample::sized(kind, 144, 40, 1);
-            let gram = sample.gram();
-            let [before, after] = migrated(&gram, clusters);
-            let reached = homogeneity_of(&gram, &sample.plain_products(), &after.partition);
-            assert!(
-                (reached - after.homogeneity).abs() < 1e-9,
-                "{kind:?} {clusters}"
-            );
-            assert!(reached > before.homogeneity - 1e-9, "{kind:?} {clusters}");
-            assert_eq!(after.partition.clusters(), clusters, "{kind:?}");
-        }
-    }
-
-    #[test]
-    fn on_noise_leaves_exact_moves_little_to_gain() {
-        // The second table is wide.
-        for (rows, clusters) in [(150, 2), (150, 10), (150, 50), (45, 10), (45, 40)] {
-            let gram = Sample::sized(Kind::Noise, rows, 200, 1).gram();
-            let [before, after] = migrated(&gram, clusters);
-            let exact = refine(&gram, after.clone(), Refinement::Exact, &Control::default());
-            let gained = after.homogeneity - before.homogeneity;
-            let left = exact.unwrap().homogeneity - after.homogeneity;
-            assert!(left < 0.1 * gained, "{rows} {clusters}: {gained} {left}");
         }
     }
 }

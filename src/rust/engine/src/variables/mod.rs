@@ -2,6 +2,7 @@
 
 mod allocation;
 mod budget;
+mod bulk;
 pub mod choice;
 mod dendrogram;
 mod description;
@@ -18,6 +19,7 @@ pub mod rand_index;
 mod refinement;
 mod regrouping;
 mod relocation;
+mod scores;
 pub mod search;
 pub mod similarity;
 pub mod spectra;

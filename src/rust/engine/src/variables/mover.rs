@@ -1,15 +1,15 @@
 //! Sweeps over the moves of single variables, each judged by its exact gain.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::Partition;
 use super::budget::Budget;
 use super::fits::{News, for_each_new_fit};
 use super::moves::{Changing, Margins};
-use super::relocation::Scores;
-use super::spectra::Spectra;
+use super::scores::Scores;
 use crate::data::Gram;
-use crate::linalg::Lanczos;
+use crate::linalg::{Lanczos, Matrix};
 use crate::order::sort_by;
 use crate::{Control, Result};
 
@@ -47,7 +47,7 @@ pub(super) struct Mover<'g> {
     /// The clusters that a whole sweep left as they were. No move between two of them gains.
     settled: HashSet<Vec<usize>>,
     page_size: usize,
-    pub budget: Budget,
+    budget: Budget,
 }
 
 impl<'g> Mover<'g> {
@@ -63,53 +63,56 @@ impl<'g> Mover<'g> {
         }
     }
 
+    /// False once the budget is spent.
+    pub fn can_move(&self) -> bool {
+        !self.budget.is_spent()
+    }
+
     /// One `page` of each variable's, the most promising first, and whether another may follow.
     fn prospects(
         &self,
         partition: &Partition,
-        spectra: &Spectra<'_>,
+        clusters: &[Changing<'_, 'g>],
+        axes: &Matrix,
         page: usize,
     ) -> Result<(Vec<Prospect>, bool)> {
         let (gram, least_gain) = (self.gram, self.least_gain);
-        let margins: Vec<Margins> = spectra.clusters.iter().map(Margins::of).collect();
-        let clusters = spectra.clusters.iter();
-        let is_new =
-            Vec::from_iter(clusters.map(|cluster| !self.settled.contains(&cluster.members)));
+        let margins: Vec<Margins> = clusters.iter().map(Changing::margins).collect();
+        let is_new = |cluster: &Changing<'_, 'g>| !self.settled.contains(&cluster.solved.members);
+        let is_new = Vec::from_iter(clusters.iter().map(is_new));
         let news = Some(News {
             labels: partition.labels(),
             is_new: &is_new,
         });
-        let mut prospects =
-            for_each_new_fit(gram, &spectra.axes, news, self.control, |fits, found| {
-                let (variable, start) = (fits.variable, found.len());
-                let (own, variance) = (partition.labels()[variable], gram.variance(variable));
-                let least_lost =
-                    margins[own].least_lost(variance, fits.squares[fits.place_of(own)]);
-                for (&target, &fit) in fits.scores.iter().zip(&*fits.squares) {
-                    if target == own || !(is_new[own] || is_new[target]) {
-                        continue;
-                    }
-                    let most_gained = margins[target].most_gained(variance, fit);
-                    if most_gained > least_lost + least_gain {
-                        found.push(Prospect {
-                            variable,
-                            target,
-                            most_gained,
-                            least_lost,
-                        });
-                    }
+        let mut prospects = for_each_new_fit(gram, axes, news, self.control, |fits, found| {
+            let (variable, start) = (fits.variable, found.len());
+            let (own, variance) = (partition.labels()[variable], gram.variance(variable));
+            let least_lost = margins[own].least_lost(variance, fits.squares[fits.place_of(own)]);
+            for (&target, &fit) in fits.scores.iter().zip(&*fits.squares) {
+                if target == own || !(is_new[own] || is_new[target]) {
+                    continue;
                 }
-                if page > 0 || found.len() - start > self.page_size {
-                    let mut own = found.split_off(start);
-                    sort_by(&mut own, |prospect| -prospect.hope());
-                    found.extend(
-                        own.into_iter()
-                            .skip(page * self.page_size)
-                            .take(self.page_size),
-                    );
+                let most_gained = margins[target].most_gained(variance, fit);
+                if most_gained > least_lost + least_gain {
+                    found.push(Prospect {
+                        variable,
+                        target,
+                        most_gained,
+                        least_lost,
+                    });
                 }
-                Ok(())
-            })?;
+            }
+            if page > 0 || found.len() - start > self.page_size {
+                let mut own = found.split_off(start);
+                sort_by(&mut own, |prospect| -prospect.hope());
+                found.extend(
+                    own.into_iter()
+                        .skip(page * self.page_size)
+                        .take(self.page_size),
+                );
+            }
+            Ok(())
+        })?;
         let has_more = prospects
             .chunk_by(|a, b| a.variable == b.variable)
             .any(|own| own.len() == self.page_size);
@@ -122,18 +125,20 @@ impl<'g> Mover<'g> {
         cluster: &Changing<'s, 'g>,
         variable: usize,
     ) -> Result<Changing<'s, 'g>> {
-        self.budget.pay_for_first(cluster.submatrix());
+        self.budget.pay_for_first(&cluster.solved.submatrix);
         cluster.toggled(variable, &mut self.lanczos, self.control)
     }
 
-    /// Makes those of the moves that gain, while the budget lasts.
+    /// Makes those of the moves from `partition` that gain, while the budget lasts. Returns the
+    /// new labels.
     fn try_each(
         &mut self,
         prospects: Vec<Prospect>,
         clusters: &mut [Changing<'_, 'g>],
-        labels: &mut [usize],
-    ) -> Result<()> {
-        let (before, mut known_losses) = (labels.to_vec(), vec![0.0; labels.len()]);
+        partition: &Partition,
+    ) -> Result<Vec<usize>> {
+        let before = partition.labels();
+        let (mut labels, mut known_losses) = (before.to_vec(), vec![0.0; before.len()]);
         for Prospect {
             variable,
             target,
@@ -145,61 +150,63 @@ impl<'g> Mover<'g> {
                 break;
             }
             let own = before[variable];
-            let is_free = labels[variable] == own && clusters[own].members.len() > 1;
+            let is_free = labels[variable] == own && clusters[own].solved.members.len() > 1;
             if !is_free || most_gained <= known_losses[variable] {
                 continue;
             }
-            self.budget.pay_for_look(clusters[target].submatrix());
+            self.budget.pay_for_look(&clusters[target].solved.submatrix);
             let may_gain = clusters[target].gain_test(variable);
             if !may_gain(least_lost.max(known_losses[variable]) + self.least_gain) {
                 continue;
             }
             let left = self.toggled(&clusters[own], variable)?;
-            let lost = clusters[own].first.value - left.first.value;
+            let lost = clusters[own].homogeneity() - left.homogeneity();
             known_losses[variable] = lost;
             if most_gained <= lost || !may_gain(lost + self.least_gain) {
                 continue;
             }
             let joined = self.toggled(&clusters[target], variable)?;
-            if joined.first.value - clusters[target].first.value > lost + self.least_gain {
+            if joined.homogeneity() - clusters[target].homogeneity() > lost + self.least_gain {
                 (clusters[own], clusters[target], labels[variable]) = (left, joined, target);
             }
         }
-        Ok(())
+        Ok(labels)
     }
 
     /// Makes each single move that gains, while the budget lasts. Earlier moves outdate the margins,
-    /// but a whole sweep that moves nothing has proved that no single move gains. The `scores` get
-    /// the clusters that change.
+    /// but a whole sweep that moves nothing has proved that no single move gains. The `scores` are
+    /// those of the `partition`, and get the clusters that change.
     pub fn move_singles(
         &mut self,
         partition: &Partition,
-        spectra: &Spectra<'g>,
         scores: &mut Scores<'g>,
     ) -> Result<Option<Partition>> {
-        if self.budget.is_spent() {
-            return Ok(None);
-        }
-        let changing = |cluster| Changing::new(self.gram, cluster);
-        let mut clusters: Vec<Changing<'_, 'g>> = spectra.clusters.iter().map(changing).collect();
-        let mut labels = partition.labels().to_vec();
+        let seconds = scores.seconds(self.control)?;
+        let changing = |(solved, second)| Changing::new(self.gram, solved, second);
+        let mut clusters = Vec::from_iter(scores.clusters().zip(seconds).map(changing));
         let mut page = 0;
-        let is_whole = loop {
-            let (prospects, has_more) = self.prospects(partition, spectra, page)?;
-            self.try_each(prospects, &mut clusters, &mut labels)?;
+        let (labels, is_whole) = loop {
+            let (prospects, has_more) =
+                self.prospects(partition, &clusters, scores.axes(), page)?;
+            let labels = self.try_each(prospects, &mut clusters, partition)?;
             if !has_more || labels != partition.labels() || self.budget.is_spent() {
-                break !has_more;
+                break (labels, !has_more);
             }
             page += 1;
         };
-        let settled_before = std::mem::take(&mut self.settled);
-        for (index, (now, before)) in clusters.into_iter().zip(&spectra.clusters).enumerate() {
-            if now.members != before.members {
-                self.budget.pay_for_second(now.submatrix());
-                scores.adopt(index, now.into_solved());
-            } else if is_whole || settled_before.contains(&now.members) {
-                self.settled.insert(now.members);
+        let (settled_before, mut changed) = (std::mem::take(&mut self.settled), Vec::new());
+        for (index, cluster) in clusters.into_iter().enumerate() {
+            match cluster.solved {
+                Cow::Owned(solved) => changed.push((index, solved)),
+                Cow::Borrowed(same) if is_whole || settled_before.contains(&same.members) => {
+                    self.settled.insert(same.members.clone());
+                }
+                Cow::Borrowed(_) => {}
             }
+        }
+        for (index, solved) in changed {
+            self.budget.pay_for_second(&solved.submatrix);
+            scores.adopt(index, solved);
         }
         (labels != partition.labels())
             .then(|| Partition::new(labels))
@@ -224,11 +231,8 @@ mod tests {
             ..Mover::new(&gram, 1e-9, Budget::UNLIMITED, &control)
         };
         loop {
-            let spectra = Spectra::new(&gram, &partition, &control).unwrap();
-            match mover
-                .move_singles(&partition, &spectra, &mut scores)
-                .unwrap()
-            {
+            scores.follow(&partition, None, &control).unwrap();
+            match mover.move_singles(&partition, &mut scores).unwrap() {
                 Some(moved) => partition = moved,
                 None => break,
             }

@@ -4,9 +4,8 @@
 
 use std::borrow::Cow;
 
-use super::relocation::Solved;
-use super::spectra::Scored;
-use crate::components::{Accuracy, Component, Submatrix};
+use super::scores::Solved;
+use crate::components::Accuracy;
 use crate::data::Gram;
 use crate::linalg::kernels::{dot, squared_norm};
 use crate::linalg::{Lanczos, top_of_two};
@@ -22,12 +21,6 @@ pub(super) struct Margins {
 }
 
 impl Margins {
-    pub fn of(cluster: &Scored<'_>) -> Self {
-        Self {
-            gap: (cluster.first.value - cluster.second).max(0.0),
-        }
-    }
-
     pub fn most_gained(&self, variance: f64, fit: f64) -> f64 {
         top_of_two(self.gap, variance, self.gap * fit) - self.gap
     }
@@ -41,48 +34,43 @@ impl Margins {
 /// A cluster while variables come and go.
 pub(super) struct Changing<'s, 'g> {
     gram: &'g Gram,
-    pub members: Vec<usize>,
-    submatrix: Cow<'s, Submatrix<'g>>,
-    pub first: Component,
+    /// Borrowed until the first change.
+    pub solved: Cow<'s, Solved<'g>>,
     /// As it was before any change.
     second: f64,
 }
 
 impl<'s, 'g> Changing<'s, 'g> {
-    pub fn new(gram: &'g Gram, cluster: &'s Scored<'g>) -> Self {
+    pub fn new(gram: &'g Gram, solved: &'s Solved<'g>, second: f64) -> Self {
         Self {
             gram,
-            members: cluster.members.clone(),
-            submatrix: Cow::Borrowed(&cluster.submatrix),
-            first: cluster.first.clone(),
-            second: cluster.second,
+            solved: Cow::Borrowed(solved),
+            second,
         }
     }
 
-    pub fn submatrix(&self) -> &Submatrix<'g> {
-        &self.submatrix
+    pub fn homogeneity(&self) -> f64 {
+        self.solved.first.value
     }
 
-    pub fn into_solved(self) -> Solved<'g> {
-        Solved {
-            members: self.members,
-            submatrix: self.submatrix.into_owned(),
-            first: self.first,
+    pub fn margins(&self) -> Margins {
+        Margins {
+            gap: (self.homogeneity() - self.second).max(0.0),
         }
     }
 
     /// A test of a gain, false if `variable` is sure to add no more than that. Sharper than
     /// [`Margins`], since it looks at the variable's cross-products with the members.
     pub fn gain_test(&self, variable: usize) -> impl Fn(f64) -> bool + use<> {
-        let columns = self.submatrix.columns();
+        let columns = self.solved.submatrix.columns();
         let (mut across, mut along, mut all) = (vec![0.0; columns.len()], 0.0, 0.0);
         for column in self.gram.layout().block(variable) {
             self.gram.fill(&mut across, columns, column);
-            along += dot(&across, &self.first.direction).powi(2);
+            along += dot(&across, &self.solved.first.direction).powi(2);
             all += squared_norm(&across);
         }
-        let gap = (self.first.value - self.second).max(0.0);
-        let (top, variance) = (self.first.value, self.gram.variance(variable));
+        let Margins { gap } = self.margins();
+        let (top, variance) = (self.homogeneity(), self.gram.variance(variable));
         move |gain| {
             gain <= 0.0 || along / gain + (all - along) / (gap + gain) > top + gain - variance
         }
@@ -95,10 +83,11 @@ impl<'s, 'g> Changing<'s, 'g> {
         lanczos: &mut Lanczos,
         control: &Control,
     ) -> Result<Self> {
-        let mut members = self.members.clone();
-        let mut guess = self.first.direction.clone();
+        let mut members = self.solved.members.clone();
+        let mut guess = self.solved.first.direction.clone();
         let block = self.gram.layout().block(variable);
         let at = self
+            .solved
             .submatrix
             .columns()
             .partition_point(|&c| c < block.start);
@@ -112,12 +101,14 @@ impl<'s, 'g> Changing<'s, 'g> {
                 guess.splice(at..at, block.map(|_| 0.0));
             }
         }
-        let submatrix = self.submatrix.changed_to(&members, control)?;
+        let submatrix = self.solved.submatrix.changed_to(&members, control)?;
         let first = submatrix.first(Some(&guess), Accuracy::Value, lanczos, control)?;
         Ok(Self {
-            members,
-            submatrix: Cow::Owned(submatrix),
-            first,
+            solved: Cow::Owned(Solved {
+                members,
+                submatrix,
+                first,
+            }),
             ..*self
         })
     }

@@ -2,7 +2,7 @@
 
 use super::choice::{self, Structure};
 use super::division::divide;
-use super::mover::bytes_of_moves;
+use super::refinement::bytes_of_refinement;
 use super::search::{Effort, Restarts, best_partition};
 use super::thresholds::Threshold;
 use super::{Dendrogram, Partition, Splitter, Start, hierarchy};
@@ -35,8 +35,8 @@ impl Search {
             Goal::Count(count) => count,
             _ => shape.variables,
         };
-        shape.bytes_with((3 + 3 * threads) as f64)
-            + threads as f64 * bytes_of_moves(shape.variables, clusters)
+        shape.bytes_with(3.0)
+            + threads as f64 * bytes_of_refinement(shape, clusters)
             + shape.small_products_bytes().unwrap_or(0.0)
     }
 

@@ -6,92 +6,223 @@
 //!
 //! See "Refinement" in `docs/algorithms.md`.
 
+use super::Partition;
 use super::budget::Budget;
 use super::migration::Migration;
-use super::mover::Mover;
+use super::mover::{Mover, bytes_of_moves};
 use super::regrouping::Regrouper;
-use super::relocation::{Relocated, Scores, TO_THE_END};
-use super::spectra::Spectra;
-use crate::data::Gram;
+use super::relocation::{Relocated, TO_THE_END};
+use super::scores::Scores;
+use crate::data::{Gram, Shape};
 use crate::{Control, Result};
 
 /// The least gain that counts, per variable.
 const LEAST_GAIN: f64 = 1e-11;
+/// Later rounds of a migration move a few variables each and gain little, but take as long as the first.
+const MOST_ROUNDS: usize = 30;
 
 /// How the moves of single variables are judged.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Refinement {
     Exact,
     /// Exactly for about the work of a tree, and from then on by a forecast.
-    Frugal,
+    Frugal {
+        /// Whether clusters are still merged and split then.
+        regroups: bool,
+    },
+}
+
+/// The most memory that one refinement into so many `clusters` adds to the [`Gram`], in bytes.
+pub(super) fn bytes_of_refinement(shape: Shape, clusters: usize) -> f64 {
+    3.0 * shape.gram_bytes() + bytes_of_moves(shape.variables, clusters)
 }
 
 /// Improves the result of a relocation until no move helps.
-pub fn refine(
+pub(super) fn refine(
     gram: &Gram,
     relocated: Relocated,
     refinement: Refinement,
     control: &Control,
 ) -> Result<Relocated> {
-    let (control, least_gain) = (&control.quiet(), LEAST_GAIN * gram.variables() as f64);
-    let clusters = relocated.partition.clusters();
-    let budget = match refinement {
-        Refinement::Frugal if Migration::fits(gram, clusters) => Budget::frugal(gram),
-        _ => Budget::UNLIMITED,
-    };
-    let mut migration = None;
-    let mut mover = Mover::new(gram, least_gain, budget, control);
-    let mut regrouper = Regrouper::new(gram, least_gain, control);
-    let mut scores = Scores::new(gram, clusters, control)?;
-    let mut best = scores.relocate(relocated.partition, TO_THE_END, control)?;
-    let mut spectra = Spectra::blank(gram, clusters, control)?;
-    'improving: loop {
-        let is_exact = !mover.budget.is_spent();
-        if !is_exact {
-            let migration = match &mut migration {
-                Some(begun) => begun,
-                none => none.insert(Migration::new(gram, clusters, control)?),
-            };
-            best = migration.run(best, &mut scores, least_gain, control)?;
-        }
-        spectra.follow(gram, &best.partition, Some(&scores), control)?;
-        let trials = match mover.move_singles(&best.partition, &spectra, &mut scores)? {
-            Some(moved) => vec![moved],
-            None if is_exact && mover.budget.is_spent() => continue,
-            // That would split the whole table, as the search's rotated start has done.
-            None if !is_exact && clusters == 2 => Vec::new(),
-            None => regrouper.regroupings(&best.partition, &spectra)?,
+    Refiner::new(gram, relocated, refinement, &control.quiet())?.finish()
+}
+
+/// A refinement under way.
+pub(super) struct Refiner<'g> {
+    control: &'g Control,
+    least_gain: f64,
+    best: Relocated,
+    is_done: bool,
+    scores: Scores<'g>,
+    mover: Mover<'g>,
+    regrouper: Regrouper<'g>,
+    regroups_to_the_end: bool,
+    migration: Option<Migration<'g>>,
+    /// Of the migration, since the last regrouping.
+    rounds: usize,
+}
+
+impl<'g> Refiner<'g> {
+    pub fn new(
+        gram: &'g Gram,
+        relocated: Relocated,
+        refinement: Refinement,
+        control: &'g Control,
+    ) -> Result<Self> {
+        let least_gain = LEAST_GAIN * gram.variables() as f64;
+        let clusters = relocated.partition.clusters();
+        let (budget, regroups_to_the_end) = match refinement {
+            Refinement::Frugal { regroups } if Migration::fits(gram, clusters) => {
+                (Budget::frugal(gram), regroups)
+            }
+            _ => (Budget::UNLIMITED, true),
         };
-        for trial in trials {
-            let settled = scores.relocate(trial, TO_THE_END, control)?;
-            if settled.homogeneity > best.homogeneity + 0.5 * least_gain {
-                best = settled;
-                continue 'improving;
+        let mut scores = Scores::new(gram, clusters, control)?;
+        let best = Relocated {
+            passes: relocated.passes,
+            ..scores.relocate(relocated.partition, TO_THE_END, control)?
+        };
+        Ok(Self {
+            control,
+            least_gain,
+            best,
+            is_done: false,
+            scores,
+            mover: Mover::new(gram, least_gain, budget, control),
+            regrouper: Regrouper::new(gram, least_gain, control),
+            regroups_to_the_end,
+            migration: None,
+            rounds: 0,
+        })
+    }
+
+    /// Goes on until the homogeneity is above `mark`, or no move helps. Returns whether it is.
+    pub fn passes(&mut self, mark: f64) -> Result<bool> {
+        while !self.is_done && self.best.homogeneity <= mark {
+            self.is_done = !if self.mover.can_move() {
+                self.step_exactly()?
+            } else {
+                self.step_by_forecast()?
+            };
+        }
+        Ok(self.best.homogeneity > mark)
+    }
+
+    pub fn finish(mut self) -> Result<Relocated> {
+        self.passes(f64::INFINITY)?;
+        Ok(self.best)
+    }
+
+    /// Returns whether another step may gain.
+    fn step_exactly(&mut self) -> Result<bool> {
+        self.score_the_best()?;
+        match (self.mover).move_singles(&self.best.partition, &mut self.scores)? {
+            Some(moved) => self.try_out(moved),
+            None => Ok(!self.mover.can_move() || self.regroup()?),
+        }
+    }
+
+    /// Returns whether another step may gain.
+    fn step_by_forecast(&mut self) -> Result<bool> {
+        if self.rounds < MOST_ROUNDS && self.migrate()? {
+            self.rounds += 1;
+            return Ok(true);
+        }
+        self.rounds = 0;
+        Ok(self.regroups_to_the_end && self.regroup()?)
+    }
+
+    fn migrate(&mut self) -> Result<bool> {
+        self.score_the_best()?;
+        let (partition, control) = (&self.best.partition, self.control);
+        let migration = match &mut self.migration {
+            Some(begun) => begun,
+            none => none.insert(Migration::new(
+                self.scores.gram(),
+                partition.clusters(),
+                control,
+            )?),
+        };
+        for trial in migration.trials(partition, &self.scores, self.least_gain, control)? {
+            if self.try_out(trial?)? {
+                return Ok(true);
             }
         }
-        return Ok(Relocated {
-            passes: relocated.passes,
-            ..best
-        });
+        Ok(false)
+    }
+
+    fn regroup(&mut self) -> Result<bool> {
+        self.score_the_best()?;
+        for trial in (self.regrouper).regroupings(&self.best.partition, &self.scores)? {
+            if self.try_out(trial)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A trial that failed leaves its own scores, and so can a relocation on an indefinite matrix.
+    fn score_the_best(&mut self) -> Result<()> {
+        self.scores.follow(&self.best.partition, None, self.control)
+    }
+
+    /// Relocates from `trial`, and keeps the result if it gains.
+    fn try_out(&mut self, trial: Partition) -> Result<bool> {
+        let settled = self.scores.relocate(trial, TO_THE_END, self.control)?;
+        let gains = settled.homogeneity > self.best.homogeneity + 0.5 * self.least_gain;
+        if gains {
+            (self.best.partition, self.best.homogeneity) = (settled.partition, settled.homogeneity);
+        }
+        Ok(gains)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::Partition;
     use super::super::relocation::relocate;
     use super::*;
     use crate::data::Layout;
     use crate::linalg::Matrix;
-    use crate::testing::{every_sample, homogeneity_of};
+    use crate::testing::{KINDS, Kind, Sample, every_sample, homogeneity_of};
+
+    const FRUGAL: Refinement = Refinement::Frugal { regroups: true };
+
+    fn relocated(gram: &Gram, clusters: usize) -> Relocated {
+        let start = Partition::new((0..gram.variables()).map(|j| j % clusters).collect());
+        relocate(gram, start.unwrap(), TO_THE_END, &Control::default()).unwrap()
+    }
+
+    /// A start of so many `clusters` after relocation, and then after migration.
+    fn migrated(gram: &Gram, clusters: usize) -> [Relocated; 2] {
+        let (before, control) = (relocated(gram, clusters), Control::default());
+        let mut refiner = Refiner::new(gram, before.clone(), FRUGAL, &control).unwrap();
+        refiner.regroups_to_the_end = false;
+        while refiner.step_by_forecast().unwrap() {}
+        [before, refiner.best]
+    }
+
+    #[test]
+    fn a_pause_at_a_mark_changes_nothing() {
+        let (gram, control) = (
+            Sample::sized(Kind::Noise, 150, 200, 1).gram(),
+            Control::default(),
+        );
+        let start = relocated(&gram, 10);
+        let whole = refine(&gram, start.clone(), FRUGAL, &control).unwrap();
+        let mark = 0.9 * start.homogeneity + 0.1 * whole.homogeneity;
+        let mut refiner = Refiner::new(&gram, start, FRUGAL, &control).unwrap();
+        assert!(refiner.passes(mark).unwrap());
+        assert!(refiner.best.homogeneity < whole.homogeneity);
+        assert!(!refiner.passes(whole.homogeneity).unwrap());
+        assert_eq!(refiner.finish().unwrap(), whole);
+    }
 
     #[test]
     fn never_loses_and_leaves_no_single_move_that_gains() {
         let control = Control::default();
         for (case, sample) in every_sample(8) {
             let (gram, plain) = (sample.gram(), sample.plain_products());
-            let start = Partition::new((0..gram.variables()).map(|j| j % 4).collect()).unwrap();
-            let relocated = relocate(&gram, start, 150, &control).unwrap();
+            let relocated = relocated(&gram, 4);
             let refined = refine(&gram, relocated.clone(), Refinement::Exact, &control).unwrap();
             let reached = homogeneity_of(&gram, &plain, &refined.partition);
             assert!((reached - refined.homogeneity).abs() < 1e-9, "{case}");
@@ -137,5 +268,37 @@ mod tests {
         .unwrap();
         let found = Partition::by_first_appearance(refined.partition.labels());
         assert_eq!(found.labels(), Vec::from_iter((0..18).map(|j| j / 6)));
+    }
+
+    #[test]
+    fn migration_never_loses_nor_empties_a_cluster() {
+        for (kind, clusters) in KINDS
+            .into_iter()
+            .flat_map(|kind| [1, 3, 25].map(|k| (kind, k)))
+        {
+            let sample = Sample::sized(kind, 144, 40, 1);
+            let gram = sample.gram();
+            let [before, after] = migrated(&gram, clusters);
+            let reached = homogeneity_of(&gram, &sample.plain_products(), &after.partition);
+            assert!(
+                (reached - after.homogeneity).abs() < 1e-9,
+                "{kind:?} {clusters}"
+            );
+            assert!(reached > before.homogeneity - 1e-9, "{kind:?} {clusters}");
+            assert_eq!(after.partition.clusters(), clusters, "{kind:?}");
+        }
+    }
+
+    #[test]
+    fn on_noise_migration_leaves_exact_moves_little_to_gain() {
+        // The second table is wide.
+        for (rows, clusters) in [(150, 2), (150, 10), (150, 50), (45, 10), (45, 40)] {
+            let gram = Sample::sized(Kind::Noise, rows, 200, 1).gram();
+            let [before, after] = migrated(&gram, clusters);
+            let exact = refine(&gram, after.clone(), Refinement::Exact, &Control::default());
+            let gained = after.homogeneity - before.homogeneity;
+            let left = exact.unwrap().homogeneity - after.homogeneity;
+            assert!(left < 0.1 * gained, "{rows} {clusters}: {gained} {left}");
+        }
     }
 }

@@ -5,10 +5,10 @@
 use std::collections::HashMap;
 
 use super::Partition;
-use super::spectra::Spectra;
+use super::scores::{Scores, Solved};
 use super::splitting::{Split, Splitter};
 use crate::data::Gram;
-use crate::linalg::top_of_two;
+use crate::linalg::{Matrix, top_of_two};
 use crate::order::sort_by;
 use crate::{Control, Result, parallel};
 
@@ -38,11 +38,12 @@ impl<'g> Regrouper<'g> {
     }
 
     /// Each cluster with the one that its score would merge with most cheaply.
-    fn neighbours(&self, spectra: &Spectra<'_>) -> Result<Vec<(usize, usize)>> {
-        let count = spectra.clusters.len();
+    fn neighbours(&self, clusters: &[&Solved<'_>], axes: &Matrix) -> Result<Vec<(usize, usize)>> {
+        let count = clusters.len();
         let loss = |a: usize, b: usize| {
-            let [x, y] = [a, b].map(|cluster| spectra.clusters[cluster].first.value);
-            x + y - top_of_two(x, y, x * y * spectra.correlation(self.gram, a, b).powi(2))
+            let [x, y] = [a, b].map(|cluster| clusters[cluster].first.value);
+            let correlation = clusters[a].correlation(self.gram, axes.column(a), axes.column(b));
+            x + y - top_of_two(x, y, x * y * correlation.powi(2))
         };
         let with_nearest = |a: usize| {
             let others = (0..count).filter(|&b| b != a).map(|b| (loss(a, b), b));
@@ -58,13 +59,15 @@ impl<'g> Regrouper<'g> {
         Ok(pairs)
     }
 
-    /// The best few ways to merge two neighbours, then split their union or another cluster.
+    /// The best few ways to merge two neighbours, then split their union or another cluster. The
+    /// `scores` are those of the `partition`.
     pub fn regroupings(
         &mut self,
         partition: &Partition,
-        spectra: &Spectra<'_>,
+        scores: &Scores<'_>,
     ) -> Result<Vec<Partition>> {
-        let (clusters, pairs) = (&spectra.clusters, self.neighbours(spectra)?);
+        let clusters = Vec::from_iter(scores.clusters());
+        let pairs = self.neighbours(&clusters, scores.axes())?;
         let union = |&(a, b): &(usize, usize)| {
             let mut members = [&clusters[a].members[..], &clusters[b].members].concat();
             members.sort_unstable();

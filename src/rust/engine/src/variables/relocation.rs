@@ -5,12 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::allocation::{Allocation, allocate, clusters_per_task};
-use super::fits::News;
+use super::scores::Scores;
 use super::{Partition, Start};
-use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
-use crate::linalg::{Lanczos, Matrix};
 use crate::{Control, Error, Result};
 
 /// Every pass gains, so relocation ends long before this many.
@@ -29,6 +26,15 @@ impl Relocated {
     /// this is an order, so the best of the bests of some batches is the best of all.
     pub fn grade(&self) -> f64 {
         (1e10 * self.homogeneity / self.partition.labels().len() as f64).round()
+    }
+
+    /// This, unless the `rival` is more homogeneous.
+    pub(super) fn or_better(self, rival: Self) -> Self {
+        if rival.grade() > self.grade() {
+            rival
+        } else {
+            self
+        }
     }
 }
 
@@ -52,18 +58,11 @@ pub(super) fn best_of(
         let result = finish(relocate(gram, first, most_passes, &inner)?)?;
         control.advance(1).map(|()| result)
     };
-    let better = |first: Relocated, second: Relocated| {
-        Ok(if second.grade() > first.grade() {
-            second
-        } else {
-            first
-        })
-    };
     let best = starts
         .par_iter()
         .with_max_len(1)
         .map(run)
-        .try_reduce_with(better);
+        .try_reduce_with(|first, second| Ok(first.or_better(second)));
     best.unwrap_or_else(|| Err(Error::Invalid("there is no start".into())))
 }
 
@@ -76,74 +75,7 @@ pub(super) fn relocate(
     Scores::new(gram, start.clusters(), control)?.relocate(start, most_passes, control)
 }
 
-/// A cluster with its first component.
-#[derive(Clone)]
-pub(super) struct Solved<'g> {
-    pub members: Vec<usize>,
-    pub submatrix: Submatrix<'g>,
-    pub first: Component,
-}
-
-#[derive(Default)]
-struct Cluster<'g> {
-    solved: Option<Solved<'g>>,
-    /// False if its members have all chosen this score in the last pass.
-    is_new: bool,
-}
-
-impl<'g> Cluster<'g> {
-    fn solved_with(&self, members: &[usize]) -> Option<&Solved<'g>> {
-        self.solved
-            .as_ref()
-            .filter(|solved| solved.members == members)
-    }
-
-    fn become_new(&mut self, solved: Solved<'g>, axis: &mut [f64], gram: &Gram) {
-        solved
-            .first
-            .write_axis(axis, gram, solved.submatrix.columns());
-        (self.solved, self.is_new) = (Some(solved), true);
-    }
-}
-
-/// The score of each cluster. One relocation leaves the next those of the clusters that it keeps.
-pub(super) struct Scores<'g> {
-    gram: &'g Gram,
-    clusters: Vec<Cluster<'g>>,
-    axes: Matrix,
-}
-
-impl<'g> Scores<'g> {
-    pub fn new(gram: &'g Gram, count: usize, control: &Control) -> Result<Self> {
-        Ok(Self {
-            gram,
-            clusters: (0..count).map(|_| Cluster::default()).collect(),
-            axes: gram.zero_axes(count, control)?,
-        })
-    }
-
-    /// The `cluster`, if it was last scored with these `members`.
-    pub fn solved(&self, cluster: usize, members: &[usize]) -> Option<&Solved<'g>> {
-        self.clusters[cluster].solved_with(members)
-    }
-
-    /// As [`Gram::loadings`] takes them.
-    pub fn axes(&self) -> &Matrix {
-        &self.axes
-    }
-
-    /// The homogeneity of each cluster, after a relocation.
-    pub fn values(&self) -> impl Iterator<Item = f64> {
-        let solved = self.clusters.iter().flat_map(|cluster| &cluster.solved);
-        solved.map(|solved| solved.first.value)
-    }
-
-    /// Spares the next relocation the scoring of a `cluster`.
-    pub fn adopt(&mut self, cluster: usize, solved: Solved<'g>) {
-        let axis = self.axes.column_mut(cluster);
-        self.clusters[cluster].become_new(solved, axis, self.gram);
-    }
-
+impl Scores<'_> {
     /// The `start` has as many clusters as there are scores.
     pub fn relocate(
         &mut self,
@@ -151,7 +83,7 @@ impl<'g> Scores<'g> {
         most_passes: usize,
         control: &Control,
     ) -> Result<Relocated> {
-        let gram = self.gram;
+        let gram = self.gram();
         start.must_cover(gram.variables())?;
         control.begin("Relocating", most_passes);
         let mut partition = start;
@@ -180,64 +112,6 @@ impl<'g> Scores<'g> {
             partition,
             passes,
             homogeneity: self.homogeneity(),
-        })
-    }
-
-    fn allocate(&mut self, partition: &Partition, control: &Control) -> Result<Allocation> {
-        let is_new = Vec::from_iter(self.clusters.iter().map(|cluster| cluster.is_new));
-        let news = News {
-            labels: partition.labels(),
-            is_new: &is_new,
-        };
-        let allocation = allocate(self.gram, &self.axes, Some(news), control)?;
-        for (cluster, &is_refilled) in self.clusters.iter_mut().zip(&allocation.is_refilled) {
-            cluster.is_new = is_refilled;
-        }
-        Ok(allocation)
-    }
-
-    fn homogeneity(&self) -> f64 {
-        self.values().sum()
-    }
-
-    /// Rescores the clusters whose members changed, starting from `loadings` per column.
-    fn follow(
-        &mut self,
-        partition: &Partition,
-        loadings: Option<&[f64]>,
-        control: &Control,
-    ) -> Result<()> {
-        let gram = self.gram;
-        let clusters = self
-            .clusters
-            .par_iter_mut()
-            .zip(self.axes.par_columns_mut());
-        let least_clusters = clusters_per_task(gram, partition);
-        let clusters = clusters
-            .zip(partition.members())
-            .with_min_len(least_clusters);
-        clusters.try_for_each_init(Lanczos::default, |lanczos, ((cluster, axis), members)| {
-            if cluster.solved_with(&members).is_some() {
-                return Ok(());
-            }
-            let submatrix = match cluster.solved.take().map(|known| known.submatrix) {
-                Some(mut known) => known.change_to(&members, control).map(|()| known)?,
-                None => Submatrix::new(gram, &members, control)?,
-            };
-            let columns = submatrix.columns();
-            let guess: Option<Vec<f64>> =
-                loadings.map(|all| columns.iter().map(|&c| all[c]).collect());
-            let first = submatrix.first(guess.as_deref(), Accuracy::Value, lanczos, control)?;
-            cluster.become_new(
-                Solved {
-                    members,
-                    submatrix,
-                    first,
-                },
-                axis,
-                gram,
-            );
-            Ok(())
         })
     }
 }

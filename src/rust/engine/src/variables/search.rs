@@ -1,10 +1,10 @@
 //! The best partition that some starts lead to.
 
-use super::mover::bytes_of_moves;
 pub use super::refinement::Refinement;
-use super::refinement::refine;
+use super::refinement::{Refiner, bytes_of_refinement, refine};
 use super::relocation::{self, Relocated};
-use super::{Partition, Start, describe};
+use super::{Partition, Start, TIE_TOLERANCE};
+use crate::components::first_of_all;
 use crate::data::{Gram, Shape};
 use crate::random::Seed;
 use crate::{Control, Result};
@@ -50,11 +50,11 @@ impl Restarts {
         /// The variables times the squared clusters from which rotating takes most of the time.
         /// Skipping it sooner would cost over 0.1 of cohesion on `blocks(60, 500, 25)`.
         const SLOW_ROTATION: usize = 1_500_000;
-        /// A small gain, as a share of the cohesion.
-        const LITTLE: f64 = 0.05;
         let clusters = given.clusters();
+        // To merge and split two clusters is to split the whole table, as the rotated start does.
+        let regroups = clusters > 2;
         let refinement = if self.is_frugal {
-            Refinement::Frugal
+            Refinement::Frugal { regroups }
         } else {
             Refinement::Exact
         };
@@ -66,32 +66,36 @@ impl Restarts {
         if clusters == 1 || clusters == gram.variables() || clusters > self.most_clusters {
             return best_of(&[Start::Given(given)]);
         }
-        let mut starts = vec![Start::Given(given.clone())];
         let is_sparing = self.is_frugal && gram.variables() > LARGE;
         if is_sparing && gram.variables() * clusters * clusters > SLOW_ROTATION {
-            let cohesion =
-                |partition: &Partition| describe(gram, partition, control).map(|d| d.cohesion);
-            let first = cohesion(&given)?;
-            let is_plain = |found: &Relocated| -> Result<bool> {
-                Ok(first >= (1.0 - LITTLE) * cohesion(&found.partition)?)
-            };
-            // Where relocation alone gains enough, both starts can be refined side by side.
-            let mut found = relocation::relocate(gram, given, effort.most_passes, control)?;
-            if is_plain(&found)? {
-                found = refine(gram, found, refinement, control)?;
-                if is_plain(&found)? {
-                    return Ok(found);
-                }
+            let (mark, quiet) = (most_if_plain(gram, &given, control)?, control.quiet());
+            let relocated = relocation::relocate(gram, given, effort.most_passes, control)?;
+            let mut refiner = Refiner::new(gram, relocated, refinement, &quiet)?;
+            if !refiner.passes(mark)? {
+                return refiner.finish();
             }
-            starts = vec![Start::Given(found.partition)];
+            let rotated = || best_of(&[Start::Rotated(clusters)]);
+            let (own, rival) = rayon::join(|| refiner.finish(), rotated);
+            return Ok(own?.or_better(rival?));
         }
         let random = if is_sparing { 0 } else { self.random };
         control.require(random as f64 * size_of::<Start>() as f64)?;
-        starts.reserve_exact(random + 1);
-        starts.push(Start::Rotated(clusters));
+        let mut starts = vec![Start::Given(given), Start::Rotated(clusters)];
         starts.extend((0..random).map(|task| Start::Random(clusters, self.seed.child(task))));
         best_of(&starts)
     }
+}
+
+/// The homogeneity up to which refinement has hardly improved the `given` partition.
+fn most_if_plain(gram: &Gram, given: &Partition, control: &Control) -> Result<f64> {
+    /// A small gain, as a share of the cohesion.
+    const LITTLE: f64 = 0.05;
+    let (of_given, of_one) = rayon::join(
+        || relocation::relocate(gram, given.clone(), 0, &control.quiet()),
+        || first_of_all(gram, control),
+    );
+    let (of_given, of_one) = (of_given?.homogeneity, of_one?.value);
+    Ok(of_one + (of_given - of_one) / (1.0 - LITTLE) + TIE_TOLERANCE * of_given)
 }
 
 /// A partition that is good enough to be compared with those of other sizes.
@@ -110,7 +114,6 @@ pub(super) fn polish(gram: &Gram, start: Partition, control: &Control) -> Result
 /// An estimate of the peak memory of relocations with their [`Gram`], in bytes.
 pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort, control: &Control) -> f64 {
     let at_once = starts.len().clamp(1, rayon::current_num_threads());
-    let copies = 1 + at_once * if effort.refinement.is_some() { 3 } else { 1 };
     let needs_tree = starts
         .iter()
         .any(|start| matches!(start, Start::Hierarchy(_)));
@@ -120,10 +123,11 @@ pub fn bytes_needed(shape: Shape, starts: &[Start], effort: Effort, control: &Co
         0.0
     };
     let clusters = starts.iter().map(Start::clusters).max().unwrap_or(0);
-    let moves = effort
-        .refinement
-        .map_or(0.0, |_| bytes_of_moves(shape.variables, clusters));
-    tree.max(shape.bytes_with(copies as f64) + at_once as f64 * moves)
+    let each = match effort.refinement {
+        Some(_) => bytes_of_refinement(shape, clusters),
+        None => shape.gram_bytes(),
+    };
+    tree.max(shape.bytes_with(1.0) + at_once as f64 * each)
 }
 
 /// The first of the most homogeneous results.

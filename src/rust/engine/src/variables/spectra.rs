@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::fits::for_each_fit;
-use super::relocation::{Scores, Solved};
+use super::scores::Solved;
 use super::{Dendrogram, Partition};
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
@@ -44,9 +44,7 @@ impl Categories {
 }
 
 pub(super) struct Scored<'g> {
-    pub members: Vec<usize>,
-    pub submatrix: Submatrix<'g>,
-    pub first: Component,
+    pub solved: Solved<'g>,
     pub second: f64,
 }
 
@@ -62,35 +60,29 @@ impl<'g> Scored<'g> {
         let mut leading = submatrix.leading(2, Accuracy::Value, lanczos, control)?;
         Ok(Self {
             second: leading[1].value.max(0.0),
-            first: leading.swap_remove(0),
-            members,
-            submatrix,
-        })
-    }
-
-    fn completing(solved: Solved<'g>, lanczos: &mut Lanczos, control: &Control) -> Result<Self> {
-        let Solved {
-            members,
-            submatrix,
-            first,
-        } = solved;
-        Ok(Self {
-            second: submatrix.second(&first, lanczos, control)?.max(0.0),
-            members,
-            submatrix,
-            first,
+            solved: Solved {
+                members,
+                submatrix,
+                first: leading.swap_remove(0),
+            },
         })
     }
 
     /// Cronbach's alpha of the standardised members, each turned to agree with the score. NaN
     /// for one variable, or with a categorical one.
     fn alpha(&self, gram: &Gram) -> f64 {
-        let (count, columns) = (self.members.len() as f64, self.submatrix.columns());
-        if self.members.len() < 2 || columns.len() > self.members.len() {
+        let Solved {
+            members,
+            submatrix,
+            first,
+        } = &self.solved;
+        let (count, columns) = (members.len() as f64, submatrix.columns());
+        if members.len() < 2 || columns.len() > members.len() {
             return f64::NAN;
         }
-        let members = self.members.iter().zip(&self.first.direction);
         let weights: Vec<f64> = members
+            .iter()
+            .zip(&first.direction)
             .map(|(&j, v)| v.signum() / gram.variance(j).sqrt())
             .collect();
         let sum = gram.stored().sum_of(columns, &weights);
@@ -102,7 +94,8 @@ impl<'g> Scored<'g> {
     }
 
     pub fn second_of(&self, gram: &Gram, categories: Categories, control: &Control) -> Result<f64> {
-        categories.second(gram, &self.members, (&self.first, self.second), control)
+        let Solved { members, first, .. } = &self.solved;
+        categories.second(gram, members, (first, self.second), control)
     }
 }
 
@@ -114,62 +107,26 @@ pub(super) struct Spectra<'g> {
 
 impl<'g> Spectra<'g> {
     pub fn new(gram: &'g Gram, partition: &Partition, control: &Control) -> Result<Self> {
-        let mut spectra = Self::blank(gram, partition.clusters(), control)?;
-        spectra.follow(gram, partition, None, control)?;
-        Ok(spectra)
-    }
-
-    /// For so many clusters, which [`Self::follow`] is yet to give.
-    pub fn blank(gram: &Gram, count: usize, control: &Control) -> Result<Self> {
-        Ok(Self {
-            clusters: Vec::new(),
-            axes: gram.zero_axes(count, control)?,
-        })
-    }
-
-    /// Scores the clusters anew that have other members in `partition`, which has as many. Those
-    /// among the `known` scores lack only their second eigenvalue.
-    pub fn follow(
-        &mut self,
-        gram: &'g Gram,
-        partition: &Partition,
-        known: Option<&Scores<'g>>,
-        control: &Control,
-    ) -> Result<()> {
         partition.must_cover(gram.variables())?;
-        let mut before = Vec::from_iter(self.clusters.drain(..).map(Some));
-        before.resize_with(partition.clusters(), || None);
-        let clusters = partition.members().into_par_iter().zip(before);
-        self.clusters = (clusters.zip(self.axes.par_columns_mut()).enumerate())
-            .with_min_len(super::allocation::clusters_per_task(gram, partition))
-            .map_init(
-                Lanczos::default,
-                |lanczos, (index, ((members, before), axis))| {
-                    if let Some(same) = before.filter(|cluster| cluster.members == members) {
-                        return Ok(same);
-                    }
-                    let cluster = match known.and_then(|scores| scores.solved(index, &members)) {
-                        Some(solved) => Scored::completing(solved.clone(), lanczos, control)?,
-                        None => Scored::new(gram, members, lanczos, control)?,
-                    };
-                    (cluster.first).write_axis(axis, gram, cluster.submatrix.columns());
-                    Ok(cluster)
-                },
-            )
-            .collect::<Result<_>>()?;
-        Ok(())
+        let mut axes = gram.zero_axes(partition.clusters(), control)?;
+        let clusters = (partition
+            .members()
+            .into_par_iter()
+            .zip(axes.par_columns_mut()))
+        .with_min_len(super::allocation::clusters_per_task(gram, partition))
+        .map_init(Lanczos::default, |lanczos, (members, axis)| {
+            let cluster = Scored::new(gram, members, lanczos, control)?;
+            cluster.solved.write_axis(axis, gram);
+            Ok(cluster)
+        })
+        .collect::<Result<_>>()?;
+        Ok(Self { clusters, axes })
     }
 
     /// The correlation of the scores of two clusters.
-    pub fn correlation(&self, gram: &Gram, a: usize, b: usize) -> f64 {
-        if gram.rows().is_some() {
-            return dot(self.axes.column(a), self.axes.column(b));
-        }
-        let Scored {
-            submatrix, first, ..
-        } = &self.clusters[a];
-        let terms = submatrix.columns().iter().zip(&first.direction);
-        terms.map(|(&c, v)| v * self.axes[(c, b)]).sum::<f64>() / first.value.sqrt()
+    fn correlation(&self, gram: &Gram, a: usize, b: usize) -> f64 {
+        let [own, other] = [a, b].map(|cluster| self.axes.column(cluster));
+        self.clusters[a].solved.correlation(gram, own, other)
     }
 }
 
@@ -207,10 +164,10 @@ pub fn separation(
         Ok(())
     })?;
     let second = |cluster: &Scored<'_>| cluster.second_of(gram, categories, control);
-    let sign = |cluster: &Scored<'_>| {
+    let sign = |Scored { solved, .. }: &Scored<'_>| {
         Component::sign_of(
-            &cluster.first.direction,
-            &gram.layout().select(&cluster.members),
+            &solved.first.direction,
+            &gram.layout().select(&solved.members),
         )
     };
     let signs: Vec<f64> = spectra.clusters.iter().take(correlated).map(sign).collect();

@@ -1,7 +1,7 @@
 //! The fewest clusters that meet a threshold.
 
 use super::search::{Restarts, polish};
-use super::spectra::{Categories, Spectra};
+use super::spectra::{Categories, Scored, Spectra};
 use super::{Dendrogram, Partition};
 use crate::data::Gram;
 use crate::{Control, Result};
@@ -26,7 +26,10 @@ impl Threshold {
         let clusters = Spectra::new(gram, partition, control)?.clusters;
         Ok(match self {
             Self::Explained(share) => {
-                let explained: f64 = clusters.iter().map(|cluster| cluster.first.value).sum();
+                let explained: f64 = clusters
+                    .iter()
+                    .map(|cluster| cluster.solved.first.value)
+                    .sum();
                 explained / gram.variables() as f64 >= share - ROUNDING
             }
             Self::SecondValue(most) => {
@@ -38,10 +41,10 @@ impl Threshold {
                     .iter()
                     .all(|&second| second <= most + ROUNDING)
             }
-            Self::Loading(least) => clusters.iter().all(|cluster| {
-                let layout = gram.layout().select(&cluster.members);
-                let mut shares = layout.block_squares(&cluster.first.direction);
-                shares.all(|share| cluster.first.value * share >= least - ROUNDING)
+            Self::Loading(least) => clusters.iter().all(|Scored { solved, .. }| {
+                let layout = gram.layout().select(&solved.members);
+                let mut shares = layout.block_squares(&solved.first.direction);
+                shares.all(|share| solved.first.value * share >= least - ROUNDING)
             }),
         })
     }

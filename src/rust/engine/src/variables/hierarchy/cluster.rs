@@ -7,12 +7,12 @@ use std::sync::OnceLock;
 
 use super::blend::{Blend, are_many_large, norm_beyond};
 use super::bounds::Spectrum;
-use super::forecast::Bulk;
 use super::proof::{Prover, Sketch};
 use crate::components::{Accuracy, prefers_block};
 use crate::data::Gram;
 use crate::linalg::kernels::{dot, scale};
 use crate::linalg::{Bordered, Columns, Eigenpair, Lanczos, Start, Symmetric, top_of_small};
+use crate::variables::bulk::Bulk;
 use crate::{Control, Result};
 
 /// The data, and scratch space for one thread.

@@ -5,25 +5,7 @@
 use super::bounds::Coupling;
 use super::cluster::Cluster;
 use crate::linalg::top_of_two;
-
-/// The eigenvalues of a cluster below its top, as if they were equal.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Bulk {
-    value: f64,
-    count: f64,
-}
-
-impl Bulk {
-    /// With their `sum` and that of their `squares`. None is above `most`.
-    pub fn new(sum: f64, squares: f64, most: f64) -> Self {
-        // Without any, these are quotients of zeros, which `max` drops.
-        let value = (squares / sum).max(0.0).min(most);
-        Self {
-            value,
-            count: (sum / value).max(1.0),
-        }
-    }
-}
+use crate::variables::bulk::Bulk;
 
 /// A loss that a pair is likely just to exceed.
 #[derive(Debug, Clone, Copy)]

@@ -17,6 +17,7 @@ use crate::{Control, Result};
 const WIDTH: usize = 4;
 /// Two registers of strips times so many columns are summed at a time. That leaves AVX2 one
 /// register to spare. With none, the compiler mostly keeps a sum in memory, at half the speed.
+/// AVX-512 has twice the registers and takes twice the columns, or it would wait for the cache.
 const COLUMNS: usize = 6;
 /// So many strips stay in the second-level cache, while some columns are in the first.
 const BAND: usize = 12;
@@ -104,9 +105,10 @@ impl Kernel for Band<'_, '_> {
 
     #[inline(always)]
     fn run<const N: usize>(mut self, registers: impl Registers<N>) {
-        let (x, first, mut sums) = (self.x, self.first, [[[0.0; WIDTH]; BAND]; COLUMNS]);
-        for start in (WIDTH * first..x.cols).step_by(COLUMNS) {
-            let columns = start..x.cols.min(start + COLUMNS);
+        let (x, first, mut sums) = (self.x, self.first, [[[[0.0; WIDTH]; BAND]; COLUMNS]; N]);
+        let sums = sums.as_flattened_mut();
+        for start in (WIDTH * first..x.cols).step_by(N * COLUMNS) {
+            let columns = start..x.cols.min(start + N * COLUMNS);
             // These have left the caches since the last rows were added.
             for j in columns.clone() {
                 (0..self.target.nrows())
@@ -114,24 +116,28 @@ impl Kernel for Band<'_, '_> {
                     .for_each(|i| prefetch(&self.target[(i, j)]));
             }
             let last = (columns.end - 1) / WIDTH;
-            let right = [x.strip(start / WIDTH), x.strip(last)];
+            let [own, next] = [start / WIDTH, last.min(start / WIDTH + 1)];
+            let right = [x.strip(own), x.strip(next), x.strip(last)];
             for left in (0..BAND.min(last + 1 - first)).step_by(2 * N) {
                 // Beyond the diagonal any strip will do.
                 let mut lefts = [[x.strip(last); N]; 2];
                 for (strip, index) in lefts.as_flattened_mut().iter_mut().zip(first + left..last) {
                     *strip = x.strip(index);
                 }
-                let products = match start % WIDTH {
-                    0 => multiply::<N, 0>(registers, lefts, right),
-                    _ => multiply::<N, 2>(registers, lefts, right),
+                // The strips of the next columns are not in the cache yet, and come one by one.
+                let coming = x.strip((last + 1 + left / (2 * N)).min((x.cols - 1) / WIDTH));
+                let products = if N > 1 || start % WIDTH == 0 {
+                    multiply::<N, 0>(registers, lefts, right, coming)
+                } else {
+                    multiply::<N, 2>(registers, lefts, right, coming)
                 };
-                for (column, products) in sums.iter_mut().zip(&products) {
+                for (column, products) in sums.iter_mut().zip(products.as_flattened()) {
                     for (sum, product) in column[left..].iter_mut().zip(products.as_flattened()) {
                         *sum = product.0;
                     }
                 }
             }
-            for (j, sums) in columns.zip(&sums) {
+            for (j, sums) in columns.zip(&*sums) {
                 let upper = self.target.nrows().min(j + 1 - WIDTH * first);
                 let column = self.target.rb_mut().col_mut(j).try_as_col_major_mut();
                 let column = column.expect("the columns are contiguous").as_slice_mut();
@@ -148,12 +154,17 @@ impl Kernel for Band<'_, '_> {
 fn multiply<const N: usize, const START: usize>(
     registers: impl Registers<N>,
     [upper, lower]: [[&[Row]; N]; 2],
-    right: [&[Row]; 2],
-) -> [[[Row; N]; 2]; COLUMNS] {
-    let mut sums = [[[Row::default(); N]; 2]; COLUMNS];
-    for ((factors, upper), lower) in stacked(right).zip(stacked(upper)).zip(stacked(lower)) {
-        for (j, [above, below]) in (START..).zip(&mut sums) {
-            let factor = factors[j / WIDTH].0[j % WIDTH];
+    [first, second, third]: [&[Row]; 3],
+    coming: &[Row],
+) -> [[[[Row; N]; 2]; COLUMNS]; N] {
+    let mut sums = [[[[Row::default(); N]; 2]; COLUMNS]; N];
+    let right = first.iter().zip(second).zip(third).zip(coming);
+    for (((((a, b), c), coming), upper), lower) in right.zip(stacked(upper)).zip(stacked(lower)) {
+        if N > 1 {
+            prefetch(&coming.0[0]);
+        }
+        for (j, [above, below]) in (START..).zip(sums.as_flattened_mut()) {
+            let factor = [a, b, c][j / WIDTH].0[j % WIDTH];
             registers.add_doubles(above, factor, upper);
             registers.add_doubles(below, factor, lower);
         }

@@ -1,7 +1,7 @@
 //! Sorting by a number. Each sort of its own would add some 10 kB to the library.
 
 /// The positions of `keys`, from that of the least. Equal keys keep their order.
-fn ascending(keys: impl IntoIterator<Item = f64>) -> Vec<usize> {
+pub(crate) fn ascending(keys: impl IntoIterator<Item = f64>) -> Vec<usize> {
     let mut pairs = Vec::from_iter(keys.into_iter().zip(0..));
     sort_pairs(&mut pairs);
     pairs.into_iter().map(|(_, position)| position).collect()

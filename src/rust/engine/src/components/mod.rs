@@ -6,6 +6,7 @@ mod component;
 mod principal;
 pub mod rotation;
 mod submatrix;
+mod tiers;
 
 pub use component::{Component, first_of_all, first_of_recoded};
 pub use principal::{Principal, Rotated, loadings_of, put_in_order};

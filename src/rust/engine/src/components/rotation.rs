@@ -6,6 +6,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::tiers::Tiers;
 use crate::data::Layout;
 use crate::linalg::Matrix;
 use crate::linalg::kernels::{dot, squared_norm, sum, vectorised};
@@ -33,6 +34,8 @@ pub fn orthomax(
     control: &Control,
 ) -> Result<Rotation> {
     let (count, mut terms) = (loadings.cols(), [Vec::new(), Vec::new()]);
+    let tiers = Tiers::new(layout);
+    tiers.arrange(loadings);
     let mut rotation = Rotation {
         matrix: Matrix::identity(count)?,
         sweeps: 0,
@@ -47,7 +50,7 @@ pub fn orthomax(
                 let angle = best_angle(
                     loadings.column(first),
                     loadings.column(second),
-                    layout,
+                    &tiers,
                     weight,
                     &mut terms,
                 );
@@ -59,24 +62,19 @@ pub fn orthomax(
             }
         }
     }
+    tiers.restore(loadings);
     Ok(rotation)
 }
 
 /// `terms` is scratch space.
-fn best_angle(
-    x: &[f64],
-    y: &[f64],
-    layout: &Layout,
-    weight: f64,
-    terms: &mut [Vec<f64>; 2],
-) -> f64 {
-    let [sum_u, sum_v, of_u, of_v, between] = if layout.variables() == layout.columns() {
+fn best_angle(x: &[f64], y: &[f64], tiers: &Tiers, weight: f64, terms: &mut [Vec<f64>; 2]) -> f64 {
+    let [sum_u, sum_v, of_u, of_v, between] = if tiers.variables() == x.len() {
         Arch::new().dispatch(ColumnSums(x, y))
     } else {
-        variable_sums(x, y, layout, terms)
+        variable_sums(x, y, tiers, terms)
     };
     let (mut cosine, mut sine, size) = (of_u - of_v, 2.0 * between, of_u + of_v);
-    let share = weight / layout.variables() as f64;
+    let share = weight / tiers.variables() as f64;
     cosine -= share * (sum_u * sum_u - sum_v * sum_v);
     sine -= share * 2.0 * sum_u * sum_v;
     // Where every angle is as good, rounding must not choose one.
@@ -91,25 +89,23 @@ fn best_angle(
 /// its variable's `u`, and `2 x y` to its `v`.
 type Sums = [f64; 5];
 
-fn variable_sums(x: &[f64], y: &[f64], layout: &Layout, terms: &mut [Vec<f64>; 2]) -> Sums {
+fn variable_sums(x: &[f64], y: &[f64], tiers: &Tiers, terms: &mut [Vec<f64>; 2]) -> Sums {
+    for terms in &mut *terms {
+        terms.clear();
+        terms.resize(tiers.variables(), 0.0);
+    }
     let [u, v] = terms;
-    u.resize(x.len(), 0.0);
-    v.resize(x.len(), 0.0);
     vectorised(
         #[inline(always)]
         || {
-            for ((u, v), (x, y)) in u.iter_mut().zip(v.iter_mut()).zip(x.iter().zip(y)) {
-                (*u, *v) = (x * x - y * y, 2.0 * x * y);
+            for span in &tiers.spans {
+                let loadings = x[span.clone()].iter().zip(&y[span.clone()]);
+                for ((u, v), (x, y)) in u.iter_mut().zip(v.iter_mut()).zip(loadings) {
+                    (*u, *v) = (*u + (x * x - y * y), *v + 2.0 * x * y);
+                }
             }
         },
     );
-    for terms in [&mut *u, &mut *v] {
-        // No block starts before its variable's place.
-        for variable in 0..layout.variables() {
-            terms[variable] = terms[layout.block(variable)].iter().sum();
-        }
-        terms.truncate(layout.variables());
-    }
     [sum(u), sum(v), squared_norm(u), squared_norm(v), dot(u, v)]
 }
 
@@ -183,8 +179,8 @@ mod tests {
     fn one_pass_gives_the_sums_by_variable() {
         for len in 1..14 {
             let [x, y] = &[1, 2].map(|seed| uniforms(&mut generator(seed), len));
-            let layout = Layout::from_widths(vec![1; len]);
-            let expected = variable_sums(x, y, &layout, &mut Default::default());
+            let tiers = Tiers::new(&Layout::from_widths(vec![1; len]));
+            let expected = variable_sums(x, y, &tiers, &mut Default::default());
             for (found, sum) in Arch::new().dispatch(ColumnSums(x, y)).iter().zip(expected) {
                 assert!((found - sum).abs() < 1e-14, "{len}: {found} {sum}");
             }

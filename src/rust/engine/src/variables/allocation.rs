@@ -28,15 +28,9 @@ pub(super) fn around_centres(
             labels.push(fits.best(None));
             return Ok(());
         }
-        let to_centre = |(position, &centre): (usize, &usize)| {
-            if gram.is_categorical(j) && gram.is_categorical(centre) {
-                similarity.between(j, centre, control)
-            } else {
-                Ok(fits.squares[blocks.block(position)].iter().sum())
-            }
-        };
-        let all: Result<Vec<f64>> = centres.iter().enumerate().map(to_centre).collect();
-        labels.push(first_largest(all?.into_iter(), TIE_TOLERANCE));
+        let overlap = |position| fits.squares[blocks.block(position)].iter().sum();
+        let overlaps = (0..centres.len()).map(overlap).collect();
+        labels.push(similarity.nearest(j, centres, overlaps, control)?);
         Ok(())
     })?;
     // A centre that duplicates another must still found its own cluster.

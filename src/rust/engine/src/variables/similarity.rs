@@ -6,10 +6,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::TIE_TOLERANCE;
 use super::fits::for_each_fit;
 use crate::data::Gram;
 use crate::linalg::kernels::add_projection;
-use crate::linalg::{Lanczos, Matrix, Start};
+use crate::linalg::{Lanczos, Matrix, Start, first_largest};
+use crate::order::ascending;
 use crate::{Control, Result};
 
 /// Squared canonical correlations between variables. Holds scratch space to reuse.
@@ -44,6 +46,30 @@ impl<'g> Similarity<'g> {
         } else {
             Ok(overlap(gram, a, b))
         }
+    }
+
+    /// The position of the first of the `others` that `variable` is most similar to, given its
+    /// [`overlap`] with each. No similarity is above the overlap, so few need to be found.
+    pub(super) fn nearest(
+        &mut self,
+        variable: usize,
+        others: &[usize],
+        mut overlaps: Vec<f64>,
+        control: &Control,
+    ) -> Result<usize> {
+        if self.gram.is_categorical(variable) {
+            let mut best = 0.0;
+            for position in ascending(overlaps.iter().map(|overlap| -overlap)) {
+                if overlaps[position] < best - 2.0 * TIE_TOLERANCE {
+                    break;
+                }
+                if self.gram.is_categorical(others[position]) {
+                    overlaps[position] = self.between(variable, others[position], control)?;
+                }
+                best = overlaps[position].max(best);
+            }
+        }
+        Ok(first_largest(overlaps.into_iter(), TIE_TOLERANCE))
     }
 
     /// Of the contingency table `n_st / sqrt(n_s n_t)`, whose first singular value is trivial.
@@ -164,4 +190,30 @@ pub(super) fn for_each_overlap<T: Send>(
         visit(fits.variable, &fits.squares[..others.len()], found);
         Ok(())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::every_sample;
+
+    #[test]
+    fn the_nearest_is_that_of_all_the_similarities() {
+        let control = Control::default();
+        for (case, sample) in every_sample(10) {
+            let gram = sample.gram();
+            let mut similarity = Similarity::new(&gram);
+            for j in 0..gram.variables() {
+                let others = Vec::from_iter((0..gram.variables()).filter(|&other| other != j));
+                let between = |&other: &usize| similarity.between(j, other, &control).unwrap();
+                let all = Vec::from_iter(others.iter().map(between));
+                let overlaps = Vec::from_iter(others.iter().map(|&other| overlap(&gram, j, other)));
+                assert_eq!(
+                    similarity.nearest(j, &others, overlaps, &control),
+                    Ok(first_largest(all.into_iter(), TIE_TOLERANCE)),
+                    "{case}"
+                );
+            }
+        }
+    }
 }

@@ -251,7 +251,7 @@ impl<'g> Submatrix<'g> {
 
     fn add_product(&self, y: &mut [f64], x: &[f64]) {
         match &self.form {
-            Form::Block(matrix) | Form::Outer(matrix) => matrix.add_product(y, x),
+            Form::Block(matrix) | Form::Outer(matrix) => matrix.add_product_in_parts(y, x),
             Form::Implicit => self.gram.stored().add_outer_product(y, &self.columns, x),
         }
     }

@@ -82,6 +82,18 @@ impl Symmetric {
         add_panels(y, &self.panels, 0, x);
     }
 
+    /// [`Self::add_product`] for a lone task, which leaves other threads idle.
+    pub fn add_product_in_parts(&self, y: &mut [f64], x: &[f64]) {
+        /// Those threads may have to be woken.
+        const LEAST_PART: usize = 4 * SHARED_ENTRIES;
+        let add_rows = |rows: Range<usize>, y: &mut [f64]| {
+            let panels = &self.panels[row_start(rows.start)..row_start(rows.end)];
+            add_panels(y, panels, rows.start, x);
+        };
+        let parts = parts_of(self.panels.len(), LEAST_PART);
+        in_parts(0..padded(self.dim), parts, y, &add_rows);
+    }
+
     pub fn add(&mut self, other: &Self) {
         add_scaled(&mut self.panels, 1.0, &other.panels);
     }
@@ -184,15 +196,7 @@ impl Bordered {
     pub fn add_product(&self, base: &Symmetric, y: &mut [f64], x: &[f64]) {
         let base = &base.panels[..row_start(self.first_row)];
         let end = padded(self.dim);
-        let parts = (row_start(end) / SHARED_ENTRIES)
-            .clamp(1, MOST_PARTS)
-            .next_power_of_two();
-        self.add_rows(base, 0..end, parts, y, x);
-    }
-
-    /// What the stored `rows` add to the product, in `parts` of equal work.
-    fn add_rows(&self, base: &[f64], rows: Range<usize>, parts: usize, y: &mut [f64], x: &[f64]) {
-        if parts == 1 {
+        let add_rows = |rows: Range<usize>, y: &mut [f64]| {
             let middle = self.first_row.clamp(rows.start, rows.end);
             let of_border = |row: usize| row_start(row).saturating_sub(base.len());
             let of_base = |row: usize| row_start(row).min(base.len());
@@ -202,19 +206,64 @@ impl Bordered {
                 rows.start,
                 x,
             );
-            return add_panels(
+            add_panels(
                 y,
                 &self.panels[of_border(middle)..of_border(rows.end)],
                 middle,
                 x,
             );
-        }
-        let middle = padded(((rows.start.pow(2) + rows.end.pow(2)) / 2).isqrt());
-        let mut upper = vec![0.0; middle];
-        rayon::join(
-            || self.add_rows(base, middle..rows.end, parts / 2, y, x),
-            || self.add_rows(base, rows.start..middle, parts / 2, &mut upper, x),
+        };
+        in_parts(
+            0..end,
+            parts_of(row_start(end), SHARED_ENTRIES),
+            y,
+            &add_rows,
         );
-        add_scaled(y, 1.0, &upper);
+    }
+}
+
+fn parts_of(entries: usize, least: usize) -> usize {
+    (entries / least).clamp(1, MOST_PARTS).next_power_of_two()
+}
+
+/// Adds to `y` what the stored `rows` add to a product, in `parts` of equal work.
+fn in_parts(
+    rows: Range<usize>,
+    parts: usize,
+    y: &mut [f64],
+    add_rows: &(dyn Fn(Range<usize>, &mut [f64]) + Sync),
+) {
+    if parts == 1 {
+        return add_rows(rows, y);
+    }
+    let middle = padded(((rows.start.pow(2) + rows.end.pow(2)) / 2).isqrt());
+    let mut upper = vec![0.0; middle];
+    rayon::join(
+        || in_parts(middle..rows.end, parts / 2, y, add_rows),
+        || in_parts(rows.start..middle, parts / 2, &mut upper, add_rows),
+    );
+    add_scaled(y, 1.0, &upper);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parts_make_up_the_plain_product() {
+        // Whole numbers, so that the order of the sums does not matter.
+        for dim in [3, 730, 1501] {
+            let fill = |i: usize, row: &mut [f64]| {
+                (row.iter_mut().zip(0..))
+                    .for_each(|(entry, j)| *entry = ((3 * i + j * j) % 7) as f64);
+            };
+            let matrix = Symmetric::from_rows(dim, fill).unwrap();
+            let mut x = Vec::from_iter((0..dim).map(|i| (i % 5) as f64 - 2.0));
+            x.resize(padded(dim), 0.0);
+            let (mut plain, mut shared) = (vec![1.0; x.len()], vec![1.0; x.len()]);
+            matrix.add_product(&mut plain, &x);
+            matrix.add_product_in_parts(&mut shared, &x);
+            assert_eq!(plain, shared, "{dim}");
+        }
     }
 }

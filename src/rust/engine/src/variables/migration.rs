@@ -9,6 +9,7 @@ use super::fits::{Fits, for_each_fit};
 use super::scores::{Scores, Solved};
 use crate::data::Gram;
 use crate::linalg::Matrix;
+use crate::linalg::kernels::{largest, vectorised};
 use crate::order::sort_by;
 use crate::{Control, Result};
 
@@ -68,6 +69,7 @@ impl Outline {
     }
 
     /// Above `loss` if a `stranger` is likely to add more than that, and then near what it adds.
+    #[inline(always)]
     fn gain(self, stranger: Contact, loss: f64) -> f64 {
         let top = self.top + loss;
         let room = top - stranger.variance - stranger.beside / (top - self.bulk);
@@ -162,27 +164,38 @@ impl<'g> Migration<'g> {
     }
 
     /// The move of one variable that is likely to gain most.
-    fn best_move(&self, fits: &Fits<'_>, own: usize, outlines: &[Outline]) -> Option<Move> {
+    fn best_move(&self, fits: Fits<'_>, own: usize, outlines: &[Outline]) -> Move {
         let (variable, variance) = (fits.variable, self.gram.variance(fits.variable));
         // A score takes up only one of a factor's directions.
-        let directions = self.traces[variable] / variance;
-        let contact = |cluster: usize| {
-            let along = outlines[cluster].top * fits.squares[cluster];
-            let all = self.overlaps[(cluster, variable)];
+        let share = SPREAD * variance / self.traces[variable];
+        let contact = |outline: &Outline, square: f64, overlap: f64| {
+            let along = outline.top * square;
             Contact {
                 variance,
                 along,
-                beside: SPREAD * (all - along).max(0.0) / directions,
+                beside: share * (overlap - along).max(0.0),
             }
         };
-        let loss = outlines[own].loss(contact(own));
-        let to = |target: usize| Move {
+        let (gains, overlaps) = (fits.squares, self.overlaps.column(variable));
+        let loss = outlines[own].loss(contact(&outlines[own], gains[own], overlaps[own]));
+        vectorised(
+            #[inline(always)]
+            || {
+                for (gain, (outline, &overlap)) in
+                    gains.iter_mut().zip(outlines.iter().zip(overlaps))
+                {
+                    *gain = outline.gain(contact(outline, *gain, overlap), loss) - loss;
+                }
+            },
+        );
+        gains[own] = f64::NEG_INFINITY;
+        let gain = largest(gains);
+        let target = gains.iter().rposition(|&other| other == gain);
+        Move {
             variable,
-            target,
-            gain: outlines[target].gain(contact(target), loss) - loss,
-        };
-        let others = (0..outlines.len()).filter(|&target| target != own);
-        others.map(to).max_by(|a, b| a.gain.total_cmp(&b.gain))
+            target: target.unwrap_or(own),
+            gain,
+        }
     }
 
     /// As many as can be made together, the most promising first.
@@ -197,8 +210,8 @@ impl<'g> Migration<'g> {
         let sizes = Vec::from_iter(partition.members().iter().map(Vec::len));
         let mut moves = for_each_fit(self.gram, scores.axes(), control, |fits, found| {
             let own = labels[fits.variable];
-            let best = self.best_move(&fits, own, &outlines);
-            found.extend(best.filter(|best| sizes[own] > 1 && best.gain > least_gain));
+            let best = (sizes[own] > 1).then(|| self.best_move(fits, own, &outlines));
+            found.extend(best.filter(|best| best.gain > least_gain));
             Ok(())
         })?;
         sort_by(&mut moves, |one| -one.gain);

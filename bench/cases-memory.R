@@ -27,6 +27,11 @@ list(
   within_estimate(divclustvar(x, k = 10), blocks(1e6, 20)),
   within_estimate(divclustvar(x, k = 10), blocks(100, 20000)),
   within_estimate(stability(hclustvar(x), 9, FALSE), blocks(1e6, 20)),
+  within_estimate(
+    stability(cutreevar(hclustvar(x), 300, refine = TRUE), 2, FALSE),
+    noise(100, 1500)
+  ),
+  within_estimate(stability(clustvar(x, 300), 2, FALSE), noise(100, 1500)),
   within_estimate(similarity(x), blocks(1e6, 20)),
   within_estimate(var_moments(x), blocks(1e6, 20)),
   within_estimate(pcamix(x), blocks(1e6, 20)),

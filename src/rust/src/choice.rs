@@ -42,7 +42,7 @@ fn engine_search(source: List, tree: List, plan: List, settings: List) -> List {
         let tree = input::dendrogram(&tree)?.over_variables(&leaves)?;
         let describes = input::flag(&field(&plan, "describe"));
         let (structure, report) = session.run(|control| {
-            control.require(search.bytes_needed(source.shape()))?;
+            control.require(search.bytes_needed(source.shape(), rayon::current_num_threads()))?;
             let data = source.load(control)?;
             let (partition, structure) = search.run(&data.1, &tree, control)?;
             let report = describes.then(|| Report::new(&data, partition, false, control));

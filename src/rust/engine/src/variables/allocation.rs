@@ -1,10 +1,10 @@
 //! Giving each variable to the score, or the variable, that it is most related to.
 
-use super::fits::{News, RUN, for_each_fit, for_each_new_fit};
+use super::fits::{Axes, News, RUN, for_each_fit, for_each_new_fit};
 use super::similarity::Similarity;
 use super::{Partition, TIE_TOLERANCE};
 use crate::data::Gram;
-use crate::linalg::{Matrix, first_largest};
+use crate::linalg::first_largest;
 use crate::{Control, Error, Result};
 
 /// So many clusters hold enough columns to be worth handing to another thread.
@@ -52,7 +52,7 @@ pub(super) struct Allocation {
 /// `current` has it, so that every move gains and relocation cannot cycle.
 pub(super) fn allocate(
     gram: &Gram,
-    axes: &Matrix,
+    axes: Axes<'_>,
     current: Option<News<'_>>,
     control: &Control,
 ) -> Result<Allocation> {
@@ -68,7 +68,11 @@ pub(super) fn allocate(
     let label = |j: usize| per_column[layout.block(j).start].0;
     let mut labels: Vec<usize> = (0..gram.variables()).map(label).collect();
     let loadings: Vec<f64> = per_column.iter().map(|&(_, loading)| loading).collect();
-    let is_refilled = refill_empty(&mut labels, layout.block_squares(&loadings), axes.cols());
+    let is_refilled = refill_empty(
+        &mut labels,
+        layout.block_squares(&loadings),
+        axes.matrix.cols(),
+    );
     Ok(Allocation {
         is_refilled,
         partition: Partition::new(labels)?,

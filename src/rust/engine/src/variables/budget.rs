@@ -7,34 +7,42 @@ use crate::data::Gram;
 
 /// About the work of a tree, per entry of the cross-products.
 const PER_PRODUCT: usize = 30;
-/// What nobody would notice.
-const LEAST: usize = 40_000_000;
+/// What nobody would notice, even for each of several starts.
+const LEAST: usize = 12_000_000;
 
 #[derive(Debug)]
 pub(super) struct Budget {
-    left: Option<usize>,
+    whole: u64,
+    spent: u64,
     /// What it takes to pick one of the cross-products, or to compute it.
     per_entry: usize,
 }
 
 impl Budget {
     pub const UNLIMITED: Self = Self {
-        left: None,
+        whole: u64::MAX,
+        spent: 0,
         per_entry: 0,
     };
 
-    pub fn frugal(gram: &Gram) -> Self {
+    /// For one of so many `starts`. Two get the work of a tree each, and more share that.
+    pub fn frugal(gram: &Gram, starts: usize) -> Self {
         let columns = gram.layout().columns();
         // Picking an entry waits for memory. Computing one takes several rows per step.
         let computed = || gram.stored().rows() / 6;
         Self {
-            left: Some((PER_PRODUCT * columns * columns).max(LEAST)),
+            whole: (2 * PER_PRODUCT * columns * columns / starts.max(2)).max(LEAST) as u64,
+            spent: 0,
             per_entry: 16 + gram.products().map_or_else(computed, |_| 0),
         }
     }
 
     pub fn is_spent(&self) -> bool {
-        self.left == Some(0)
+        self.spent >= self.whole
+    }
+
+    pub fn is_half_spent(&self) -> bool {
+        self.spent >= self.whole / 2
     }
 
     /// For a variable's cross-products with a `cluster`.
@@ -53,6 +61,6 @@ impl Budget {
     }
 
     fn pay(&mut self, work: usize) {
-        self.left = self.left.map(|left| left.saturating_sub(work));
+        self.spent += work as u64;
     }
 }

@@ -57,6 +57,24 @@ pub(super) struct News<'a> {
     pub is_new: &'a [bool],
 }
 
+/// Some scores.
+#[derive(Clone, Copy)]
+pub(super) struct Axes<'a> {
+    /// As [`Gram::loadings`] takes them.
+    pub matrix: &'a Matrix,
+    /// What that gives for all the columns, if it is known.
+    pub loadings: Option<&'a Matrix>,
+}
+
+impl<'a> From<&'a Matrix> for Axes<'a> {
+    fn from(matrix: &'a Matrix) -> Self {
+        Self {
+            matrix,
+            loadings: None,
+        }
+    }
+}
+
 /// Calls `visit` on each variable, with the scores `axes` as [`Gram::loadings`] takes
 /// them. Returns what the calls pushed, in the order of the variables.
 pub(super) fn for_each_fit<T: Send>(
@@ -65,14 +83,14 @@ pub(super) fn for_each_fit<T: Send>(
     control: &Control,
     visit: impl Fn(Fits<'_>, &mut Vec<T>) -> Result<()> + Sync,
 ) -> Result<Vec<T>> {
-    for_each_new_fit(gram, axes, None, control, visit)
+    for_each_new_fit(gram, axes.into(), None, control, visit)
 }
 
-/// As [`for_each_fit`]. But where the `news` are few, a variable whose own score is old meets
-/// only the new ones and then its own.
+/// As [`for_each_fit`]. But where the `news` are few and the loadings unknown, a variable whose own
+/// score is old meets only the new ones and then its own.
 pub(super) fn for_each_new_fit<T: Send>(
     gram: &Gram,
-    axes: &Matrix,
+    axes: Axes<'_>,
     news: Option<News<'_>>,
     control: &Control,
     visit: impl Fn(Fits<'_>, &mut Vec<T>) -> Result<()> + Sync,
@@ -94,22 +112,22 @@ pub(super) fn for_each_new_fit<T: Send>(
 
 struct Pass<'a> {
     gram: &'a Gram,
-    axes: &'a Matrix,
+    axes: Axes<'a>,
     all: Vec<usize>,
     /// With the new scores and their axes, if it pays to pass over the others.
     news: Option<(News<'a>, Vec<usize>, Matrix)>,
 }
 
 impl<'a> Pass<'a> {
-    fn new(gram: &'a Gram, axes: &'a Matrix, news: Option<News<'a>>) -> Result<Self> {
+    fn new(gram: &'a Gram, axes: Axes<'a>, news: Option<News<'a>>) -> Result<Self> {
         /// A variable's own score takes as long as so many in a product of matrices.
         const OWN: usize = 8;
-        let (all, mut few) = (Vec::from_iter(0..axes.cols()), None);
-        if let Some(news @ News { labels, is_new }) = news {
+        let (all, mut few) = (Vec::from_iter(0..axes.matrix.cols()), None);
+        if let (Some(news @ News { labels, is_new }), None) = (news, axes.loadings) {
             let new = Vec::from_iter(all.iter().copied().filter(|&score| is_new[score]));
             let moved = labels.iter().filter(|&&label| is_new[label]).count();
             if (new.len() + OWN) * labels.len() < (labels.len() - moved) * all.len() {
-                let new_axes = axes.select_columns(&new)?;
+                let new_axes = axes.matrix.select_columns(&new)?;
                 few = Some((news, new, new_axes));
             }
         }
@@ -144,7 +162,10 @@ impl<'a> Pass<'a> {
         };
         let (span, count) = (layout.span(&run), self.all.len());
         let Some((News { labels, is_new }, new, new_axes)) = &self.news else {
-            let on_all = gram.loadings(span.clone(), self.axes, buffer)?;
+            let on_all = match self.axes.loadings {
+                Some(known) => &known.values()[count * span.start..],
+                None => gram.loadings(span.clone(), self.axes.matrix, buffer)?,
+            };
             return run.into_iter().try_for_each(|variable| {
                 let block = layout.block(variable);
                 let own = &on_all[count * (block.start - span.start)..][..count * block.len()];
@@ -152,7 +173,7 @@ impl<'a> Pass<'a> {
             });
         };
         let moved = Vec::from_iter(run.clone().filter(|&j| is_new[labels[j]]));
-        let on_all = gram.chosen_loadings(&layout.columns_of(&moved), self.axes)?;
+        let on_all = gram.chosen_loadings(&layout.columns_of(&moved), self.axes.matrix)?;
         let on_new = gram.loadings(span.clone(), new_axes, buffer)?;
         let (mut on_all, mut scores, mut loadings) = (&on_all[..], new.clone(), Vec::new());
         for variable in run {
@@ -168,7 +189,7 @@ impl<'a> Pass<'a> {
             loadings.clear();
             for column in block {
                 loadings.extend(&on_new[new.len() * (column - span.start)..][..new.len()]);
-                loadings.push(gram.loading(column, self.axes.column(own)));
+                loadings.push(gram.loading(column, self.axes.matrix.column(own)));
             }
             show(variable, &scores, &loadings)?;
         }
@@ -198,7 +219,7 @@ mod tests {
                     found.push((fits.scores.to_vec(), fits.squares.to_vec(), loadings));
                     Ok(())
                 };
-                for_each_new_fit(&gram, &axes, news, &control, note).unwrap()
+                for_each_new_fit(&gram, (&axes).into(), news, &control, note).unwrap()
             };
             let whole = read(None);
             let cases = [vec![], vec![39], vec![0, 5, 6, 21]];

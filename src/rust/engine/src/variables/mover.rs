@@ -5,11 +5,11 @@ use std::collections::HashSet;
 
 use super::Partition;
 use super::budget::Budget;
-use super::fits::{News, for_each_new_fit};
+use super::fits::{Axes, News, for_each_new_fit};
 use super::moves::{Changing, Margins};
 use super::scores::Scores;
 use crate::data::Gram;
-use crate::linalg::{Lanczos, Matrix};
+use crate::linalg::Lanczos;
 use crate::order::sort_by;
 use crate::{Control, Result};
 
@@ -63,9 +63,8 @@ impl<'g> Mover<'g> {
         }
     }
 
-    /// False once the budget is spent.
-    pub fn can_move(&self) -> bool {
-        !self.budget.is_spent()
+    pub fn budget(&self) -> &Budget {
+        &self.budget
     }
 
     /// One `page` of each variable's, the most promising first, and whether another may follow.
@@ -73,7 +72,7 @@ impl<'g> Mover<'g> {
         &self,
         partition: &Partition,
         clusters: &[Changing<'_, 'g>],
-        axes: &Matrix,
+        axes: Axes<'_>,
         page: usize,
     ) -> Result<(Vec<Prospect>, bool)> {
         let (gram, least_gain) = (self.gram, self.least_gain);
@@ -92,12 +91,11 @@ impl<'g> Mover<'g> {
                 if target == own || !(is_new[own] || is_new[target]) {
                     continue;
                 }
-                let most_gained = margins[target].most_gained(variance, fit);
-                if most_gained > least_lost + least_gain {
+                if margins[target].may_gain(variance, fit, least_lost + least_gain) {
                     found.push(Prospect {
                         variable,
                         target,
-                        most_gained,
+                        most_gained: margins[target].most_gained(variance, fit),
                         least_lost,
                     });
                 }

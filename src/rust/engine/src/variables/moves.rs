@@ -25,6 +25,11 @@ impl Margins {
         top_of_two(self.gap, variance, self.gap * fit) - self.gap
     }
 
+    /// Whether [`Self::most_gained`] is above a positive `gain`, without taking a root.
+    pub fn may_gain(&self, variance: f64, fit: f64, gain: f64) -> bool {
+        self.gap * fit > gain * (self.gap + gain - variance)
+    }
+
     pub fn least_lost(&self, variance: f64, fit: f64) -> f64 {
         let sum = self.gap + variance;
         0.5 * (sum - (sum * sum - 4.0 * self.gap * fit).max(0.0).sqrt())

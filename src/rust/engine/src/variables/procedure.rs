@@ -28,9 +28,8 @@ pub struct Search {
 
 impl Search {
     /// An estimate of the peak memory with the [`Gram`], in bytes: two subsets of it, and on
-    /// each thread a refinement.
-    pub fn bytes_needed(&self, shape: Shape) -> f64 {
-        let threads = rayon::current_num_threads();
+    /// each of the `threads` a refinement.
+    pub fn bytes_needed(&self, shape: Shape, threads: usize) -> f64 {
         let clusters = match self.goal {
             Goal::Count(count) => count,
             _ => shape.variables,
@@ -117,11 +116,25 @@ pub enum Procedure {
 }
 
 impl Procedure {
-    pub fn leaves(&self) -> Option<&Partition> {
-        match self {
-            Self::Cut { leaves, .. } | Self::Search { leaves, .. } => leaves.as_ref(),
-            Self::Relocation { .. } => None,
-        }
+    /// An estimate of the peak memory with the [`Gram`] on one thread, in bytes.
+    pub fn bytes_needed(&self, shape: Shape, control: &Control) -> f64 {
+        let partition = |refined| shape.bytes_with(1.0) + bytes_of_refinement(shape, refined);
+        let (leaves, after_tree) = match self {
+            Self::Cut {
+                leaves,
+                clusters,
+                refines,
+                ..
+            } => (
+                leaves.as_ref(),
+                partition(if *refines { *clusters } else { 0 }),
+            ),
+            Self::Relocation { starts, effort } => {
+                (None, partition(effort.refined_clusters(starts)))
+            }
+            Self::Search { leaves, search } => (leaves.as_ref(), search.bytes_needed(shape, 1)),
+        };
+        hierarchy::bytes_needed(shape, leaves, control).max(after_tree)
     }
 
     pub fn run(&self, gram: &Gram, control: &Control) -> Result<Partition> {

@@ -10,7 +10,7 @@ use super::Partition;
 use super::budget::Budget;
 use super::migration::Migration;
 use super::mover::{Mover, bytes_of_moves};
-use super::regrouping::Regrouper;
+use super::regrouping::{Regrouper, TRIALS};
 use super::relocation::{Relocated, TO_THE_END};
 use super::scores::Scores;
 use crate::data::{Gram, Shape};
@@ -22,14 +22,24 @@ const LEAST_GAIN: f64 = 1e-11;
 const MOST_ROUNDS: usize = 30;
 
 /// How the moves of single variables are judged.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy)]
 pub enum Refinement {
     Exact,
-    /// Exactly for about the work of a tree, and from then on by a forecast.
-    Frugal {
-        /// Whether clusters are still merged and split then.
-        regroups: bool,
-    },
+    /// Exactly while a budget lasts, and from then on by a forecast.
+    Frugal(Thrift),
+}
+
+/// What one of the starts of a search may spend.
+#[derive(Debug, Clone, Copy)]
+pub struct Thrift {
+    /// So many share the budget.
+    pub(super) starts: usize,
+    /// The regroupings that are tried in a row while it lasts.
+    pub(super) trials: usize,
+    /// A start that is less homogeneous than this when the budget is spent ends there.
+    pub(super) hopeless_below: f64,
+    /// Whether clusters are still merged and split after that.
+    pub(super) regroups: bool,
 }
 
 /// The most memory that one refinement into so many `clusters` adds to the [`Gram`], in bytes.
@@ -56,10 +66,10 @@ pub(super) struct Refiner<'g> {
     scores: Scores<'g>,
     mover: Mover<'g>,
     regrouper: Regrouper<'g>,
-    regroups_to_the_end: bool,
+    /// `None` if all moves are exact.
+    thrift: Option<Thrift>,
     migration: Option<Migration<'g>>,
-    /// Of the migration, since the last regrouping.
-    rounds: usize,
+    rounds_left: usize,
 }
 
 impl<'g> Refiner<'g> {
@@ -71,13 +81,14 @@ impl<'g> Refiner<'g> {
     ) -> Result<Self> {
         let least_gain = LEAST_GAIN * gram.variables() as f64;
         let clusters = relocated.partition.clusters();
-        let (budget, regroups_to_the_end) = match refinement {
-            Refinement::Frugal { regroups } if Migration::fits(gram, clusters) => {
-                (Budget::frugal(gram), regroups)
-            }
-            _ => (Budget::UNLIMITED, true),
+        let thrift = match refinement {
+            Refinement::Frugal(thrift) if Migration::fits(gram, clusters) => Some(thrift),
+            _ => None,
         };
-        let mut scores = Scores::new(gram, clusters, control)?;
+        let budget = thrift.map_or(Budget::UNLIMITED, |thrift| {
+            Budget::frugal(gram, thrift.starts)
+        });
+        let mut scores = Scores::new(gram, clusters, control)?.keeping_loadings()?;
         let best = Relocated {
             passes: relocated.passes,
             ..scores.relocate(relocated.partition, TO_THE_END, control)?
@@ -90,27 +101,31 @@ impl<'g> Refiner<'g> {
             scores,
             mover: Mover::new(gram, least_gain, budget, control),
             regrouper: Regrouper::new(gram, least_gain, control),
-            regroups_to_the_end,
+            thrift,
             migration: None,
-            rounds: 0,
+            rounds_left: MOST_ROUNDS,
         })
     }
 
     /// Goes on until the homogeneity is above `mark`, or no move helps. Returns whether it is.
     pub fn passes(&mut self, mark: f64) -> Result<bool> {
         while !self.is_done && self.best.homogeneity <= mark {
-            self.is_done = !if self.mover.can_move() {
-                self.step_exactly()?
-            } else {
-                self.step_by_forecast()?
+            self.is_done = !match self.thrift {
+                Some(thrift) if self.mover.budget().is_spent() => self.step_by_forecast(thrift)?,
+                _ => self.step_exactly()?,
             };
         }
         Ok(self.best.homogeneity > mark)
     }
 
-    pub fn finish(mut self) -> Result<Relocated> {
+    pub fn finish(&mut self) -> Result<Relocated> {
         self.passes(f64::INFINITY)?;
-        Ok(self.best)
+        Ok(self.best.clone())
+    }
+
+    /// Whether as much work again would fit in its budget.
+    pub fn was_quick(&self) -> bool {
+        !self.mover.budget().is_half_spent()
     }
 
     /// Returns whether another step may gain.
@@ -118,21 +133,24 @@ impl<'g> Refiner<'g> {
         self.score_the_best()?;
         match (self.mover).move_singles(&self.best.partition, &mut self.scores)? {
             Some(moved) => self.try_out(moved),
-            None => Ok(!self.mover.can_move() || self.regroup()?),
+            None if !self.mover.budget().is_spent() => {
+                self.regroup(self.thrift.map_or(TRIALS, |own| own.trials))
+            }
+            None => Ok(true),
         }
     }
 
     /// Returns whether another step may gain.
-    fn step_by_forecast(&mut self) -> Result<bool> {
-        if self.rounds < MOST_ROUNDS && self.migrate()? {
-            self.rounds += 1;
-            return Ok(true);
-        }
-        self.rounds = 0;
-        Ok(self.regroups_to_the_end && self.regroup()?)
+    fn step_by_forecast(&mut self, thrift: Thrift) -> Result<bool> {
+        let has_hope = self.best.homogeneity >= thrift.hopeless_below;
+        Ok(has_hope && (self.migrate()? || (thrift.regroups && self.regroup(TRIALS)?)))
     }
 
     fn migrate(&mut self) -> Result<bool> {
+        if self.rounds_left == 0 {
+            return Ok(false);
+        }
+        self.rounds_left -= 1;
         self.score_the_best()?;
         let (partition, control) = (&self.best.partition, self.control);
         let migration = match &mut self.migration {
@@ -151,9 +169,9 @@ impl<'g> Refiner<'g> {
         Ok(false)
     }
 
-    fn regroup(&mut self) -> Result<bool> {
+    fn regroup(&mut self, trials: usize) -> Result<bool> {
         self.score_the_best()?;
-        for trial in (self.regrouper).regroupings(&self.best.partition, &self.scores)? {
+        for trial in (self.regrouper).regroupings(&self.best.partition, &self.scores, trials)? {
             if self.try_out(trial)? {
                 return Ok(true);
             }
@@ -185,7 +203,13 @@ mod tests {
     use crate::linalg::Matrix;
     use crate::testing::{KINDS, Kind, Sample, every_sample, homogeneity_of};
 
-    const FRUGAL: Refinement = Refinement::Frugal { regroups: true };
+    const THRIFT: Thrift = Thrift {
+        starts: 1,
+        trials: TRIALS,
+        hopeless_below: 0.0,
+        regroups: true,
+    };
+    const FRUGAL: Refinement = Refinement::Frugal(THRIFT);
 
     fn relocated(gram: &Gram, clusters: usize) -> Relocated {
         let start = Partition::new((0..gram.variables()).map(|j| j % clusters).collect());
@@ -196,9 +220,28 @@ mod tests {
     fn migrated(gram: &Gram, clusters: usize) -> [Relocated; 2] {
         let (before, control) = (relocated(gram, clusters), Control::default());
         let mut refiner = Refiner::new(gram, before.clone(), FRUGAL, &control).unwrap();
-        refiner.regroups_to_the_end = false;
-        while refiner.step_by_forecast().unwrap() {}
+        while refiner.migrate().unwrap() {}
         [before, refiner.best]
+    }
+
+    #[test]
+    fn only_a_hopeless_start_ends_with_its_budget() {
+        let (gram, control) = (
+            Sample::sized(Kind::Noise, 400, 400, 1).gram(),
+            Control::default(),
+        );
+        let reached = |hopeless_below| {
+            let refinement = Refinement::Frugal(Thrift {
+                hopeless_below,
+                ..THRIFT
+            });
+            refine(&gram, relocated(&gram, 3), refinement, &control)
+                .unwrap()
+                .homogeneity
+        };
+        let (ended, whole) = (reached(f64::INFINITY), reached(0.0));
+        assert!(relocated(&gram, 3).homogeneity < ended && ended < whole);
+        assert_eq!([reached(ended), reached(ended + 1e-6)], [whole, ended]);
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::order::sort_by;
 use crate::{Control, Result, parallel};
 
 /// The merge-and-split moves that get a relocation before they are given up.
-const TRIALS: usize = 4;
+pub(super) const TRIALS: usize = 4;
 /// Beyond so many clusters, a relocation after every such move would take most of the time.
 const MANY_CLUSTERS: usize = 50;
 /// Fewer clusters are large, and one at a time takes all the threads and enough memory.
@@ -59,15 +59,16 @@ impl<'g> Regrouper<'g> {
         Ok(pairs)
     }
 
-    /// The best few ways to merge two neighbours, then split their union or another cluster. The
-    /// `scores` are those of the `partition`.
+    /// So many `trials`: the best ways to merge two neighbours, then split their union or another
+    /// cluster. The `scores` are those of the `partition`.
     pub fn regroupings(
         &mut self,
         partition: &Partition,
         scores: &Scores<'_>,
+        trials: usize,
     ) -> Result<Vec<Partition>> {
         let clusters = Vec::from_iter(scores.clusters());
-        let pairs = self.neighbours(&clusters, scores.axes())?;
+        let pairs = self.neighbours(&clusters, scores.axes().matrix)?;
         let union = |&(a, b): &(usize, usize)| {
             let mut members = [&clusters[a].members[..], &clusters[b].members].concat();
             members.sort_unstable();
@@ -79,7 +80,7 @@ impl<'g> Regrouper<'g> {
         // Any other split is not among the best few for any pair, and so counts only if it gains.
         let mut gains = Vec::from_iter(own_splits.iter().flatten().map(|split| split.gain));
         sort_by(&mut gains, |gain| -gain);
-        let enough = gains.get(TRIALS + 1).copied().unwrap_or(0.0);
+        let enough = gains.get(trials + 1).copied().unwrap_or(0.0);
         let mut moves: Vec<(f64, usize, usize, &Split)> = Vec::new();
         for (&(a, b), again) in pairs.iter().zip(union_splits.iter().flatten()) {
             let loss = clusters[a].first.value + clusters[b].first.value - again.first.value;
@@ -111,7 +112,7 @@ impl<'g> Regrouper<'g> {
             }
             Partition::new(labels)
         };
-        let singly = moves.chunks(1).take(TRIALS);
+        let singly = moves.chunks(1).take(trials);
         together.into_iter().chain(singly).map(apply).collect()
     }
 

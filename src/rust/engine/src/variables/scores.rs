@@ -4,12 +4,13 @@ use rayon::prelude::*;
 
 use super::Partition;
 use super::allocation::{Allocation, allocate, clusters_per_task};
-use super::fits::News;
+use super::fits::{Axes, News};
+use super::loadings::Loadings;
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
 use crate::linalg::kernels::dot;
 use crate::linalg::{Lanczos, Matrix};
-use crate::{Control, Result, parallel};
+use crate::{Control, Error, Result, parallel};
 
 /// A cluster with its first component.
 #[derive(Clone)]
@@ -41,12 +42,18 @@ struct Cluster<'g> {
     second: Option<f64>,
     /// False if its members have all chosen this score in the last pass.
     is_new: bool,
+    /// Whether the loadings that are kept, if any, are those on this score.
+    has_loadings: bool,
 }
 
 impl<'g> Cluster<'g> {
     fn become_new(&mut self, solved: Solved<'g>, axis: &mut [f64], gram: &Gram) {
         solved.write_axis(axis, gram);
-        (self.solved, self.second, self.is_new) = (Some(solved), None, true);
+        *self = Self {
+            solved: Some(solved),
+            is_new: true,
+            ..Self::default()
+        };
     }
 }
 
@@ -55,6 +62,7 @@ pub(super) struct Scores<'g> {
     gram: &'g Gram,
     clusters: Vec<Cluster<'g>>,
     axes: Matrix,
+    loadings: Option<Loadings>,
 }
 
 impl<'g> Scores<'g> {
@@ -63,7 +71,14 @@ impl<'g> Scores<'g> {
             gram,
             clusters: (0..count).map(|_| Cluster::default()).collect(),
             axes: gram.zero_axes(count, control)?,
+            loadings: None,
         })
+    }
+
+    /// For a caller that makes many passes, and has room for a copy of the data.
+    pub fn keeping_loadings(self) -> Result<Self> {
+        let loadings = Loadings::worth_keeping(self.gram, self.clusters.len())?;
+        Ok(Self { loadings, ..self })
     }
 
     pub fn gram(&self) -> &'g Gram {
@@ -75,9 +90,12 @@ impl<'g> Scores<'g> {
         self.clusters.iter().flat_map(|cluster| &cluster.solved)
     }
 
-    /// As [`Gram::loadings`] takes them.
-    pub fn axes(&self) -> &Matrix {
-        &self.axes
+    /// Those of the partition that was last followed.
+    pub fn axes(&self) -> Axes<'_> {
+        Axes {
+            matrix: &self.axes,
+            loadings: self.loadings.as_ref().map(Loadings::table),
+        }
     }
 
     pub fn homogeneity(&self) -> f64 {
@@ -113,7 +131,7 @@ impl<'g> Scores<'g> {
             labels: partition.labels(),
             is_new: &is_new,
         };
-        let allocation = allocate(self.gram, &self.axes, Some(news), control)?;
+        let allocation = allocate(self.gram, self.axes(), Some(news), control)?;
         for (cluster, &is_refilled) in self.clusters.iter_mut().zip(&allocation.is_refilled) {
             cluster.is_new = is_refilled;
         }
@@ -155,7 +173,47 @@ impl<'g> Scores<'g> {
                 first,
             };
             cluster.become_new(solved, axis, gram);
-            Ok(())
-        })
+            Ok::<_, Error>(())
+        })?;
+        self.renew_loadings(control)
+    }
+
+    fn renew_loadings(&mut self, control: &Control) -> Result<()> {
+        let Some(loadings) = &mut self.loadings else {
+            return Ok(());
+        };
+        let lacks = |&index: &usize| !self.clusters[index].has_loadings;
+        let changed = Vec::from_iter((0..self.clusters.len()).filter(lacks));
+        (self.clusters.iter_mut()).for_each(|cluster| cluster.has_loadings = true);
+        loadings.renew(self.gram, &self.axes, &changed, control)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Kind, Sample, assert_close};
+
+    #[test]
+    fn what_is_kept_follows_every_change() {
+        let (gram, control) = (
+            Sample::sized(Kind::Numeric, 30, 600, 1).gram(),
+            Control::default(),
+        );
+        let blank = || Scores::new(&gram, 7, &control).unwrap();
+        let mut scores = blank().keeping_loadings().unwrap();
+        let mut labels = Vec::from_iter((0..600).map(|j| j % 7));
+        for (variable, label) in [(0, 0), (1, 6), (599, 2), (1, 1)] {
+            labels[variable] = label;
+            let (partition, mut fresh) = (Partition::new(labels.clone()).unwrap(), blank());
+            scores.follow(&partition, None, &control).unwrap();
+            fresh.follow(&partition, None, &control).unwrap();
+            let [kept, found] =
+                [&mut scores, &mut fresh].map(|each| each.seconds(&control).unwrap());
+            assert_close(&kept, &found, 1e-9);
+            let (Axes { matrix, loadings }, mut buffer) = (scores.axes(), Vec::new());
+            let expected = gram.loadings(0..600, matrix, &mut buffer).unwrap();
+            assert_close(loadings.unwrap().values(), expected, 1e-13);
+        }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::TIE_TOLERANCE;
 use super::relocation::{self, TO_THE_END};
 use super::starts::{Start, around_components};
+use super::{Partition, TIE_TOLERANCE};
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
 use crate::linalg::Lanczos;
@@ -54,6 +54,7 @@ impl Splitter {
         let (value, second) = (leading[0].value, leading[1].value);
         let component = leading[0].clone();
         let starts = match self {
+            Self::Rotated if members.len() == 2 => vec![Start::Given(Partition::new(vec![0, 1])?)],
             Self::Rotated => {
                 leading.retain(|component| component.value > NO_VARIANCE * value);
                 vec![Start::Given(around_components(

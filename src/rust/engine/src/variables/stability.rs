@@ -107,9 +107,7 @@ pub fn of_partition(
     (procedure, partition): (&Procedure, &Partition),
     control: &Control,
 ) -> Result<Vec<Replicate>> {
-    let each = |shape: Shape, inner: &Control| {
-        hierarchy::bytes_needed(shape, procedure.leaves(), inner).max(shape.bytes_with(4.0))
-    };
+    let each = |shape: Shape, inner: &Control| procedure.bytes_needed(shape, inner);
     let is_alone = |partition: &Partition| {
         let members = partition.members();
         Vec::from_iter(

@@ -79,5 +79,5 @@ pub(super) fn around_components(
     for (axis, component) in axes.columns_mut().zip(components) {
         component.write_axis(axis, gram, &columns);
     }
-    Ok(allocate(gram, &axes, None, control)?.partition)
+    Ok(allocate(gram, (&axes).into(), None, control)?.partition)
 }

@@ -38,6 +38,13 @@ pub struct Packed {
     strips: Vec<Row>,
 }
 
+/// From one strip to the next. At a multiple of 4 kB, all that are read together would compete for
+/// one set of the first-level cache.
+#[inline(always)]
+fn stride(rows: usize) -> usize {
+    rows.next_multiple_of(4) + 18
+}
+
 impl Packed {
     /// With more rows than this, the strips do not stay in the caches.
     pub const ROWS: usize = 512;
@@ -49,14 +56,14 @@ impl Packed {
         (rows, cols): (usize, usize),
         write: &(dyn Fn(usize, &mut [Row]) + Sync),
     ) -> Result<()> {
-        let len = rows * cols.div_ceil(WIDTH);
+        let len = stride(rows) * cols.div_ceil(WIDTH);
         grow(&mut self.strips, len)?;
         (self.rows, self.cols) = (rows, cols);
         self.strips[..len]
-            .par_chunks_mut(rows.max(1))
+            .par_chunks_mut(stride(rows))
             .with_min_len(SHARED_VALUES / (WIDTH * rows + 1) + 1)
             .enumerate()
-            .for_each(|(index, strip)| write(WIDTH * index, strip));
+            .for_each(|(index, strip)| write(WIDTH * index, &mut strip[..rows]));
         Ok(())
     }
 
@@ -68,7 +75,7 @@ impl Packed {
 
     #[inline(always)]
     fn strip(&self, index: usize) -> &[Row] {
-        &self.strips[index * self.rows..][..self.rows]
+        &self.strips[index * stride(self.rows)..][..self.rows]
     }
 
     /// Adds `x'x` to the upper triangle of `target`, whose columns are contiguous.
@@ -124,12 +131,10 @@ impl Kernel for Band<'_, '_> {
                 for (strip, index) in lefts.as_flattened_mut().iter_mut().zip(first + left..last) {
                     *strip = x.strip(index);
                 }
-                // The strips of the next columns are not in the cache yet, and come one by one.
-                let coming = x.strip((last + 1 + left / (2 * N)).min((x.cols - 1) / WIDTH));
                 let products = if N > 1 || start % WIDTH == 0 {
-                    multiply::<N, 0>(registers, lefts, right, coming)
+                    multiply::<N, 0>(registers, lefts, right)
                 } else {
-                    multiply::<N, 2>(registers, lefts, right, coming)
+                    multiply::<N, 2>(registers, lefts, right)
                 };
                 for (column, products) in sums.iter_mut().zip(products.as_flattened()) {
                     for (sum, product) in column[left..].iter_mut().zip(products.as_flattened()) {
@@ -155,14 +160,10 @@ fn multiply<const N: usize, const START: usize>(
     registers: impl Registers<N>,
     [upper, lower]: [[&[Row]; N]; 2],
     [first, second, third]: [&[Row]; 3],
-    coming: &[Row],
 ) -> [[[[Row; N]; 2]; COLUMNS]; N] {
     let mut sums = [[[[Row::default(); N]; 2]; COLUMNS]; N];
-    let right = first.iter().zip(second).zip(third).zip(coming);
-    for (((((a, b), c), coming), upper), lower) in right.zip(stacked(upper)).zip(stacked(lower)) {
-        if N > 1 {
-            prefetch(&coming.0[0]);
-        }
+    let right = first.iter().zip(second).zip(third);
+    for ((((a, b), c), upper), lower) in right.zip(stacked(upper)).zip(stacked(lower)) {
         for (j, [above, below]) in (START..).zip(sums.as_flattened_mut()) {
             let factor = [a, b, c][j / WIDTH].0[j % WIDTH];
             registers.add_doubles(above, factor, upper);

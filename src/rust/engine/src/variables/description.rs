@@ -30,19 +30,16 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
         component.orient(&gram.layout().select(variables));
         control.advance(1).map(|()| component)
     };
-    let (components, whole) = rayon::join(
+    let (components, scale) = rayon::join(
         || {
             let clusters = members.par_iter().map(Vec::as_slice);
             clusters
                 .map_init(Lanczos::default, first_component)
                 .collect::<Result<Vec<_>>>()
         },
-        || (members.len() > 1).then(|| first_of_all(gram, control)),
+        || (members.len() > 1).then(|| Cohesion::new(gram, control)),
     );
-    let mut components = components?;
-    let least = whole
-        .transpose()?
-        .map_or(components[0].value, |whole| whole.value);
+    let (mut components, scale) = (components?, scale.transpose()?);
 
     let variances: Vec<f64> = (0..gram.variables()).map(|j| gram.variance(j)).collect();
     let mut squared_loadings = vec![0.0; gram.variables()];
@@ -59,7 +56,7 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
         }
     }
     let homogeneity: f64 = components.iter().map(|component| component.value).sum();
-    let cohesion = cohesion(homogeneity, least, variances.iter().sum(), members.len());
+    let cohesion = scale.map_or(0.0, |scale| scale.of(homogeneity));
     components
         .iter_mut()
         .for_each(|component| component.value *= gram.unit());
@@ -71,14 +68,31 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
     })
 }
 
-fn cohesion(homogeneity: f64, least: f64, most: f64, clusters: usize) -> f64 {
-    if clusters == 1 {
-        0.0
-    } else if most - least <= super::TIE_TOLERANCE * most {
-        // All variables are copies of one, so every partition loses nothing.
-        1.0
-    } else {
-        ((homogeneity - least) / (most - least)).min(1.0)
+/// The scale from the homogeneity of one cluster to that of singletons.
+pub(super) struct Cohesion {
+    least: f64,
+    most: f64,
+}
+
+impl Cohesion {
+    pub fn new(gram: &Gram, control: &Control) -> Result<Self> {
+        Ok(Self {
+            least: first_of_all(gram, control)?.value,
+            most: (0..gram.variables()).map(|j| gram.variance(j)).sum(),
+        })
+    }
+
+    pub fn of(&self, homogeneity: f64) -> f64 {
+        if self.most - self.least <= super::TIE_TOLERANCE * self.most {
+            // All variables are copies of one, so every partition loses nothing.
+            1.0
+        } else {
+            ((homogeneity - self.least) / (self.most - self.least)).min(1.0)
+        }
+    }
+
+    pub fn homogeneity_at(&self, cohesion: f64) -> f64 {
+        self.least + cohesion * (self.most - self.least)
     }
 }
 

@@ -36,8 +36,6 @@ pub struct Thrift {
     pub(super) starts: usize,
     /// The regroupings that are tried in a row while it lasts.
     pub(super) trials: usize,
-    /// A start that is less homogeneous than this when the budget is spent ends there.
-    pub(super) hopeless_below: f64,
     /// Whether clusters are still merged and split after that.
     pub(super) regroups: bool,
 }
@@ -109,18 +107,37 @@ impl<'g> Refiner<'g> {
 
     /// Goes on until the homogeneity is above `mark`, or no move helps. Returns whether it is.
     pub fn passes(&mut self, mark: f64) -> Result<bool> {
-        while !self.is_done && self.best.homogeneity <= mark {
+        self.go_on_until(|refiner| refiner.homogeneity() > mark)?;
+        Ok(self.homogeneity() > mark)
+    }
+
+    /// Goes on for as long as the moves are exact.
+    pub fn spend_budget(mut self) -> Result<Self> {
+        self.go_on_until(|refiner| refiner.mover.budget().is_spent())?;
+        Ok(self)
+    }
+
+    pub fn finish(mut self) -> Result<Relocated> {
+        self.go_on_until(|_| false)?;
+        Ok(self.best)
+    }
+
+    pub fn best(&self) -> &Relocated {
+        &self.best
+    }
+
+    pub fn homogeneity(&self) -> f64 {
+        self.best.homogeneity
+    }
+
+    fn go_on_until(&mut self, pauses: impl Fn(&Self) -> bool) -> Result<()> {
+        while !self.is_done && !pauses(self) {
             self.is_done = !match self.thrift {
                 Some(thrift) if self.mover.budget().is_spent() => self.step_by_forecast(thrift)?,
                 _ => self.step_exactly()?,
             };
         }
-        Ok(self.best.homogeneity > mark)
-    }
-
-    pub fn finish(&mut self) -> Result<Relocated> {
-        self.passes(f64::INFINITY)?;
-        Ok(self.best.clone())
+        Ok(())
     }
 
     /// Whether as much work again would fit in its budget.
@@ -142,8 +159,7 @@ impl<'g> Refiner<'g> {
 
     /// Returns whether another step may gain.
     fn step_by_forecast(&mut self, thrift: Thrift) -> Result<bool> {
-        let has_hope = self.best.homogeneity >= thrift.hopeless_below;
-        Ok(has_hope && (self.migrate()? || (thrift.regroups && self.regroup(TRIALS)?)))
+        Ok(self.migrate()? || (thrift.regroups && self.regroup(TRIALS)?))
     }
 
     fn migrate(&mut self) -> Result<bool> {
@@ -206,7 +222,6 @@ mod tests {
     const THRIFT: Thrift = Thrift {
         starts: 1,
         trials: TRIALS,
-        hopeless_below: 0.0,
         regroups: true,
     };
     const FRUGAL: Refinement = Refinement::Frugal(THRIFT);
@@ -225,37 +240,18 @@ mod tests {
     }
 
     #[test]
-    fn only_a_hopeless_start_ends_with_its_budget() {
+    fn a_pause_changes_nothing() {
         let (gram, control) = (
             Sample::sized(Kind::Noise, 400, 400, 1).gram(),
             Control::default(),
         );
-        let reached = |hopeless_below| {
-            let refinement = Refinement::Frugal(Thrift {
-                hopeless_below,
-                ..THRIFT
-            });
-            refine(&gram, relocated(&gram, 3), refinement, &control)
-                .unwrap()
-                .homogeneity
-        };
-        let (ended, whole) = (reached(f64::INFINITY), reached(0.0));
-        assert!(relocated(&gram, 3).homogeneity < ended && ended < whole);
-        assert_eq!([reached(ended), reached(ended + 1e-6)], [whole, ended]);
-    }
-
-    #[test]
-    fn a_pause_at_a_mark_changes_nothing() {
-        let (gram, control) = (
-            Sample::sized(Kind::Noise, 150, 200, 1).gram(),
-            Control::default(),
-        );
-        let start = relocated(&gram, 10);
+        let start = relocated(&gram, 3);
         let whole = refine(&gram, start.clone(), FRUGAL, &control).unwrap();
         let mark = 0.9 * start.homogeneity + 0.1 * whole.homogeneity;
         let mut refiner = Refiner::new(&gram, start, FRUGAL, &control).unwrap();
         assert!(refiner.passes(mark).unwrap());
-        assert!(refiner.best.homogeneity < whole.homogeneity);
+        let mut refiner = refiner.spend_budget().unwrap();
+        assert!(!refiner.was_quick() && refiner.homogeneity() < whole.homogeneity);
         assert!(!refiner.passes(whole.homogeneity).unwrap());
         assert_eq!(refiner.finish().unwrap(), whole);
     }

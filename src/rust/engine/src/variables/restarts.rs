@@ -2,12 +2,12 @@
 //!
 //! See "The default search" in `docs/algorithms.md`.
 
+use super::description::Cohesion;
 use super::refinement::{Refinement, Refiner, Thrift};
 use super::regrouping::TRIALS;
 use super::relocation::{Relocated, relocate};
 use super::search::{Effort, best_partition};
 use super::{Partition, Start, TIE_TOLERANCE};
-use crate::components::first_of_all;
 use crate::data::Gram;
 use crate::random::Seed;
 use crate::{Control, Result};
@@ -68,7 +68,6 @@ fn thrift(starts: usize, clusters: usize) -> Thrift {
     Thrift {
         starts,
         trials: TRIALS,
-        hopeless_below: 0.0,
         // To merge and split two clusters is to split the table, as the rotated start does.
         regroups: clusters > 2,
     }
@@ -86,87 +85,64 @@ fn improve_large(
     const SLOW_ROTATION: usize = 1_500_000;
     /// The given partition is mostly done first, and on gene expression further regroupings gain.
     const MOST_TRIALS: usize = 12;
-    let (clusters, quiet) = (given.clusters(), &control.quiet());
-    control.begin("Relocating", 2);
-    let of_given = relocate(gram, given.clone(), 0, quiet)?.homogeneity;
-    let plain = most_if_plain(gram, of_given, quiet)?;
-    let begin = || {
-        let relocated = relocate(gram, given, Effort::REFINED.most_passes, quiet)?;
-        let thorough = Thrift {
-            trials: clusters.clamp(TRIALS, MOST_TRIALS),
-            ..thrift(2, clusters)
-        };
-        Refiner::new(gram, relocated, Refinement::Frugal(thorough), quiet)
-    };
-    let rival = |start: Start, hopeless_below: f64| {
-        let impatient = Thrift {
-            hopeless_below,
-            ..thrift(2, clusters)
-        };
-        best_partition(
-            gram,
-            &[start],
-            Effort::refined(Refinement::Frugal(impatient)),
-            quiet,
-        )
-    };
-    let from_given = |mut refiner: Refiner<'_>| {
-        let (mut best, was_quick) = (refiner.finish()?, refiner.was_quick());
-        drop(refiner);
-        if was_quick && best.homogeneity > plain {
-            best = best.or_better(rival(Start::Random(clusters, seed), f64::INFINITY)?);
-        }
-        control.advance(1).map(|()| best)
-    };
-    // Under one general factor, rotation leaves most variables in one cluster. That sheds them a
-    // few at a time, and does not catch up.
-    let from_rotated = || {
-        let best = rival(Start::Rotated(clusters), of_given)?;
-        control.advance(1).map(|()| best)
-    };
-    let (first, second) = if gram.variables() * clusters * clusters > SLOW_ROTATION {
-        let mut refiner = begin()?;
-        if !refiner.passes(plain)? {
-            return refiner.finish();
-        }
-        rayon::join(|| from_given(refiner), from_rotated)
-    } else {
-        rayon::join(|| from_given(begin()?), from_rotated)
-    };
-    Ok(first?.or_better(second?))
-}
-
-/// A partition of the homogeneity `of_given` is plain if refinement takes it no further than this.
-fn most_if_plain(gram: &Gram, of_given: f64, control: &Control) -> Result<f64> {
-    /// A small gain, as a share of the cohesion.
+    /// In points of cohesion. Under one general factor, rotation leaves most variables in one
+    /// cluster. That sheds them a few at a time, and does not catch up.
+    const FAR_BEHIND: f64 = 0.1;
+    /// A partition is plain if refinement adds no more than this share of its cohesion.
     const LITTLE: f64 = 0.05;
-    let of_one = first_of_all(gram, control)?.value;
-    Ok(of_one + (of_given - of_one) / (1.0 - LITTLE) + TIE_TOLERANCE * of_given)
+    let (clusters, quiet) = (given.clusters(), &control.quiet());
+    control.begin("Relocating", 3);
+    let scale = Cohesion::new(gram, quiet)?;
+    let of_given = scale.of(relocate(gram, given.clone(), 0, quiet)?.homogeneity);
+    let plain = scale.homogeneity_at(of_given / (1.0 - LITTLE)) * (1.0 + TIE_TOLERANCE);
+    let begin = |start: Start, trials: usize| {
+        let first = start.partition(gram, quiet)?;
+        let relocated = relocate(gram, first, Effort::REFINED.most_passes, quiet)?;
+        let thrift = Thrift {
+            trials,
+            ..thrift(2, clusters)
+        };
+        Refiner::new(gram, relocated, Refinement::Frugal(thrift), quiet)
+    };
+    let exactly = |start: Start| begin(start, TRIALS)?.spend_budget();
+    let from_given = |own| {
+        let own = Refiner::spend_budget(own)?;
+        control.advance(1)?;
+        if own.was_quick() && own.homogeneity() > plain {
+            let random = exactly(Start::Random(clusters, seed))?;
+            if random.best().grade() > own.best().grade() {
+                return Ok(random);
+            }
+        }
+        Ok(own)
+    };
+    let from_rotated = || {
+        let rotated = exactly(Start::Rotated(clusters))?;
+        control.advance(1).map(|()| rotated)
+    };
+    let begin_given = || begin(Start::Given(given), clusters.clamp(TRIALS, MOST_TRIALS));
+    let (first, second) = if gram.variables() * clusters * clusters > SLOW_ROTATION {
+        let mut own = begin_given()?;
+        if !own.passes(plain)? {
+            return own.finish();
+        }
+        rayon::join(|| from_given(own), from_rotated)
+    } else {
+        rayon::join(|| from_given(begin_given()?), from_rotated)
+    };
+    let (first, second) = (first?, second?);
+    let lead = 100.0 * (scale.of(first.homogeneity()) - scale.of(second.homogeneity()));
+    if lead.abs() > FAR_BEHIND {
+        return if lead > 0.0 { first } else { second }.finish();
+    }
+    let (first, second) = rayon::join(|| first.finish(), || second.finish());
+    Ok(first?.or_better(second?))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::{describe, hierarchy};
     use super::*;
-    use crate::testing::{Kind, Sample, every_sample, homogeneity_of};
-
-    #[test]
-    fn a_partition_is_plain_up_to_a_twentieth_of_the_cohesion() {
-        let control = Control::default();
-        for (case, sample) in every_sample(3) {
-            let (gram, plain) = (sample.gram(), sample.plain_products());
-            let cut = hierarchy::build(&gram, None, &control)
-                .unwrap()
-                .cut(2)
-                .unwrap();
-            let of_cut = homogeneity_of(&gram, &plain, &cut);
-            let cohesion = describe(&gram, &cut, &control).unwrap().cohesion;
-            let mark = most_if_plain(&gram, of_cut, &control).unwrap();
-            let share = (mark - of_cut) / (gram.variables() as f64 - of_cut);
-            let at_mark = cohesion + share * (1.0 - cohesion);
-            assert!((0.95 * at_mark - cohesion).abs() < 1e-9, "{case}");
-        }
-    }
+    use crate::testing::{Kind, Sample};
 
     #[test]
     fn few_rows_make_a_table_small() {
@@ -183,9 +159,12 @@ mod tests {
             let labels = (0..gram.variables()).map(|j| j % clusters).collect();
             let found =
                 improve_large(&gram, Partition::new(labels).unwrap(), Seed(0), &control).unwrap();
-            let effort = Effort::refined(Refinement::Frugal(thrift(2, clusters)));
-            let rotated = best_partition(&gram, &[Start::Rotated(clusters)], effort, &control);
-            assert!(found.grade() >= rotated.unwrap().grade(), "{clusters}");
+            let start = Start::Rotated(clusters).partition(&gram, &control).unwrap();
+            let relocated = relocate(&gram, start, 150, &control).unwrap();
+            let refinement = Refinement::Frugal(thrift(2, clusters));
+            let rotated = Refiner::new(&gram, relocated, refinement, &control).unwrap();
+            let rotated = rotated.spend_budget().unwrap();
+            assert!(found.grade() >= rotated.best().grade(), "{clusters}");
         }
     }
 }

@@ -25,12 +25,13 @@
 #'   is chosen.
 #' @inheritParams hclustvar
 #' @param nstart The number of random starts. By default it falls from 60 on
-#'   small tables to none on those of over 300 variables. Only the cut is
-#'   refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
-#'   variables or 13 among 10,000, if that adds less than a twentieth to its
-#'   cohesion. Where judging each move exactly would take longer than a tree,
-#'   the later moves are chosen by a forecast. Give `nstart` to do without all
-#'   these savings.
+#'   small tables to three, and on large ones to one or none. A table is large
+#'   from 300 variables on, or 520 with few rows. Only the cut is refined for
+#'   more than 50 clusters. So it is for fewer, from 39 among 1,000 variables or
+#'   13 among 10,000, if that adds less than a twentieth to its cohesion. Where
+#'   judging each move exactly would take longer than a tree, the later moves
+#'   are chosen by a forecast, and a start that is far behind ends there. Give
+#'   `nstart` to do without all these savings.
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
 #'     default, unless `k`, a threshold or `method = "gap"` is given. The score

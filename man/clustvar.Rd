@@ -30,12 +30,13 @@ is chosen.}
 row of weight zero is only scored.}
 
 \item{nstart}{The number of random starts. By default it falls from 60 on
-small tables to none on those of over 300 variables. Only the cut is
-refined for more than 50 clusters. So it is for fewer, from 39 among 1,000
-variables or 13 among 10,000, if that adds less than a twentieth to its
-cohesion. Where judging each move exactly would take longer than a tree,
-the later moves are chosen by a forecast. Give \code{nstart} to do without all
-these savings.}
+small tables to three, and on large ones to one or none. A table is large
+from 300 variables on, or 520 with few rows. Only the cut is refined for
+more than 50 clusters. So it is for fewer, from 39 among 1,000 variables or
+13 among 10,000, if that adds less than a twentieth to its cohesion. Where
+judging each move exactly would take longer than a tree, the later moves
+are chosen by a forecast, and a start that is far behind ends there. Give
+\code{nstart} to do without all these savings.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}

@@ -10,10 +10,16 @@ const PER_PRODUCT: usize = 30;
 /// What nobody would notice, even for each of several starts.
 const LEAST: usize = 12_000_000;
 
+/// Exact moves take a dozen sweeps or more. A budget that pays for fewer than this will not see
+/// them through, so the forecast takes over at once.
+const LEAST_SWEEPS: u64 = 3;
+
 #[derive(Debug)]
 pub(super) struct Budget {
     whole: u64,
     spent: u64,
+    /// What was spent when the present sweep began.
+    before_sweep: u64,
     /// What it takes to pick one of the cross-products, or to compute it.
     per_entry: usize,
 }
@@ -22,6 +28,7 @@ impl Budget {
     pub const UNLIMITED: Self = Self {
         whole: u64::MAX,
         spent: 0,
+        before_sweep: 0,
         per_entry: 0,
     };
 
@@ -33,16 +40,22 @@ impl Budget {
         Self {
             whole: (2 * PER_PRODUCT * columns * columns / starts.max(2)).max(LEAST) as u64,
             spent: 0,
+            before_sweep: 0,
             per_entry: 16 + gram.products().map_or_else(computed, |_| 0),
         }
     }
 
+    /// Only while it is not spent.
+    pub fn begin_sweep(&mut self) {
+        self.before_sweep = self.spent;
+    }
+
     pub fn is_spent(&self) -> bool {
-        self.spent >= self.whole
+        self.spent >= self.whole || self.spent - self.before_sweep >= self.whole / LEAST_SWEEPS
     }
 
     pub fn is_half_spent(&self) -> bool {
-        self.spent >= self.whole / 2
+        self.is_spent() || self.spent >= self.whole / 2
     }
 
     /// For a variable's cross-products with a `cluster`.
@@ -62,5 +75,29 @@ impl Budget {
 
     fn pay(&mut self, work: usize) {
         self.spent += work as u64;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lasts_for_many_cheap_sweeps_but_not_for_one_dear_one() {
+        let sweeps_of = |work: usize| {
+            let mut budget = Budget {
+                whole: 90,
+                ..Budget::UNLIMITED
+            };
+            (1..100).find(|_| {
+                budget.begin_sweep();
+                budget.pay(work);
+                budget.is_spent()
+            })
+        };
+        assert_eq!(
+            [0, 10, 29, 30].map(sweeps_of),
+            [None, Some(9), Some(4), Some(1)]
+        );
     }
 }

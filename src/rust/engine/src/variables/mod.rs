@@ -16,6 +16,7 @@ mod mover;
 mod moves;
 mod partition;
 pub mod procedure;
+mod race;
 pub mod rand_index;
 mod refinement;
 mod regrouping;

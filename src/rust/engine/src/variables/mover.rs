@@ -179,6 +179,7 @@ impl<'g> Mover<'g> {
         partition: &Partition,
         scores: &mut Scores<'g>,
     ) -> Result<Option<Partition>> {
+        self.budget.begin_sweep();
         let seconds = scores.seconds(self.control)?;
         let changing = |(solved, second)| Changing::new(self.gram, solved, second);
         let mut clusters = Vec::from_iter(scores.clusters().zip(seconds).map(changing));

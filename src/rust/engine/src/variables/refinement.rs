@@ -40,6 +40,18 @@ pub struct Thrift {
     pub(super) regroups: bool,
 }
 
+impl Thrift {
+    /// For one of so many `starts` into so many `clusters`, among them the rotated one.
+    pub(super) fn new(starts: usize, clusters: usize) -> Self {
+        Self {
+            starts,
+            trials: TRIALS,
+            // To merge and split two clusters is to split the table, as that start does.
+            regroups: clusters > 2,
+        }
+    }
+}
+
 /// The most memory that one refinement into so many `clusters` adds to the [`Gram`], in bytes.
 pub(super) fn bytes_of_refinement(shape: Shape, clusters: usize) -> f64 {
     3.0 * shape.gram_bytes() + bytes_of_moves(shape.variables, clusters)

@@ -9,9 +9,8 @@ use crate::data::Gram;
 const PER_PRODUCT: usize = 30;
 /// What nobody would notice, even for each of several starts.
 const LEAST: usize = 12_000_000;
-
-/// Exact moves take a dozen sweeps or more. A budget that pays for fewer than this will not see
-/// them through, so the forecast takes over at once.
+/// Many more follow a dear sweep. A budget that pays for fewer than this will not see them
+/// through, so the forecast takes over at once.
 const LEAST_SWEEPS: u64 = 3;
 
 #[derive(Debug)]

@@ -68,7 +68,7 @@ test_that("moves by a forecast come near the exact ones, on any threads", {
   for (x in list(noise(400, 600), factors)) {
     fit <- function(threads, ...) {
       withr::local_options(clustvar.threads = threads)
-      suppressWarnings(clustvar(x, 10, ...))
+      withr::with_seed(1, suppressWarnings(clustvar(x, 10, ...)))
     }
     frugal <- fit(2)
     expect_identical(fit(1)$cluster, frugal$cluster)

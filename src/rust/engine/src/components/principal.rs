@@ -23,26 +23,16 @@ pub struct Principal {
 
 impl Principal {
     pub fn find(gram: &Gram, count: usize, control: &Control) -> Result<Self> {
-        Self::find_all_from(gram, count, 30, Accuracy::Vector, control)
+        Self::find_all_from(gram, count, 30, control)
     }
 
-    /// Good enough for a start, and without the further values.
-    pub fn rough_components(
-        gram: &Gram,
-        count: usize,
-        control: &Control,
-    ) -> Result<Vec<Component>> {
-        Ok(Self::find_all_from(gram, count, 8, Accuracy::Rough, control)?.components)
+    /// For a caller that has no use for the further values.
+    pub fn components(gram: &Gram, count: usize, control: &Control) -> Result<Vec<Component>> {
+        Ok(Self::find_all_from(gram, count, 8, control)?.components)
     }
 
     /// Finds all eigenvalues of a middling table if the `count` is over one in `so_many` of them.
-    fn find_all_from(
-        gram: &Gram,
-        count: usize,
-        so_many: usize,
-        accuracy: Accuracy,
-        control: &Control,
-    ) -> Result<Self> {
+    fn find_all_from(gram: &Gram, count: usize, so_many: usize, control: &Control) -> Result<Self> {
         let dim = gram.stored().rows().min(gram.layout().columns());
         let count = count.min(dim);
         let mut found = if dim <= ALWAYS_DENSE || (dim <= NEVER_DENSE && so_many * count > dim) {
@@ -52,7 +42,7 @@ impl Principal {
             let everything: Vec<usize> = (0..gram.variables()).collect();
             let submatrix = Submatrix::new(gram, &everything, control)?;
             let components =
-                submatrix.leading(count, accuracy, &mut Lanczos::default(), control)?;
+                submatrix.leading(count, Accuracy::Vector, &mut Lanczos::default(), control)?;
             Self {
                 values: components.iter().map(|component| component.value).collect(),
                 components,
@@ -179,7 +169,6 @@ pub fn put_in_order(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::kernels::dot;
     use crate::testing::{Kind, Sample, assert_close};
 
     #[test]
@@ -196,11 +185,10 @@ mod tests {
             for (a, b) in few.components.iter().zip(&many.components) {
                 assert_close(&a.direction, &b.direction, 1e-10);
             }
-            let some = Principal::rough_components(&gram, 45, &control).unwrap();
+            let some = Principal::components(&gram, 45, &control).unwrap();
             assert_eq!(some.len(), 45);
             for (a, b) in some.iter().zip(&many.components) {
-                assert_close(&[a.value], &[b.value], 1e-10);
-                assert_close(&[dot(&a.direction, &b.direction)], &[1.0], 1e-10);
+                assert_close(&a.direction, &b.direction, 1e-10);
             }
         }
     }

@@ -9,8 +9,6 @@ use crate::{Control, Result};
 /// How far an eigenpair is iterated.
 #[derive(Debug, Clone, Copy)]
 pub enum Accuracy {
-    /// The vector well enough to start a search from.
-    Rough,
     /// The eigenvalue to rounding, and the vector well enough to compare variables.
     Value,
     /// The vector to rounding as well, for results.
@@ -21,7 +19,6 @@ impl Accuracy {
     /// The residual allowed, per unit of eigenvalue.
     pub fn residual(self) -> f64 {
         match self {
-            Self::Rough => 1e-6,
             Self::Value => 1e-10,
             Self::Vector => 1e-14,
         }

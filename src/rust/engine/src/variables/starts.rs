@@ -52,7 +52,7 @@ impl Start {
             Self::Components(count) | Self::Rotated(count) => {
                 let possible = (1..=gram.variables()).contains(&count);
                 Error::unless(possible, "there are more clusters than variables")?;
-                let components = Principal::rough_components(gram, count, control)?;
+                let components = Principal::components(gram, count, control)?;
                 let rotate = matches!(self, Self::Rotated(_));
                 around_components(gram, &components, count, rotate, control)
             }

@@ -75,11 +75,10 @@ impl<'a> From<&'a Matrix> for Axes<'a> {
     }
 }
 
-/// Calls `visit` on each variable, with the scores `axes` as [`Gram::loadings`] takes
-/// them. Returns what the calls pushed, in the order of the variables.
-pub(super) fn for_each_fit<T: Send>(
+/// Calls `visit` on each variable. Returns what the calls pushed, in the order of the variables.
+pub(super) fn for_each_fit<'a, T: Send>(
     gram: &Gram,
-    axes: &Matrix,
+    axes: impl Into<Axes<'a>>,
     control: &Control,
     visit: impl Fn(Fits<'_>, &mut Vec<T>) -> Result<()> + Sync,
 ) -> Result<Vec<T>> {

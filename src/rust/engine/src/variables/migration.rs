@@ -5,7 +5,7 @@
 
 use super::Partition;
 use super::bulk::Bulk;
-use super::fits::{Fits, for_each_fit, for_each_new_fit};
+use super::fits::{Fits, for_each_fit};
 use super::scores::{Scores, Solved};
 use crate::data::Gram;
 use crate::linalg::Matrix;
@@ -208,13 +208,12 @@ impl<'g> Migration<'g> {
     ) -> Result<Vec<Move>> {
         let (labels, outlines) = (partition.labels(), self.outlines(partition, scores));
         let sizes = Vec::from_iter(partition.members().iter().map(Vec::len));
-        let mut moves =
-            for_each_new_fit(self.gram, scores.axes(), None, control, |fits, found| {
-                let own = labels[fits.variable];
-                let best = (sizes[own] > 1).then(|| self.best_move(fits, own, &outlines));
-                found.extend(best.filter(|best| best.gain > least_gain));
-                Ok(())
-            })?;
+        let mut moves = for_each_fit(self.gram, scores.axes(), control, |fits, found| {
+            let own = labels[fits.variable];
+            let best = (sizes[own] > 1).then(|| self.best_move(fits, own, &outlines));
+            found.extend(best.filter(|best| best.gain > least_gain));
+            Ok(())
+        })?;
         sort_by(&mut moves, |one| -one.gain);
         let mut room = Vec::from_iter(sizes.iter().map(|size| size.div_ceil(MEMBERS_PER_MOVE)));
         moves.retain(|one| {

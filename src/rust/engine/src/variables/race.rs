@@ -13,7 +13,7 @@ use crate::random::Seed;
 use crate::{Control, Result};
 
 /// The variables times the squared clusters from which rotating takes most of the time.
-/// Skipping it sooner would cost over 0.1 of cohesion on `blocks(60, 500, 25)`.
+/// Short of that it is cheap, and now and then it beats even a plain partition.
 const SLOW_ROTATION: usize = 1_500_000;
 /// A partition is plain if refinement adds no more than this share of its cohesion.
 const LITTLE: f64 = 0.05;
@@ -32,13 +32,14 @@ pub(super) fn race(
 ) -> Result<Relocated> {
     control.begin("Relocating", 3);
     let (clusters, quiet) = (given.clusters(), control.quiet());
-    let race = Race::new(gram, &given, &quiet)?;
-    let begin_given = || race.begin(&Start::Given(given), clusters.clamp(TRIALS, MOST_TRIALS));
+    let race = Race::new(gram, &quiet)?;
+    let trials = clusters.clamp(TRIALS, MOST_TRIALS);
+    let begin_given = || race.begin(&Start::Given(given.clone()), trials);
     let counted = |refiner| control.advance(1).map(|()| refiner);
     let from_rotated = || counted(race.exactly(&Start::Rotated(clusters))?);
     let (first, second) = if gram.variables() * clusters * clusters > SLOW_ROTATION {
         let mut own = begin_given()?;
-        if !own.passes(race.plain)? {
+        if !own.passes(race.limit_of_plain(&given)?)? {
             return own.finish();
         }
         let meanwhile = || counted(race.or_random(own.spend_budget()?, seed)?);
@@ -53,20 +54,22 @@ struct Race<'g> {
     gram: &'g Gram,
     control: &'g Control,
     cohesion: Cohesion,
-    /// The given partition is plain unless it is refined past this homogeneity.
-    plain: f64,
 }
 
 impl<'g> Race<'g> {
-    fn new(gram: &'g Gram, given: &Partition, control: &'g Control) -> Result<Self> {
-        let cohesion = Cohesion::new(gram, control)?;
-        let of_given = cohesion.of(relocate(gram, given.clone(), 0, control)?.homogeneity);
+    fn new(gram: &'g Gram, control: &'g Control) -> Result<Self> {
         Ok(Self {
             gram,
             control,
-            plain: cohesion.homogeneity_at(of_given / (1.0 - LITTLE)) * (1.0 + TIE_TOLERANCE),
-            cohesion,
+            cohesion: Cohesion::new(gram, control)?,
         })
+    }
+
+    /// The `partition` is plain unless it is refined past this homogeneity.
+    fn limit_of_plain(&self, partition: &Partition) -> Result<f64> {
+        let unrefined = relocate(self.gram, partition.clone(), 0, self.control)?;
+        let most = self.cohesion.of(unrefined.homogeneity) / (1.0 - LITTLE);
+        Ok(self.cohesion.homogeneity_at(most) * (1.0 + TIE_TOLERANCE))
     }
 
     fn begin(&self, start: &Start, trials: usize) -> Result<Refiner<'g>> {
@@ -91,7 +94,7 @@ impl<'g> Race<'g> {
             return Ok(own);
         }
         let random = self.exactly(&Start::Random(own.best().partition.clusters(), seed))?;
-        let is_ahead = random.best().grade() > own.best().grade();
+        let is_ahead = random.best().beats(own.best());
         Ok(if is_ahead { random } else { own })
     }
 
@@ -121,8 +124,8 @@ mod tests {
                 .cut(2)
                 .unwrap();
             let of_cut = describe(&gram, &cut, &control).unwrap().cohesion;
-            let race = Race::new(&gram, &cut, &control).unwrap();
-            let at_mark = race.cohesion.of(race.plain);
+            let race = Race::new(&gram, &control).unwrap();
+            let at_mark = race.cohesion.of(race.limit_of_plain(&cut).unwrap());
             assert!((at_mark - (of_cut / 0.95).min(1.0)).abs() < 1e-9, "{case}");
         }
     }
@@ -138,7 +141,7 @@ mod tests {
         for clusters in [10, 45] {
             let cut = tree.cut(clusters).unwrap();
             let found = race(&gram, cut.clone(), Seed(0), &control).unwrap();
-            let apart = Race::new(&gram, &cut, &control).unwrap();
+            let apart = Race::new(&gram, &control).unwrap();
             for start in [Start::Given(cut), Start::Rotated(clusters)] {
                 let alone = apart.exactly(&start).unwrap();
                 assert!(found.grade() >= alone.best().grade(), "{clusters}");

@@ -152,7 +152,7 @@ impl<'g> Refiner<'g> {
         Ok(())
     }
 
-    /// Whether as much work again would fit in its budget.
+    /// Whether as much work again would fit in its budget. Without one, it always would.
     pub fn was_quick(&self) -> bool {
         !self.mover.budget().is_half_spent()
     }
@@ -189,27 +189,29 @@ impl<'g> Refiner<'g> {
                 control,
             )?),
         };
-        for trial in migration.trials(partition, &self.scores, self.least_gain, control)? {
-            if self.try_out(trial?)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        let trials = migration.trials(partition, &self.scores, self.least_gain, control)?;
+        self.try_in_turn(trials)
     }
 
     fn regroup(&mut self, trials: usize) -> Result<bool> {
         self.score_the_best()?;
-        for trial in (self.regrouper).regroupings(&self.best.partition, &self.scores, trials)? {
-            if self.try_out(trial)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        let trials = (self.regrouper).regroupings(&self.best.partition, &self.scores, trials)?;
+        self.try_in_turn(trials.into_iter().map(Ok))
     }
 
     /// A trial that failed leaves its own scores, and so can a relocation on an indefinite matrix.
     fn score_the_best(&mut self) -> Result<()> {
         self.scores.follow(&self.best.partition, None, self.control)
+    }
+
+    /// Stops at the first of the `trials` that gains, and returns whether one does.
+    fn try_in_turn(&mut self, trials: impl Iterator<Item = Result<Partition>>) -> Result<bool> {
+        for trial in trials {
+            if self.try_out(trial?)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Relocates from `trial`, and keeps the result if it gains.

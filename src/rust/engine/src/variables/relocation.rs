@@ -28,13 +28,13 @@ impl Relocated {
         (1e10 * self.homogeneity / self.partition.labels().len() as f64).round()
     }
 
+    pub(super) fn beats(&self, other: &Self) -> bool {
+        self.grade() > other.grade()
+    }
+
     /// This, unless the `rival` is more homogeneous.
     pub(super) fn or_better(self, rival: Self) -> Self {
-        if rival.grade() > self.grade() {
-            rival
-        } else {
-            self
-        }
+        if rival.beats(&self) { rival } else { self }
     }
 }
 

@@ -8,7 +8,8 @@ use pulp::Simd;
 use super::matrix::grow;
 use super::registers::{Kernel, Registers};
 use super::single::{
-    ROUNDING, SIDE, Stack, Tile, Triangle, for_stack, plus_products, row_start, stack_of, tile_at,
+    ByStacks, ROUNDING, SIDE, Stack, Tile, Triangle, for_stack, plus_products, row_start, stack_of,
+    tile_at,
 };
 use crate::Result;
 
@@ -58,36 +59,52 @@ impl Kernel for Factorisation<'_> {
     /// Goes by columns of tiles, up to the first pivot that is not positive.
     #[inline(always)]
     fn run<const N: usize>(self, registers: impl Registers<N>) -> bool {
-        let Self {
-            factor,
-            matrix,
-            shift,
-        } = self;
-        let (height, mut corner, mut inverses) = (matrix.height, Tile::default(), [0.0; SIDE]);
-        for column in 0..height {
-            for row in (column..height).step_by(N) {
-                let before = |row| factor[row_start(row)..][..column].as_flattened();
-                let own = for_stack(row, height, |row| &matrix.tiles[row_start(row) + column]);
-                let lefts = for_stack(row, height, before);
-                let mut stack = plus_products(registers, stack_of(own), lefts, before(column));
-                if row == column {
-                    corner = tile_at(&stack, 0);
-                    match factorise_corner(registers.simd(), &mut corner, shift) {
-                        Some(found) => inverses = found,
-                        None => return false,
-                    }
-                }
-                // The factor's own corners are never read.
-                if (row + N).min(height) > column + 1 {
-                    solve(registers, &mut stack, &corner, inverses);
-                    for place in 0..N {
-                        factor[row_start((row + place).min(height - 1)) + column] =
-                            tile_at(&stack, place);
-                    }
-                }
+        let height = self.matrix.height;
+        let mut column = Column {
+            whole: self,
+            index: 0,
+            corner: Tile::default(),
+            inverses: Some([0.0; SIDE]),
+        };
+        while column.index < height && column.inverses.is_some() {
+            column.take_rows(registers, column.index..height);
+            column.index += 1;
+        }
+        column.inverses.is_some()
+    }
+}
+
+/// The column of tiles that a factorisation has reached.
+struct Column<'a> {
+    whole: Factorisation<'a>,
+    index: usize,
+    /// See [`factorise_corner`].
+    corner: Tile,
+    inverses: Option<[f32; SIDE]>,
+}
+
+impl ByStacks for Column<'_> {
+    #[inline(always)]
+    fn take_stack<const N: usize>(&mut self, registers: impl Registers<N>, first: usize) {
+        if self.inverses.is_none() {
+            return;
+        }
+        let (column, matrix, factor) = (self.index, self.whole.matrix, &mut *self.whole.factor);
+        let before = |row| factor[row_start(row)..][..column].as_flattened();
+        let own = for_stack(first, |row| &matrix.tiles[row_start(row) + column]);
+        let lefts = for_stack(first, before);
+        let mut stack = plus_products(registers, stack_of(own), lefts, before(column));
+        if first == column {
+            self.corner = tile_at(&stack, 0);
+            self.inverses = factorise_corner(registers.simd(), &mut self.corner, self.whole.shift);
+        }
+        // The factor's own corners are never read.
+        if let Some(inverses) = self.inverses.filter(|_| first + N > column + 1) {
+            solve(registers, &mut stack, &self.corner, inverses);
+            for place in 0..N {
+                factor[row_start(first + place) + column] = tile_at(&stack, place);
             }
         }
-        true
     }
 }
 

@@ -109,6 +109,7 @@ struct Band<'x, 't> {
 
 impl Kernel for Band<'_, '_> {
     type Output = ();
+    const TAKES_HALVES: bool = false;
 
     #[inline(always)]
     fn run<const N: usize>(mut self, registers: impl Registers<N>) {

@@ -1,4 +1,5 @@
-//! Kernels that stack two vectors of 256 bits in one register, where the processor has AVX-512.
+//! Kernels that stack two vectors of 256 bits: in one register where the processor has AVX-512, and
+//! else in two.
 //!
 //! Each lane takes the same steps either way, so the results are the same bit for bit. pulp has
 //! AVX-512 too, but it would raise the oldest Rust, and be compiled into all of faer's kernels.
@@ -9,13 +10,18 @@ mod avx512;
 #[cfg(test)]
 pub(super) mod testing;
 
+use std::array::from_mut;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::Row;
-use super::single::Lanes;
+use super::single::{Lanes, SIDE};
 
 /// Instructions on `N` vectors at a time.
 pub(super) trait Registers<const N: usize>: Copy {
+    /// The columns of a tile whose sums are taken at a time.
+    const COLUMNS: usize = SIDE;
+
     /// For work on one vector.
     fn simd(self) -> impl Simd;
 
@@ -47,8 +53,56 @@ impl<S: Simd> Registers<1> for S {
     }
 }
 
+/// Two vectors in two registers. Each factor then serves two sums, which spares a third of the loads.
+#[derive(Clone, Copy)]
+struct Halves<T>(T);
+
+impl<S: Simd> Registers<2> for Halves<S> {
+    /// The sums of a whole tile would take all the registers.
+    const COLUMNS: usize = SIDE / 2;
+
+    #[inline(always)]
+    fn simd(self) -> impl Simd {
+        self.0
+    }
+
+    #[inline(always)]
+    fn add_singles(self, [upper, lower]: &mut [Lanes; 2], factor: f32, terms: [Lanes; 2]) {
+        upper.add_scaled(self.0, factor, &terms[0]);
+        lower.add_scaled(self.0, factor, &terms[1]);
+    }
+
+    #[inline(always)]
+    fn add_doubles(self, [upper, lower]: &mut [Row; 2], factor: f64, terms: [Row; 2]) {
+        self.0.add_doubles(from_mut(upper), factor, [terms[0]]);
+        self.0.add_doubles(from_mut(lower), factor, [terms[1]]);
+    }
+}
+
+impl<K: Kernel> WithSimd for Halves<K> {
+    type Output = K::Output;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> K::Output {
+        self.0.run(Halves(simd))
+    }
+}
+
+struct Unstacked<K>(K);
+
+impl<K: Kernel> WithSimd for Unstacked<K> {
+    type Output = K::Output;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> K::Output {
+        self.0.run(simd)
+    }
+}
+
 pub(super) trait Kernel: Sized {
     type Output;
+    /// False if it has the registers full with one vector at a time.
+    const TAKES_HALVES: bool = true;
 
     /// It must be marked `#[inline(always)]`, like all that it calls with the `registers`.
     fn run<const N: usize>(self, registers: impl Registers<N>) -> Self::Output;
@@ -58,20 +112,11 @@ pub(super) trait Kernel: Sized {
         if let Some(registers) = avx512::Avx512::detect() {
             return registers.run(self);
         }
-        self.dispatch_unstacked()
-    }
-
-    fn dispatch_unstacked(self) -> Self::Output {
-        struct Unstacked<K>(K);
-        impl<K: Kernel> WithSimd for Unstacked<K> {
-            type Output = K::Output;
-
-            #[inline(always)]
-            fn with_simd<S: Simd>(self, simd: S) -> K::Output {
-                self.0.run(simd)
-            }
+        if Self::TAKES_HALVES {
+            Arch::new().dispatch(Halves(self))
+        } else {
+            Arch::new().dispatch(Unstacked(self))
         }
-        Arch::new().dispatch(Unstacked(self))
     }
 }
 

@@ -1,8 +1,8 @@
-//! Every way to run a kernel. One of them stacks two vectors on any processor.
+//! Every way to run a kernel.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Arch;
 
-use super::{Kernel, Lanes, Registers, Row};
+use super::{Halves, Kernel, Unstacked};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Way {
@@ -15,7 +15,7 @@ impl Way {
     pub(in crate::linalg) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self {
             Self::Quickest => kernel.dispatch(),
-            Self::Unstacked => kernel.dispatch_unstacked(),
+            Self::Unstacked => Arch::new().dispatch(Unstacked(kernel)),
             Self::Halves => Arch::new().dispatch(Halves(kernel)),
         }
     }
@@ -27,36 +27,5 @@ impl Way {
             assert!(result(way) == unstacked, "{way:?}, case {case}");
         }
         unstacked
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Halves<T>(T);
-
-impl<K: Kernel> WithSimd for Halves<K> {
-    type Output = K::Output;
-
-    fn with_simd<S: Simd>(self, simd: S) -> K::Output {
-        self.0.run(Halves(simd))
-    }
-}
-
-impl<S: Simd> Registers<2> for Halves<S> {
-    fn simd(self) -> impl Simd {
-        self.0
-    }
-
-    fn add_singles(self, sums: &mut [Lanes; 2], factor: f32, terms: [Lanes; 2]) {
-        for (sum, term) in sums.iter_mut().zip(terms) {
-            self.0
-                .add_singles(std::array::from_mut(sum), factor, [term]);
-        }
-    }
-
-    fn add_doubles(self, sums: &mut [Row; 2], factor: f64, terms: [Row; 2]) {
-        for (sum, term) in sums.iter_mut().zip(terms) {
-            self.0
-                .add_doubles(std::array::from_mut(sum), factor, [term]);
-        }
     }
 }

@@ -8,6 +8,8 @@ mod strips;
 mod tiling;
 mod triangle;
 
+use std::ops::Range;
+
 use pulp::Simd;
 
 use super::registers::{Registers, stacked};
@@ -92,30 +94,62 @@ pub(super) fn tile_at<const N: usize>(stack: &Stack<N>, place: usize) -> Tile {
 
 /// Each tile of the `stack` plus `left * right'`, for matrices of [`SIDE`] rows.
 #[inline(always)]
-pub(super) fn plus_products<const N: usize>(
-    registers: impl Registers<N>,
+pub(super) fn plus_products<const N: usize, R: Registers<N>>(
+    registers: R,
     mut stack: Stack<N>,
     lefts: [&[Lanes]; N],
     right: &[Lanes],
 ) -> Stack<N> {
-    for (column, factors) in stacked(lefts).zip(right) {
-        for (sums, &factor) in stack.iter_mut().zip(&factors.0) {
-            registers.add_singles(sums, factor, column);
-        }
+    add_to_columns(registers, &mut stack, 0..R::COLUMNS, lefts, right);
+    // A loop would not be unrolled.
+    if R::COLUMNS < SIDE {
+        add_to_columns(registers, &mut stack, R::COLUMNS..SIDE, lefts, right);
     }
     stack
 }
 
-/// What `of_row` gives for `N` rows from the `first` on. The last before `end` repeats to fill them.
+#[inline(always)]
+fn add_to_columns<const N: usize>(
+    registers: impl Registers<N>,
+    stack: &mut Stack<N>,
+    columns: Range<usize>,
+    lefts: [&[Lanes]; N],
+    right: &[Lanes],
+) {
+    for (terms, factors) in stacked(lefts).zip(right) {
+        for c in columns.clone() {
+            registers.add_singles(&mut stack[c], factors.0[c], terms);
+        }
+    }
+}
+
+/// What `of_row` gives for `N` rows from the `first` on.
 #[inline(always)]
 pub(super) fn for_stack<T: Copy, const N: usize>(
     first: usize,
-    end: usize,
     of_row: impl Fn(usize) -> T,
 ) -> [T; N] {
     let mut all = [of_row(first); N];
     for (place, one) in all.iter_mut().enumerate().skip(1) {
-        *one = of_row((first + place).min(end - 1));
+        *one = of_row(first + place);
     }
     all
+}
+
+/// Work on rows of tiles.
+pub(super) trait ByStacks {
+    /// Takes `N` rows from the `first` on. It must be marked `#[inline(always)]`.
+    fn take_stack<const N: usize>(&mut self, registers: impl Registers<N>, first: usize);
+
+    /// Takes them in their order. Of an odd number, the first comes alone.
+    #[inline(always)]
+    fn take_rows<const N: usize>(&mut self, registers: impl Registers<N>, mut rows: Range<usize>) {
+        if rows.len() % N == 1 {
+            self.take_stack(registers.simd(), rows.start);
+            rows.start += 1;
+        }
+        for first in rows.step_by(N) {
+            self.take_stack(registers, first);
+        }
+    }
 }

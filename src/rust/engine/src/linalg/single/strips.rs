@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use faer::MatRef;
 
-use super::{Lanes, ROUNDING, SIDE, for_stack, plus_products};
+use super::{ByStacks, Lanes, ROUNDING, SIDE, for_stack, plus_products};
 use crate::Result;
 use crate::linalg::Matrix;
 use crate::linalg::kernels::squared_norm;
@@ -45,6 +45,11 @@ impl Strips {
             strips.squares += squared_norm(matrix.column(column));
         }
         Ok(strips)
+    }
+
+    /// How far a product of two rows of this `depth` can be off, if neither is longer than 1.
+    pub fn most_error(depth: usize) -> f64 {
+        (depth + 3) as f64 * ROUNDING
     }
 
     /// At least the magnitudes of the products of some `rows` with the `others`, if no row is
@@ -104,23 +109,25 @@ impl Kernel for MostProducts<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<const N: usize>(self, registers: impl Registers<N>) {
+    fn run<const N: usize>(mut self, registers: impl Registers<N>) {
+        self.take_rows(registers, 0..self.strips[0].len() / self.depth);
+    }
+}
+
+impl ByStacks for MostProducts<'_> {
+    #[inline(always)]
+    fn take_stack<const N: usize>(&mut self, registers: impl Registers<N>, first: usize) {
         let ([lefts, rights], depth) = (self.strips, self.depth);
-        let (rows, error) = (lefts.len() / depth, (depth + 3) as f64 * ROUNDING);
-        for (columns, right) in self
-            .target
-            .chunks_mut(SIDE * SIDE * rows)
-            .zip(rights.chunks(depth))
-        {
-            for row in (0..rows).step_by(N) {
-                let lefts = for_stack(row, rows, |row| &lefts[row * depth..]);
-                let stack = plus_products(registers, [[Lanes::default(); N]; SIDE], lefts, right);
-                for (c, products) in stack.iter().enumerate() {
-                    for (place, products) in products.iter().enumerate() {
-                        let top = SIDE * (c * rows + (row + place).min(rows - 1));
-                        for (entry, product) in columns[top..][..SIDE].iter_mut().zip(products.0) {
-                            *entry = f64::from(product.abs()) + error;
-                        }
+        let (height, error) = (SIDE * (lefts.len() / depth), Strips::most_error(depth));
+        let lefts = for_stack(first, |row| &lefts[row * depth..]);
+        let targets = self.target.chunks_mut(SIDE * height);
+        for (columns, right) in targets.zip(rights.chunks(depth)) {
+            let stack = plus_products(registers, [[Lanes::default(); N]; SIDE], lefts, right);
+            for (c, products) in stack.iter().enumerate() {
+                for (row, products) in (first..).zip(products) {
+                    let entries = &mut columns[c * height + SIDE * row..][..SIDE];
+                    for (entry, product) in entries.iter_mut().zip(products.0) {
+                        *entry = f64::from(product.abs()) + error;
                     }
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Strips, Tile, for_stack, plus_products, stack_of, tile_at};
+use super::{ByStacks, Strips, Tile, for_stack, plus_products, stack_of, tile_at};
 use crate::linalg::registers::{Kernel, Registers};
 
 /// Adds some `rows` of tiles of `left * right'`. Each goes to its `span` of the `tiles`, as far as
@@ -33,21 +33,26 @@ impl Kernel for Products<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<const N: usize>(self, registers: impl Registers<N>) {
-        let ([left, right], end) = (self.factors, self.rows.end);
-        for row in self.rows.step_by(N) {
-            let lefts = for_stack(row, end, |row| left.strip(row));
-            let spans: [_; N] = for_stack(row, end, |row| {
-                let span = (self.span)(row);
-                (span.start, span.len())
-            });
-            for (column, strip) in right.strips().enumerate().take(spans[N - 1].1) {
-                let own = for_stack(0, N, |place| &self.tiles[spans[place].0 + column]);
-                let stack = plus_products(registers, stack_of(own), lefts, strip);
-                for (place, &(start, len)) in spans.iter().enumerate() {
-                    if column < len {
-                        self.tiles[start + column] = tile_at(&stack, place);
-                    }
+    fn run<const N: usize>(mut self, registers: impl Registers<N>) {
+        self.take_rows(registers, self.rows.clone());
+    }
+}
+
+impl ByStacks for Products<'_> {
+    #[inline(always)]
+    fn take_stack<const N: usize>(&mut self, registers: impl Registers<N>, first: usize) {
+        let [left, right] = self.factors;
+        let lefts = for_stack(first, |row| left.strip(row));
+        let spans: [_; N] = for_stack(first, |row| {
+            let span = (self.span)(row);
+            (span.start, span.len())
+        });
+        for (column, strip) in right.strips().enumerate().take(spans[N - 1].1) {
+            let own = for_stack(0, |place| &self.tiles[spans[place].0 + column]);
+            let stack = plus_products(registers, stack_of(own), lefts, strip);
+            for (place, &(start, len)) in spans.iter().enumerate() {
+                if column < len {
+                    self.tiles[start + column] = tile_at(&stack, place);
                 }
             }
         }

@@ -9,8 +9,10 @@
 use super::overlaps::Overlaps;
 use super::search::{self, Stop};
 use super::seating::Seating;
+use super::tiles::Tiles;
 use super::waking::{Known, Waking};
 use crate::data::Gram;
+use crate::linalg::Strips;
 use crate::order::sort_by;
 use crate::variables::Merge;
 use crate::{Control, Result};
@@ -19,6 +21,8 @@ use crate::{Control, Result};
 const POOR_YIELD: usize = 32;
 /// After a round that merges one in so many, the table has room to spare.
 const AMPLE_YIELD: usize = 8;
+/// A loss of so many roundings of a cross-product is coarse.
+const COARSE: f64 = 1000.0;
 
 /// The merges of wide data, with a table for at most `capacity` clusters.
 pub(super) fn run(gram: &Gram, capacity: usize, control: &Control) -> Result<Vec<Merge>> {
@@ -146,7 +150,8 @@ impl Rounds<'_> {
             (0..chosen.len()).partition(|&place| self.clusters[chosen[place]].is_seated);
         places.extend(new);
         let gram = self.grouped(&Vec::from_iter(places.iter().map(|&place| chosen[place])))?;
-        self.seating.reseat(&stay, (&gram, &places), &self.quiet)?;
+        let tiles = Tiles::new(&gram, &self.quiet)?.rough_if(self.are_losses_coarse())?;
+        self.seating.reseat(&stay, (&tiles, &places), &self.quiet)?;
         for (j, cluster) in self.clusters.iter_mut().enumerate() {
             cluster.is_seated = chosen.binary_search(&j).is_ok();
             if cluster.is_seated {
@@ -154,6 +159,12 @@ impl Rounds<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether overlaps in single precision still rule out as many pairs. Near copies are merged by then.
+    fn are_losses_coarse(&self) -> bool {
+        let least = COARSE * Strips::most_error(self.gram.stored().rows());
+        (self.merges.last()).is_some_and(|merge| merge.height / self.gram.unit() > least)
     }
 
     /// Among many ties, and on noise, too few clusters can sleep.

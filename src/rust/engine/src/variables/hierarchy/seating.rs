@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::overlaps::{Overlaps, row_start, step_up, stripes};
 use super::tiles::Tiles;
-use crate::data::Gram;
 use crate::linalg::zeroed;
 use crate::{Control, Result};
 
@@ -40,11 +39,11 @@ impl Seating {
     }
 
     /// Keeps the ascending rows that `stay`, and seats more clusters between them. The variables of
-    /// `gram` are the former and then the latter, and `places` has their rows, ascending in each part.
+    /// the `tiles` are the former and then the latter, and `places` has their rows, ascending in each part.
     pub fn reseat(
         &mut self,
         stay: &[u32],
-        (gram, places): (&Gram, &[usize]),
+        (tiles, places): (&Tiles<'_>, &[usize]),
         control: &Control,
     ) -> Result<()> {
         self.overlaps().retain(stay, control)?;
@@ -53,7 +52,6 @@ impl Seating {
         let (old, new) = places.split_at(stay.len());
         spread(triangle, old, control)?;
 
-        let tiles = Tiles::new(gram, control)?;
         let starts = (0..self.seated).step_by(ROWS_PER_TASK);
         let tasks = Vec::from_iter(starts.map(|row| row..self.seated.min(row + ROWS_PER_TASK)));
         let fill = |(rows, stripe): (&Range<usize>, &mut [f32])| {
@@ -117,9 +115,9 @@ mod tests {
                 let stay = Vec::from_iter(old.iter().map(|j| row(&seated, j) as u32));
                 let order = [&old[..], &new].concat();
                 let places = Vec::from_iter(order.iter().map(|j| row(&chosen, j)));
-                seating
-                    .reseat(&stay, (&select(&order), &places), &control)
-                    .unwrap();
+                let ordered = select(&order);
+                let tiles = Tiles::new(&ordered, &control).unwrap();
+                seating.reseat(&stay, (&tiles, &places), &control).unwrap();
                 let mut fresh = Vec::new();
                 Overlaps::table(&select(&chosen), &mut fresh, &control).unwrap();
                 assert_eq!(seating.triangle().len(), fresh.len());

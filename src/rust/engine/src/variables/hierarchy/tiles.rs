@@ -12,6 +12,9 @@ use crate::{Control, Result};
 
 /// The side of a tile of cross-products.
 const TILE: usize = 192;
+/// A tile's columns are summed as vectors, and its rows one by one. So it is turned if the variables
+/// of its rows are so much wider.
+const WIDER: f64 = 1.5;
 /// A sum with terms of both signs is off by at most this share of the product of two norms.
 pub(super) const CANCELLATION: f64 = 1e-13;
 
@@ -52,13 +55,12 @@ impl<'g> Tiles<'g> {
         })
     }
 
-    /// Gives upper bounds on the overlaps of dense wide data, in half the time.
-    pub fn rough(gram: &'g Gram, control: &Control) -> Result<Self> {
-        let mut tiles = Self::new(gram, control)?;
-        if let (Some(z), None) = (gram.dense_rows(), &tiles.outers) {
-            tiles.rough = Some(Strips::transposing(z, &Vec::from_iter(0..z.cols()))?);
+    /// Gives upper bounds on the overlaps of dense wide data, in half the time, if it `is_rough`.
+    pub fn rough_if(mut self, is_rough: bool) -> Result<Self> {
+        if let (Some(z), None, true) = (self.gram.dense_rows(), &self.outers, is_rough) {
+            self.rough = Some(Strips::transposing(z, &Vec::from_iter(0..z.cols()))?);
         }
-        Ok(tiles)
+        Ok(self)
     }
 
     /// Visits each variable of a `run`, a run of variables before it, and their overlaps.
@@ -92,13 +94,22 @@ impl<'g> Tiles<'g> {
         control: &Control,
         visit: &mut impl FnMut(usize, Range<usize>, &[f64]),
     ) -> Result<()> {
-        let (mut buffer, mut sums) = (Vec::new(), Vec::new());
+        let (mut buffer, mut sums, mut turned) = (Vec::new(), Vec::new(), Vec::new());
+        let mean_width =
+            |run: &Range<usize>| self.gram.layout().span(run).len() as f64 / run.len() as f64;
         for run in self.runs_within(owners) {
             for other in self.runs_within(others) {
                 sums.clear();
                 sums.resize(other.len() * run.len(), 0.0);
                 match &self.outers {
                     Some(outers) => multiply_outers(&mut sums, outers, &other, &run),
+                    None if mean_width(&other) > WIDER * mean_width(&run) => {
+                        turned.clone_from(&sums);
+                        sum_squares(&mut turned, self, &run, &other, &mut buffer, control)?;
+                        let turned = MatRef::from_row_major_slice(&turned, other.len(), run.len());
+                        MatMut::from_column_major_slice_mut(&mut sums, other.len(), run.len())
+                            .copy_from(turned);
+                    }
                     None => sum_squares(&mut sums, self, &other, &run, &mut buffer, control)?,
                 }
                 for (variable, sums) in run.clone().zip(sums.chunks(other.len())) {
@@ -221,6 +232,51 @@ fn multiply_outers(
     for (sums, right) in sums.chunks_mut(rows.len()).zip(&norms[columns.clone()]) {
         for (sum, left) in sums.iter_mut().zip(&norms[rows.clone()]) {
             *sum = sum.max(0.0) + CANCELLATION * left * right;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{KINDS, Sample};
+
+    #[test]
+    fn give_the_overlaps_of_wide_and_narrow_variables_either_way_round() {
+        let control = Control::default();
+        let groups = (0..40).map(|j| Vec::from_iter(5 * j..5 * j + 3 + j % 3));
+        let groups = Vec::from_iter(groups.chain((200..430).map(|j| vec![j])));
+        let all = 0..groups.len();
+        for (kind, is_rough) in KINDS
+            .into_iter()
+            .flat_map(|kind| [(kind, false), (kind, true)])
+        {
+            let gram = Sample::sized(kind, 72, 430, 1)
+                .gram()
+                .grouped(&groups)
+                .unwrap();
+            let products = gram.all_products(&control).unwrap();
+            let overlap = |a: usize, b: usize| {
+                let of_column = |j| squared_norm(&products.column(j)[gram.layout().block(a)]);
+                gram.layout().block(b).map(of_column).sum::<f64>()
+            };
+            let tiles = Tiles::new(&gram, &control).unwrap();
+            let (tiles, mut pairs) = (tiles.rough_if(is_rough).unwrap(), 0);
+            let most_excess = if is_rough { 1e-3 } else { 1e-11 };
+            let mut compare = |own: usize, others: Range<usize>, sums: &[f64]| {
+                for (other, sum) in others.zip(sums) {
+                    let excess = sum - overlap(own, other);
+                    assert!(
+                        (-1e-11..most_excess).contains(&excess),
+                        "{kind:?} {own} {other}"
+                    );
+                    pairs += 1;
+                }
+            };
+            tiles
+                .for_each_across(&all, &all, &control, &mut compare)
+                .unwrap();
+            assert_eq!(pairs, all.len().pow(2), "{kind:?}");
         }
     }
 }

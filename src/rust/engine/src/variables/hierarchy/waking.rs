@@ -61,11 +61,7 @@ impl<'g> Waking<'g> {
         let count = self.values.len();
         let seated = count - known.stale.len();
         self.read_table(known.triangle, seated)?;
-        let tiles = if is_rough {
-            Tiles::rough(self.gram, self.control)?
-        } else {
-            Tiles::new(self.gram, self.control)?
-        };
+        let tiles = Tiles::new(self.gram, self.control)?.rough_if(is_rough)?;
         let first_run = tiles.runs.partition_point(|run| run.end <= seated);
         let at_once = (tiles.runs.len() * capacity / (8 * count)).max(LEAST_RUNS);
         let mut levels = Vec::new();

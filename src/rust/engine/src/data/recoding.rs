@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::table::level;
 use super::{Column, Table};
-use crate::linalg::kernels::{range, vectorised, weighted_sums};
-use crate::linalg::{Matrix, Row, exact_scale};
+use crate::linalg::kernels::vectorised;
+use crate::linalg::{Matrix, Row, Summary, exact_scale};
 use crate::parallel;
 use crate::{Control, Error, Result};
 
@@ -51,8 +51,8 @@ impl Standardiser {
         }
     }
 
-    fn fit(values: &[f64], weights: &[f64], total: f64) -> std::result::Result<Self, Defect> {
-        let [low, high] = range(values, weights);
+    fn fit(summary: &Summary<'_>, total: f64) -> std::result::Result<Self, Defect> {
+        let [low, high] = summary.range;
         let magnitude = low.abs().max(high.abs());
         if low > high {
             return Err(Defect::AllMissing);
@@ -61,7 +61,7 @@ impl Standardiser {
         } else if is_constant(low, high) {
             return Err(Defect::Constant);
         }
-        let (centring, squares) = Self::in_own_units(values, weights, [low, high]);
+        let (centring, squares) = Self::in_own_units(summary);
         let variance = squares / total;
         if variance < f64::MIN_POSITIVE {
             return Err(Defect::Constant);
@@ -74,19 +74,15 @@ impl Standardiser {
 
     /// Centres values of a finite range, and scales them by a power of two only.
     /// Also returns their weighted sum of squares.
-    pub(super) fn in_own_units(
-        values: &[f64],
-        weights: &[f64],
-        [low, high]: [f64; 2],
-    ) -> (Self, f64) {
+    pub(super) fn in_own_units(summary: &Summary<'_>) -> (Self, f64) {
+        let [low, high] = summary.range;
         let scale = exact_scale(low.abs().max(high.abs()));
         let mut centre = 0.5 * (low * scale + high * scale);
-        let [observed, mut sum, mut squares, missing] =
-            weighted_sums(values, weights, scale, centre);
+        let [observed, mut sum, mut squares, missing] = summary.sums(scale, centre);
         // Far from the mean, the variance would be a small difference of large sums.
         if sum * sum > 0.75 * observed * squares {
             centre += sum / observed;
-            [_, sum, squares, _] = weighted_sums(values, weights, scale, centre);
+            [_, sum, squares, _] = summary.sums(scale, centre);
         }
         let centring = Self {
             scale,
@@ -145,11 +141,13 @@ pub enum Recoded {
 }
 
 impl Recoded {
-    fn fit(column: Column<'_>, weights: &[f64], total: f64) -> Self {
+    fn fit(column: Column<'_>, table: &Table<'_>) -> Self {
+        let (weights, total) = (table.weights(), table.total_weight());
         match column {
             Column::Numeric(numbers) => {
                 let (values, weights) = numbers.weighted(weights, total);
-                Standardiser::fit(&values, &weights, total)
+                let are_even = table.has_even_weights() && !column.is_sparse();
+                Standardiser::fit(&Summary::new(&values, &weights, are_even), total)
                     .map_or_else(Self::Unusable, Self::Numeric)
             }
             Column::Categorical { .. } => {
@@ -202,8 +200,7 @@ impl Recoding {
     ) -> Result<Self> {
         let recode = |(j, &column): (usize, &Column<'_>)| {
             control.check()?;
-            Ok(known(j)
-                .unwrap_or_else(|| Recoded::fit(column, table.weights(), table.total_weight())))
+            Ok(known(j).unwrap_or_else(|| Recoded::fit(column, table)))
         };
         let columns = table.columns().iter().enumerate();
         parallel::map_in_batches(CELLS_PER_TASK / table.rows(), columns, recode)

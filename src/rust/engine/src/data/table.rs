@@ -84,6 +84,7 @@ pub struct Table<'a> {
     /// Scaled by a power of two, so that sums of counts stay exact.
     weights: Vec<f64>,
     total_weight: f64,
+    has_even_weights: bool,
 }
 
 impl<'a> Table<'a> {
@@ -109,6 +110,7 @@ impl<'a> Table<'a> {
         Ok(Self {
             columns,
             total_weight: weights.iter().sum(),
+            has_even_weights: weights.iter().all(|&w| w == weights[0]),
             weights,
         })
     }
@@ -142,6 +144,10 @@ impl<'a> Table<'a> {
     /// Proportional to the weights given.
     pub fn weights(&self) -> &[f64] {
         &self.weights
+    }
+
+    pub fn has_even_weights(&self) -> bool {
+        self.has_even_weights
     }
 
     pub fn total_weight(&self) -> f64 {

@@ -1,7 +1,7 @@
 //! The few cells that carry most of a column's variance.
 
 use super::{Column, Recoded, Recoding, Standardiser, Table};
-use crate::linalg::kernels::range;
+use crate::linalg::Summary;
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -82,7 +82,7 @@ fn in_column(
     }
     let median = *probed.select_nth_unstable_by(middle, f64::total_cmp).1;
     let distance = |x: f64| (0.5 * x - 0.5 * median).abs();
-    let [low, high] = range(values, table.weights());
+    let [low, high] = Summary::new(values, table.weights(), table.has_even_weights()).range;
     let farthest = if distance(low) > distance(high) {
         low
     } else {

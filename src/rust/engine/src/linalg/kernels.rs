@@ -28,6 +28,7 @@ macro_rules! kernel {
         }
     };
 }
+pub(super) use kernel;
 
 /// Runs `body` with the best instructions. It must be marked `#[inline(always)]`. Given to pulp as
 /// it is, a closure that can be called twice would go through a shim that has none of them.
@@ -235,73 +236,6 @@ kernel! {
         }
         tail.iter().copied().fold(simd.reduce_max_f64s(most), f64::max)
     }
-}
-
-kernel! {
-    /// The least and the greatest value of positive weight. NaN is skipped.
-    pub fn range<'a>(simd, values: &'a [f64], weights: &'a [f64]) -> [f64; 2] {
-        let (mut low, mut high) = (simd.splat_f64s(f64::INFINITY), simd.splat_f64s(f64::NEG_INFINITY));
-        for_each_register(simd, values, weights, #[inline(always)] |x, _, counts| {
-            low = simd.min_f64s(low, simd.select_f64s(counts, x, simd.splat_f64s(f64::INFINITY)));
-            high = simd.max_f64s(high, simd.select_f64s(counts, x, simd.splat_f64s(f64::NEG_INFINITY)));
-        });
-        [simd.reduce_min_f64s(low), simd.reduce_max_f64s(high)]
-    }
-}
-
-kernel! {
-    /// The weighted sums of 1, `d` and `d²` for `d = x * scale - centre`, then the
-    /// weight of the values that are NaN, which those sums skip.
-    pub fn weighted_sums<'a>(
-        simd, values: &'a [f64], weights: &'a [f64], scale: f64, centre: f64
-    ) -> [f64; 4] {
-        let zero = simd.splat_f64s(0.0);
-        let (scale, centre) = (simd.splat_f64s(scale), simd.splat_f64s(centre));
-        let [mut observed, mut sum, mut squares, mut missing] = [zero; 4];
-        for_each_register(simd, values, weights, #[inline(always)] |x, w, counts| {
-            let d = simd.select_f64s(counts, simd.sub_f64s(simd.mul_f64s(x, scale), centre), zero);
-            let weighted = simd.mul_f64s(w, d);
-            observed = simd.add_f64s(observed, simd.select_f64s(counts, w, zero));
-            missing = simd.add_f64s(missing, simd.select_f64s(counts, zero, w));
-            sum = simd.add_f64s(sum, weighted);
-            squares = simd.mul_add_e_f64s(weighted, d, squares);
-        });
-        [observed, sum, squares, missing].map(|lanes| simd.reduce_sum_f64s(lanes))
-    }
-}
-
-/// Visits values with their weights, and the mask of those that are weighted and not NaN.
-#[inline(always)]
-fn for_each_register<S: Simd>(
-    simd: S,
-    values: &[f64],
-    weights: &[f64],
-    mut visit: impl FnMut(S::f64s, S::f64s, S::m64s),
-) {
-    let (x_head, x_tail) = S::as_simd_f64s(values);
-    let (w_head, w_tail) = S::as_simd_f64s(weights);
-    // Read side by side, the quarters of a column come from memory sooner.
-    let quarter = x_head.len() / 4;
-    for first in 0..quarter {
-        for part in 0..4 {
-            let i = part * quarter + first;
-            visit(x_head[i], w_head[i], counts(simd, x_head[i], w_head[i]));
-        }
-    }
-    for i in 4 * quarter..x_head.len() {
-        visit(x_head[i], w_head[i], counts(simd, x_head[i], w_head[i]));
-    }
-    let (x, w) = (
-        simd.partial_load_f64s(x_tail),
-        simd.partial_load_f64s(w_tail),
-    );
-    visit(x, w, counts(simd, x, w));
-}
-
-#[inline(always)]
-fn counts<S: Simd>(simd: S, x: S::f64s, w: S::f64s) -> S::m64s {
-    let is_weighted = simd.greater_than_f64s(w, simd.splat_f64s(0.0));
-    simd.and_m64s(is_weighted, simd.equal_f64s(x, x))
 }
 
 /// In several parts, so that no addition waits for the last.

@@ -15,6 +15,7 @@ mod registers;
 mod single;
 mod slab;
 mod squaring;
+mod summary;
 pub mod survey;
 mod symmetric;
 mod tridiagonal;
@@ -28,6 +29,7 @@ pub use packed::{Packed, Row};
 pub use patched::Patched;
 pub use single::{Stripe, Strips, Triangle};
 pub use squaring::top_of_small;
+pub use summary::Summary;
 pub use symmetric::{Bordered, Symmetric};
 
 /// The largest eigenvalue of `[[a, c], [c, b]]`, given `c²`.

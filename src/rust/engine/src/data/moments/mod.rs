@@ -15,8 +15,7 @@ pub use merging::Part;
 use super::cross_products::cross_products;
 use super::recoding::{Standardiser, category_shares, is_constant};
 use super::{Column, Defect, MISSING_CODE, Recoded, Recoding, Table};
-use crate::linalg::Matrix;
-use crate::linalg::kernels::range;
+use crate::linalg::{Matrix, Summary};
 use crate::{Control, Error, Result};
 
 /// The columns are those of the recoded table, then an indicator of missingness for
@@ -51,14 +50,15 @@ impl Moments {
                 continue;
             };
             let (values, own_weights) = numbers.weighted(weights, total);
-            let [low, high] = range(&values, &own_weights);
+            let summary = Summary::new(&values, &own_weights, false);
+            let [low, high] = summary.range;
             let mut axis = Axis {
                 low,
                 high,
                 ..Axis::VACANT
             };
             if low.is_finite() && high.is_finite() {
-                let centring = Standardiser::in_own_units(&values, &own_weights, [low, high]).0;
+                let centring = Standardiser::in_own_units(&summary).0;
                 (axis.centre, axis.remainder) = centring.centre_parts();
                 axis.observed = centring.observed_share();
                 recoded.push(Recoded::Numeric(centring));

@@ -21,8 +21,6 @@ use crate::{Control, Result};
 const POOR_YIELD: usize = 32;
 /// After a round that merges one in so many, the table has room to spare.
 const AMPLE_YIELD: usize = 8;
-/// A loss of so many roundings of a cross-product is coarse.
-const COARSE: f64 = 1000.0;
 
 /// The merges of wide data, with a table for at most `capacity` clusters.
 pub(super) fn run(gram: &Gram, capacity: usize, control: &Control) -> Result<Vec<Merge>> {
@@ -148,9 +146,12 @@ impl Rounds<'_> {
         let stay = Vec::from_iter(stay.map(|(row, _)| row));
         let (mut places, new): (Vec<usize>, Vec<_>) =
             (0..chosen.len()).partition(|&place| self.clusters[chosen[place]].is_seated);
+        let is_rough = new
+            .iter()
+            .all(|&place| self.is_coarse(self.clusters[chosen[place]].level));
         places.extend(new);
         let gram = self.grouped(&Vec::from_iter(places.iter().map(|&place| chosen[place])))?;
-        let tiles = Tiles::new(&gram, &self.quiet)?.rough_if(self.are_losses_coarse())?;
+        let tiles = Tiles::new(&gram, &self.quiet)?.rough_if(is_rough)?;
         self.seating.reseat(&stay, (&tiles, &places), &self.quiet)?;
         for (j, cluster) in self.clusters.iter_mut().enumerate() {
             cluster.is_seated = chosen.binary_search(&j).is_ok();
@@ -161,10 +162,10 @@ impl Rounds<'_> {
         Ok(())
     }
 
-    /// Whether overlaps in single precision still rule out as many pairs. Near copies are merged by then.
-    fn are_losses_coarse(&self) -> bool {
-        let least = COARSE * Strips::most_error(self.gram.stored().rows());
-        (self.merges.last()).is_some_and(|merge| merge.height / self.gram.unit() > least)
+    /// Whether single precision changes little of a bound at this `level`. It would tie near copies.
+    fn is_coarse(&self, level: f64) -> bool {
+        const ROUNDINGS: f64 = 1000.0;
+        level > ROUNDINGS * Strips::most_error(self.gram.stored().rows())
     }
 
     /// Among many ties, and on noise, too few clusters can sleep.

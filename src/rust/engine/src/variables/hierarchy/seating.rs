@@ -50,7 +50,7 @@ impl Seating {
         self.seated = places.len();
         let triangle = &mut self.room[..row_start(self.seated)];
         let (old, new) = places.split_at(stay.len());
-        spread(triangle, old, control)?;
+        move_rows(triangle, old, control)?;
 
         let starts = (0..self.seated).step_by(ROWS_PER_TASK);
         let tasks = Vec::from_iter(starts.map(|row| row..self.seated.min(row + ROWS_PER_TASK)));
@@ -60,6 +60,10 @@ impl Seating {
                 at(rows.start)..at(rows.end)
             };
             let (staying, coming) = (variables(old, 0), variables(new, old.len()));
+            for before in staying.clone() {
+                let row = &mut stripe[row_start(old[before]) - row_start(rows.start)..];
+                spread(row, &old[..before]);
+            }
             let mut write = |own: usize, others: Range<usize>, sums: &[f64]| {
                 let row = &mut stripe[row_start(places[own]) - row_start(rows.start)..];
                 let row = &mut row[..places[own]];
@@ -78,19 +82,20 @@ impl Seating {
     }
 }
 
-/// Moves each of the first rows and columns to its place, which is never an earlier one.
-fn spread(triangle: &mut [f32], places: &[usize], control: &Control) -> Result<()> {
-    let mut entries = Vec::new();
+/// Moves each of the first rows to its place, which is never an earlier one.
+fn move_rows(triangle: &mut [f32], places: &[usize], control: &Control) -> Result<()> {
     for (row, &place) in places.iter().enumerate().rev() {
-        entries.clear();
-        entries.extend_from_slice(&triangle[row_start(row)..][..row]);
-        let target = &mut triangle[row_start(place)..];
-        for (&column, &entry) in places.iter().zip(&entries) {
-            target[column] = entry;
-        }
+        triangle.copy_within(row_start(row)..row_start(row + 1), row_start(place));
         control.check()?;
     }
     Ok(())
+}
+
+/// The same for the first entries of a `row`.
+fn spread(row: &mut [f32], places: &[usize]) {
+    for (column, &place) in places.iter().enumerate().rev() {
+        row[place] = row[column];
+    }
 }
 
 #[cfg(test)]

@@ -59,7 +59,7 @@ measure_in_turns <- function(jobs, data) {
   results <- lapply(jobs, measure, data)
   seconds <- lapply(results, `[[`, "seconds")
   turns <- ifelse(seconds < 2, vapply(jobs, `[[`, 0, "turns"), 1)
-  for (turn in seq_len(max(turns))[-1]) {
+  for (turn in seq_len(max(turns, 1))[-1]) {
     for (j in which(turns >= turn)) {
       seconds[[j]][turn] <- measure(jobs[[j]], data)$seconds
     }
@@ -90,8 +90,8 @@ agreement <- function(answer, expected, tolerance) {
 }
 
 time_rows <- function(label, results) {
-  first <- results[[1]]
   row <- function(name) {
+    first <- results[[1]]
     result <- results[[name]]
     is_first <- name == names(results)[1]
     data.frame(
@@ -141,6 +141,9 @@ run_case <- function(case, with_slow) {
 }
 
 print_markdown <- function(table) {
+  if (is.null(table)) {
+    return(invisible())
+  }
   row <- function(cells) paste("|", paste(cells, collapse = " | "), "|")
   rule <- rep("---", length(table))
   writeLines(c("", row(names(table)), row(rule), apply(table, 1, row)))

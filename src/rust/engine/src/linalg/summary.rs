@@ -38,7 +38,7 @@ impl<'a> Summary<'a> {
 }
 
 kernel! {
-    /// `None` if a value is not finite.
+    /// `None` if a value is not finite, which shows in its product with zero.
     fn plain_range<'a>(simd, values: &'a [f64]) -> Option<[f64; 2]> {
         let (head, tail) = S::as_simd_f64s(values);
         let start = [f64::INFINITY, f64::NEG_INFINITY, 0.0].map(|x| simd.splat_f64s(x));

@@ -144,12 +144,8 @@ impl Recoded {
     fn fit(column: Column<'_>, table: &Table<'_>) -> Self {
         let (weights, total) = (table.weights(), table.total_weight());
         match column {
-            Column::Numeric(numbers) => {
-                let (values, weights) = numbers.weighted(weights, total);
-                let are_even = table.has_even_weights() && !column.is_sparse();
-                Standardiser::fit(&Summary::new(&values, &weights, are_even), total)
-                    .map_or_else(Self::Unusable, Self::Numeric)
-            }
+            Column::Numeric(numbers) => Standardiser::fit(&table.summary(numbers), total)
+                .map_or_else(Self::Unusable, Self::Numeric),
             Column::Categorical { .. } => {
                 let shares = category_shares(column, weights, total);
                 match shares.iter().filter(|&&share| share > 0.0).count() {

@@ -1,7 +1,7 @@
 use rayon::prelude::*;
 
 use super::{Layout, Numbers};
-use crate::linalg::exact_scale;
+use crate::linalg::{Summary, exact_scale};
 use crate::{Error, Result};
 
 /// The code of a missing category.
@@ -146,8 +146,12 @@ impl<'a> Table<'a> {
         &self.weights
     }
 
-    pub fn has_even_weights(&self) -> bool {
-        self.has_even_weights
+    /// The range and the moments of one of its numeric columns.
+    pub(super) fn summary<'s>(&'s self, numbers: Numbers<'s>) -> Summary<'s> {
+        let (values, weights) = numbers.weighted(&self.weights, self.total_weight);
+        // A sparse column has one value for all the rows that it leaves out.
+        let are_even = self.has_even_weights && values.len() == self.rows();
+        Summary::new(values, weights, are_even)
     }
 
     pub fn total_weight(&self) -> f64 {
@@ -179,7 +183,28 @@ impl<'a> Table<'a> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::numbers::Sparse;
     use super::*;
+
+    #[test]
+    fn a_sparse_column_has_the_summary_of_its_dense_twin() {
+        // The first is read by its stored cells, and the second in full.
+        for (step, tolerance) in [(5, 1e-14), (1, 0.0)] {
+            let rows = Vec::from_iter((3..100).step_by(step));
+            let values = Vec::from_iter(rows.iter().map(|&row| f64::from(row).sin()));
+            let sparse = Numbers::Sparse(Sparse::new(100, &rows, &values, 0.0).unwrap());
+            let (table, all) = (
+                Table::new(vec![Column::Numeric(sparse)], None),
+                sparse.all(),
+            );
+            let table = table.unwrap();
+            let [own, twin] = [sparse, Numbers::Dense(&all)].map(|numbers| table.summary(numbers));
+            assert_eq!(own.range, twin.range);
+            for (own, twin) in own.sums(1.0, 0.3).into_iter().zip(twin.sums(1.0, 0.3)) {
+                assert!((own - twin).abs() <= tolerance * twin.abs(), "{step}");
+            }
+        }
+    }
 
     #[test]
     fn refuses_codes_outside_the_levels() {

@@ -1,7 +1,6 @@
 //! The few cells that carry most of a column's variance.
 
-use super::{Column, Recoded, Recoding, Standardiser, Table};
-use crate::linalg::Summary;
+use super::{Column, Numbers, Recoded, Recoding, Standardiser, Table};
 use crate::parallel;
 use crate::{Control, Result};
 
@@ -37,13 +36,9 @@ pub fn find(
         control.check()?;
         Ok(
             match (table.columns()[variable], &recoding.variables()[variable]) {
-                (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => in_column(
-                    table,
-                    (variable, &numbers.all()),
-                    standardiser,
-                    &probes,
-                    size,
-                ),
+                (Column::Numeric(numbers), Recoded::Numeric(standardiser)) => {
+                    in_column(table, (variable, numbers), standardiser, &probes, size)
+                }
                 _ => None,
             },
         )
@@ -66,11 +61,12 @@ fn evenly_weighted_rows(table: &Table<'_>) -> Vec<usize> {
 
 fn in_column(
     table: &Table<'_>,
-    (variable, values): (usize, &[f64]),
+    (variable, numbers): (usize, Numbers<'_>),
     standardiser: &Standardiser,
     probes: &[usize],
     size: f64,
 ) -> Option<Wild> {
+    let values = numbers.all();
     let mut probed: Vec<f64> = probes
         .iter()
         .map(|&i| values[i])
@@ -82,7 +78,7 @@ fn in_column(
     }
     let median = *probed.select_nth_unstable_by(middle, f64::total_cmp).1;
     let distance = |x: f64| (0.5 * x - 0.5 * median).abs();
-    let [low, high] = Summary::new(values, table.weights(), table.has_even_weights()).range;
+    let [low, high] = table.summary(numbers).range;
     let farthest = if distance(low) > distance(high) {
         low
     } else {

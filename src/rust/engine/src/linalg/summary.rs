@@ -1,13 +1,17 @@
 //! The range and the moments of one column.
 
+use std::borrow::Cow;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::kernels::kernel;
 
+const QUARTERS: usize = 4;
+
 /// Values with a weight each. NaN marks a missing one.
 pub struct Summary<'a> {
-    values: &'a [f64],
-    weights: &'a [f64],
+    values: Cow<'a, [f64]>,
+    weights: Cow<'a, [f64]>,
     /// Whether all values are finite and weigh the same. They then take a third of the steps.
     is_plain: bool,
     /// The least and the greatest value of positive weight.
@@ -16,13 +20,13 @@ pub struct Summary<'a> {
 
 impl<'a> Summary<'a> {
     /// `are_even` promises that the weights are all one positive number.
-    pub fn new(values: &'a [f64], weights: &'a [f64], are_even: bool) -> Self {
-        let plain = are_even.then(|| plain_range(values)).flatten();
+    pub fn new(values: Cow<'a, [f64]>, weights: Cow<'a, [f64]>, are_even: bool) -> Self {
+        let plain = are_even.then(|| plain_range(&values)).flatten();
         Self {
+            is_plain: plain.is_some(),
+            range: plain.unwrap_or_else(|| weighted_range(&values, &weights)),
             values,
             weights,
-            is_plain: plain.is_some(),
-            range: plain.unwrap_or_else(|| weighted_range(values, weights)),
         }
     }
 
@@ -30,9 +34,9 @@ impl<'a> Summary<'a> {
     /// weight of the values that are NaN, which those sums skip.
     pub fn sums(&self, scale: f64, centre: f64) -> [f64; 4] {
         if !self.is_plain {
-            return weighted_sums(self.values, self.weights, scale, centre);
+            return weighted_sums(&self.values, &self.weights, scale, centre);
         }
-        let [sum, squares] = plain_sums(self.values, scale, centre);
+        let [sum, squares] = plain_sums(&self.values, scale, centre);
         [self.values.len() as f64, sum, squares, 0.0].map(|sum| self.weights[0] * sum)
     }
 }
@@ -42,8 +46,10 @@ kernel! {
     fn plain_range<'a>(simd, values: &'a [f64]) -> Option<[f64; 2]> {
         let (head, tail) = S::as_simd_f64s(values);
         let start = [f64::INFINITY, f64::NEG_INFINITY, 0.0].map(|x| simd.splat_f64s(x));
-        let parts = fold_quarters(head, start, #[inline(always)] |[low, high, zero], x| {
-            [simd.min_f64s(low, x), simd.max_f64s(high, x), simd.mul_add_e_f64s(x, start[2], zero)]
+        let mut parts = [start; QUARTERS];
+        by_quarters(head.len(), #[inline(always)] |part, i| {
+            let ([low, high, zero], x) = (parts[part], head[i]);
+            parts[part] = [simd.min_f64s(low, x), simd.max_f64s(high, x), simd.mul_add_e_f64s(x, start[2], zero)];
         });
         let (mut range, mut zero) = ([f64::INFINITY, f64::NEG_INFINITY], 0.0);
         for [low, high, zeros] in parts {
@@ -61,9 +67,10 @@ kernel! {
     fn plain_sums<'a>(simd, values: &'a [f64], scale: f64, centre: f64) -> [f64; 2] {
         let (head, tail) = S::as_simd_f64s(values);
         let [scales, centres, zero] = [scale, centre, 0.0].map(|x| simd.splat_f64s(x));
-        let parts = fold_quarters(head, [zero; 2], #[inline(always)] |[sum, squares], x| {
-            let d = simd.sub_f64s(simd.mul_f64s(x, scales), centres);
-            [simd.add_f64s(sum, d), simd.mul_add_e_f64s(d, d, squares)]
+        let mut parts = [[zero; 2]; QUARTERS];
+        by_quarters(head.len(), #[inline(always)] |part, i| {
+            let ([sum, squares], d) = (parts[part], simd.sub_f64s(simd.mul_f64s(head[i], scales), centres));
+            parts[part] = [simd.add_f64s(sum, d), simd.mul_add_e_f64s(d, d, squares)];
         });
         let (mut sum, mut squares) = (0.0, 0.0);
         for part in parts {
@@ -77,19 +84,19 @@ kernel! {
     }
 }
 
-/// Side by side, so that no step waits for the last.
+/// Calls `visit(quarter, i)` for each `i` below `len`. Side by side, the quarters of a column come
+/// from memory sooner, and their sums need not wait for each other.
 #[inline(always)]
-fn fold_quarters<T: Copy, A: Copy>(items: &[T], start: A, add: impl Fn(A, T) -> A) -> [A; 4] {
-    let (quarter, mut parts) = (items.len() / 4, [start; 4]);
-    for first in 0..quarter {
-        for (place, part) in parts.iter_mut().enumerate() {
-            *part = add(*part, items[place * quarter + first]);
+fn by_quarters(len: usize, mut visit: impl FnMut(usize, usize)) {
+    let each = len / QUARTERS;
+    for first in 0..each {
+        for quarter in 0..QUARTERS {
+            visit(quarter, quarter * each + first);
         }
     }
-    for &item in &items[4 * quarter..] {
-        parts[0] = add(parts[0], item);
+    for i in QUARTERS * each..len {
+        visit(0, i);
     }
-    parts
 }
 
 kernel! {
@@ -132,17 +139,11 @@ fn for_each_register<S: Simd>(
 ) {
     let (x_head, x_tail) = S::as_simd_f64s(values);
     let (w_head, w_tail) = S::as_simd_f64s(weights);
-    // Read side by side, the quarters of a column come from memory sooner.
-    let quarter = x_head.len() / 4;
-    for first in 0..quarter {
-        for part in 0..4 {
-            let i = part * quarter + first;
-            visit(x_head[i], w_head[i], counts(simd, x_head[i], w_head[i]));
-        }
-    }
-    for i in 4 * quarter..x_head.len() {
-        visit(x_head[i], w_head[i], counts(simd, x_head[i], w_head[i]));
-    }
+    by_quarters(
+        x_head.len(),
+        #[inline(always)]
+        |_, i| visit(x_head[i], w_head[i], counts(simd, x_head[i], w_head[i])),
+    );
     let (x, w) = (
         simd.partial_load_f64s(x_tail),
         simd.partial_load_f64s(w_tail),
@@ -169,7 +170,8 @@ mod tests {
             for (place, odd) in (0..len).flat_map(|place| odd_ones.map(|odd| (place, odd))) {
                 let mut values = Vec::from_iter((0..len).map(|i| (i * i % 7) as f64 - 2.0));
                 values[place] = odd;
-                let [even, any] = [true, false].map(|is| Summary::new(&values, &weights, is));
+                let [even, any] =
+                    [true, false].map(|is| Summary::new((&values).into(), (&weights).into(), is));
                 assert_eq!(even.is_plain, odd.is_finite(), "{len} {place} {odd}");
                 assert_eq!(even.range, any.range, "{len} {place} {odd}");
                 assert_eq!(

@@ -15,7 +15,7 @@ pub use merging::Part;
 use super::cross_products::cross_products;
 use super::recoding::{Standardiser, category_shares, is_constant};
 use super::{Column, Defect, MISSING_CODE, Recoded, Recoding, Table};
-use crate::linalg::{Matrix, Summary};
+use crate::linalg::Matrix;
 use crate::{Control, Error, Result};
 
 /// The columns are those of the recoded table, then an indicator of missingness for
@@ -49,8 +49,7 @@ impl Moments {
                 recoded.push(Recoded::Categorical(shares));
                 continue;
             };
-            let (values, own_weights) = numbers.weighted(weights, total);
-            let summary = Summary::new(&values, &own_weights, false);
+            let summary = table.summary(numbers);
             let [low, high] = summary.range;
             let mut axis = Axis {
                 low,

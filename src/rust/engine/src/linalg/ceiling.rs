@@ -64,13 +64,14 @@ impl Kernel for Factorisation<'_> {
             whole: self,
             index: 0,
             corner: Tile::default(),
-            inverses: Some([0.0; SIDE]),
+            inverses: [0.0; SIDE],
+            is_positive: true,
         };
-        while column.index < height && column.inverses.is_some() {
+        while column.index < height && column.is_positive {
             column.take_rows(registers, column.index..height);
             column.index += 1;
         }
-        column.inverses.is_some()
+        column.is_positive
     }
 }
 
@@ -80,13 +81,15 @@ struct Column<'a> {
     index: usize,
     /// See [`factorise_corner`].
     corner: Tile,
-    inverses: Option<[f32; SIDE]>,
+    inverses: [f32; SIDE],
+    /// Whether all pivots so far are.
+    is_positive: bool,
 }
 
 impl ByStacks for Column<'_> {
     #[inline(always)]
     fn take_stack<const N: usize>(&mut self, registers: impl Registers<N>, first: usize) {
-        if self.inverses.is_none() {
+        if !self.is_positive {
             return;
         }
         let (column, matrix, factor) = (self.index, self.whole.matrix, &mut *self.whole.factor);
@@ -96,11 +99,12 @@ impl ByStacks for Column<'_> {
         let mut stack = plus_products(registers, stack_of(own), lefts, before(column));
         if first == column {
             self.corner = tile_at(&stack, 0);
-            self.inverses = factorise_corner(registers.simd(), &mut self.corner, self.whole.shift);
+            (self.inverses, self.is_positive) =
+                factorise_corner(registers.simd(), &mut self.corner, self.whole.shift);
         }
         // The factor's own corners are never read.
-        if let Some(inverses) = self.inverses.filter(|_| first + N > column + 1) {
-            solve(registers, &mut stack, &self.corner, inverses);
+        if self.is_positive && first + N > column + 1 {
+            solve(registers, &mut stack, &self.corner, self.inverses);
             for place in 0..N {
                 factor[row_start(first + place) + column] = tile_at(&stack, place);
             }
@@ -130,12 +134,12 @@ fn solve<const N: usize>(
     }
 }
 
-/// Factorises `shift I − tile` in place, and returns the inverses of the factor's diagonal. Each
-/// column is left divided by its entry on that diagonal.
+/// Factorises `shift I − tile` in place. Returns the inverses of the factor's diagonal, and whether
+/// all pivots are positive. Each column is left divided by its entry on that diagonal.
 ///
 /// Each pivot waits for the one before, so the roots and the tests are kept out of that chain.
 #[inline(always)]
-fn factorise_corner<S: Simd>(simd: S, tile: &mut Tile, shift: f32) -> Option<[f32; SIDE]> {
+fn factorise_corner<S: Simd>(simd: S, tile: &mut Tile, shift: f32) -> ([f32; SIDE], bool) {
     let mut pivots = [0.0; SIDE];
     pivots[0] = shift - tile[0].0[0];
     // A loop would not be unrolled.
@@ -151,7 +155,7 @@ fn factorise_corner<S: Simd>(simd: S, tile: &mut Tile, shift: f32) -> Option<[f3
     inverses
         .iter_mut()
         .for_each(|pivot| *pivot = 1.0 / pivot.sqrt());
-    is_positive.then_some(inverses)
+    (inverses, is_positive)
 }
 
 /// Takes column `C` out of the later ones, and returns the next pivot.

@@ -23,6 +23,12 @@ pub(super) const SIDE: usize = 8;
 /// The relative error of one rounding, with room for errors of second order.
 pub(super) const ROUNDING: f64 = 0.505 * f32::EPSILON as f64;
 
+/// The roundings in a sum of so many products: one per term, and one each for the two factors
+/// and for what it is added to.
+fn product_roundings(depth: usize) -> usize {
+    depth + 3
+}
+
 /// One column of a tile.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[repr(C, align(32))]

@@ -4,7 +4,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::tiling::add_products;
 use super::triangle::gather;
-use super::{Lanes, ROUNDING, SIDE, Strips, Tile};
+use super::{Lanes, ROUNDING, SIDE, Strips, Tile, product_roundings};
 use crate::linalg::Matrix;
 use crate::linalg::matrix::grow;
 use crate::{Result, parallel};
@@ -54,7 +54,7 @@ impl Stripe {
 
     /// Becomes `own * all'`.
     pub fn multiply(&mut self, own: &Strips, all: &Strips) -> Result<()> {
-        self.roundings = own.depth + 3;
+        self.roundings = product_roundings(own.depth);
         let [height, width] = [own, all].map(|matrix| matrix.strips().len());
         self.fill(
             [height, width],

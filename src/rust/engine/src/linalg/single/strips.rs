@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use faer::MatRef;
 
-use super::{ByStacks, Lanes, ROUNDING, SIDE, for_stack, plus_products};
+use super::{ByStacks, Lanes, ROUNDING, SIDE, for_stack, plus_products, product_roundings};
 use crate::Result;
 use crate::linalg::Matrix;
 use crate::linalg::kernels::squared_norm;
@@ -49,7 +49,7 @@ impl Strips {
 
     /// How far a product of two rows of this `depth` can be off, if neither is longer than 1.
     pub fn most_error(depth: usize) -> f64 {
-        (depth + 3) as f64 * ROUNDING
+        product_roundings(depth) as f64 * ROUNDING
     }
 
     /// At least the magnitudes of the products of some `rows` with the `others`, if no row is

@@ -3,7 +3,7 @@
 use pulp::Arch;
 
 use super::tiling::add_products;
-use super::{Lanes, ROUNDING, SIDE, Stripe, Strips, Tile};
+use super::{Lanes, ROUNDING, SIDE, Stripe, Strips, Tile, product_roundings};
 use crate::Result;
 use crate::linalg::matrix::grow;
 use crate::linalg::{Matrix, Symmetric};
@@ -82,7 +82,7 @@ impl Triangle {
         let rows = 0..matrix.strips().len();
         add_products(&mut self.tiles, &span, rows, [matrix, matrix]);
         self.norm += matrix.squares;
-        self.error += (matrix.depth + 3) as f64 * ROUNDING * self.norm;
+        self.error += product_roundings(matrix.depth) as f64 * ROUNDING * self.norm;
     }
 
     /// Becomes the matrix with these blocks on its diagonal, each padded to whole tiles.
@@ -109,7 +109,8 @@ impl Triangle {
         rows.clone()
             .for_each(|row| self.tiles[span(row)].fill(Tile::default()));
         add_products(&mut self.tiles, &span, rows, [second, first]);
-        self.count_between((first.squares * second.squares).sqrt(), first.depth + 3);
+        let norm = (first.squares * second.squares).sqrt();
+        self.count_between(norm, product_roundings(first.depth));
     }
 
     /// Sets the block between the two to `M[first, second]'`, whose norm is at most `norm`.

@@ -146,9 +146,8 @@ impl Rounds<'_> {
         let stay = Vec::from_iter(stay.map(|(row, _)| row));
         let (mut places, new): (Vec<usize>, Vec<_>) =
             (0..chosen.len()).partition(|&place| self.clusters[chosen[place]].is_seated);
-        let is_rough = new
-            .iter()
-            .all(|&place| self.is_coarse(self.clusters[chosen[place]].level));
+        let is_coarse = |&place: &usize| self.is_coarse(self.clusters[chosen[place]].level);
+        let is_rough = !new.is_empty() && new.iter().all(is_coarse);
         places.extend(new);
         let gram = self.grouped(&Vec::from_iter(places.iter().map(|&place| chosen[place])))?;
         let tiles = Tiles::new(&gram, &self.quiet)?.rough_if(is_rough)?;

@@ -56,6 +56,15 @@ impl Lanes {
         sum
     }
 
+    /// Becomes at least the magnitude of the `other`.
+    #[inline(always)]
+    pub fn cover<S: Simd>(&mut self, simd: S, other: &Self) {
+        let registers = S::as_mut_simd_f32s(&mut self.0).0.iter_mut();
+        for (own, &entries) in registers.zip(S::as_simd_f32s(&other.0).0) {
+            *own = simd.max_f32s(*own, simd.abs_f32s(entries));
+        }
+    }
+
     #[inline(always)]
     pub fn add_product<S: Simd>(&mut self, simd: S, a: &Self, b: &Self) {
         let factors = S::as_simd_f32s(&a.0).0.iter().zip(S::as_simd_f32s(&b.0).0);

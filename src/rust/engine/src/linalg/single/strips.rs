@@ -11,6 +11,9 @@ use crate::linalg::kernels::squared_norm;
 use crate::linalg::matrix::grow;
 use crate::linalg::registers::{Kernel, Registers};
 
+/// A product is near 1 within so many times its error.
+const NEAR: f64 = 100.0;
+
 /// A matrix in strips of [`SIDE`] rows, padded with rows of zeros.
 #[derive(Debug, Clone)]
 pub struct Strips {
@@ -48,18 +51,18 @@ impl Strips {
     }
 
     /// How far a product of two rows of this `depth` can be off, if neither is longer than 1.
-    pub fn most_error(depth: usize) -> f64 {
+    fn most_error(depth: usize) -> f64 {
         product_roundings(depth) as f64 * ROUNDING
     }
 
     /// At least the magnitudes of the products of some `rows` with the `others`, if no row is
-    /// longer than 1.
+    /// longer than 1. `None` if one is so near 1 that rounding blurs how far from it.
     pub fn most_products<'a>(
         &self,
         rows: Range<usize>,
         others: Range<usize>,
         buffer: &'a mut Vec<f64>,
-    ) -> MatRef<'a, f64> {
+    ) -> Option<MatRef<'a, f64>> {
         let covering = |rows: &Range<usize>| {
             &self.lanes[rows.start / SIDE * self.depth..rows.end.div_ceil(SIDE) * self.depth]
         };
@@ -70,14 +73,17 @@ impl Strips {
             target: buffer,
             strips,
             depth: self.depth,
+            largest: Lanes::default(),
         };
-        products.dispatch();
-        MatRef::from_column_major_slice(buffer, height, width).submatrix(
-            rows.start % SIDE,
-            others.start % SIDE,
-            rows.len(),
-            others.len(),
-        )
+        let is_far = f64::from(products.dispatch()) < 1.0 - NEAR * Self::most_error(self.depth);
+        is_far.then(|| {
+            MatRef::from_column_major_slice(buffer, height, width).submatrix(
+                rows.start % SIDE,
+                others.start % SIDE,
+                rows.len(),
+                others.len(),
+            )
+        })
     }
 
     fn zeros(rows: usize, depth: usize) -> Result<Self> {
@@ -103,14 +109,17 @@ struct MostProducts<'a> {
     target: &'a mut [f64],
     strips: [&'a [Lanes]; 2],
     depth: usize,
+    largest: Lanes,
 }
 
 impl Kernel for MostProducts<'_> {
-    type Output = ();
+    /// The largest magnitude.
+    type Output = f32;
 
     #[inline(always)]
-    fn run<const N: usize>(mut self, registers: impl Registers<N>) {
+    fn run<const N: usize>(mut self, registers: impl Registers<N>) -> f32 {
         self.take_rows(registers, 0..self.strips[0].len() / self.depth);
+        self.largest.0.into_iter().fold(0.0, f32::max)
     }
 }
 
@@ -129,6 +138,7 @@ impl ByStacks for MostProducts<'_> {
                     for (entry, product) in entries.iter_mut().zip(products.0) {
                         *entry = f64::from(product.abs()) + error;
                     }
+                    self.largest.cover(registers.simd(), products);
                 }
             }
         }
@@ -152,6 +162,7 @@ mod tests {
                     target,
                     strips,
                     depth,
+                    largest: Lanes::default(),
                 });
                 products
             });

@@ -57,8 +57,11 @@ pub(super) fn stripes<'t>(
 impl<'g> Overlaps<'g> {
     /// Its entries go into the `room`.
     pub fn table(gram: &Gram, room: &'g mut Vec<f32>, control: &Control) -> Result<Self> {
-        *room = zeroed(row_start(gram.variables()))?;
-        let tiles = Tiles::new(gram, control)?;
+        Self::of_tiles(&Tiles::new(gram, control)?.rough_if(true)?, room, control)
+    }
+
+    pub fn of_tiles(tiles: &Tiles<'_>, room: &'g mut Vec<f32>, control: &Control) -> Result<Self> {
+        *room = zeroed(row_start(tiles.runs.last().map_or(0, |run| run.end)))?;
         control.begin("Comparing variables", room.len());
         let fill_stripe = |(run, stripe): (&Range<usize>, &mut [f32])| {
             let first = row_start(run.start);

@@ -12,7 +12,6 @@ use super::seating::Seating;
 use super::tiles::Tiles;
 use super::waking::{Known, Waking};
 use crate::data::Gram;
-use crate::linalg::Strips;
 use crate::order::sort_by;
 use crate::variables::Merge;
 use crate::{Control, Result};
@@ -146,8 +145,7 @@ impl Rounds<'_> {
         let stay = Vec::from_iter(stay.map(|(row, _)| row));
         let (mut places, new): (Vec<usize>, Vec<_>) =
             (0..chosen.len()).partition(|&place| self.clusters[chosen[place]].is_seated);
-        let is_coarse = |&place: &usize| self.is_coarse(self.clusters[chosen[place]].level);
-        let is_rough = !new.is_empty() && new.iter().all(is_coarse);
+        let is_rough = !new.is_empty();
         places.extend(new);
         let gram = self.grouped(&Vec::from_iter(places.iter().map(|&place| chosen[place])))?;
         let tiles = Tiles::new(&gram, &self.quiet)?.rough_if(is_rough)?;
@@ -159,12 +157,6 @@ impl Rounds<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Whether single precision changes little of a bound at this `level`. It would tie near copies.
-    fn is_coarse(&self, level: f64) -> bool {
-        const ROUNDINGS: f64 = 1000.0;
-        level > ROUNDINGS * Strips::most_error(self.gram.stored().rows())
     }
 
     /// Among many ties, and on noise, too few clusters can sleep.

@@ -123,8 +123,9 @@ mod tests {
                 let ordered = select(&order);
                 let tiles = Tiles::new(&ordered, &control).unwrap();
                 seating.reseat(&stay, (&tiles, &places), &control).unwrap();
-                let mut fresh = Vec::new();
-                Overlaps::table(&select(&chosen), &mut fresh, &control).unwrap();
+                let (gram, mut fresh) = (select(&chosen), Vec::new());
+                Overlaps::of_tiles(&Tiles::new(&gram, &control).unwrap(), &mut fresh, &control)
+                    .unwrap();
                 assert_eq!(seating.triangle().len(), fresh.len());
                 for (kept, fresh) in seating.triangle().iter().zip(fresh) {
                     assert!((kept - fresh).abs() <= 1e-6 * fresh + 1e-14, "{kind:?}");

@@ -150,7 +150,7 @@ fn rounds_give_the_tree_of_the_whole_table() {
         for (rows, variables) in [(6, 90), (30, 400)] {
             let gram = Sample::sized(kind, rows, variables, seed).gram();
             let whole = build(&gram, None, &control).unwrap();
-            for capacity in [2, 7, variables / 3, variables - 1] {
+            for capacity in [2, 7, variables / 3, variables - 1, variables] {
                 let in_rounds = build_within(&gram, capacity, &control).unwrap();
                 let case = format!("{kind:?} {rows} x {variables} within {capacity}");
                 assert_same_merges(in_rounds.merges(), whole.merges(), &case);

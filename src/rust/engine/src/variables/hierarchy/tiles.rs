@@ -55,9 +55,11 @@ impl<'g> Tiles<'g> {
         })
     }
 
-    /// Gives upper bounds on the overlaps of dense wide data, in half the time, if it `is_rough`.
+    /// Gives upper bounds on the overlaps of dense wide data, in half the time, if it `is_rough`. A tile
+    /// with near copies stays exact, or they would all tie.
     pub fn rough_if(mut self, is_rough: bool) -> Result<Self> {
-        if let (Some(z), None, true) = (self.gram.dense_rows(), &self.outers, is_rough) {
+        let is_due = is_rough && self.outers.is_none() && self.gram.products().is_none();
+        if let Some(z) = self.gram.dense_rows().filter(|_| is_due) {
             self.rough = Some(Strips::transposing(z, &Vec::from_iter(0..z.cols()))?);
         }
         Ok(self)
@@ -156,8 +158,10 @@ fn sum_squares(
                 top..top + row_owners.len(),
                 left..left + column_owners.len(),
             );
-            let tile = match rough {
-                Some(strips) => strips.most_products(down, across, buffer),
+            let bounds = (rough.as_ref())
+                .and_then(|strips| strips.most_products(down.clone(), across.clone(), buffer));
+            let tile = match bounds {
+                Some(bounds) => bounds,
                 None => gram.tile(down, across, buffer)?,
             };
             vectorised(
@@ -238,8 +242,43 @@ fn multiply_outers(
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
-    use crate::testing::{KINDS, Sample};
+    use crate::data::{Column, Recoding, Table};
+    use crate::testing::{KINDS, Sample, generator};
+
+    #[test]
+    fn only_a_tile_with_near_copies_stays_exact() {
+        let (control, mut random) = (Control::default(), generator(1));
+        let mut draw = |_| Vec::from_iter((0..40).map(|_| random.random::<f64>()));
+        let mut values = Vec::from_iter((0..3 * TILE).map(&mut draw));
+        let copy = values[7].iter().zip(draw(0)).map(|(x, e)| 1e-3 * e - x);
+        values[3 * TILE - 1] = copy.collect();
+        let table = Table::new(values.iter().map(|x| Column::dense(x)).collect(), None).unwrap();
+        let recoding = Recoding::fit(&table, &control).unwrap();
+        let gram = Gram::from_table(&table, &recoding, &control).unwrap();
+        let [rough, exact] = [true, false].map(|is_rough| {
+            let tiles = Tiles::new(&gram, &control)
+                .unwrap()
+                .rough_if(is_rough)
+                .unwrap();
+            let mut all = Vec::new();
+            let mut keep = |_, _, sums: &[f64]| all.extend_from_slice(sums);
+            tiles
+                .for_each_across(&tiles.runs[2], &(0..2 * TILE), &control, &mut keep)
+                .unwrap();
+            all
+        });
+        let (with_copy, without) = rough.split_at(TILE * TILE);
+        assert!(*with_copy == exact[..TILE * TILE]);
+        assert!(
+            without
+                .iter()
+                .zip(&exact[TILE * TILE..])
+                .all(|(rough, exact)| rough > exact)
+        );
+    }
 
     #[test]
     fn give_the_overlaps_of_wide_and_narrow_variables_either_way_round() {

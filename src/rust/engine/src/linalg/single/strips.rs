@@ -130,6 +130,8 @@ impl ByStacks for MostProducts<'_> {
         let (height, error) = (SIDE * (lefts.len() / depth), Strips::most_error(depth));
         let lefts = for_stack(first, |row| &lefts[row * depth..]);
         let targets = self.target.chunks_mut(SIDE * height);
+        // A copy, so that it stays in a register.
+        let mut largest = self.largest;
         for (columns, right) in targets.zip(rights.chunks(depth)) {
             let stack = plus_products(registers, [[Lanes::default(); N]; SIDE], lefts, right);
             for (c, products) in stack.iter().enumerate() {
@@ -138,10 +140,11 @@ impl ByStacks for MostProducts<'_> {
                     for (entry, product) in entries.iter_mut().zip(products.0) {
                         *entry = f64::from(product.abs()) + error;
                     }
-                    self.largest.cover(registers.simd(), products);
+                    largest.cover(registers.simd(), products);
                 }
             }
         }
+        self.largest = largest;
     }
 }
 

@@ -95,9 +95,14 @@ grow_tree <- function(rec, init, call, is_fresh = TRUE) {
   grown <- run_engine(
     engine_tree, engine_source(data), if (is_fresh) data[c("g", "s")], leaves,
     wants_products(data),
-    cells = length(data$g) * (.row_names_info(data$X, 2L) + 4 * length(data$g))
+    cells = tree_cells(data)
   )
   new_tree(grown, rec, call)
+}
+
+# The work of a tree, and at least that of describing one of its cuts.
+tree_cells <- function(data) {
+  length(data$g) * (.row_names_info(data$X, 2L) + 4 * length(data$g))
 }
 
 # Later passes move few variables, and mostly within a branch of the tree.
@@ -151,7 +156,10 @@ sort_ties <- function(heights) {
 
 # Per level, the cluster of each leaf, numbered as by `cutree()`.
 cut_leaves <- function(tree, levels) {
-  run_engine(engine_cut, engine_dendrogram(tree), as.integer(levels))$clusters
+  # It never takes threads, so none are counted for it.
+  run_engine(
+    engine_cut, engine_dendrogram(tree), as.integer(levels), cells = 0
+  )$clusters
 }
 
 lowest_leaves <- function(tree) {

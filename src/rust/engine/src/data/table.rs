@@ -193,11 +193,8 @@ mod tests {
             let rows = Vec::from_iter((3..100).step_by(step));
             let values = Vec::from_iter(rows.iter().map(|&row| f64::from(row).sin()));
             let sparse = Numbers::Sparse(Sparse::new(100, &rows, &values, 0.0).unwrap());
-            let (table, all) = (
-                Table::new(vec![Column::Numeric(sparse)], None),
-                sparse.all(),
-            );
-            let table = table.unwrap();
+            let table = Table::new(vec![Column::Numeric(sparse)], None).unwrap();
+            let all = sparse.all();
             let [own, twin] = [sparse, Numbers::Dense(&all)].map(|numbers| table.summary(numbers));
             assert_eq!(own.range, twin.range);
             for (own, twin) in own.sums(1.0, 0.3).into_iter().zip(twin.sums(1.0, 0.3)) {

@@ -242,16 +242,14 @@ fn multiply_outers(
 
 #[cfg(test)]
 mod tests {
-    use rand::RngExt;
-
     use super::*;
     use crate::data::{Column, Recoding, Table};
-    use crate::testing::{KINDS, Sample, generator};
+    use crate::testing::{KINDS, Sample, generator, uniforms};
 
     #[test]
     fn only_a_tile_with_near_copies_stays_exact() {
         let (control, mut random) = (Control::default(), generator(1));
-        let mut draw = |_| Vec::from_iter((0..40).map(|_| random.random::<f64>()));
+        let mut draw = |_| uniforms(&mut random, 40);
         let mut values = Vec::from_iter((0..3 * TILE).map(&mut draw));
         let copy = values[7].iter().zip(draw(0)).map(|(x, e)| 1e-3 * e - x);
         values[3 * TILE - 1] = copy.collect();

@@ -12,7 +12,7 @@ export TZ ?= UTC
 export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export CLUSTVAR_TARGET_DIR ?= $(CARGO_TARGET_DIR)
 
-.PHONY: demo test test-browser build lint oldest-rust dist check bench bench-explorer simulate document picture clean
+.PHONY: demo test test-browser build lint oldest-rust dist check check-current bench bench-explorer simulate document picture clean
 
 demo:
 	@sh tools/setup.sh demo
@@ -58,6 +58,9 @@ dist:
 
 check: dist
 	sh tools/check.sh "$(BUILD)/dist"
+
+check-current: dist
+	sh tools/check-current.sh "$(BUILD)/dist" "$(BUILD)/current"
 
 # BENCH="--slow" adds the slowest peers; any other word chooses cases.
 bench:

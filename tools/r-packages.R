@@ -1,12 +1,13 @@
 # Lists the R packages that a purpose of tools/setup.sh lacks, or gets them from
-# CRAN. DESCRIPTION is the one list of them.
-# Usage: Rscript tools/r-packages.R missing|install PURPOSE
+# CRAN, or names them for conda-forge. DESCRIPTION is the one list of them.
+# Usage: Rscript tools/r-packages.R missing|install|conda PURPOSE
 
 arguments <- commandArgs(trailingOnly = TRUE)
 fields <- switch(arguments[2],
   oldest = ,
   demo = "Imports",
   browser = ,
+  current = ,
   test = c("Imports", "Suggests"),
   dist = c("Imports", "Suggests", "Config/Needs/check"),
   bench = c("Imports", "Config/Needs/benchmarks"),
@@ -26,6 +27,11 @@ missing_packages <- function() {
 
 if (arguments[1] == "missing") {
   cat(missing_packages())
+} else if (arguments[1] == "conda") {
+  with_r <- rownames(utils::installed.packages(.Library, priority = "base"))
+  not_on_conda <- c("multilevel", "psychotools")
+  names <- setdiff(sub("[ (].*", "", entries), c(with_r, not_on_conda))
+  cat(paste0("r-", tolower(names)))
 } else if (length(missing_packages()) > 0) {
   message("Installing from CRAN: ", toString(missing_packages()))
   source("tools/user-library.R")

@@ -27,8 +27,11 @@ jobs:
         with:
           extra-packages: any::rcmdcheck
       - run: cargo test --manifest-path src/rust/Cargo.toml --locked --package clustvar-engine
-      # A checkout downloads its crates, which R CMD check warns of. The tarball of
-      # `make dist` does not, and `make check` holds it to CRAN's standard.
+      # A checkout downloads its crates, which R CMD check warns of. So they are vendored.
+      - run: Rscript tools/dist.R .build/dist
+      - run: tar -xzf .build/dist/clustvar_*.tar.gz -C .build/dist
+        shell: bash
       - uses: r-lib/actions/check-r-package@v2
         with:
-          error-on: '"error"'
+          working-directory: .build/dist/clustvar
+          error-on: '"warning"'

@@ -111,9 +111,7 @@ check_partition <- function(x, variables, arg = rlang::caller_arg(x)) {
   if (any(wrong)) {
     abort_argument(arg, "made of whole numbers or labels", x[wrong][1])
   }
-  if (setequal(names(x), variables)) {
-    x <- x[variables]
-  }
+  x <- x[order_by_name(names(x), variables, count, arg)]
   match(x, sort(unique(x)))
 }
 
@@ -126,4 +124,23 @@ check_not_negative <- function(x, arg) {
     abort_argument(arg, "finite and not negative", x[wrong[1]], hint)
   }
   x
+}
+
+# The positions that put the items `given` in the order of those `wanted`. Names
+# that have nothing in common say nothing, so the items are paired as they are.
+order_by_name <- function(given, wanted, count, arg) {
+  if (identical(given, wanted) || !any(nzchar(intersect(given, wanted)))) {
+    return(seq_len(count))
+  }
+  if (!setequal(given, wanted) || anyDuplicated(given)) {
+    odd <- unique(c(
+      setdiff(given, wanted), setdiff(wanted, given), given[duplicated(given)]
+    ))
+    abort_clustvar("argument", c(
+      "The names of {.arg {arg}} match only in part, or are repeated.",
+      x = "See {enumerate(odd, most = 5)}.",
+      i = "To pair the items by position, use {.fn unname}."
+    ), argument = arg, items = odd)
+  }
+  match(wanted, given)
 }

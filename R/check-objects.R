@@ -1,7 +1,7 @@
 # Results outlive the session that made them, and can be edited. Every method
 # takes them through the checks here. docs/architecture.md describes the format.
 
-current_format <- 2L
+current_format <- 3L
 
 new_result <- function(fields, class, ...) {
   with_attributes(fields, ..., clustvar_format = current_format, class = class)

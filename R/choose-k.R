@@ -35,7 +35,8 @@
 #' * `"stability"`: the fewest clusters whose mean adjusted Rand index in
 #'   [stability()] is within one standard error of the highest.
 #' * `"eigen"`: the fewest clusters of which none has a second eigenvalue above
-#'   `max_eigen`. It can choose one cluster.
+#'   `max_eigen`. It can choose one cluster. A categorical variable counts as
+#'   one number: the values that the cluster's score gives its categories.
 #'
 #' @section No structure:
 #' The squared cross-products of all pairs of variables are summed, and compared
@@ -52,9 +53,6 @@
 #'   trivially stable.
 #' @param B The number of bootstrap samples, for `"stability"`.
 #' @param max_eigen The limit, for `"eigen"`.
-#' @param categories How a categorical variable counts in a second eigenvalue:
-#'   as one number, `"scored"` as in its cluster's score, or with its indicators
-#'   `"apart"`, which gives any factor of three levels a second eigenvalue of 1.
 #' @param x The result of `choose_k()`.
 #' @param ... For `plot()`, graphical parameters.
 #' @return An object of class `clustvar_k`:
@@ -74,14 +72,10 @@
 #' plot(choose_k(tree, "eigen"))
 #' @export
 choose_k <- function(tree, method = c("contrast", "gap", "stability", "eigen"),
-                     max_k = NULL, B = 100, max_eigen = 1,
-                     categories = c("scored", "apart")) {
+                     max_k = NULL, B = 100, max_eigen = 1) {
   check_given(missing(tree), "tree", "a tree from hclustvar()")
   tree <- check_tree(tree)
-  # Scripts may pass on the three choices that once were all.
-  is_old_default <- identical(method, c("gap", "stability", "eigen"))
-  method <- if (is_old_default) "gap" else check_choice(method)
-  scored <- check_choice(categories) == "scored"
+  method <- check_choice(method)
   leaves <- leaf_count(tree)
   usual <- if (method == "stability") min(20, leaves %/% 2) else leaves
   max_k <- min(leaves, check_count(max_k %||% max(2, usual), min = 2))
@@ -93,7 +87,7 @@ choose_k <- function(tree, method = c("contrast", "gap", "stability", "eigen"),
     ),
     gap = choose_by_gap(tree, max_k),
     stability = choose_by_stability(tree, max_k, B),
-    eigen = choose_by_eigen(tree, max_k, check_positive(max_eigen), scored)
+    eigen = choose_by_eigen(tree, max_k, check_positive(max_eigen))
   )
   chosen$k <- min(chosen$k, max_k)
   new_choice(chosen, p_value, method)
@@ -145,10 +139,10 @@ choose_by_stability <- function(tree, max_k, B) {
   )
 }
 
-choose_by_eigen <- function(tree, max_k, max_eigen, scored) {
+choose_by_eigen <- function(tree, max_k, max_eigen) {
   values <- run_engine(
     engine_second_values, engine_source(tree$rec), engine_dendrogram(tree),
-    as.integer(max_k), max_eigen + 1e-8, scored
+    as.integer(max_k), max_eigen + 1e-8
   )$values
   list(
     k = length(values),

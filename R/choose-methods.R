@@ -16,6 +16,7 @@ check_choice_of_k <- function(x) {
 #' @inheritParams clustvar-reports
 #' @export
 print.clustvar_k <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, choice_report(x, from_top = !is.null(n)), n, digits)
 }
 

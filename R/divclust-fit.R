@@ -47,10 +47,16 @@
 #' tree
 #' cutreediv(tree, 3)$description
 #' @export
-divclust <- function(data, K = NULL, weights = NULL, scale = TRUE) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
+divclust <- function(data, ...) {
+  UseMethod("divclust", formula_among(data, ...))
+}
+
+#' @rdname divclust
+#' @export
+divclust.default <- function(data, K = NULL, weights = NULL, scale = TRUE,
+                             ...) {
+  check_no_dots(...)
+  call <- generic_call(match.call(), "divclust")
   check_given(missing(data), "data", "a table")
   wanted <- check_count(K %||% .Machine$integer.max, arg = "K")
   scale <- check_flag(scale)
@@ -79,7 +85,15 @@ divclust <- function(data, K = NULL, weights = NULL, scale = TRUE) {
   # Only a row of no weight can lie between the old cut and the new.
   nodes <- if (any(weights == 0)) route_rows(model, rec$X) else grown$nodes
   fit <- list(height = grown$heights, total = grown$total)
-  new_divclust(fit, model, nodes, grown$most_clusters, match.call())
+  new_divclust(fit, model, nodes, grown$most_clusters, call)
+}
+
+#' @rdname divclust
+#' @export
+divclust.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- divclust(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "divclust")
 }
 
 #' @rdname divclust

@@ -69,6 +69,7 @@ divclust_heading <- function(tree) {
 #' @rdname plot.divclust
 #' @export
 print.divclust <- function(x, K = 20, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   top <- top_of_tree(x, if (identical(n, Inf)) leaf_count(x) else n %||% K)
   cat_line(divclust_heading(x))
   nodes <- node_table(top)[-1, ]
@@ -94,6 +95,7 @@ print.divclust <- function(x, K = 20, ..., n = NULL, digits = NULL) {
 #' @export
 summary.divclust <- function(object, ..., print = TRUE, n = NULL,
                              digits = NULL) {
+  check_no_dots(..., .generic = "summary")
   table <- rule_table(check_divclust(object))
   finish_summary(table, rules_report(object, table), print, n, digits)
 }
@@ -130,6 +132,7 @@ predict.divclust <- function(object, newdata = NULL, ...) {
 #' @importFrom stats as.hclust
 #' @export
 as.hclust.divclust <- function(x, ...) {
+  check_no_dots(...)
   splits <- check_divclust(x)$model$splits
   count <- length(splits$node)
   if (count == 0) {

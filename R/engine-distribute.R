@@ -37,18 +37,18 @@ distribute_tasks <- function(tasks, work, ...) {
   )
 }
 
-# After an error or an interrupt, no worker stays busy. A version of future that
-# cannot cancel is waited for.
+# After an error or an interrupt, no worker stays taken. A future frees its
+# worker only once it is collected, even if it was cancelled. A version of
+# future that cannot cancel is waited for.
 end_future <- function(future) {
-  end <- asNamespace("future")$cancel %||% future::result
-  try(if (!future::resolved(future)) end(future), silent = TRUE)
+  cancel <- asNamespace("future")$cancel %||% identity
+  try(if (!future::resolved(future)) cancel(future), silent = TRUE)
+  try(future::result(future), silent = TRUE)
 }
 
-# A worker keeps to the cores that its plan or its scheduler gave it.
 run_on_worker <- function(job) {
   old <- options(
-    clustvar.threads = job$settings[[1]] %||%
-      thread_count(unname(future::availableCores())),
+    clustvar.threads = job$settings[[1]],
     clustvar.max_memory = job$settings[[2]]
   )
   on.exit(options(old))

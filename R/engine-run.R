@@ -1,19 +1,28 @@
 # Calls one of the `engine_*()` functions, and turns its failures into
 # conditions. `cells` is the size of the work, where that is known.
-run_engine <- function(entry, ..., progress = new_progress(), cells = Inf) {
+run_engine <- function(entry, ..., progress = new_progress(), cells = Inf,
+                       memory_remedy = NULL) {
   threads <- threads_for(cells)
-  limit <- memory_limit(threads)
   # Work on R's own thread is too brief to report on.
   report <- if (threads > 0) progress$report
   if (threads > 0 && missing(progress)) {
     on.exit(progress$close())
   }
-  answer <- entry(..., list(threads = threads, memory = limit, report = report))
+  # Each thread takes memory of its own, and none changes the result.
+  repeat {
+    limit <- memory_limit(threads)
+    settings <- list(threads = threads, memory = limit, report = report)
+    answer <- entry(..., settings)
+    if (answer$status != "memory" || threads <= 1) {
+      break
+    }
+    threads <- threads %/% 2L
+  }
   switch(answer$status,
     ok = answer$value,
     # An interrupt or a time limit, held until the threads had stopped.
     jump = .External(clustvar_resume, answer$token),
-    memory = abort_memory(answer$needed, limit),
+    memory = abort_memory(answer$needed, limit, memory_remedy),
     invalid = abort_damaged(answer$message),
     singular = abort_singular(),
     unsuitable = abort_clustvar("data", "The data does not suit this method:

@@ -25,7 +25,7 @@
 #'   of clusters on screen.
 #' @param expr,env,quoted An expression that calls `explore_clusters()`, as for
 #'   [htmlwidgets::shinyRenderWidget()].
-#' @param ... Not used.
+#' @param ... Must be empty.
 #' @return An htmlwidget. `explorer_output()` and `render_explorer()` put it in
 #'   a Shiny app.
 #' @examplesIf requireNamespace("htmlwidgets", quietly = TRUE)
@@ -72,6 +72,7 @@ render_explorer <- function(expr, env = parent.frame(), quoted = FALSE) {
 #' @rdname explore_clusters
 #' @export
 as.hclust.clustvar <- function(x, ...) {
+  check_no_dots(...)
   rec <- check_clustvar(x)$rec
   if (rec$p < 2) {
     abort_clustvar("size", "The partition has one variable, so no tree.")

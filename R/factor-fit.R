@@ -61,16 +61,17 @@
 #' fit <- factor_analysis(crime, q = 3, rotation = "varimax")
 #' summary(fit)
 #' @export
-factor_analysis <- function(x, q = NULL, method = c("pc", "principal", "ml"),
-                            rotation = "none", normalize = TRUE, iterate = TRUE,
-                            itermax = 1000, weights = NULL,
-                            missing = c("mean", "pairwise"), ranks = FALSE,
-                            weight_type = c("auto", "counts", "sampling"),
-                            data = NULL) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
-  check_no_data(data)
+factor_analysis <- function(x, ...) UseMethod("factor_analysis")
+
+#' @rdname factor_analysis
+#' @export
+factor_analysis.default <- function(
+    x, q = NULL, method = c("pc", "principal", "ml"), rotation = "none",
+    normalize = TRUE, iterate = TRUE, itermax = 1000, weights = NULL,
+    missing = c("mean", "pairwise"), ranks = FALSE,
+    weight_type = c("auto", "counts", "sampling"), ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "factor_analysis")
   reading <- check_reading(missing, ranks, weight_type)
   check_given(missing(x), "x", "a table of numbers")
   method <- check_choice(method)
@@ -87,7 +88,15 @@ factor_analysis <- function(x, q = NULL, method = c("pc", "principal", "ml"),
   }
   found <- run_engine(engine_factors, engine_source(rec), request)
   warn_of_fit(found, rec, q)
-  new_factor_analysis(found, rec, method, rotation, match.call())
+  new_factor_analysis(found, rec, method, rotation, call)
+}
+
+#' @rdname factor_analysis
+#' @export
+factor_analysis.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- factor_analysis(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "factor_analysis")
 }
 
 # Equamax has no fixed weight.
@@ -144,7 +153,10 @@ new_factor_analysis <- function(found, rec, method, rotation, call) {
   fit <- list(
     loadings = `dimnames<-`(found$loadings, labels),
     uniquenesses = stats::setNames(found$uniquenesses, labels[[1]]),
-    scores = NULL, coef = `dimnames<-`(found$coefficients, labels),
+    scores = NULL,
+    coef = `dimnames<-`(
+      found$coefficients, list(coefficient_names(rec), labels[[2]])
+    ),
     rotmat = found$rotation$matrix, eigenvalues = found$eigenvalues,
     rules = factor_rules(found$reduced %||% found$eigenvalues, tests[[1]]),
     tests = tests, q = q, method = method, rotation = rotation,

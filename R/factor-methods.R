@@ -53,6 +53,7 @@ loadings_plane <- function(fit, axes) {
 #' @export
 print.factor_analysis <- function(x, ..., n = NULL, digits = NULL,
                                   cutoff = 0.3) {
+  check_no_dots(..., .generic = "print")
   print_report(x, factor_report(x, cutoff), n, digits)
 }
 
@@ -86,6 +87,7 @@ factor_report <- function(x, cutoff = 0.3) {
 #' @export
 summary.factor_analysis <- function(object, ..., print = TRUE, n = NULL,
                                     digits = NULL, cutoff = 0.3) {
+  check_no_dots(..., .generic = "summary")
   titles <- c(
     equal_eigenvalues = "Are the eigenvalues after the first q equal?",
     likelihood = "Are q factors enough, by the likelihood ratio?"
@@ -112,10 +114,16 @@ predict.factor_analysis <- function(object, newdata = NULL, ...) {
 #' @rdname plot.factor_analysis
 #' @importFrom stats coef
 #' @export
-coef.factor_analysis <- function(object, ...) check_factor_analysis(object)$coef
+coef.factor_analysis <- function(object, ...) {
+  check_no_dots(..., .generic = "coef")
+  fit <- check_factor_analysis(object)
+  check_has_formula(fit$rec)
+  fit$coef
+}
 
 #' @rdname plot.factor_analysis
 #' @export
 tidy.factor_analysis <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   as_long(check_factor_analysis(x)$loadings, c("variable", "factor", "loading"))
 }

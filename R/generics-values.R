@@ -21,7 +21,8 @@
 #'
 #' The coefficients of a partition or of `pcamix()` are a matrix with a column
 #' per score. Its first row is the constant, and the others multiply the raw
-#' columns and indicators.
+#' columns and indicators. With `ranks = TRUE` there is no such formula, and
+#' `coef()` is an error.
 #'
 #' @param object,x A result.
 #' @param choices The two scores to draw.
@@ -40,9 +41,11 @@ NULL
 #' @rdname clustvar-generics
 #' @export
 coef.clustvar <- function(object, ...) {
+  check_no_dots(..., .generic = "coef")
   part <- check_clustvar(object)
   rec <- part$rec
   check_can(rec, "coefficients", "A score's formula")
+  check_has_formula(rec)
   check_memory(8 * length(rec$g) * part$k)
   labels <- list(c("const", names(rec$g)), cluster_labels(part))
   all <- matrix(0, length(rec$g) + 1, part$k, dimnames = labels)
@@ -53,17 +56,25 @@ coef.clustvar <- function(object, ...) {
 
 #' @export
 coef.pcamix <- function(object, ...) {
+  check_no_dots(..., .generic = "coef")
   fit <- check_pcamix(object)
+  check_has_formula(fit$rec)
   labels <- list(c("const", rownames(fit$A)), colnames(fit$A))
   `dimnames<-`(do.call(cbind, unname(fit$coef)), labels)
 }
 
 #' @export
-coef.pmf <- function(object, ...) check_pmf(object)$profiles
+coef.pmf <- function(object, ...) {
+  check_no_dots(..., .generic = "coef")
+  check_pmf(object)$profiles
+}
 
 #' @rdname clustvar-generics
 #' @export
-fitted.clustvar <- function(object, ...) predict(object)
+fitted.clustvar <- function(object, ...) {
+  check_no_dots(...)
+  predict(object)
+}
 
 #' @export
 fitted.pcamix <- fitted.clustvar
@@ -75,10 +86,14 @@ fitted.factor_analysis <- fitted.clustvar
 fitted.divclust <- fitted.clustvar
 
 #' @export
-fitted.clustvar_sir <- function(object, ...) predict(object, type = "response")
+fitted.clustvar_sir <- function(object, ...) {
+  check_no_dots(...)
+  predict(object, type = "response")
+}
 
 #' @export
 fitted.pmf <- function(object, ...) {
+  check_no_dots(...)
   tcrossprod(check_pmf(object)$contributions, object$profiles)
 }
 
@@ -89,7 +104,10 @@ rec_of <- function(result) {
 
 #' @rdname clustvar-generics
 #' @export
-nobs.clustvar <- function(object, ...) rec_of(object)$n
+nobs.clustvar <- function(object, ...) {
+  check_no_dots(..., .generic = "nobs")
+  rec_of(object)$n
+}
 
 #' @export
 nobs.hclustvar <- nobs.clustvar
@@ -110,28 +128,42 @@ nobs.clustvar_sir <- nobs.clustvar
 nobs.pmf <- nobs.clustvar
 
 #' @export
-nobs.var_moments <- function(object, ...) check_moments(object)$n
+nobs.var_moments <- function(object, ...) {
+  check_no_dots(..., .generic = "nobs")
+  check_moments(object)$n
+}
 
 #' @export
 nobs.var_cor <- function(object, ...) {
+  check_no_dots(..., .generic = "nobs")
   check_correlations(object)[["n"]] %||% NA_integer_
 }
 
 #' @rdname clustvar-generics
 #' @export
-labels.clustvar <- function(object, ...) cluster_labels(check_clustvar(object))
+labels.clustvar <- function(object, ...) {
+  check_no_dots(...)
+  cluster_labels(check_clustvar(object))
+}
 
 #' @export
 labels.hclustvar <- function(object, ...) {
+  check_no_dots(...)
   tree <- check_tree(object, needs_data = FALSE)
   leaf_labels(tree)[tree$order]
 }
 
 #' @export
-labels.divclust <- function(object, ...) names(check_divclust(object)$clusters)
+labels.divclust <- function(object, ...) {
+  check_no_dots(...)
+  names(check_divclust(object)$clusters)
+}
 
 #' @export
-labels.pcamix <- function(object, ...) variable_names(rec_of(object))
+labels.pcamix <- function(object, ...) {
+  check_no_dots(...)
+  variable_names(rec_of(object))
+}
 
 #' @export
 labels.factor_analysis <- labels.pcamix
@@ -143,14 +175,21 @@ labels.clustvar_sir <- labels.pcamix
 labels.pmf <- labels.pcamix
 
 #' @export
-labels.var_moments <- function(object, ...) names(check_moments(object)$columns)
+labels.var_moments <- function(object, ...) {
+  check_no_dots(...)
+  names(check_moments(object)$columns)
+}
 
 #' @export
-labels.var_cor <- function(object, ...) colnames(check_correlations(object)$cor)
+labels.var_cor <- function(object, ...) {
+  check_no_dots(...)
+  colnames(check_correlations(object)$cor)
+}
 
 #' @rdname clustvar-generics
 #' @export
 as.data.frame.clustvar <- function(x, row.names = NULL, optional = FALSE, ...) {
+  check_no_dots(..., .generic = "as.data.frame")
   `class<-`(tidy(x), "data.frame")
 }
 

@@ -3,7 +3,8 @@
 #' The share of pairs of items on which two partitions agree, by joining them in
 #' both or in neither.
 #'
-#' @param P,Q A cluster label for each item.
+#' @param P,Q A cluster label for each item. If both have names, such as
+#'   those of `fit$cluster`, the items are matched by name.
 #' @param symmetric If `FALSE`, a pair joined only in `Q` counts as agreeing, so
 #'   the index is 1 when `P` only splits the clusters of `Q`.
 #' @param adj Whether to adjust for chance, so that unrelated partitions score
@@ -22,6 +23,7 @@ rand <- function(P, Q, symmetric = TRUE, adj = TRUE) {
   if (length(first) != length(second)) {
     abort_argument("Q", sprintf("of length %d, like `P`", length(first)), Q)
   }
+  second <- second[order_by_name(names(Q), names(P), length(Q), "Q")]
   symmetric <- check_flag(symmetric)
   run_engine(engine_rand, first, second, symmetric, check_flag(adj))$index
 }

@@ -20,7 +20,7 @@
 #' that the score gives its categories.
 #'
 #' @param data A table of numeric and categorical columns: see [clustvar-input].
-#'   Or a summary from [var_moments()] or [var_cor()]. A formula may come first.
+#'   Or a summary from [var_moments()] or [var_cor()].
 #' @param k The number of clusters, or the result of [choose_k()]. By default it
 #'   is chosen.
 #' @inheritParams hclustvar
@@ -34,8 +34,8 @@
 #'   `nstart` to do without all these savings.
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
-#'     default, unless `k`, a threshold or `method = "gap"` is given. The score
-#'     of a lone factor is only one contrast of its categories.
+#'     default, unless `k` or a threshold is given. The score of a lone factor
+#'     is only one contrast of its categories.
 #'   * `"drop"`: they are left out.
 #'   * `"join"`: each goes to the nearest cluster, as by default with `k`.
 #'
@@ -46,7 +46,6 @@
 #' @param max_eigen The largest second eigenvalue that a cluster may have.
 #' @param min_loading The least squared loading that a variable may have on its
 #'   own score.
-#' @param method How [choose_k()] is to choose the number of clusters.
 #' @return An object of class `clustvar`, as from [cutreevar()]. Its `k` counts
 #'   the variables that stand alone too. It has three more fields:
 #'   * `dropped`: the names of the columns left out.
@@ -63,43 +62,55 @@
 #' clustvar(wine, k = 6)$E
 #' clustvar(wine, explain = 0.8)$k
 #' @export
-clustvar <- function(data, k = NULL, weights = NULL, nstart = NULL,
-                     missing = c("pairwise", "mean"), ranks = FALSE,
-                     weight_type = c("auto", "counts", "sampling"),
-                     unrelated = c("alone", "drop", "join"), explain = NULL,
-                     max_eigen = NULL, min_loading = NULL,
-                     method = c("contrast", "gap")) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
+clustvar <- function(data, ...) {
+  UseMethod("clustvar", formula_among(data, ...))
+}
+
+#' @rdname clustvar
+#' @export
+clustvar.default <- function(data, k = NULL, weights = NULL, nstart = NULL,
+                             missing = c("pairwise", "mean"), ranks = FALSE,
+                             weight_type = c("auto", "counts", "sampling"),
+                             unrelated = c("alone", "drop", "join"),
+                             explain = NULL, max_eigen = NULL,
+                             min_loading = NULL, ...) {
+  check_no_dots(...)
+  call <- generic_call(match.call(), "clustvar")
   check_given(missing(data), "data", "a table")
   k <- as_k(k)
   reading <- check_reading(missing, ranks, weight_type)
-  aim <- check_aim(k, explain, max_eigen, min_loading, unrelated, method)
+  aim <- check_aim(k, explain, max_eigen, min_loading, unrelated)
   rec <- read_table(data, NULL, weights, reading, arg = "data", drop = TRUE)
   if (aim$goal == "k") {
     aim$value <- check_count(k, max = rec$p)
   }
-  search_partition(rec, aim, plan_restarts(rec, nstart), match.call())
+  search_partition(rec, aim, plan_restarts(rec, nstart), call)
+}
+
+#' @rdname clustvar
+#' @export
+clustvar.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- clustvar(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "clustvar")
 }
 
 unrelated_choices <- c("alone", "drop", "join")
 
 # The `goal` of a search, its `value`, and what to do with the `unrelated`.
-check_aim <- function(k, explain, max_eigen, min_loading, unrelated, method,
+check_aim <- function(k, explain, max_eigen, min_loading, unrelated,
                       k_arg = "k") {
-  method <- check_choice(method, c("contrast", "gap"))
   values <- Filter(Negate(is.null), list(
     k = k, explain = if (!is.null(explain)) check_share(explain),
     max_eigen = if (!is.null(max_eigen)) check_positive(max_eigen),
     min_loading = if (!is.null(min_loading)) check_share(min_loading)
   ))
-  given <- c(sub("^k$", k_arg, names(values)), if (method == "gap") "method")
+  given <- sub("^k$", k_arg, names(values))
   if (length(given) > 1) {
     abort_clustvar("argument", "Give only one of {enumerate(given)}: each sets
       the number of clusters.", argument = given)
   }
-  goal <- c(names(values), method)[1]
+  goal <- c(names(values), "contrast")[1]
   if (identical(unrelated, unrelated_choices) && goal != "contrast") {
     unrelated <- "join"
   }
@@ -114,22 +125,20 @@ search_partition <- function(rec, aim, restarts, call) {
   k <- if (aim$goal == "k") aim$value
   groups <- if (rec$p > 10000) min(rec$p, max(1000, 2 * k))
   tree <- grow_tree(rec, groups, call = NULL)
-  choice <- if (aim$goal == "gap") choose_k(tree, "gap")
-  goal <- if (is.null(choice)) aim else list(goal = "k", value = choice$k)
   apart <- aim$unrelated != "join"
-  p_value <- choice$p_value %||% NA
-  if (aim$goal == "contrast" || (apart && is.null(choice))) {
+  p_value <- NA
+  if (aim$goal == "contrast" || apart) {
     p_value <- independence_p_value(tree$rec)
     check_weight_verdict(tree, p_value, rec$p)
   }
   plan <- search_plan(
-    rec, p_value, list(goal = goal$goal, value = as.double(goal$value)),
+    rec, p_value, list(goal = aim$goal, value = as.double(aim$value)),
     kind = "search", leaves = if (!is.null(groups)) tree$init, apart = apart
   )
   plan <- c(plan, restarts, list(seed = draw_seed()))
   found <- run_search(tree, c(plan, describe = TRUE))
-  if (aim$goal == "contrast") {
-    choice <- new_choice(contrast_choice(found, rec), p_value, "contrast")
+  choice <- if (aim$goal == "contrast") {
+    new_choice(contrast_choice(found, rec), p_value, "contrast")
   }
   if (!plan$structure) {
     warn_no_structure(apart)

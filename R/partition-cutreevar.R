@@ -97,6 +97,6 @@ clusters_at_height <- function(tree, h, k) {
 describe_partition <- function(rec, cluster, matsim) {
   run_engine(
     engine_describe, engine_source(rec), cluster, matsim,
-    cells = tree_cells(unclass(rec))
+    cells = tree_cells(rec)
   )
 }

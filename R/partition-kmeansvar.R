@@ -29,17 +29,18 @@
 #' kmeansvar(wine, init = 6, nstart = 10)
 #' kmeansvar(wine, init = 6, start = "rotated", refine = TRUE)$E
 #' @export
-kmeansvar <- function(X.quanti = NULL, X.quali = NULL, init, iter.max = 150,
-                      nstart = 1, matsim = FALSE,
-                      start = c("random", "components", "rotated", "hierarchy"),
-                      refine = FALSE, weights = NULL, distribute = FALSE,
-                      missing = c("mean", "pairwise"), ranks = FALSE,
-                      weight_type = c("auto", "counts", "sampling"),
-                      data = NULL) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
-  check_no_data(data)
+kmeansvar <- function(X.quanti = NULL, ...) UseMethod("kmeansvar")
+
+#' @rdname kmeansvar
+#' @export
+kmeansvar.default <- function(
+    X.quanti = NULL, X.quali = NULL, init, iter.max = 150, nstart = 1,
+    matsim = FALSE, start = c("random", "components", "rotated", "hierarchy"),
+    refine = FALSE, weights = NULL, distribute = FALSE,
+    missing = c("mean", "pairwise"), ranks = FALSE,
+    weight_type = c("auto", "counts", "sampling"), ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "kmeansvar")
   check_not_misplaced(X.quali, "init = %s")
   reading <- check_reading(missing, ranks, weight_type)
   check_given(missing(init), "init", "a number of clusters or a partition")
@@ -55,7 +56,15 @@ kmeansvar <- function(X.quanti = NULL, X.quali = NULL, init, iter.max = 150,
   procedure <- list(
     kind = "relocation", starts = starts, passes = iter.max, refine = refine
   )
-  new_clustvar(best$report, rec, match.call(), best$passes, procedure)
+  new_clustvar(best$report, rec, call, best$passes, procedure)
+}
+
+#' @rdname kmeansvar
+#' @export
+kmeansvar.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- kmeansvar(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "kmeansvar")
 }
 
 kmeans_starts <- function(rec, init, start, nstart) {

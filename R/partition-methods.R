@@ -6,8 +6,7 @@
 #'
 #' @param x,object A partition from [clustvar()], [cutreevar()] or
 #'   [kmeansvar()].
-#' @param ... Not used.
-#' @inheritParams choose_k
+#' @param ... Must be empty.
 #' @inheritParams clustvar-reports
 #' @param print Whether `summary()` prints. If not, it returns a value that
 #'   prints or knits later: see [clustvar-reports].
@@ -41,11 +40,11 @@
 #' part
 #' summary(part)
 #' @export
-summary.clustvar <- function(object, ..., categories = c("scored", "apart"),
-                             print = TRUE, n = NULL, digits = NULL) {
+summary.clustvar <- function(object, ..., print = TRUE, n = NULL,
+                             digits = NULL) {
+  check_no_dots(..., .generic = "summary")
   part <- check_clustvar(object)
-  scored <- check_choice(categories) == "scored"
-  tables <- partition_tables(part, scored, with_correlations = TRUE)
+  tables <- partition_tables(part, with_correlations = TRUE)
   blocks <- report(
     partition_heading(part),
     if (length(proper_clusters(part)) > 0) tables_report(tables, part),
@@ -84,12 +83,12 @@ tables_report <- function(tables, part) {
   )
 }
 
-partition_tables <- function(part, scored = TRUE, with_correlations = FALSE) {
+partition_tables <- function(part, with_correlations = FALSE) {
   rec <- part$rec
   cluster <- as.integer(part$cluster)
   correlated <- if (with_correlations) length(proper_clusters(part)) else 0L
   apart <- run_engine(
-    engine_separation, engine_source(rec), cluster, scored, correlated
+    engine_separation, engine_source(rec), cluster, correlated
   )
   names <- variable_names(rec)
   loadings <- do.call(rbind, unname(part$var))
@@ -136,6 +135,7 @@ rank_by_ratio <- function(variables) {
 #' @rdname summary.clustvar
 #' @export
 print.clustvar <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, partition_report(x), n, digits)
 }
 

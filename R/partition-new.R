@@ -68,12 +68,29 @@ loading_tables <- function(report, variables) {
 raw_coefficients <- function(directions, columns, rec, constant = "const") {
   means <- rec$g
   spreads <- rec$s
+  terms <- coefficient_names(rec)
   one <- function(direction, j) {
     slopes <- direction / spreads[j]
     matrix(
       c(-sum(slopes * means[j]), slopes),
-      dimnames = list(c(constant, names(means)[j]), NULL)
+      dimnames = list(c(constant, terms[j]), NULL)
     )
   }
   Map(one, directions, columns)
+}
+
+# Per recoded column, what its coefficient multiplies.
+coefficient_names <- function(rec, names = base::names(rec$g)) {
+  ranked <- has_ranks(rec) & !is_indicator(rec)
+  replace(names, ranked, sprintf("rank(%s)", names[ranked]))
+}
+
+check_has_formula <- function(rec) {
+  if (has_ranks(rec)) {
+    abort_clustvar("ranks", c(
+      "With {.code ranks = TRUE} the scores are no linear formula of the
+       columns.",
+      i = "Use {.fn predict} to score new rows."
+    ))
+  }
 }

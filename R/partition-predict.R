@@ -2,11 +2,11 @@
 #'
 #' Scores new observations on the clusters of a partition. Columns are matched
 #' by name, also after [make.names()], and categories by label; other columns
-#' are ignored.
+#' are ignored. Columns without names must be those of training, in their order.
 #'
 #' Gaps and ranks are [treated as in training][clustvar-imperfect]. A category
-#' that training did not have is missing, with a warning. Every row gets a
-#' score.
+#' that training did not have is missing, with a warning. A column of nothing
+#' but such categories is an error.
 #'
 #' @param object A partition from [clustvar()], [cutreevar()] or [kmeansvar()].
 #' @param X.quanti,X.quali The new rows: one table in `X.quanti`, or its numeric
@@ -23,22 +23,13 @@ predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
                              newdata = NULL) {
   check_no_dots(...)
   part <- check_clustvar(object)
-  rec <- part$rec
+  rec <- `attr<-`(part$rec, "dropped", part[["dropped"]])
   rows <- rows_to_score(rec, X.quanti, X.quali, newdata)
   if (is.null(rows)) {
     return(part$scores)
   }
   members <- unname(split(seq_len(rec$p), part$cluster))
   score_rows(rows, rec, members, part$coef, cluster_labels(part))
-}
-
-check_no_dots <- function(...) {
-  if (...length() > 0) {
-    names <- ...names() %||% character(...length())
-    names[!nzchar(names)] <- "(unnamed)"
-    abort_clustvar("argument", "Unknown argument{cli::qty(names)}{?s}:
-      {enumerate(names)}.", argument = names)
-  }
 }
 
 # The new rows, or NULL when none are given and the training rows are meant.

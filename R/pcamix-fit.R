@@ -43,14 +43,17 @@
 #' fit
 #' pcarot(fit, dim = 3)$sqload[1:5, ]
 #' @export
-pcamix <- function(X.quanti = NULL, X.quali = NULL, ndim = 5, weights = NULL,
-                   missing = c("mean", "pairwise"), ranks = FALSE,
-                   weight_type = c("auto", "counts", "sampling"),
-                   rename.level = TRUE, graph = FALSE, data = NULL) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
-  check_no_data(data)
+pcamix <- function(X.quanti = NULL, ...) UseMethod("pcamix")
+
+#' @rdname pcamix
+#' @export
+pcamix.default <- function(X.quanti = NULL, X.quali = NULL, ndim = 5,
+                           weights = NULL, missing = c("mean", "pairwise"),
+                           ranks = FALSE,
+                           weight_type = c("auto", "counts", "sampling"),
+                           rename.level = TRUE, graph = FALSE, ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "pcamix")
   check_not_misplaced(X.quali, "ndim = %s")
   reading <- check_reading(missing, ranks, weight_type)
   ndim <- check_count(ndim)
@@ -64,8 +67,16 @@ pcamix <- function(X.quanti = NULL, X.quali = NULL, ndim = 5, weights = NULL,
     Eigenvalue = found$values, Proportion = shares, Cumulative = cumsum(shares)
   )
   rownames(eig) <- paste("dim", seq_along(shares))
-  fit <- new_pcamix(found, rec, eig, match.call(), "", names)
+  fit <- new_pcamix(found, rec, eig, call, "", names)
   show_pcamix(add_contributions(fit, found$distances), graph)
+}
+
+#' @rdname pcamix
+#' @export
+pcamix.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- pcamix(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "pcamix")
 }
 
 #' @rdname pcamix
@@ -140,7 +151,8 @@ new_pcamix <- function(found, rec, eig, call, constant, names) {
   coef <- raw_coefficients(
     found$components$directions, list(seq_along(rec$g)), rec, constant
   )
-  coef <- lapply(coef, `rownames<-`, c(constant, names))
+  terms <- c(constant, coefficient_names(rec, names))
+  coef <- lapply(coef, `rownames<-`, terms)
   new_result(
     list(
       call = call, eig = eig, ind = field("coord", scores),

@@ -130,6 +130,7 @@ pcamix_plane <- function(fit, axes, choice) {
 #' @rdname plot.pcamix
 #' @export
 print.pcamix <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, pcamix_report(x), n, digits)
 }
 
@@ -145,6 +146,7 @@ pcamix_report <- function(x) {
 #' @rdname plot.pcamix
 #' @export
 summary.pcamix <- function(object, ..., print = TRUE, n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "summary")
   blocks <- report(
     pcamix_report(object), "", "Squared loadings",
     matrix_block(object$sqload, most = 100)

@@ -50,12 +50,14 @@
 #' pmf(x, q = 2)
 #' pmf(x, q = 2, sigma = pmf_sigma(x, 0.05, 0.1))$total_shares
 #' @export
-pmf <- function(x, q, sigma = NULL, total = NULL, nstart = 20, itermax = 5000,
-                data = NULL) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
-  check_no_data(data)
+pmf <- function(x, ...) UseMethod("pmf")
+
+#' @rdname pmf
+#' @export
+pmf.default <- function(x, q, sigma = NULL, total = NULL, nstart = 20,
+                        itermax = 5000, ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "pmf")
   check_given(missing(x), "x", "a table of concentrations")
   check_given(missing(q), "q", "the number of sources")
   rec <- read_numbers(x)
@@ -74,7 +76,15 @@ pmf <- function(x, q, sigma = NULL, total = NULL, nstart = 20, itermax = 5000,
       i = "Try another number of sources."
     ))
   }
-  new_pmf(found, rec, plan, match.call())
+  new_pmf(found, rec, plan, call)
+}
+
+#' @rdname pmf
+#' @export
+pmf.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- pmf(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "pmf")
 }
 
 # Over the observed values, with divisor n - 1.
@@ -112,9 +122,8 @@ check_sigma <- function(sigma, rows) {
     must <- sprintf("a numeric matrix of %d by %d", nrow(rows), ncol(rows))
     abort_argument("sigma", must, sigma)
   }
-  if (setequal(colnames(values), names(rows))) {
-    values <- values[, names(rows), drop = FALSE]
-  }
+  order <- order_by_name(colnames(values), names(rows), ncol(rows), "sigma")
+  values <- values[, order, drop = FALSE]
   wrong <- which(!(is.finite(values) & values > 0) & !is.na(rows), TRUE)
   if (nrow(wrong) > 0) {
     at <- wrong[1, ]
@@ -132,7 +141,7 @@ check_total <- function(total, rows) {
     must <- sprintf("a number for each of the %d samples", rows)
     abort_argument("total", must, total)
   }
-  check_not_negative(total, "total")
+  rlang::duplicate(check_not_negative(total, "total"))
 }
 
 new_pmf <- function(found, rec, plan, call) {

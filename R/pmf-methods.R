@@ -36,6 +36,7 @@ plot.pmf <- function(x, type = c("shares", "profiles"), ...) {
 #' @rdname plot.pmf
 #' @export
 print.pmf <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, pmf_report(x), n, digits)
 }
 
@@ -56,6 +57,7 @@ pmf_report <- function(x) {
 #' @rdname plot.pmf
 #' @export
 summary.pmf <- function(object, ..., print = TRUE, n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "summary")
   blocks <- report(
     pmf_report(object), "", "Profiles",
     matrix_block(object$profiles, most = 50, digits = 4)
@@ -87,6 +89,7 @@ predict.pmf <- function(object, newdata = NULL, sigma = NULL, ...) {
 #' @rdname plot.pmf
 #' @export
 tidy.pmf <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   table <- as_long(check_pmf(x)$profiles, c("species", "source", "profile"))
   table$share <- as.vector(x$species_shares)
   table

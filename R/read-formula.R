@@ -1,62 +1,40 @@
-# A formula with `data`, in place of a table.
+# A formula with `data`, in place of a table. Each function that fits has a
+# method for it, which hands the formula's columns to the default method.
 
-# Whether the calling function got a formula. With `data =` by name, it lands in
-# the first argument that is free.
-has_formula <- function(env = parent.frame()) {
-  for (name in names(formals(sys.function(sys.parent())))) {
-    is_given <- !eval(call("missing", as.name(name)), env)
-    if (is_given && inherits(env[[name]], "formula")) {
-      return(TRUE)
-    }
-  }
-  FALSE
+# What to dispatch on where the table is called `data`: given by name, it takes
+# the first place, and the formula lands among the dots.
+formula_among <- function(data, ...) {
+  arguments <- rlang::dots_list(..., .ignore_empty = "all")
+  Find(rlang::is_formula, c(if (!missing(data)) list(data), arguments))
 }
 
-# Calls the calling function again, with the formula's columns as its table and,
-# with `response`, the left side after them.
-fit_formula <- function(response = FALSE) {
-  fit <- sys.function(sys.parent())
-  call <- match.call(function(...) NULL, sys.call(sys.parent()),
-    envir = parent.frame(2)
-  )
-  arguments <- arguments_as_given(fit, call, parent.frame())
-  position <- Position(function(x) inherits(x, "formula"), arguments)
-  formula <- arguments[[position]]
-  arguments <- arguments[-position]
-  names <- names(arguments)
-  position <- c(which(names == "data"), which(names == ""))
-  check_given(length(position) == 0, "data", "the table that the formula is of")
-  frame <- formula_frame(formula, arguments[[position[1]]], response)
-  result <- do.call(fit, c(
-    list(I(frame$columns)), if (response) list(frame$response),
-    arguments[-position[1]]
-  ), quote = TRUE)
-  result$call <- call
+# The call of a method, as the user wrote it.
+generic_call <- function(call, generic) {
+  as.call(c(as.name(generic), as.list(call)[-1]))
+}
+
+# The `result` of a fit to the columns of `frame`, with what `predict()` needs.
+with_formula <- function(result, frame, call, generic) {
+  result$call <- generic_call(call, generic)
   at <- if (inherits(result, "divclust")) c("model", "rec") else "rec"
-  rec <- .subset2(result, at)
-  result[[at]] <- `attr<-`(rec, "computed", frame$computed)
+  result[[at]] <- with_attributes(
+    .subset2(result, at), computed = frame$computed, unused = frame$unused
+  )
   result
 }
 
-# The values of the arguments of `call`, in its order and with its names.
-arguments_as_given <- function(fit, call, env) {
-  numbered <- call
-  numbered[-1] <- seq_len(length(call) - 1)
-  formal <- names(sort(unlist(as.list(match.call(fit, numbered))[-1])))
-  names <- names(call)[-1] %||% character(length(formal))
-  stats::setNames(mget(formal, env), names)
-}
-
-check_no_data <- function(data) {
-  if (!is.null(data)) {
+check_no_data <- function(...) {
+  if ("data" %in% ...names()) {
     abort_clustvar("argument", "{.arg data} goes with a formula. Give a table as
       the first argument, or {.code ~ .} before it.", argument = "data")
   }
+  check_no_dots(...)
 }
 
-# The `columns` of the right side, the `response`, and for each column that is
-# `computed` the call that gives it on new rows.
-formula_frame <- function(formula, data, response) {
+# The `columns` of the right side, the `response`, the `unused` columns of the
+# data, and for each column that is `computed` the call that gives it anew.
+formula_frame <- function(formula, data, response = FALSE) {
+  check_given(missing(data), "data", "the table that the formula is of")
   if (response && length(formula) < 3) {
     abort_clustvar("argument", "The formula needs a response, as in
       {.code y ~ .}.", argument = "x")
@@ -69,17 +47,20 @@ formula_frame <- function(formula, data, response) {
       i = "For a product, write {.code I(a * b)}."
     ))
   }
+  env <- environment(formula)
   variables <- as.list(attr(terms, "variables"))[-1]
   used <- variables[rowSums(as.matrix(attr(terms, "factors"))) > 0]
-  evaluate <- function(term) evaluate_term(term, data, environment(formula))
-  columns <- stats::setNames(lapply(used, evaluate), vapply(used, deparse1, ""))
-  calls <- stats::setNames(used, names(columns))
+  names(used) <- vapply(used, deparse1, "")
+  columns <- lapply(used, evaluate_term, data, env)
   is_call <- vapply(used, is.call, NA)
-  computed <- Map(stats::makepredictcall, columns[is_call], calls[is_call])
+  calls <- Map(stats::makepredictcall, columns[is_call], used[is_call])
   list(
-    columns = as_frame(columns, .row_names_info(data, 0L)),
-    response = if (response) evaluate(variables[[1]]),
-    computed = if (any(is_call)) computed
+    columns = I(as_frame(columns, .row_names_info(data, 0L))),
+    response = if (response) evaluate_term(variables[[1]], data, env),
+    unused = setdiff(names(data), names(used)),
+    computed = if (any(is_call)) {
+      structure(lapply(calls, fix_call, data, env), is_fixed = TRUE)
+    }
   )
 }
 
@@ -100,15 +81,59 @@ evaluate_term <- function(term, data, env) {
   })
 }
 
-# New rows with the columns that the formula of `rec` computes. A result is
-# plain data, so functions are looked up from the global environment.
+# `call` with all that is not per row replaced by its present value: a constant
+# of the caller's, a summary such as `mean(x)`, or a function. It then needs
+# only the columns and base R, and gives a new row the same value on any day.
+fix_call <- function(call, data, env) {
+  if (is.name(call[[1]])) {
+    call[[1]] <- fix_function(as.character(call[[1]]), env)
+  }
+  # What follows `$` is a name, and not a variable.
+  last <- if (rlang::is_call(call, c("$", "@"))) 2 else length(call)
+  for (i in seq_len(last)[-1]) {
+    if (is.language(call[[i]]) && !identical(call[[i]], rlang::missing_arg())) {
+      call[i] <- list(fix_argument(call[[i]], data, env))
+    }
+  }
+  call
+}
+
+fix_argument <- function(code, data, env) {
+  # A function written in the term must not hold on to the rows.
+  scope <- if (!rlang::is_call(code, c("function", "~"))) data
+  value <- tryCatch(suppressWarnings(eval(code, scope, env)), error = identity)
+  if (!inherits(value, "error") && NROW(value) != nrow(data)) {
+    if (is.language(value)) call("quote", value) else value
+  } else if (is.call(code)) {
+    fix_call(code, data, env)
+  } else {
+    code
+  }
+}
+
+# A package's function goes by its name, since its code may change.
+fix_function <- function(name, env) {
+  found <- get0(name, env, mode = "function")
+  home <- if (!is.null(found)) environment(found)
+  if (identical(found, baseenv()[[name]]) || is.null(found)) {
+    as.name(name)
+  } else if (isNamespace(home) && name %in% getNamespaceExports(home)) {
+    call("::", as.name(getNamespaceName(home)), as.name(name))
+  } else {
+    found
+  }
+}
+
+# New rows with the columns that the formula of `rec` computes.
 with_computed <- function(rec, data) {
   computed <- attr(rec, "computed")
   if (is.null(computed) || is.null(data)) {
     return(data)
   }
+  # Format 2 saved the terms as they were written.
+  env <- if (isTRUE(attr(computed, "is_fixed"))) baseenv() else globalenv()
   data <- formula_data(data)
   columns <- unclass(data)[seq_along(data)]
-  columns[names(computed)] <- lapply(computed, evaluate_term, data, globalenv())
+  columns[names(computed)] <- lapply(computed, evaluate_term, data, env)
   as_frame(columns, .row_names_info(data, 0L))
 }

@@ -45,21 +45,18 @@ warn_of_gaps <- function(observed, obstacle) {
   }
 }
 
-# R and the engine each hold the matrix, and each thread of a search some
-# copies.
-memory_obstacle <- function(columns) {
-  needed <- 8 * length(column_owners(columns))^2 * (5 + 3 * thread_count())
-  if (needed > memory_limit()) {
-    paste("pairwise deletion would need", format_bytes(needed), "of memory")
-  }
-}
-
 # The `products` and the `recoding` of pairwise deletion, for so many `cases`.
 take_pairwise <- function(columns, weights, cases) {
   least <- ceiling(max(3, min(10, cases / 4)))
   least_share <- (least - 0.5) / cases
   rows <- engine_rows(columns, weights)
-  found <- run_engine(engine_pairwise, rows, least_share)
+  remedy <- 'Taking gaps pair by pair needs the whole correlation matrix. With
+    {.code missing = "mean"}, they take their column\'s mean instead.'
+  # R and the engine each hold the matrix, and a tree takes three more.
+  check_memory(40 * length(column_owners(columns))^2, remedy)
+  found <- run_engine(
+    engine_pairwise, rows, least_share, memory_remedy = remedy
+  )
   if (found$thin_pairs > 0) {
     pair <- names(columns)[found$first_thin]
     warn_clustvar("overlap", c(

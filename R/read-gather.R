@@ -1,7 +1,7 @@
 # Any table as a list of named columns, before their types are looked at.
 
 # `roles` says per column whether the user called it "numeric" or "categorical",
-# or left the choice to us with "any".
+# or left the choice to us with "any". `unnamed` has the names that we made up.
 gather_columns <- function(X.quanti, X.quali = NULL,
                            args = c("X.quanti", "X.quali")) {
   parts <- list(
@@ -12,6 +12,7 @@ gather_columns <- function(X.quanti, X.quali = NULL,
     check_same_rows(parts[[1]], parts[[2]], args)
   }
   columns <- own_columns(c(parts[[1]]$columns, parts[[2]]$columns))
+  unnamed <- (names(columns) %||% character(length(columns))) %in% c("", NA)
   names(columns) <- repair_names(names(columns), length(columns))
   parts[counts == 0] <- list(NULL)
   rows <- parts[[1]]$rows %||% parts[[2]]$rows %||% 0L
@@ -19,6 +20,7 @@ gather_columns <- function(X.quanti, X.quali = NULL,
   first_role <- if (counts[2] > 0) "numeric" else "any"
   list(
     columns = columns,
+    unnamed = names(columns)[unnamed],
     roles = rep(c(first_role, "categorical"), counts),
     rows = rows,
     row_names = row_names %||% .set_row_names(rows),

@@ -18,7 +18,8 @@
 #'
 #' A formula with `data` chooses or computes columns, as in
 #' `clustvar(~ . - id + log(price), data = d)`. A left side is left out, but for
-#' [sir()], where it is the response. `predict()` computes the same terms.
+#' [sir()], where it is the response. `predict()` computes the same terms, with
+#' the values that constants and summaries such as `mean(price)` had in the fit.
 #'
 #' Names are kept as given. An empty name becomes `X` and the column's position.
 #' Duplicates are made unique, with a warning.

@@ -8,11 +8,13 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti") {
   X.quanti <- with_computed(rec, X.quanti)
   raw <- gather_columns(X.quanti, X.quali, c(arg, "X.quali"))
   columns <- raw$columns[match_columns(variables, names(raw$columns))]
+  check_positions(raw$unnamed, rec)
   names(columns) <- variables
   read <- apply_columns(trained_description(rec), columns)
   abort_faults(c(
     read$faults, fault("infinite", infinite_columns(read$columns))
   ))
+  check_some_seen(read, columns)
   warn_unseen(read$unseen)
   columns <- read$columns
   if (has_ranks(rec)) {
@@ -55,6 +57,39 @@ match_repaired <- function(needed, given, found) {
   }
   wanted <- if_unique(needed, !is.na(found))
   match(wanted, if_unique(given, found[!is.na(found)]), incomparables = NA)
+}
+
+# Columns without names are known by their positions, which an extra one shifts.
+check_positions <- function(unnamed, rec) {
+  variables <- variable_names(rec)
+  known <- c(variables, attr(rec, "dropped"), attr(rec, "unused"))
+  extra <- length(setdiff(unnamed, known))
+  if (extra > 0 && any(unnamed %in% variables)) {
+    abort_clustvar("size", c(
+      "The new data has {extra} more column{?s} than the training data, and no
+       names to tell which.",
+      i = "Give the same columns in the same order, or name them."
+    ))
+  }
+}
+
+# A column of which no cell is known is in another coding, and would count as
+# missing throughout. One cell alone may just be of a rare category.
+check_some_seen <- function(read, given) {
+  is_foreign <- function(name) {
+    cells <- label_cells(given[[name]])
+    all(is.na(read$columns[[name]])) &&
+      sum(!is.na(cells$labels[cells$codes])) > 1
+  }
+  foreign <- Filter(is_foreign, names(read$unseen))
+  if (length(foreign) > 0) {
+    abort_clustvar("unseen", c(
+      "{name_columns(foreign)}: none of the categories occurred in training.",
+      x = "The new data has {quote_cells(read$unseen[[foreign[1]]])}, where
+        training had {quote_cells(levels(read$columns[[foreign[1]]]))}.",
+      i = "Code them as in training, or make them {.code NA}."
+    ), columns = foreign)
+  }
 }
 
 warn_unseen <- function(unseen) {

@@ -47,5 +47,5 @@ training_rows <- function(rec) {
   columns <- unclass(rec$X)[seq_along(rec$X)]
   names <- intersect(names(columns), names(types))
   columns[names] <- Map(restore_column, columns[names], types[names])
-  as_frame(columns, .row_names_info(rec$X, 0L))
+  handed_out(columns, rec)
 }

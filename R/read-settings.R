@@ -27,18 +27,20 @@
 #'   is still exact. Only [factor_analysis()] repairs it, with a warning.
 #' * In a score, a missing number or category adds nothing. So scores have no
 #'   `NA`, and vary less than their cluster's homogeneity.
-#' * It needs the whole matrix. Where that does not fit in memory, or the data
-#'   is from [var_moments()], `clustvar()` uses the mean and says so.
+#' * It needs the whole matrix. Where that does not fit in memory, the call
+#'   stops. On [var_moments()], `clustvar()` uses the mean and says so.
 #'
 #' @section Ranks:
 #' A value's rank is the share of the weight below it, plus half of that on it.
-#' Coefficients apply to these ranks, from 0 to 1. Each column is ranked once,
+#' The field `coef` applies to these ranks, from 0 to 1, and `coef()` is an
+#' error. Each column is ranked once,
 #' on all its observed rows, where `cor()` would rank each pair anew.
 #' Categorical columns, ordered ones too, stay as they are.
 #'
 #' A new value is placed by interpolation between the training values, and
-#' beyond them takes the nearest one's rank. A recipe step keeps at most 2,002
-#' values of a column, which give every rank to within 0.001.
+#' beyond them takes the nearest one's rank. A recipe step keeps no row's
+#' value, but the means of up to 2,000 groups of five or more neighbouring rows.
+#' So its ranks can be off by the share of one such group.
 #'
 #' Without `ranks`, `clustvar()` warns of *wild cells*: those over a quarter of
 #' the way from the median to the farthest value, if they carry most of the

@@ -14,7 +14,8 @@ is_matrix_object <- function(x) isS4(x) && methods::is(x, "Matrix")
 
 # `I()` strips such a matrix of its S4 class.
 without_as_is <- function(x) {
-  if (inherits(x, "AsIs") && typeof(x) == "S4" && !is.null(attr(x, "Dim"))) {
+  is_object <- typeof(x) %in% c("S4", "object")
+  if (inherits(x, "AsIs") && is_object && !is.null(attr(x, "Dim"))) {
     oldClass(x) <- structure(setdiff(class(x), "AsIs"), package = "Matrix")
     x <- asS4(x)
   }
@@ -80,4 +81,23 @@ take_cells <- function(x, rows) {
     clustvar_split, c(length(x), 1L), x[stored], stored - 1L,
     c(0L, length(stored))
   )[[1]]
+}
+
+# A result stores each sparse column as a plain list, so that it can be saved
+# and read without this package. A table with such lists is no data frame.
+pack_columns <- function(columns) {
+  packed <- .External(clustvar_pack_columns, columns)
+  if (is.null(packed)) {
+    return(columns)
+  }
+  `attr<-`(unclass(packed), "packed", TRUE)
+}
+
+unpack_columns <- function(columns) {
+  if (is.null(attr(columns, "packed"))) {
+    return(columns)
+  }
+  columns <- .External(clustvar_unpack_columns, columns)
+  check_intact(!is.null(columns), "a sparse column is not valid")
+  as_frame(columns, .row_names_info(columns, 0L))
 }

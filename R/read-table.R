@@ -10,9 +10,6 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
   reading <- reading %||% check_reading()
   if (!is_moments(X.quanti) && !is_correlations(X.quanti)) {
     raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
-    if (is.null(weights)) {
-      return(read_unweighted(raw, reading, ...))
-    }
     return(read_rows(raw, weights, reading, ...)$rec)
   }
   if (!alone) {
@@ -38,14 +35,16 @@ read_rows <- function(raw, weights = NULL, reading = check_reading(),
         use {.fn dplyr::ungroup}."
     ))
   }
-  weights <- check_weights(weights, raw$rows)
+  # data.table edits columns in place, which must not reach a result.
+  raw <- rlang::duplicate(raw)
+  weights <- rlang::duplicate(check_weights(weights, raw$rows))
   sizes <- size_rows(tally_rows(weights, raw$rows), reading$weight_type)
   description <- learn_and_apply(raw, weights)
   columns <- description$columns
   if (length(columns) == 0) {
     abort_faults(description$faults)
   }
-  profile <- raw$profile %||% profile_columns(columns, weights)
+  profile <- profile_columns(columns, weights)
   dropped <- judge_columns(description, profile, sizes, drop, min_variables)
   if (length(dropped) > 0) {
     columns <- columns[!names(columns) %in% dropped]
@@ -69,11 +68,11 @@ treat_rows <- function(columns, weights, profile, sizes, reading) {
   ranked <- if (reading$ranks) as_ranks(columns, weights)
   source <- function(kind, ...) {
     new_source(kind,
-      weights = weights, ranked = ranked, gaps = missing_share(observed), ...,
-      sizes = sizes
+      weights = weights, ranked = pack_columns(ranked),
+      gaps = missing_share(observed), ..., sizes = sizes
     )
   }
-  if (!uses_pairwise(reading, observed, memory_obstacle(columns))) {
+  if (!uses_pairwise(reading, observed)) {
     profile <- if (reading$ranks) profile_columns(ranked, weights) else profile
     return(c(profile$recoding, list(source = source("rows"))))
   }

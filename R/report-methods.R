@@ -2,7 +2,7 @@
 #'
 #' A result or its `summary()`, left as the value of a line in an R Markdown
 #' chunk, knits as text and real tables: in HTML, Word and PDF. `print()` always
-#' writes plain text.
+#' writes plain text, as do chunks in an `.Rnw` or `.Rhtml` file.
 #'
 #' Long tables and lists are cut, with a line that says so. For a knitted
 #' result, give `n` and `digits` to `summary()` or to [knitr::knit_print()].
@@ -12,7 +12,7 @@
 #' @param n The most rows of a table, and names of a list, to show. `Inf` shows
 #'   all.
 #' @param digits The number of decimals in tables.
-#' @param ... Not used.
+#' @param ... Must be empty.
 #' @return `x`, invisibly.
 #' @examples
 #' later <- summary(clustvar(mtcars), print = FALSE)
@@ -21,6 +21,7 @@
 #' @name clustvar-reports
 #' @export
 print.clustvar_summary <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, report_of(x), n, digits)
 }
 
@@ -59,6 +60,12 @@ summary_report <- function(x) {
 #' @rawNamespace S3method(knitr::knit_print, pmf, knit_report)
 #' @rawNamespace S3method(knitr::knit_print, clustvar_summary, knit_report)
 knit_report <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "knit_print")
+  # Markdown means nothing in the LaTeX of .Rnw or the HTML of .Rhtml.
+  format <- knitr::opts_knit$get("out.format") %||% "markdown"
+  if (!format %in% c("markdown", "jekyll")) {
+    return(invisible(print(x, n = n, digits = digits)))
+  }
   # Bootstrap would put the heading of a column of numbers on its left.
   style <- if (knitr::is_html_output(excludes = c("markdown", "gfm"))) {
     "\n<style>th[align=right] {text-align: right}</style>\n"

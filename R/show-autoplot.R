@@ -14,7 +14,7 @@
 #' @param k The number of clusters to mark. By default, that of [choose_k()].
 #' @param type,axes,choice,index,K,collapse What to draw, as in the result's
 #'   `plot()`.
-#' @param ... Not used.
+#' @param ... Must be empty.
 #' @return A ggplot.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' tree <- hclustvar(wine)
@@ -57,6 +57,7 @@ gg_eigenvalues <- function(values) {
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.clustvar <- function(object, ...) {
+  check_no_dots(...)
   part <- check_clustvar(object)
   drawn <- drawn_clusters(part)
   shown <- sort(utils::head(drawn[order(-tabulate(part$cluster)[drawn])], 21))
@@ -84,6 +85,7 @@ autoplot.clustvar <- function(object, ...) {
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.clustab <- function(object, ...) {
+  check_no_dots(...)
   if (isTRUE(attr(check_clustab(object), "of_partition"))) {
     return(gg_dot_panels(list(retention_panel(object))))
   }
@@ -117,6 +119,7 @@ autoplot.clustab <- function(object, ...) {
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.clustvar_k <- function(object, ...) {
+  check_no_dots(...)
   curve <- choice_curve(object)
   gg_curve(
     curve$clusters, curve$values, "Number of clusters", curve$label, curve$title
@@ -132,6 +135,7 @@ autoplot.clustvar_k <- function(object, ...) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.pcamix <- function(object, axes = c(1, 2),
                             choice = c("ind", "cor", "levels", "sqload"), ...) {
+  check_no_dots(...)
   gg_plane(pcamix_plane(check_pcamix(object), axes, check_choice(choice)))
 }
 
@@ -139,6 +143,7 @@ autoplot.pcamix <- function(object, axes = c(1, 2),
 #' @exportS3Method ggplot2::autoplot
 autoplot.factor_analysis <- function(object, type = c("loadings", "scree"),
                                      axes = c(1, 2), ...) {
+  check_no_dots(...)
   fit <- check_factor_analysis(object)
   if (check_choice(type) == "scree") {
     gg_eigenvalues(fit$eigenvalues)
@@ -153,6 +158,7 @@ autoplot.factor_analysis <- function(object, type = c("loadings", "scree"),
 #' @exportS3Method ggplot2::autoplot
 autoplot.clustvar_sir <- function(object, type = c("response", "eigenvalues"),
                                   index = 1, ...) {
+  check_no_dots(...)
   fit <- check_sir(object)
   if (check_choice(type) == "eigenvalues") {
     return(gg_eigenvalues(fit$eigenvalues))
@@ -181,6 +187,7 @@ autoplot.clustvar_sir <- function(object, type = c("response", "eigenvalues"),
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.pmf <- function(object, type = c("shares", "profiles"), ...) {
+  check_no_dots(...)
   panels <- source_panels(check_pmf(object), check_choice(type))
   if (has_channels(panels[[1]])) gg_channels(panels) else gg_dot_panels(panels)
 }
@@ -188,5 +195,6 @@ autoplot.pmf <- function(object, type = c("shares", "profiles"), ...) {
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.divclust <- function(object, K = 15, ...) {
+  check_no_dots(...)
   gg_questions(top_of_tree(object, K), leaf_count(object))
 }

@@ -17,6 +17,7 @@ cluster_colours <- function(clusters) {
 
 # `draw()` with the `defaults` that the user's arguments do not replace.
 draw_with <- function(draw, data, defaults, ...) {
+  check_graphical_dots(...)
   given <- Filter(Negate(is.null), list(...))
   defaults <- defaults[!names(defaults) %in% names(given)]
   do.call(draw, c(data, defaults, given), quote = TRUE)

@@ -58,28 +58,39 @@
 #' coef(cluster_sir(x, y))
 #' coef(bagging_sir(x, y, version = 2))
 #' @export
-sir <- function(x, y, ndim = 1, slices = NULL, weights = NULL,
-                weight_type = c("auto", "counts", "sampling"),
-                data = NULL) {
-  if (has_formula()) {
-    return(fit_formula(response = TRUE))
-  }
-  check_no_data(data)
+sir <- function(x, ...) UseMethod("sir")
+
+#' @rdname sir
+#' @export
+sir.default <- function(x, y, ndim = 1, slices = NULL, weights = NULL,
+                        weight_type = c("auto", "counts", "sampling"), ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "sir")
   problem <- read_regression(x, y, ndim, slices, weights, weight_type)
-  new_sir(run_sir(problem), problem, match.call())
+  new_sir(run_sir(problem), problem, call)
 }
 
 #' @rdname sir
 #' @export
-cluster_sir <- function(x, y, ndim = 1, slices = NULL, clusters = NULL,
-                        min_size = NULL, iterate = FALSE, nstart = 10,
-                        weights = NULL,
-                        weight_type = c("auto", "counts", "sampling"),
-                        data = NULL) {
-  if (has_formula()) {
-    return(fit_formula(response = TRUE))
-  }
-  check_no_data(data)
+sir.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data, response = TRUE)
+  fit <- sir(frame$columns, frame$response, ...)
+  with_formula(fit, frame, sys.call(), "sir")
+}
+
+#' @rdname sir
+#' @export
+cluster_sir <- function(x, ...) UseMethod("cluster_sir")
+
+#' @rdname sir
+#' @export
+cluster_sir.default <- function(x, y, ndim = 1, slices = NULL, clusters = NULL,
+                                min_size = NULL, iterate = FALSE, nstart = 10,
+                                weights = NULL,
+                                weight_type = c("auto", "counts", "sampling"),
+                                ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "cluster_sir")
   problem <- read_regression(x, y, ndim, slices, weights, weight_type, 4)
   rec <- problem$rec
   rows <- length(problem$copies)
@@ -94,7 +105,7 @@ cluster_sir <- function(x, y, ndim = 1, slices = NULL, clusters = NULL,
   )
   found <- run_sir(problem, clustering = plan)
   best <- found$clustered
-  new_sir(found, problem, match.call(), "cluster_sir",
+  new_sir(found, problem, call, "cluster_sir",
     criterion = data.frame(clusters = plan$clusters, error = best$errors),
     cluster = best$labels[!duplicated(problem$copies)],
     iter = best$iterations
@@ -103,20 +114,38 @@ cluster_sir <- function(x, y, ndim = 1, slices = NULL, clusters = NULL,
 
 #' @rdname sir
 #' @export
-bagging_sir <- function(x, y, ndim = 1, slices = NULL, version = 1:4, B = 200,
-                        weights = NULL,
-                        weight_type = c("auto", "counts", "sampling"),
-                        data = NULL) {
-  if (has_formula()) {
-    return(fit_formula(response = TRUE))
-  }
-  check_no_data(data)
+cluster_sir.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data, response = TRUE)
+  fit <- cluster_sir(frame$columns, frame$response, ...)
+  with_formula(fit, frame, sys.call(), "cluster_sir")
+}
+
+#' @rdname sir
+#' @export
+bagging_sir <- function(x, ...) UseMethod("bagging_sir")
+
+#' @rdname sir
+#' @export
+bagging_sir.default <- function(x, y, ndim = 1, slices = NULL, version = 1:4,
+                                B = 200, weights = NULL,
+                                weight_type = c("auto", "counts", "sampling"),
+                                ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "bagging_sir")
   version <- if (identical(version, 1:4)) 1L else check_count(version, max = 4)
   B <- check_count(B)
   problem <- read_regression(x, y, ndim, slices, weights, weight_type)
   plan <- list(version = version, B = B, seed = draw_seed())
   found <- run_sir(problem, bagging = plan)
-  new_sir(found, problem, match.call(), "bagging_sir", version = version, B = B)
+  new_sir(found, problem, call, "bagging_sir", version = version, B = B)
+}
+
+#' @rdname sir
+#' @export
+bagging_sir.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data, response = TRUE)
+  fit <- bagging_sir(frame$columns, frame$response, ...)
+  with_formula(fit, frame, sys.call(), "bagging_sir")
 }
 
 new_sir <- function(found, problem, call, subclass = NULL, ...) {
@@ -168,7 +197,7 @@ check_sir <- function(fit, arg = rlang::caller_arg(fit)) {
 #' direction. For single directions it is their squared cosine.
 #'
 #' @param estimate,truth A result of [sir()], a vector, or a matrix with a
-#'   column per direction.
+#'   column per direction. Predictors that have names are matched by name.
 #' @param sigma The covariances of the predictors, to measure angles between
 #'   indices and not between coefficients.
 #' @return A number from 0, for orthogonal spaces, to 1, for the same.
@@ -179,7 +208,9 @@ edr_efficiency <- function(estimate, truth, sigma = NULL) {
   check_given(missing(estimate), "estimate", "directions")
   check_given(missing(truth), "truth", "directions")
   as_basis <- function(x, arg) {
-    basis <- check_recoded(if (inherits(x, "sir")) coef(x) else x, arg)
+    given <- if (inherits(x, "sir")) coef(x) else x
+    basis <- check_recoded(given, arg)
+    rownames(basis) <- rownames(as.matrix(given))
     if (qr(basis)$rank < ncol(basis)) {
       abort_argument(arg, "independent directions", x)
     }
@@ -192,6 +223,12 @@ edr_efficiency <- function(estimate, truth, sigma = NULL) {
     abort_clustvar("size", "{.arg estimate} has {nrow(first)} predictor{?s}, so
       {.arg truth} and {.arg sigma} must too.")
   }
+  like_first <- function(x, arg) {
+    order_by_name(rownames(x), rownames(first), nrow(first), arg)
+  }
+  second <- second[like_first(second, "truth"), , drop = FALSE]
+  order <- like_first(sigma, "sigma")
+  metric <- metric[order, order, drop = FALSE]
   cells <- nrow(first)^2
   run_engine(engine_efficiency, first, second, metric, cells = cells)$value
 }

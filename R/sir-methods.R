@@ -97,6 +97,7 @@ response_curve <- function(values, fit) {
 #' @rdname predict.sir
 #' @export
 print.clustvar_sir <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, sir_report(x), n, digits)
 }
 
@@ -119,6 +120,7 @@ sir_report <- function(x) {
 #' @export
 summary.clustvar_sir <- function(object, ..., print = TRUE, n = NULL,
                                  digits = NULL) {
+  check_no_dots(..., .generic = "summary")
   tests <- cbind(object$tests, `next eigenvalue` = object$eigenvalues)
   blocks <- report(
     sir_report(object),
@@ -131,10 +133,14 @@ summary.clustvar_sir <- function(object, ..., print = TRUE, n = NULL,
 
 #' @rdname predict.sir
 #' @export
-coef.clustvar_sir <- function(object, ...) check_sir(object)$directions
+coef.clustvar_sir <- function(object, ...) {
+  check_no_dots(..., .generic = "coef")
+  check_sir(object)$directions
+}
 
 #' @rdname predict.sir
 #' @export
 tidy.clustvar_sir <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   as_long(coef(x), c("variable", "index", "estimate"))
 }

@@ -60,6 +60,7 @@ check_correlations <- function(x) {
 
 #' @export
 print.var_cor <- function(x, ...) {
+  check_no_dots(..., .generic = "print")
   names <- colnames(check_correlations(x)$cor)
   cat_line(
     "Correlations of ", count_of(length(names), "variable"),

@@ -70,7 +70,7 @@ check_can <- function(rec, ability, purpose) {
 source_rows <- function(rec) {
   ranked <- source_of(rec)[["ranked"]]
   if (!is.null(ranked)) {
-    as_frame(ranked, .row_names_info(rec$X, 0L))
+    as_frame(unpack_columns(ranked), .row_names_info(rec$X, 0L))
   } else if (can(rec, "rows")) {
     rec$X
   }
@@ -78,11 +78,12 @@ source_rows <- function(rec) {
 
 has_ranks <- function(rec) any(c("ranked", "scales") %in% names(source_of(rec)))
 
-# What places new values among the training ones, to within `step`.
-rank_scales <- function(rec, step = 0) {
+# What places new values among the training ones. A `summary` of that holds
+# no row's value.
+rank_scales <- function(rec, summary = FALSE) {
   if (has_ranks(rec) && can(rec, "rows")) {
     rows <- engine_rows(rec$X, source_weights(rec))
-    return(run_engine(engine_rank_scales, rows, step)$scales)
+    return(run_engine(engine_rank_scales, rows, summary)$scales)
   }
   source_of(rec)[["scales"]]
 }
@@ -146,7 +147,9 @@ with_products <- function(rec, products) {
 select_variables <- function(rec, kept) {
   source <- source_of(rec)
   j <- which(rec$indexj %in% kept)
-  source$ranked <- source[["ranked"]][kept]
+  if (has_ranks(rec)) {
+    source$ranked <- pack_columns(unclass(source_rows(rec))[kept])
+  }
   source$products <- source[["products"]][j, j, drop = FALSE]
   X <- as_frame(unclass(rec$X)[kept], .row_names_info(rec$X, 0L))
   if (can(rec, "rows")) {
@@ -161,7 +164,7 @@ select_variables <- function(rec, kept) {
 
 # All that scoring new rows needs, and nothing of the training rows.
 without_rows <- function(rec) {
-  attr(rec, "source") <- new_source("recoding", scales = rank_scales(rec, 1e-3))
+  attr(rec, "source") <- new_source("recoding", scales = rank_scales(rec, TRUE))
   attr(rec, "types") <- NULL
   rec$X <- as_frame(lapply(rec$X, `[`, 0), integer())
   rec

@@ -27,18 +27,17 @@ make_field <- function(x, name) {
 }
 
 lazy_dollar <- function(x, name) {
-  .subset2(x, name) %||% {
-    name <- names(x)[pmatch(name, names(x))]
-    .subset2(x, name) %||% make_field(x, name)
-  }
+  name <- names(x)[pmatch(name, names(x))]
+  unpack_columns(.subset2(x, name)) %||% make_field(x, name)
 }
 
 lazy_element <- function(x, i, ...) {
-  .subset2(x, i, ...) %||% make_field(x, if (is.numeric(i)) names(x)[i] else i)
+  unpack_columns(.subset2(x, i, ...)) %||%
+    make_field(x, if (is.numeric(i)) names(x)[i] else i)
 }
 
 lazy_subset <- function(x, i, ...) {
-  fields <- unclass(x)[i]
+  fields <- lapply(unclass(x)[i], unpack_columns)
   for (position in which(vapply(fields, is.null, NA))) {
     fields[position] <- list(make_field(x, names(fields)[position]))
   }

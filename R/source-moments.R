@@ -145,6 +145,7 @@ numeric_columns <- function(columns) {
 
 #' @export
 print.var_moments <- function(x, ...) {
+  check_no_dots(..., .generic = "print")
   columns <- check_moments(x)$columns
   cat_line(
     "Moments of ", count_of(length(columns), "variable"), " over ",

@@ -3,7 +3,8 @@
 #
 # Its `source` is declared in source-kinds.R. Its other attributes, in `...`,
 # are the `units` of time columns, the names of those `dropped`, the user's
-# `types` (read-restore.R) and the `computed` terms of a formula.
+# `types` (read-restore.R), and of a formula the `computed` terms and the
+# `unused` columns.
 new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
   categorical <- are_factors(X)
   indexj <- seq_along(X)
@@ -22,10 +23,10 @@ new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
   names(means) <- names(spreads) <- names
   with_attributes(
     list(
-      X = X, Y = NULL, Z = NULL, W = NULL, n = n, p = length(categorical),
-      p1 = sum(!categorical), p2 = sum(categorical), g = means, s = spreads,
-      indexj = indexj, G = NULL, Gcod = NULL, X.quanti = NULL, X.quali = NULL,
-      nbmoda = counts
+      X = pack_columns(X), Y = NULL, Z = NULL, W = NULL, n = n,
+      p = length(categorical), p1 = sum(!categorical), p2 = sum(categorical),
+      g = means, s = spreads, indexj = indexj, G = NULL, Gcod = NULL,
+      X.quanti = NULL, X.quali = NULL, nbmoda = counts
     ),
     source = source, ..., class = "clustvar_rec"
   )
@@ -63,8 +64,14 @@ row_shares <- function(rec) {
 variables_of_type <- function(rec, categorical) {
   chosen <- is_categorical(rec) == categorical
   if (any(chosen) && can(rec, "rows")) {
-    as_frame(unclass(rec$X)[chosen], .row_names_info(rec$X, 0L))
+    handed_out(unclass(rec$X)[chosen], rec)
   }
+}
+
+# Some `columns` of the training rows, as a table that the user may edit in
+# place.
+handed_out <- function(columns, rec) {
+  rlang::duplicate(as_frame(columns, .row_names_info(rec$X, 0L)))
 }
 
 # `(raw - centres) / scales` for the numeric columns and indicators, where a
@@ -98,6 +105,7 @@ expand_columns <- function(rec, centres, scales, keep = TRUE) {
 
 #' @export
 print.clustvar_rec <- function(x, ...) {
+  check_no_dots(..., .generic = "print")
   cat_line("Recoding of ", describe_data(check_rec(x)))
   cat_wrapped("Fields: ", paste(names(x), collapse = ", "))
   invisible(x)

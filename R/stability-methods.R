@@ -38,6 +38,7 @@ plot.clustab <- function(x, nmin = NULL, nmax = NULL, ...) {
 #' @rdname plot.clustab
 #' @export
 print.clustab <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, stability_report(x), n, digits)
 }
 
@@ -45,6 +46,7 @@ print.clustab <- function(x, ..., n = NULL, digits = NULL) {
 #' @export
 summary.clustab <- function(object, ..., print = TRUE, n = NULL,
                             digits = NULL) {
+  check_no_dots(..., .generic = "summary")
   blocks <- stability_report(object, most = 50)
   finish_summary(stability_table(object), blocks, print, n, digits)
 }

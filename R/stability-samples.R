@@ -28,7 +28,9 @@ run_samples <- function(samples, rec, study, ...) {
 
 # In batches, which bounds the memory of the samples.
 resample <- function(rec, study, B) {
-  per_batch <- max(thread_count(), 2^20 %/% rec$n)
+  # Half of the memory is left to the engine.
+  fitting <- (memory_limit() / 2) %/% sample_bytes(rec, 1)
+  per_batch <- max(1, min(fitting, max(thread_count(), 2^20 %/% rec$n)))
   check_memory(sample_bytes(rec, min(per_batch, B)))
   progress <- new_progress()
   on.exit(progress$close())

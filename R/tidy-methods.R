@@ -20,7 +20,7 @@
 #' @param data The rows to score. By default the training rows, for a result
 #'   that has them, in their own types.
 #' @param newdata Another name for `data`.
-#' @param ... Not used.
+#' @param ... Must be empty.
 #' @return A tibble.
 #' @examples
 #' part <- cutreevar(hclustvar(iris), 2)
@@ -46,7 +46,9 @@ generics::augment
 tibble_classes <- c("tbl_df", "tbl", "data.frame")
 
 as_tidy <- function(columns) {
-  table <- as_frame(lapply(columns, unname), .set_row_names(NROW(columns[[1]])))
+  # A copy, since data.table would edit the result's own vectors in place.
+  columns <- rlang::duplicate(lapply(columns, unname))
+  table <- as_frame(columns, .set_row_names(NROW(columns[[1]])))
   `class<-`(table, tibble_classes)
 }
 
@@ -77,12 +79,14 @@ add_scores <- function(x, data, names) {
 #' @rdname clustvar-tidiers
 #' @export
 tidy.hclustvar <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   as_tidy(tree_levels(check_tree(x, needs_data = FALSE)))
 }
 
 #' @rdname clustvar-tidiers
 #' @export
 glance.hclustvar <- function(x, ...) {
+  check_no_dots(...)
   tree <- check_tree(x)
   as_tidy(list(
     nobs = tree$rec$n, variables = tree$rec$p, leaves = leaf_count(tree),
@@ -93,12 +97,14 @@ glance.hclustvar <- function(x, ...) {
 #' @rdname clustvar-tidiers
 #' @export
 tidy.clustvar <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   as_tidy(partition_tables(check_clustvar(x))$variables)
 }
 
 #' @rdname clustvar-tidiers
 #' @export
 glance.clustvar <- function(x, ...) {
+  check_no_dots(...)
   part <- check_clustvar(x)
   as_tidy(list(
     nobs = part$rec$n, variables = part$rec$p, k = part$k,
@@ -109,16 +115,21 @@ glance.clustvar <- function(x, ...) {
 #' @rdname clustvar-tidiers
 #' @export
 augment.clustvar <- function(x, data = newdata, ..., newdata = NULL) {
+  check_no_dots(...)
   add_scores(check_clustvar(x), data, cluster_labels(x))
 }
 
 #' @rdname clustvar-tidiers
 #' @export
-tidy.clustab <- function(x, ...) as_tidy(stability_table(check_clustab(x)))
+tidy.clustab <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
+  as_tidy(stability_table(check_clustab(x)))
+}
 
 #' @rdname clustvar-tidiers
 #' @export
 glance.clustab <- function(x, ...) {
+  check_no_dots(...)
   best <- which.max(check_clustab(x)$meanCR)
   as_tidy(list(
     samples = nrow(x$matCR), most_stable = stability_levels(x)[best],
@@ -129,12 +140,14 @@ glance.clustab <- function(x, ...) {
 #' @rdname clustvar-tidiers
 #' @export
 tidy.clustvar_k <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   check_choice_of_k(x)
   as_tidy(x$evidence)
 }
 
 #' @export
 glance.clustvar_k <- function(x, ...) {
+  check_no_dots(...)
   check_choice_of_k(x)
   as_tidy(list(
     k = x$k, unrelated = length(x[["unrelated"]]), method = x$method,
@@ -145,12 +158,14 @@ glance.clustvar_k <- function(x, ...) {
 #' @rdname clustvar-tidiers
 #' @export
 tidy.pcamix <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   as_long(check_pcamix(x)$sqload, c("variable", "component", "squared_loading"))
 }
 
 #' @rdname clustvar-tidiers
 #' @export
 glance.pcamix <- function(x, ...) {
+  check_no_dots(...)
   fit <- check_pcamix(x)
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, ndim = fit$ndim,
@@ -162,16 +177,21 @@ glance.pcamix <- function(x, ...) {
 #' @rdname clustvar-tidiers
 #' @export
 augment.pcamix <- function(x, data = newdata, ..., newdata = NULL) {
+  check_no_dots(...)
   add_scores(check_pcamix(x), data, names(x$coef))
 }
 
 #' @rdname clustvar-tidiers
 #' @export
-tidy.divclust <- function(x, ...) as_tidy(rule_table(check_divclust(x)))
+tidy.divclust <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
+  as_tidy(rule_table(check_divclust(x)))
+}
 
 #' @rdname clustvar-tidiers
 #' @export
 glance.divclust <- function(x, ...) {
+  check_no_dots(...)
   tree <- check_divclust(x)
   as_tidy(list(
     nobs = length(tree$which_cluster), k = leaf_count(tree),
@@ -182,6 +202,7 @@ glance.divclust <- function(x, ...) {
 #' @rdname clustvar-tidiers
 #' @export
 augment.divclust <- function(x, data = newdata, ..., newdata = NULL) {
+  check_no_dots(...)
   check_given(is.null(data), "data", "the rows to assign")
   cluster <- factor(predict(x, data), seq_len(leaf_count(x)))
   add_columns(data, list(.cluster = cluster))
@@ -189,6 +210,7 @@ augment.divclust <- function(x, data = newdata, ..., newdata = NULL) {
 
 #' @export
 glance.factor_analysis <- function(x, ...) {
+  check_no_dots(...)
   fit <- check_factor_analysis(x)
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, q = fit$q, method = fit$method,
@@ -200,11 +222,13 @@ glance.factor_analysis <- function(x, ...) {
 
 #' @export
 augment.factor_analysis <- function(x, data = newdata, ..., newdata = NULL) {
+  check_no_dots(...)
   add_scores(check_factor_analysis(x), data, tolower(colnames(x$loadings)))
 }
 
 #' @export
 glance.clustvar_sir <- function(x, ...) {
+  check_no_dots(...)
   fit <- check_sir(x)
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, ndim = fit$ndim,
@@ -214,11 +238,13 @@ glance.clustvar_sir <- function(x, ...) {
 
 #' @export
 augment.clustvar_sir <- function(x, data = newdata, ..., newdata = NULL) {
+  check_no_dots(...)
   add_scores(check_sir(x), data, colnames(x$directions))
 }
 
 #' @export
 glance.pmf <- function(x, ...) {
+  check_no_dots(...)
   fit <- check_pmf(x)
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, q = fit$q, Q = fit$Q,
@@ -228,5 +254,6 @@ glance.pmf <- function(x, ...) {
 
 #' @export
 augment.pmf <- function(x, data = newdata, ..., newdata = NULL) {
+  check_no_dots(...)
   add_scores(check_pmf(x), data, colnames(x$profiles))
 }

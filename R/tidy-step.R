@@ -43,8 +43,9 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
                           missing = c("pairwise", "mean"), ranks = FALSE,
                           weight_type = c("auto", "counts", "sampling"),
                           unrelated = c("alone", "drop", "join"),
-                          explain = NULL, max_eigen = NULL, min_loading = NULL,
-                          method = c("contrast", "gap")) {
+                          explain = NULL, max_eigen = NULL,
+                          min_loading = NULL) {
+  check_unnamed_dots(...)
   reading <- check_reading(missing, ranks, weight_type)
   rlang::check_installed("recipes", "to use `step_clustvar()`.")
   output <- check_choice(output)
@@ -60,8 +61,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
     unrelated = if (!identical(unrelated, unrelated_choices)) {
       check_choice(unrelated)
     },
-    explain = explain, max_eigen = max_eigen, min_loading = min_loading,
-    method = check_choice(method)
+    explain = explain, max_eigen = max_eigen, min_loading = min_loading
   ))
 }
 
@@ -101,13 +101,18 @@ step_reading <- function(x) {
 }
 
 step_aim <- function(x, variables) {
+  if (identical(x[["method"]], "gap")) {
+    abort_clustvar("object", c(
+      'This step was saved with {.code method = "gap"}, which is gone.',
+      i = "Add the step again, without it or with {.arg num_clusters}."
+    ))
+  }
   k <- if (!is.null(x$num_clusters)) {
     min(variables, check_count(as_k(x$num_clusters), arg = "num_clusters"))
   }
   check_aim(
     k, x[["explain"]], x[["max_eigen"]], x[["min_loading"]],
-    x[["unrelated"]] %||% unrelated_choices, x[["method"]] %||% "contrast",
-    k_arg = "num_clusters"
+    x[["unrelated"]] %||% unrelated_choices, k_arg = "num_clusters"
   )
 }
 
@@ -145,6 +150,7 @@ bake.step_clustvar <- function(object, new_data, ...) {
 #' @export
 print.step_clustvar <- function(x, width = max(20, getOption("width") - 30),
                                 ...) {
+  check_no_dots(..., .generic = "print")
   title <- paste("Cluster", x$output, "from ")
   recipes::print_step(
     x$columns, x$terms, x$trained, title, width, case_weights = x$case_weights
@@ -154,6 +160,7 @@ print.step_clustvar <- function(x, width = max(20, getOption("width") - 30),
 
 #' @export
 tidy.step_clustvar <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
   terms <- if (x$trained) character() else recipes::sel2char(x$terms)
   unknown <- function(value) rep(value, length(terms))
   table <- x$variables %||% list(

@@ -2,6 +2,7 @@
 #' @exportS3Method ggplot2::autoplot
 autoplot.hclustvar <- function(object, k = NULL, type = c("tree", "similarity"),
                                ..., collapse = NULL) {
+  check_no_dots(...)
   tree <- check_tree(check_drawable(object), "object")
   is_crowded <- leaf_count(tree) > most_names
   if (check_choice(type) == "similarity") {

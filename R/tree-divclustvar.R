@@ -20,7 +20,6 @@
 #' @param nstart The number of random pairs per split.
 #' @param max_eigen If given, a cluster is split only when its second eigenvalue
 #'   exceeds this, as in SAS VARCLUS, where 1 is usual.
-#' @inheritParams choose_k
 #' @return A tree as from [hclustvar()], with the added class `divclustvar`.
 #'   [stability()] rebuilds it divisively.
 #' @references Saracco, J., Chavent, M. and Kuentz, V. (2010). Clustering of
@@ -30,24 +29,22 @@
 #' plot(divclustvar(wine))
 #' cutreevar(divclustvar(decathlon[1:10], max_eigen = 1), refine = TRUE)
 #' @export
-divclustvar <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
-                        split = c("rotated", "random"), nstart = 30,
-                        max_eigen = NULL, weights = NULL,
-                        missing = c("mean", "pairwise"), ranks = FALSE,
-                        weight_type = c("auto", "counts", "sampling"),
-                        categories = c("scored", "apart"),
-                        data = NULL) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
-  check_no_data(data)
+divclustvar <- function(X.quanti = NULL, ...) UseMethod("divclustvar")
+
+#' @rdname divclustvar
+#' @export
+divclustvar.default <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
+                                split = c("rotated", "random"), nstart = 30,
+                                max_eigen = NULL, weights = NULL,
+                                missing = c("mean", "pairwise"), ranks = FALSE,
+                                weight_type = c("auto", "counts", "sampling"),
+                                ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "divclustvar")
   check_not_misplaced(X.quali, "k = %s")
   reading <- check_reading(missing, ranks, weight_type)
   rule <- list(split = check_choice(split), nstart = check_count(nstart))
-  limit <- list(
-    most = if (!is.null(max_eigen)) check_positive(max_eigen),
-    scored = check_choice(categories) == "scored"
-  )
+  limit <- if (!is.null(max_eigen)) check_positive(max_eigen)
   rec <- read_table(X.quanti, X.quali, weights, reading)
   k <- check_count(as_k(k) %||% rec$p, max = rec$p, arg = "k")
   if (rule$split == "random") {
@@ -56,9 +53,17 @@ divclustvar <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
   grown <- run_engine(
     engine_divide, engine_source(rec), rule, k, limit, wants_products(rec)
   )
-  tree <- new_tree(grown, rec, match.call(), "divclustvar")
+  tree <- new_tree(grown, rec, call, "divclustvar")
   attr(tree, "rule") <- rule
   tree
+}
+
+#' @rdname divclustvar
+#' @export
+divclustvar.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- divclustvar(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "divclustvar")
 }
 
 is_divisive <- function(tree) inherits(tree, "divclustvar")

@@ -24,8 +24,9 @@
 #' @param weights A weight for each row, such as a count or a survey weight. A
 #'   row of weight zero is only scored.
 #' @inheritParams clustvar-imperfect
-#' @param data The table, when the first argument is a formula: see
-#'   [clustvar-input].
+#' @param formula,data A formula that chooses or computes the columns, and the
+#'   table that it is of: see [clustvar-input].
+#' @param ... With a formula, the other arguments. Otherwise it must be empty.
 #' @section Very many variables:
 #' The exact tree takes time that grows with the square of the number of
 #' variables: minutes for 100,000 of 100 rows. See [clustvar-options] for its
@@ -59,18 +60,28 @@
 #'
 #' hclustvar2(cor(decathlon[1:10]))
 #' @export
-hclustvar <- function(X.quanti = NULL, X.quali = NULL, init = NULL,
-                      weights = NULL,
-                      missing = c("mean", "pairwise"), ranks = FALSE,
-                      weight_type = c("auto", "counts", "sampling"),
-                      data = NULL) {
-  if (has_formula()) {
-    return(fit_formula())
-  }
-  check_no_data(data)
+hclustvar <- function(X.quanti = NULL, ...) UseMethod("hclustvar")
+
+#' @rdname hclustvar
+#' @export
+hclustvar.default <- function(X.quanti = NULL, X.quali = NULL, init = NULL,
+                              weights = NULL, missing = c("mean", "pairwise"),
+                              ranks = FALSE,
+                              weight_type = c("auto", "counts", "sampling"),
+                              ...) {
+  check_no_data(...)
+  call <- generic_call(match.call(), "hclustvar")
   check_not_misplaced(X.quali, "cutreevar(hclustvar(x), k = %s)")
   reading <- check_reading(missing, ranks, weight_type)
-  grow_tree(read_table(X.quanti, X.quali, weights, reading), init, match.call())
+  grow_tree(read_table(X.quanti, X.quali, weights, reading), init, call)
+}
+
+#' @rdname hclustvar
+#' @export
+hclustvar.formula <- function(formula, data, ...) {
+  frame <- formula_frame(formula, data)
+  fit <- hclustvar(frame$columns, ...)
+  with_formula(fit, frame, sys.call(), "hclustvar")
 }
 
 #' @rdname hclustvar
@@ -90,19 +101,18 @@ grow_tree <- function(rec, init, call, is_fresh = TRUE) {
   } else if (!is.null(init)) {
     check_leaves(init, rec)
   }
-  # Without its class, no method is looked up for each field.
-  data <- unclass(rec)
   grown <- run_engine(
-    engine_tree, engine_source(data), if (is_fresh) data[c("g", "s")], leaves,
-    wants_products(data),
-    cells = tree_cells(data)
+    engine_tree, engine_source(rec), if (is_fresh) rec[c("g", "s")], leaves,
+    wants_products(rec),
+    cells = tree_cells(rec)
   )
   new_tree(grown, rec, call)
 }
 
 # The work of a tree, and at least that of describing one of its cuts.
-tree_cells <- function(data) {
-  length(data$g) * (.row_names_info(data$X, 2L) + 4 * length(data$g))
+tree_cells <- function(rec) {
+  rows <- if (can(rec, "rows")) rec$n else 0
+  length(rec$g) * (rows + 4 * length(rec$g))
 }
 
 # Later passes move few variables, and mostly within a branch of the tree.

@@ -46,6 +46,7 @@ plot.hclustvar <- function(x, type = "tree", sub = "", ..., k = NULL,
 #' @rdname plot.hclustvar
 #' @export
 print.hclustvar <- function(x, ..., n = NULL, digits = NULL) {
+  check_no_dots(..., .generic = "print")
   print_report(x, tree_report(x), n, digits)
 }
 
@@ -59,6 +60,7 @@ tree_report <- function(x) {
 #' @export
 summary.hclustvar <- function(object, ..., print = TRUE, n = NULL,
                               digits = NULL) {
+  check_no_dots(..., .generic = "summary")
   tree <- check_tree(object, needs_data = FALSE)
   finish_summary(tree_levels(tree), levels_report(tree, 30), print, n, digits)
 }

@@ -21,7 +21,6 @@ largest <- function(loadings) max.col(abs(as.matrix(unclass(loadings))))
 # Each gives a cluster per column of `x`, and names the packages that it needs.
 methods <- list(
   clustvar = list(NULL, function(x, k) clustvar(x)$cluster),
-  gap = list(NULL, function(x, k) clustvar(x, method = "gap")$cluster),
   `key's k` = list(NULL, function(x, k) clustvar(x, k)$cluster),
   iclust = list("psych", function(x, k) {
     largest(psych::iclust(x, plot = FALSE)$clusters)

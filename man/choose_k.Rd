@@ -11,8 +11,7 @@ choose_k(
   method = c("contrast", "gap", "stability", "eigen"),
   max_k = NULL,
   B = 100,
-  max_eigen = 1,
-  categories = c("scored", "apart")
+  max_eigen = 1
 )
 
 \method{print}{clustvar_k}(x, ..., n = NULL, digits = NULL)
@@ -31,10 +30,6 @@ trivially stable.}
 \item{B}{The number of bootstrap samples, for \code{"stability"}.}
 
 \item{max_eigen}{The limit, for \code{"eigen"}.}
-
-\item{categories}{How a categorical variable counts in a second eigenvalue:
-as one number, \code{"scored"} as in its cluster's score, or with its indicators
-\code{"apart"}, which gives any factor of three levels a second eigenvalue of 1.}
 
 \item{x}{The result of \code{choose_k()}.}
 
@@ -101,7 +96,8 @@ or more clusters, and one merge decides it.
 \item \code{"stability"}: the fewest clusters whose mean adjusted Rand index in
 \code{\link[=stability]{stability()}} is within one standard error of the highest.
 \item \code{"eigen"}: the fewest clusters of which none has a second eigenvalue above
-\code{max_eigen}. It can choose one cluster.
+\code{max_eigen}. It can choose one cluster. A categorical variable counts as
+one number: the values that the cluster's score gives its categories.
 }
 }
 

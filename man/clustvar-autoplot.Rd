@@ -55,7 +55,7 @@ autoplot.hclustvar(
 \arguments{
 \item{object}{A result of this package.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 
 \item{type, axes, choice, index, K, collapse}{What to draw, as in the result's
 \code{plot()}.}

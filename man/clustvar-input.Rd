@@ -23,7 +23,8 @@ table, and stays sparse. So do sparse columns from recipes.
 
 A formula with \code{data} chooses or computes columns, as in
 \code{clustvar(~ . - id + log(price), data = d)}. A left side is left out, but for
-\code{\link[=sir]{sir()}}, where it is the response. \code{predict()} computes the same terms.
+\code{\link[=sir]{sir()}}, where it is the response. \code{predict()} computes the same terms, with
+the values that constants and summaries such as \code{mean(price)} had in the fit.
 
 Names are kept as given. An empty name becomes \code{X} and the column's position.
 Duplicates are made unique, with a warning.

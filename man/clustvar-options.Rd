@@ -10,12 +10,10 @@ the threads, and only its last digits on the memory.
 \section{Threads}{
 
 \code{options(clustvar.threads = )} sets the most threads. The default is the
-number of cores available to R, by the conventions of
-\code{parallelly::availableCores()}: within what Slurm, PBS, SGE, LSF or PJM gave
-the job, and within \code{options(mc.cores)}, which future sets in its workers. It
-also heeds \code{OMP_THREAD_LIMIT}, and is at most two during
-\verb{R CMD check --as-cran}. A child of \code{\link[parallel:mclapply]{parallel::mclapply()}} takes one. Threads
-exist only while a call runs, so forking is safe. A small tree takes fewer.
+\code{\link[parallelly:availableCores]{parallelly::availableCores()}}, which heeds containers, job schedulers,
+\code{options(mc.cores)} and \verb{R CMD check}. A child of \code{\link[parallel:mclapply]{parallel::mclapply()}}
+takes one. Threads exist only while a call runs, so forking is safe. A small
+tree takes fewer, and so does a call that would not fit in memory with all.
 }
 
 \section{Memory}{

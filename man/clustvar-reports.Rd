@@ -11,7 +11,7 @@
 \item{x}{The value of \code{summary(object, print = FALSE)}. It has the fields of
 that summary, and prints or knits later.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 
 \item{n}{The most rows of a table, and names of a list, to show. \code{Inf} shows
 all.}
@@ -24,7 +24,7 @@ all.}
 \description{
 A result or its \code{summary()}, left as the value of a line in an R Markdown
 chunk, knits as text and real tables: in HTML, Word and PDF. \code{print()} always
-writes plain text.
+writes plain text, as do chunks in an \code{.Rnw} or \code{.Rhtml} file.
 }
 \details{
 Long tables and lists are cut, with a line that says so. For a knitted

@@ -49,7 +49,7 @@
 \arguments{
 \item{x}{A result.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 
 \item{data}{The rows to score. By default the training rows, for a result
 that has them, in their own types.}

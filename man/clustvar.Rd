@@ -2,9 +2,13 @@
 % Please edit documentation in R/partition-clustvar.R
 \name{clustvar}
 \alias{clustvar}
+\alias{clustvar.default}
+\alias{clustvar.formula}
 \title{Cluster the variables of a table in one call}
 \usage{
-clustvar(
+clustvar(data, ...)
+
+\method{clustvar}{default}(
   data,
   k = NULL,
   weights = NULL,
@@ -16,12 +20,16 @@ clustvar(
   explain = NULL,
   max_eigen = NULL,
   min_loading = NULL,
-  method = c("contrast", "gap")
+  ...
 )
+
+\method{clustvar}{formula}(formula, data, ...)
 }
 \arguments{
 \item{data}{A table of numeric and categorical columns: see \link{clustvar-input}.
-Or a summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_cor]{var_cor()}}. A formula may come first.}
+Or a summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_cor]{var_cor()}}.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{k}{The number of clusters, or the result of \code{\link[=choose_k]{choose_k()}}. By default it
 is chosen.}
@@ -51,8 +59,8 @@ counts, and warns when that decides a verdict.}
 \item{unrelated}{What becomes of the variables that belong to no cluster.
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
-default, unless \code{k}, a threshold or \code{method = "gap"} is given. The score
-of a lone factor is only one contrast of its categories.
+default, unless \code{k} or a threshold is given. The score of a lone factor
+is only one contrast of its categories.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }
@@ -67,8 +75,6 @@ must explain, such as 0.8.}
 
 \item{min_loading}{The least squared loading that a variable may have on its
 own score.}
-
-\item{method}{How \code{\link[=choose_k]{choose_k()}} is to choose the number of clusters.}
 }
 \value{
 An object of class \code{clustvar}, as from \code{\link[=cutreevar]{cutreevar()}}. Its \code{k} counts

@@ -2,15 +2,23 @@
 % Please edit documentation in R/divclust-fit.R
 \name{divclust}
 \alias{divclust}
+\alias{divclust.default}
+\alias{divclust.formula}
 \alias{cutreediv}
 \title{Clusters of rows that read as a decision tree}
 \usage{
-divclust(data, K = NULL, weights = NULL, scale = TRUE)
+divclust(data, ...)
+
+\method{divclust}{default}(data, K = NULL, weights = NULL, scale = TRUE, ...)
+
+\method{divclust}{formula}(formula, data, ...)
 
 cutreediv(tree, K)
 }
 \arguments{
 \item{data}{A table: see \link{clustvar-input}, also for a formula.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{K}{The number of clusters. By default, as many as the data allows.}
 

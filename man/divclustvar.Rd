@@ -2,9 +2,13 @@
 % Please edit documentation in R/tree-divclustvar.R
 \name{divclustvar}
 \alias{divclustvar}
+\alias{divclustvar.default}
+\alias{divclustvar.formula}
 \title{Divisive clustering of variables}
 \usage{
-divclustvar(
+divclustvar(X.quanti = NULL, ...)
+
+\method{divclustvar}{default}(
   X.quanti = NULL,
   X.quali = NULL,
   k = NULL,
@@ -15,14 +19,17 @@ divclustvar(
   missing = c("mean", "pairwise"),
   ranks = FALSE,
   weight_type = c("auto", "counts", "sampling"),
-  categories = c("scored", "apart"),
-  data = NULL
+  ...
 )
+
+\method{divclustvar}{formula}(formula, data, ...)
 }
 \arguments{
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
 columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{var_moments()}} or
 \code{\link[=var_cor]{var_cor()}}.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{X.quali}{A table of categorical columns.}
 
@@ -49,12 +56,8 @@ Spearman's correlations. Use it on skewed data, or with wild values.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and warns when that decides a verdict.}
 
-\item{categories}{How a categorical variable counts in a second eigenvalue:
-as one number, \code{"scored"} as in its cluster's score, or with its indicators
-\code{"apart"}, which gives any factor of three levels a second eigenvalue of 1.}
-
-\item{data}{The table, when the first argument is a formula: see
-\link{clustvar-input}.}
+\item{formula, data}{A formula that chooses or computes the columns, and the
+table that it is of: see \link{clustvar-input}.}
 }
 \value{
 A tree as from \code{\link[=hclustvar]{hclustvar()}}, with the added class \code{divclustvar}.

@@ -8,7 +8,7 @@ edr_efficiency(estimate, truth, sigma = NULL)
 }
 \arguments{
 \item{estimate, truth}{A result of \code{\link[=sir]{sir()}}, a vector, or a matrix with a
-column per direction.}
+column per direction. Predictors that have names are matched by name.}
 
 \item{sigma}{The covariances of the predictors, to measure angles between
 indices and not between coefficients.}

@@ -32,7 +32,7 @@ of clusters on screen.}
 \item{expr, env, quoted}{An expression that calls \code{explore_clusters()}, as for
 \code{\link[htmlwidgets:htmlwidgets-shiny]{htmlwidgets::shinyRenderWidget()}}.}
 
-\item{...}{Not used.}
+\item{...}{Must be empty.}
 }
 \value{
 An htmlwidget. \code{explorer_output()} and \code{render_explorer()} put it in

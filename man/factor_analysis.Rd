@@ -2,9 +2,13 @@
 % Please edit documentation in R/factor-fit.R
 \name{factor_analysis}
 \alias{factor_analysis}
+\alias{factor_analysis.default}
+\alias{factor_analysis.formula}
 \title{Factor analysis}
 \usage{
-factor_analysis(
+factor_analysis(x, ...)
+
+\method{factor_analysis}{default}(
   x,
   q = NULL,
   method = c("pc", "principal", "ml"),
@@ -16,12 +20,16 @@ factor_analysis(
   missing = c("mean", "pairwise"),
   ranks = FALSE,
   weight_type = c("auto", "counts", "sampling"),
-  data = NULL
+  ...
 )
+
+\method{factor_analysis}{formula}(formula, data, ...)
 }
 \arguments{
 \item{x}{A table of numeric columns, or a summary from \code{\link[=var_moments]{var_moments()}} or
 \code{\link[=var_cor]{var_cor()}}.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{q}{The number of factors. By default, that of Kaiser's rule.}
 
@@ -50,8 +58,8 @@ Spearman's correlations. Use it on skewed data, or with wild values.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and warns when that decides a verdict.}
 
-\item{data}{The table, when the first argument is a formula: see
-\link{clustvar-input}.}
+\item{formula, data}{A formula that chooses or computes the columns, and the
+table that it is of: see \link{clustvar-input}.}
 }
 \value{
 An object of class \code{factor_analysis}:

@@ -2,10 +2,14 @@
 % Please edit documentation in R/tree-hclustvar.R
 \name{hclustvar}
 \alias{hclustvar}
+\alias{hclustvar.default}
+\alias{hclustvar.formula}
 \alias{hclustvar2}
 \title{Hierarchical clustering of variables}
 \usage{
-hclustvar(
+hclustvar(X.quanti = NULL, ...)
+
+\method{hclustvar}{default}(
   X.quanti = NULL,
   X.quali = NULL,
   init = NULL,
@@ -13,8 +17,10 @@ hclustvar(
   missing = c("mean", "pairwise"),
   ranks = FALSE,
   weight_type = c("auto", "counts", "sampling"),
-  data = NULL
+  ...
 )
+
+\method{hclustvar}{formula}(formula, data, ...)
 
 hclustvar2(x, init = NULL)
 }
@@ -22,6 +28,8 @@ hclustvar2(x, init = NULL)
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
 columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{var_moments()}} or
 \code{\link[=var_cor]{var_cor()}}.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{X.quali}{A table of categorical columns.}
 
@@ -42,8 +50,8 @@ Spearman's correlations. Use it on skewed data, or with wild values.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and warns when that decides a verdict.}
 
-\item{data}{The table, when the first argument is a formula: see
-\link{clustvar-input}.}
+\item{formula, data}{A formula that chooses or computes the columns, and the
+table that it is of: see \link{clustvar-input}.}
 
 \item{x}{A symmetric matrix with a positive diagonal. It is used as given, so
 with covariances the variables count by their variance. One that

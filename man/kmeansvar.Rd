@@ -2,9 +2,13 @@
 % Please edit documentation in R/partition-kmeansvar.R
 \name{kmeansvar}
 \alias{kmeansvar}
+\alias{kmeansvar.default}
+\alias{kmeansvar.formula}
 \title{K-means clustering of variables}
 \usage{
-kmeansvar(
+kmeansvar(X.quanti = NULL, ...)
+
+\method{kmeansvar}{default}(
   X.quanti = NULL,
   X.quali = NULL,
   init,
@@ -18,13 +22,17 @@ kmeansvar(
   missing = c("mean", "pairwise"),
   ranks = FALSE,
   weight_type = c("auto", "counts", "sampling"),
-  data = NULL
+  ...
 )
+
+\method{kmeansvar}{formula}(formula, data, ...)
 }
 \arguments{
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
 columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{var_moments()}} or
 \code{\link[=var_cor]{var_cor()}}.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{X.quali}{A table of categorical columns.}
 
@@ -65,8 +73,8 @@ Spearman's correlations. Use it on skewed data, or with wild values.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and warns when that decides a verdict.}
 
-\item{data}{The table, when the first argument is a formula: see
-\link{clustvar-input}.}
+\item{formula, data}{A formula that chooses or computes the columns, and the
+table that it is of: see \link{clustvar-input}.}
 }
 \value{
 An object of class \code{clustvar}: see \code{\link[=cutreevar]{cutreevar()}}. Its \code{iter} counts

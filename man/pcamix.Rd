@@ -2,10 +2,14 @@
 % Please edit documentation in R/pcamix-fit.R
 \name{pcamix}
 \alias{pcamix}
+\alias{pcamix.default}
+\alias{pcamix.formula}
 \alias{pcarot}
 \title{Principal components of mixed data, and their rotation}
 \usage{
-pcamix(
+pcamix(X.quanti = NULL, ...)
+
+\method{pcamix}{default}(
   X.quanti = NULL,
   X.quali = NULL,
   ndim = 5,
@@ -15,8 +19,10 @@ pcamix(
   weight_type = c("auto", "counts", "sampling"),
   rename.level = TRUE,
   graph = FALSE,
-  data = NULL
+  ...
 )
+
+\method{pcamix}{formula}(formula, data, ...)
 
 pcarot(obj, dim, itermax = 100, graph = FALSE)
 }
@@ -24,6 +30,8 @@ pcarot(obj, dim, itermax = 100, graph = FALSE)
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
 columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{var_moments()}} or
 \code{\link[=var_cor]{var_cor()}}.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{X.quali}{A table of categorical columns.}
 
@@ -47,8 +55,8 @@ their label alone.}
 
 \item{graph}{Whether to draw each \link[=plot.pcamix]{plot} of the first plane.}
 
-\item{data}{The table, when the first argument is a formula: see
-\link{clustvar-input}.}
+\item{formula, data}{A formula that chooses or computes the columns, and the
+table that it is of: see \link{clustvar-input}.}
 
 \item{obj}{The result of \code{pcamix()}.}
 

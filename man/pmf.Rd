@@ -2,15 +2,23 @@
 % Please edit documentation in R/pmf-fit.R
 \name{pmf}
 \alias{pmf}
+\alias{pmf.default}
+\alias{pmf.formula}
 \alias{pmf_sigma}
 \title{Positive matrix factorisation}
 \usage{
-pmf(x, q, sigma = NULL, total = NULL, nstart = 20, itermax = 5000, data = NULL)
+pmf(x, ...)
+
+\method{pmf}{default}(x, q, sigma = NULL, total = NULL, nstart = 20, itermax = 5000, ...)
+
+\method{pmf}{formula}(formula, data, ...)
 
 pmf_sigma(x, detection_limit, error_fraction = 0.1)
 }
 \arguments{
 \item{x}{A table of numbers, with a row per sample and a column per species.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{q}{The number of sources.}
 
@@ -23,8 +31,8 @@ pmf_sigma(x, detection_limit, error_fraction = 0.1)
 
 \item{itermax}{The most iterations of a start.}
 
-\item{data}{The table, when the first argument is a formula: see
-\link{clustvar-input}.}
+\item{formula, data}{A formula that chooses or computes the columns, and the
+table that it is of: see \link{clustvar-input}.}
 
 \item{detection_limit, error_fraction}{One number, or one per species.}
 }

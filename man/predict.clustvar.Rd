@@ -23,12 +23,12 @@ rows, the scores of the training rows.
 \description{
 Scores new observations on the clusters of a partition. Columns are matched
 by name, also after \code{\link[=make.names]{make.names()}}, and categories by label; other columns
-are ignored.
+are ignored. Columns without names must be those of training, in their order.
 }
 \details{
 Gaps and ranks are \link[=clustvar-imperfect]{treated as in training}. A category
-that training did not have is missing, with a warning. Every row gets a
-score.
+that training did not have is missing, with a warning. A column of nothing
+but such categories is an error.
 }
 \examples{
 part <- cutreevar(hclustvar(wine[1:18, ]), 4)

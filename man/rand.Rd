@@ -7,7 +7,8 @@
 rand(P, Q, symmetric = TRUE, adj = TRUE)
 }
 \arguments{
-\item{P, Q}{A cluster label for each item.}
+\item{P, Q}{A cluster label for each item. If both have names, such as
+those of \code{fit$cluster}, the items are matched by name.}
 
 \item{symmetric}{If \code{FALSE}, a pair joined only in \code{Q} counts as agreeing, so
 the index is 1 when \code{P} only splits the clusters of \code{Q}.}

@@ -2,21 +2,33 @@
 % Please edit documentation in R/sir-fit.R
 \name{sir}
 \alias{sir}
+\alias{sir.default}
+\alias{sir.formula}
 \alias{cluster_sir}
+\alias{cluster_sir.default}
+\alias{cluster_sir.formula}
 \alias{bagging_sir}
+\alias{bagging_sir.default}
+\alias{bagging_sir.formula}
 \title{Sliced inverse regression}
 \usage{
-sir(
+sir(x, ...)
+
+\method{sir}{default}(
   x,
   y,
   ndim = 1,
   slices = NULL,
   weights = NULL,
   weight_type = c("auto", "counts", "sampling"),
-  data = NULL
+  ...
 )
 
-cluster_sir(
+\method{sir}{formula}(formula, data, ...)
+
+cluster_sir(x, ...)
+
+\method{cluster_sir}{default}(
   x,
   y,
   ndim = 1,
@@ -27,10 +39,14 @@ cluster_sir(
   nstart = 10,
   weights = NULL,
   weight_type = c("auto", "counts", "sampling"),
-  data = NULL
+  ...
 )
 
-bagging_sir(
+\method{cluster_sir}{formula}(formula, data, ...)
+
+bagging_sir(x, ...)
+
+\method{bagging_sir}{default}(
   x,
   y,
   ndim = 1,
@@ -39,12 +55,16 @@ bagging_sir(
   B = 200,
   weights = NULL,
   weight_type = c("auto", "counts", "sampling"),
-  data = NULL
+  ...
 )
+
+\method{bagging_sir}{formula}(formula, data, ...)
 }
 \arguments{
 \item{x}{A table of numeric predictors, with more rows than columns. Or a
 formula such as \code{y ~ .}, with \code{data}.}
+
+\item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
 \item{y}{The response of each row: numbers, or categories.}
 
@@ -60,8 +80,8 @@ responses stay together. Categories are their own slices. The default is
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and warns when that decides a verdict.}
 
-\item{data}{The table, when the first argument is a formula: see
-\link{clustvar-input}.}
+\item{formula, data}{A formula that chooses or computes the columns, and the
+table that it is of: see \link{clustvar-input}.}
 
 \item{clusters}{The numbers of clusters to try. The one whose indices predict
 \code{y} best, by the cross-validated \link[=predict.sir]{kernel smoother}, is kept.

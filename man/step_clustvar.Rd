@@ -20,8 +20,7 @@ step_clustvar(
   unrelated = c("alone", "drop", "join"),
   explain = NULL,
   max_eigen = NULL,
-  min_loading = NULL,
-  method = c("contrast", "gap")
+  min_loading = NULL
 )
 }
 \arguments{
@@ -60,8 +59,8 @@ counts, and warns when that decides a verdict.}
 \item{unrelated}{What becomes of the variables that belong to no cluster.
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
-default, unless \code{k}, a threshold or \code{method = "gap"} is given. The score
-of a lone factor is only one contrast of its categories.
+default, unless \code{k} or a threshold is given. The score of a lone factor
+is only one contrast of its categories.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }
@@ -76,8 +75,6 @@ must explain, such as 0.8.}
 
 \item{min_loading}{The least squared loading that a variable may have on its
 own score.}
-
-\item{method}{How \code{\link[=choose_k]{choose_k()}} is to choose the number of clusters.}
 }
 \value{
 The recipe, with the step added.

@@ -5,23 +5,12 @@
 \alias{print.clustvar}
 \title{Show a partition of variables}
 \usage{
-\method{summary}{clustvar}(
-  object,
-  ...,
-  categories = c("scored", "apart"),
-  print = TRUE,
-  n = NULL,
-  digits = NULL
-)
+\method{summary}{clustvar}(object, ..., print = TRUE, n = NULL, digits = NULL)
 
 \method{print}{clustvar}(x, ..., n = NULL, digits = NULL)
 }
 \arguments{
-\item{...}{Not used.}
-
-\item{categories}{How a categorical variable counts in a second eigenvalue:
-as one number, \code{"scored"} as in its cluster's score, or with its indicators
-\code{"apart"}, which gives any factor of three levels a second eigenvalue of 1.}
+\item{...}{Must be empty.}
 
 \item{print}{Whether \code{summary()} prints. If not, it returns a value that
 prints or knits later: see \link{clustvar-reports}.}

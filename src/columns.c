@@ -5,6 +5,7 @@
 #include "columns.h"
 
 #include <R_ext/Altrep.h>
+#include <limits.h>
 #include <string.h>
 
 static R_altrep_class_t borrowed_class;
@@ -141,41 +142,82 @@ static SEXP duplicate_column(SEXP column, Rboolean deep) {
   return R_new_altrep(borrowed_class, R_altrep_data1(column), R_NilValue);
 }
 
-// The saved format of a sparse column: a list of its values, their rows counted
-// from zero, and its length and fill. Any other is saved as a plain vector.
-static SEXP saved_state(SEXP column) {
-  cells_t cells = clustvar_cells(column);
-  if (cells.rows == NULL) {
-    return NULL;
-  }
-  SEXP state = PROTECT(Rf_allocVector(VECSXP, 4));
-  SET_VECTOR_ELT(state, 0, values_of(cells));
-  SET_VECTOR_ELT(state, 1, rows_of(cells));
-  SET_VECTOR_ELT(state, 2, Rf_ScalarReal((double)cells.length));
-  SET_VECTOR_ELT(state, 3, Rf_ScalarReal(cells.fill));
+// A sparse column as plain R data: a list of its values, their rows counted from
+// zero, its length and its fill.
+static SEXP packed(cells_t cells) {
+  SEXP parts = PROTECT(Rf_allocVector(VECSXP, 4));
+  SET_VECTOR_ELT(parts, 0, values_of(cells));
+  SET_VECTOR_ELT(parts, 1, rows_of(cells));
+  SET_VECTOR_ELT(parts, 2, Rf_ScalarReal((double)cells.length));
+  SET_VECTOR_ELT(parts, 3, Rf_ScalarReal(cells.fill));
   UNPROTECT(1);
-  return state;
+  return parts;
 }
 
-static SEXP from_saved_state(SEXP altrep_class, SEXP state) {
-  SEXP values = VECTOR_ELT(state, 0), rows = VECTOR_ELT(state, 1);
-  R_xlen_t count = XLENGTH(values), length = (R_xlen_t)Rf_asReal(VECTOR_ELT(state, 2));
-  int is_sound = XLENGTH(rows) == count;
-  for (R_xlen_t k = 0; is_sound && k < count; k++) {
-    is_sound = INTEGER(rows)[k] > (k > 0 ? INTEGER(rows)[k - 1] : -1) && INTEGER(rows)[k] < length;
+// The column of such a list, or NULL if that is damaged.
+static SEXP unpacked(SEXP parts) {
+  if (XLENGTH(parts) != 4) {
+    return R_NilValue;
   }
-  if (!is_sound) {
+  SEXP values = VECTOR_ELT(parts, 0), rows = VECTOR_ELT(parts, 1);
+  double length = Rf_asReal(VECTOR_ELT(parts, 2));
+  if (!Rf_isReal(values) || TYPEOF(rows) != INTSXP || XLENGTH(rows) != XLENGTH(values) ||
+      !(length >= 0 && length <= INT_MAX)) {
+    return R_NilValue;
+  }
+  const int *row = INTEGER_RO(rows);
+  R_xlen_t count = XLENGTH(rows);
+  for (R_xlen_t k = 0; k < count; k++) {
+    if (row[k] <= (k > 0 ? row[k - 1] : -1) || row[k] >= (R_xlen_t)length) {
+      return R_NilValue;
+    }
+  }
+  double fill = Rf_asReal(VECTOR_ELT(parts, 3));
+  return new_borrowed_column(values, rows, 0, count, (R_xlen_t)length, fill);
+}
+
+// NULL if no column is sparse.
+SEXP clustvar_pack_columns(SEXP args) {
+  SEXP columns = PROTECT(Rf_shallow_duplicate(CADR(args))), answer = R_NilValue;
+  for (R_xlen_t j = 0; j < Rf_xlength(columns); j++) {
+    SEXP x = VECTOR_ELT(columns, j);
+    if (is_borrowed_column(x) && clustvar_cells(x).rows != NULL) {
+      SET_VECTOR_ELT(columns, j, packed(clustvar_cells(x)));
+      answer = columns;
+    }
+  }
+  UNPROTECT(1);
+  return answer;
+}
+
+// NULL if a column is damaged.
+SEXP clustvar_unpack_columns(SEXP args) {
+  SEXP columns = PROTECT(Rf_shallow_duplicate(CADR(args)));
+  SEXP answer = TYPEOF(columns) == VECSXP ? columns : R_NilValue;
+  for (R_xlen_t j = 0; j < Rf_xlength(answer); j++) {
+    if (TYPEOF(VECTOR_ELT(columns, j)) == VECSXP) {
+      SET_VECTOR_ELT(columns, j, unpacked(VECTOR_ELT(columns, j)));
+      answer = VECTOR_ELT(columns, j) == R_NilValue ? R_NilValue : columns;
+    }
+  }
+  UNPROTECT(1);
+  return answer;
+}
+
+// Format 2 saved a sparse column as this class, with that list as its state.
+static SEXP from_saved_state(SEXP altrep_class, SEXP state) {
+  SEXP column = TYPEOF(state) == VECSXP ? unpacked(state) : R_NilValue;
+  if (column == R_NilValue) {
     Rf_error("A saved sparse column is damaged.");
   }
-  return new_borrowed_column(values, rows, 0, count, length, Rf_asReal(VECTOR_ELT(state, 3)));
+  return column;
 }
 
 void register_borrowed_columns(DllInfo *dll) {
-  // Saved objects name the class, so it is never renamed.
+  // Objects of format 2 name the class, so it is never renamed.
   borrowed_class = R_make_altreal_class("borrowed_column", "clustvar", dll);
   R_set_altrep_Length_method(borrowed_class, column_length);
   R_set_altrep_Duplicate_method(borrowed_class, duplicate_column);
-  R_set_altrep_Serialized_state_method(borrowed_class, saved_state);
   R_set_altrep_Unserialize_method(borrowed_class, from_saved_state);
   R_set_altvec_Dataptr_method(borrowed_class, memory);
   R_set_altvec_Dataptr_or_null_method(borrowed_class, memory_if_any);

@@ -9,6 +9,8 @@ void clustvar_start_protecting(void);
 SEXP clustvar_resume(SEXP args);
 SEXP clustvar_split(SEXP args);
 SEXP clustvar_own_columns(SEXP args);
+SEXP clustvar_pack_columns(SEXP args);
+SEXP clustvar_unpack_columns(SEXP args);
 SEXP clustvar_plain_column(SEXP args);
 SEXP clustvar_stored_values(SEXP args);
 SEXP clustvar_restock(SEXP args);
@@ -19,6 +21,8 @@ static const R_ExternalMethodDef external_routines[] = {
     {"clustvar_resume", (DL_FUNC)&clustvar_resume, 1},
     {"clustvar_split", (DL_FUNC)&clustvar_split, 4},
     {"clustvar_own_columns", (DL_FUNC)&clustvar_own_columns, 1},
+    {"clustvar_pack_columns", (DL_FUNC)&clustvar_pack_columns, 1},
+    {"clustvar_unpack_columns", (DL_FUNC)&clustvar_unpack_columns, 1},
     {"clustvar_plain_column", (DL_FUNC)&clustvar_plain_column, 1},
     {"clustvar_stored_values", (DL_FUNC)&clustvar_stored_values, 1},
     {"clustvar_restock", (DL_FUNC)&clustvar_restock, 3},

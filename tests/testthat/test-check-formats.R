@@ -1,10 +1,18 @@
 # Objects that earlier releases saved.
 
 # The public fields of `saved` have the values that `fresh` has, but for the
-# p-value of format 1, which came from a test that was corrected since.
+# p-value of format 1, which came from a test that was corrected since. The
+# coefficients of ranks were named like those of the columns.
 expect_same_fields <- function(saved, fresh) {
+  if (!is.null(fresh[["rec"]]) && has_ranks(fresh$rec)) {
+    saved$coef <- lapply(saved[["coef"]], unname)
+    fresh$coef <- lapply(fresh[["coef"]], unname)
+  }
   for (field in setdiff(names(saved), c("call", "model", "rec", "p_value"))) {
-    expect_equal(saved[[field]], fresh[[field]], label = field)
+    expect_equal(
+      saved[[field]], fresh[[field]],
+      label = field, ignore_attr = "clustvar_format"
+    )
   }
   if (!is.null(saved[["rec"]])) {
     expect_equal(as.list(saved$rec), as.list(fresh$rec))

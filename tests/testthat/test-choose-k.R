@@ -88,6 +88,5 @@ test_that("a factor counts as one number in a second eigenvalue", {
   expect_close(found, vapply(1:3, second, 0), 1e-9)
   x <- survey(500, 12, 3)
   expect_identical(choose_k(hclustvar(x), "eigen")$k, 3L)
-  expect_gt(choose_k(hclustvar(x), "eigen", categories = "apart")$k, 9)
   expect_length(divclustvar(x, max_eigen = 1)$height, 2)
 })

@@ -1,14 +1,17 @@
-test_that("the default number of threads heeds the limits", {
+test_that("the threads are parallelly's cores, unless they are chosen", {
   withr::local_options(clustvar.threads = NULL)
-  withr::with_envvar(c(OMP_THREAD_LIMIT = "1"), expect_equal(thread_count(), 1))
-  withr::local_envvar(OMP_THREAD_LIMIT = NA, `_R_CHECK_LIMIT_CORES_` = NA)
-  expect_equal(thread_count(cores = 64), 64)
-  withr::local_envvar(`_R_CHECK_LIMIT_CORES_` = "TRUE")
-  expect_equal(thread_count(cores = 64), 2)
+  withr::with_options(
+    list(
+      parallelly.availableCores.methods = "custom",
+      parallelly.availableCores.custom = function() 7L
+    ),
+    expect_equal(thread_count(), unname(parallelly::availableCores()))
+  )
+  withr::with_options(list(mc.cores = 1), expect_equal(thread_count(), 1))
   withr::local_options(clustvar.threads = 5)
   expect_equal(thread_count(), 5)
   withr::local_options(clustvar.threads = 0)
-  expect_fault(hclustvar(wine), "argument", "clustvar.threads.*not 0")
+  expect_fault(hclustvar(noise(500, 200)), "argument", "threads.*not 0")
 })
 
 test_that("small work takes fewer threads, and brief work none", {
@@ -19,21 +22,10 @@ test_that("small work takes fewer threads, and brief work none", {
   expect_error(hclustvar(wine), class = "clustvar_error_memory")
 })
 
-test_that("a job, a worker and a forked child keep to their share", {
-  withr::local_options(clustvar.threads = NULL, mc.cores = NULL)
-  unset <- c(core_variables, "_R_CHECK_LIMIT_CORES_")
-  withr::local_envvar(stats::setNames(rep(NA, length(unset)), unset))
-  with_cores <- function(...) withr::with_envvar(c(...), thread_count(64))
-  expect_equal(with_cores(SLURM_CPUS_PER_TASK = 3, SLURM_CPUS_ON_NODE = 8), 3)
-  expect_equal(with_cores(NSLOTS = "many"), 64)
-  expect_equal(with_cores(R_PARALLELLY_AVAILABLECORES_FALLBACK = 2), 2)
-  expect_equal(
-    with_cores(R_PARALLELLY_AVAILABLECORES_FALLBACK = 2, NCPUS = 5), 5
-  )
-  withr::with_options(list(mc.cores = 0), expect_equal(thread_count(64), 1))
+test_that("a forked child takes one thread, unless more are chosen", {
   skip_unless_linux()
   output <- run_script(quote({
-    count <- function(i) clustvar:::thread_count(64)
+    count <- function(i) clustvar:::thread_count()
     cat(unlist(parallel::mclapply(1:2, count, mc.cores = 2)), "")
     options(clustvar.threads = 3)
     cat(unlist(parallel::mclapply(1:2, count, mc.cores = 2)))
@@ -180,4 +172,21 @@ test_that("under `ulimit -v` a large tree is an R error, never an abort", {
     cat(refused[1], attempt()[1], length(hclustvar(wine)$height))
   }), "export OPENBLAS_NUM_THREADS=1 && ulimit -v 1500000")
   expect_identical(output, "clustvar_error_memory clustvar_error_memory 30")
+})
+
+test_that("neither the threads nor the memory change how gaps are taken", {
+  x <- blocks(100, 600, 5)
+  for (j in seq(1, 600, by = 2)) x[sample(100, 50), j] <- NA
+  fit <- function(threads, bytes, ...) {
+    withr::local_options(
+      clustvar.threads = threads, clustvar.max_memory = bytes
+    )
+    withr::with_seed(1, clustvar(x, ...))
+  }
+  expected <- fit(1, Inf)
+  expect_true(skips_gaps(expected$rec))
+  for (threads in c(2, 64)) {
+    expect_identical(fit(threads, 6e7)$scores, expected$scores)
+  }
+  expect_fault(fit(1, 1e7), "memory", 'missing = "mean"')
 })

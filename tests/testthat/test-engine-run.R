@@ -139,10 +139,10 @@ test_that("the glue survives `gctorture()`", {
 test_that("the engine's first answer survives a collection at any moment", {
   skip_unless_linux()
   output <- run_script(quote({
-    entry <- clustvar:::wrap__engine_available_cores
+    entry <- clustvar:::wrap__engine_available_memory
     first_answer <- compiler::cmpfun(function(allocations) {
       gctorture2(1e9, wait = allocations)
-      answer <- .Call(entry)
+      answer <- .Call(entry, 1, "/")
       # These would take the place of an answer that was freed.
       as.list(runif(1e5))
       typeof(answer)
@@ -150,5 +150,5 @@ test_that("the engine's first answer survives a collection at any moment", {
     types <- parallel::mclapply(1:12, first_answer, mc.preschedule = FALSE)
     cat(unique(unlist(types)), fill = TRUE)
   }))
-  expect_identical(output, "integer")
+  expect_identical(output, "double")
 })

@@ -25,3 +25,14 @@ test_that("Tschuprow's coefficient follows its formula and the 2010 paper", {
   ours <- similarity(survey, "tschuprow")[1, c(2:6, 14)] * sqrt(709 / 1232)
   expect_equal(round(unname(ours), 2), c(0.36, 0.24, 0.09, 0.10, 0.11, 0.05))
 })
+
+test_that("named partitions are matched by name", {
+  cluster <- cutree(hclustvar(wine), 6)
+  shuffled <- withr::with_seed(1, sample(cluster))
+  expect_identical(rand(cluster, shuffled), 1)
+  expect_lt(rand(cluster, unname(shuffled)), 0.2)
+  names(shuffled)[1] <- "other"
+  expect_fault(rand(cluster, shuffled), "argument", "other")
+  expect_fault(hclustvar(wine, init = shuffled), "argument", "other")
+  expect_equal(edr_efficiency(c(a = 1, b = 0), c(b = 0, a = 1)), 1)
+})

@@ -85,7 +85,7 @@ test_that("unrelated variables are all named, with a warning", {
   expect_identical(c(fit$k, fit$choice$k), c(10L, 1L))
   expect_output(summary(fit), "0 clusters, and 10")
   expect_identical(quiet_fit(x, unrelated = "join")$k, 1L)
-  expect_identical(quiet_fit(x, method = "gap")$k, 1L)
+  expect_identical(choose_k(hclustvar(x), "gap")$k, 1L)
   expect_identical(expect_silent(clustvar(x, 2, unrelated = "join"))$k, 2L)
   expect_fault(quiet_fit(x, unrelated = "drop"), "size")
 })

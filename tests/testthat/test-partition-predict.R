@@ -52,3 +52,33 @@ test_that("names that went through `make.names()` are found", {
   twins <- cutreevar(hclustvar(x), 2)
   expect_fault(predict(twins, data.frame(x)), "missing_columns", "`a b`")
 })
+
+test_that("columns without names must be just those of training", {
+  x <- unname(as.matrix(mtcars))
+  fit <- clustvar(x, 2)
+  expect_same(predict(fit, x), fit$scores)
+  expect_fault(predict(fit, cbind(1:32, x)), "size", "1 more column")
+  expect_caution(fit <- clustvar(cbind(x, 1), 2), "dropped")
+  expect_same(predict(fit, cbind(x, 1)), fit$scores)
+  fit <- clustvar(~ X1 + X2 + X3, x, 2)
+  expect_same(predict(fit, x), fit$scores)
+})
+
+test_that("a column in another coding is an error, but no rare category", {
+  fit <- clustvar(iris, 2)
+  recoded <- transform(iris, Species = as.integer(Species))
+  expect_fault(predict(fit, recoded), "unseen", '"1".*"setosa"')
+  expect_caution(predict(fit, recoded[1, ]), "unseen")
+})
+
+test_that("coefficients of ranks cannot pass for those of the columns", {
+  fits <- list(
+    clustvar(mtcars, 2, ranks = TRUE), pcamix(mtcars, ranks = TRUE),
+    factor_analysis(mtcars, 2, ranks = TRUE)
+  )
+  for (fit in fits) {
+    expect_fault(coef(fit), "ranks", "predict")
+    table <- if (is.list(fit$coef)) fit$coef[[1]] else fit$coef
+    expect_match(rownames(table)[-1], "^rank\\(")
+  }
+})

@@ -39,3 +39,36 @@ test_that("a formula that cannot work says why", {
   expect_fault(sir(~., mtcars), "argument", "response")
   expect_fault(pcamix(data = mtcars), "argument", "formula")
 })
+
+test_that("a term keeps the values that it had in the fit", {
+  make <- function(s) {
+    halve <- function(x) x / 2
+    settings <- list(power = 2)
+    clustvar(
+      ~ I(hp / s) + halve(disp) + I(mpg^settings$power) + I(wt - mean(wt)) +
+        sapply(qsec, function(v) v * s),
+      data = mtcars, k = 2
+    )
+  }
+  fit <- unserialize(serialize(make(100), NULL))
+  withr::defer(rm("s", envir = globalenv()))
+  assign("s", 1, globalenv())
+  expect_same(predict(fit, mtcars), fit$scores)
+  expect_same(predict(fit, cbind(mtcars[2:3, ], s = 5)), fit$scores[2:3, ])
+})
+
+test_that("a column of new rows is never taken from elsewhere", {
+  withr::defer(rm("outside", envir = globalenv()))
+  assign("outside", mtcars$hp, globalenv())
+  fit <- clustvar(~ log(outside) + mpg + wt, mtcars, 2)
+  expect_fault(predict(fit, mtcars), "missing_columns", "outside")
+  expect_same(predict(fit, cbind(mtcars, outside)), fit$scores)
+})
+
+test_that("a result's call names the function that was called", {
+  tree <- hclustvar(, wine[1:2])
+  expect_identical(tree$call, quote(hclustvar(X.quali = wine[1:2])))
+  fit <- clustvar(~ mpg + wt + hp + qsec, data = mtcars, k = 2)
+  expect_identical(stats::update(fit, k = 3)$k, 3L)
+  expect_fault(clustvar(mtcars, kk = 2), "argument", "Unknown argument: `kk`")
+})

@@ -106,14 +106,7 @@ test_that("bootstrap samples are treated as the data was", {
   expect_close(unname(found), withr::with_seed(1, t(replicate(10, again()))))
 })
 
-test_that("the default gives way to the mean where it must, and says so", {
-  x <- blocks(12, 600, 2)
-  x[1] <- NA
-  withr::local_options(clustvar.max_memory = 2e7, clustvar.threads = 2)
-  expect_message(fit <- clustvar(x, 2), "mean.*memory")
-  expect_equal(fit$wss, expect_silent(clustvar(x, 2, missing = "mean"))$wss)
-  expect_fault(clustvar(x, 2, missing = "pairwise"), "memory")
-
+test_that("on chunks the default gives way to the mean, and says so", {
   moments <- var_moments(airquality)
   expect_message(clustvar(moments, 2), class = "clustvar_message_mean")
   expect_silent(clustvar(moments, 2, missing = "mean"))

@@ -200,7 +200,8 @@ test_that("borrowed columns survive a collection at any moment", {
         sparse, borrow_columns(diag(2)), borrow_columns(matrix(1:4, 2)),
         own_columns(list(1:9)), list(restock(sparse[[1]], 2, 0.5))
       )
-      saved <- unserialize(serialize(columns, NULL))
+      packed <- pack_columns(as_frame(columns, 1:4))
+      saved <- unpack_columns(unserialize(serialize(packed, NULL)))
       list(lapply(saved, plain_column), lapply(columns, `+`, 1))
     }
     expected <- read()
@@ -220,4 +221,43 @@ test_that("a matrix of integers is read as its data frame is", {
   read <- function(x) read_table(x, groups)
   expect_identical(read(x), read(as.data.frame(x)))
   expect_identical(attr(read(x), "types")$b, integer())
+})
+
+test_that("a sparse result is plain data, with or without the package", {
+  skip_unless_linux()
+  fit <- quietly(clustvar(sparse, 3, ranks = TRUE))
+  path <- withr::local_tempfile()
+  saveRDS(list(fit = fit, table = augment(fit)), path)
+  lengths <- callr::r(args = list(path), function(path) {
+    .libPaths(character(), include.site = FALSE)
+    saved <- readRDS(path)
+    saveRDS(saved, path)
+    stopifnot(!isNamespaceLoaded("clustvar"))
+    lengths(saved$table)
+  })
+  expect_all(lengths == 600)
+  expect_identical(augment(readRDS(path)$fit), augment(fit))
+  expect_identical(tidy(readRDS(path)$fit), tidy(fit))
+})
+
+test_that("a damaged sparse column is refused", {
+  tree <- hclustvar(sparse)
+  rec <- unclass(tree$rec)
+  rec$X[[2]][[2]][1] <- 600L
+  tree$rec <- `class<-`(rec, "clustvar_rec")
+  expect_fault(cutreevar(tree, 2), "object")
+})
+
+test_that("no edit in place reaches a result", {
+  skip_if_not_installed("data.table")
+  table <- data.table::as.data.table(cbind(mtcars, g = gl(2, 16), w = 1:32 / 9))
+  fit <- clustvar(table, 3, weights = table$w)
+  tree <- hclustvar(table)
+  before <- serialize(list(fit, tree), NULL)
+  data.table::setorderv(table, "mpg")
+  data.table::setnames(table, "cyl", "cylinders")
+  for (part in list(augment(fit), tidy(fit), tidy(tree), tree$X.quanti)) {
+    data.table::setorderv(data.table::setDT(part), names(part)[3], -1L)
+  }
+  expect_identical(serialize(list(fit, tree), NULL), before)
 })

@@ -82,3 +82,16 @@ test_that("loadings print sorted, with the small ones blank", {
   expect_identical(unname(is.na(block$table[2:3])), unname(sizes < 0.3))
   expect_output(print(fit, cutoff = 0), sprintf("%.2f", min(sizes)))
 })
+
+test_that("LaTeX and HTML sources get plain text, and no Markdown", {
+  skip_if_not_installed("knitr")
+  chunks <- list(
+    c("<<>>=", "clustvar(mtcars, 2)", "summary(clustvar(mtcars, 2))", "@"),
+    c("<!--begin.rcode", "clustvar(mtcars, 2)", "end.rcode-->")
+  )
+  for (chunk in chunks) {
+    output <- knitr::knit(text = chunk, quiet = TRUE)
+    expect_match(output, "## 2 clusters of 11", fixed = TRUE)
+    expect_false(grepl("|:-", output, fixed = TRUE))
+  }
+})

@@ -73,7 +73,11 @@ test_that("the step takes gaps, ranks and sampling weights", {
   train[1:30, c(1, 8)] <- NA
   expect_close(bake_with(train), scores())
   expect_close(bake_with(train, missing = "mean"), scores(missing = "mean"))
-  expect_close(bake_with(train, ranks = TRUE), scores(ranks = TRUE))
+  # The step's ranks come from a summary, so the fit's own cannot be matched.
+  prepped <- recipes::prep(recipe_of(train, num_clusters = 3, ranks = TRUE))
+  exact <- clustvar(train[1:9], 3, ranks = TRUE)
+  expect_identical(prepped$steps[[1]]$res$coef, exact$coef)
+  expect_gt(min(diag(cor(bake_with(train, ranks = TRUE), exact$scores))), 0.999)
   weights <- runif(100)
   important <- transform(train, w = hardhat::importance_weights(weights))
   expect_close(bake_with(important, weight_type = "sampling"), scores(weights))
@@ -97,4 +101,15 @@ test_that("the step loses no unrelated predictor, and takes thresholds", {
   expect_identical(baked(unrelated = "drop"), c("y", paste0("cluster", 1:3)))
   expect_length(baked(explain = 0.9), 1 + clustvar(train[-10], explain = 0.9)$k)
   expect_error(baked(num_clusters = 2, min_loading = 0.5), "only one")
+})
+
+test_that("a step on ranks keeps nobody's value", {
+  x <- as.data.frame(exp(blocks(300, 6, 2)))
+  recipe <- recipes::recipe(~., x)
+  step <- step_clustvar(recipe, dplyr::everything(), ranks = TRUE)
+  kept <- rapply(
+    attributes(recipes::prep(step)$steps[[1]]$res$rec), identity, "numeric"
+  )
+  expect_gt(length(kept), 600)
+  expect_false(any(unlist(x) %in% kept))
 })

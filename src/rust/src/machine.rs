@@ -1,4 +1,4 @@
-//! The cores and, on Linux, the memory that this process can still get.
+//! The memory that this process can still get, on Linux.
 
 use std::fs::read_to_string;
 use std::path::Path;
@@ -72,13 +72,7 @@ fn engine_available_memory(threads: f64, root: &str) -> f64 {
     all.fold(f64::INFINITY, f64::min).max(0.0)
 }
 
-#[extendr]
-fn engine_available_cores() -> i32 {
-    std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)
-}
-
 extendr_module! {
     mod machine;
     fn engine_available_memory;
-    fn engine_available_cores;
 }

@@ -116,20 +116,13 @@ fn engine_relocate(source: List, plan: List, settings: List) -> List {
 
 /// The first `correlated` clusters get the correlations of their scores.
 #[extendr]
-fn engine_separation(
-    source: List,
-    cluster: Robj,
-    scored: bool,
-    correlated: i32,
-    settings: List,
-) -> List {
+fn engine_separation(source: List, cluster: Robj, correlated: i32, settings: List) -> List {
     respond(&settings, |session| {
         let (source, partition) = (Source::new(&source)?, input::partition(&cluster)?);
         let separation = session.run(|control| {
             spectra::separation(
                 &source.gram(control)?,
                 &partition,
-                plans::categories(scored),
                 correlated as usize,
                 control,
             )
@@ -154,8 +147,7 @@ fn engine_outlines(source: List, partitions: Robj, settings: List) -> List {
         let outlines = session.run(|control| {
             let gram = source.gram(control)?;
             let outline = |partition| {
-                let scored = spectra::Categories::Apart;
-                let apart = spectra::separation(&gram, partition, scored, 0, control)?;
+                let apart = spectra::separation(&gram, partition, 0, control)?;
                 let nearest: Vec<f64> = apart.nearest.iter().map(|&(_, fit)| fit).collect();
                 Ok((describe(&gram, partition, control)?, nearest))
             };

@@ -3,21 +3,12 @@
 use clustvar_engine::variables::choice::Settings;
 use clustvar_engine::variables::procedure::{Goal, Procedure, Search};
 use clustvar_engine::variables::search::{Effort, Refinement, Restarts};
-use clustvar_engine::variables::spectra::Categories;
 use clustvar_engine::variables::thresholds::Threshold;
 use clustvar_engine::variables::{Splitter, Start};
 use clustvar_engine::{Error, Result};
 use extendr_api::prelude::*;
 
 use crate::input::{self, field};
-
-pub fn categories(scored: bool) -> Categories {
-    if scored {
-        Categories::Scored
-    } else {
-        Categories::Apart
-    }
-}
 
 /// A list with `nstart` and `seed` for random starts, and without for rotated ones.
 pub fn splitter(rule: &Robj) -> Result<Splitter> {

@@ -11,12 +11,12 @@ use crate::output;
 use crate::session::respond;
 use crate::source::Source;
 
-/// Per column, `values` and their `ranks`, which give every rank to within `step`.
+/// Per column, `values` and their `ranks`: all of them, or a summary.
 #[extendr]
-fn engine_rank_scales(source: List, step: f64, settings: List) -> List {
+fn engine_rank_scales(source: List, summarises: bool, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
-        let scales = session.run(|control| ranks::scales(&source.table()?, step, control))?;
+        let scales = session.run(|control| ranks::scales(&source.table()?, summarises, control))?;
         let write = |scale: RankScale| {
             r!(list!(
                 values = output::numbers(&scale.values),

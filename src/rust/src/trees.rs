@@ -84,22 +84,20 @@ fn engine_tree(
     })
 }
 
-/// `limit` has the `most` second eigenvalue, if any, and whether categories are `scored`.
+/// A cluster is split only above the second eigenvalue `most_second`, if there is one.
 #[extendr]
 fn engine_divide(
     source: List,
     rule: Robj,
     most_clusters: Robj,
-    limit: List,
+    most_second: Robj,
     with_products: bool,
     settings: List,
 ) -> List {
     respond(&settings, |session| {
         let (source, splitter) = (Source::new(&source)?, plans::splitter(&rule)?);
         let most_clusters = input::count(&most_clusters)?;
-        let categories = plans::categories(input::flag(&field(&limit, "scored")));
-        let most_second =
-            input::optional(&field(&limit, "most"), input::number)?.map(|most| (most, categories));
+        let most_second = input::optional(&most_second, input::number)?;
         let grown = session.run(|control| {
             control.require(source.shape().bytes_with(4.0))?;
             let (_, gram) = source.load(control)?;
@@ -132,7 +130,6 @@ fn engine_second_values(
     tree: List,
     most_levels: Robj,
     enough: f64,
-    scored: bool,
     settings: List,
 ) -> List {
     respond(&settings, |session| {
@@ -144,14 +141,7 @@ fn engine_second_values(
         );
         let values = session.run(|control| {
             let gram = source.gram(control)?;
-            spectra::second_values_by_level(
-                &gram,
-                &tree,
-                &leaves,
-                stop,
-                plans::categories(scored),
-                control,
-            )
+            spectra::second_values_by_level(&gram, &tree, &leaves, stop, control)
         })?;
         Ok(list!(values = output::numbers(&values)))
     })

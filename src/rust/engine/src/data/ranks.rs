@@ -29,17 +29,53 @@ impl RankScale {
         scale
     }
 
-    /// Keeps at most `2 / step + 2` values, and moves no rank by more than `step`.
-    fn thinned(self, step: f64) -> Self {
-        let mut kept = Self::default();
-        for (at, (&value, &rank)) in self.values.iter().zip(&self.ranks).enumerate() {
-            let around = kept.ranks.last().zip(self.ranks.get(at + 1));
-            if around.is_none_or(|(last, next)| next - last > step) {
-                kept.values.push(value);
-                kept.ranks.push(rank);
+    /// A scale from which no row's value can be read: each point is the mean of some rows that
+    /// are neighbours in rank.
+    fn summary(values: &[f64], weights: &[f64]) -> Self {
+        /// The usual least size of a group in microaggregation.
+        const LEAST_ROWS: usize = 5;
+        /// So many points give a rank to about three digits.
+        const MOST_POINTS: usize = 2000;
+        let exact = Self::fit(values, weights);
+        let counted = values.iter().zip(weights);
+        let mut sorted: Vec<f64> = counted
+            .filter_map(|(&x, &w)| (!x.is_nan() && w > 0.0).then_some(x))
+            .collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let (rows, mut scale) = (sorted.len(), Self::default());
+        let points = (rows / LEAST_ROWS).clamp(2, MOST_POINTS).min(rows);
+        for point in 0..points {
+            let group = &sorted[point * rows / points..(point + 1) * rows / points];
+            let mean = |of: &dyn Fn(f64) -> f64| {
+                let (first, size) = (of(group[0]), group.len() as f64);
+                first
+                    + group
+                        .iter()
+                        .map(|&x| of(x) / size - first / size)
+                        .sum::<f64>()
+            };
+            let value = mean(&|x| x);
+            if scale.values.last().is_none_or(|&last| value > last) {
+                scale.values.push(value);
+                scale.ranks.push(mean(&|x| exact.place(x)));
             }
         }
-        kept
+        if let (&[lowest, .., highest], 2..) = (&exact.ranks[..], scale.values.len()) {
+            scale.extend_to(lowest, highest);
+        }
+        scale
+    }
+
+    /// Moves the two end points outwards along their segments, to these ranks.
+    fn extend_to(&mut self, lowest: f64, highest: f64) {
+        let last = self.values.len() - 1;
+        for (end, inner, rank) in [(0, 1, lowest), (last, last - 1, highest)] {
+            let part = (rank - self.ranks[end]) / (self.ranks[end] - self.ranks[inner]);
+            let value = self.values[end] + part * (self.values[end] - self.values[inner]);
+            if value.is_finite() {
+                (self.values[end], self.ranks[end]) = (value, rank);
+            }
+        }
     }
 
     /// A value beyond the known ones takes the rank of the nearest.
@@ -62,14 +98,17 @@ impl RankScale {
     }
 }
 
-/// Per column, its scale to within `step`. That of a categorical column is empty.
-pub fn scales(table: &Table<'_>, step: f64, control: &Control) -> Result<Vec<RankScale>> {
+/// Per column, its exact scale or a summary of it. That of a categorical column is empty.
+pub fn scales(table: &Table<'_>, summarises: bool, control: &Control) -> Result<Vec<RankScale>> {
     let scale = |column: &Column<'_>| {
         control.check()?;
         Ok(match column {
+            Column::Numeric(numbers) if summarises => {
+                RankScale::summary(&numbers.all(), table.weights())
+            }
             Column::Numeric(numbers) => {
                 let (values, weights) = numbers.weighted(table.weights(), table.total_weight());
-                RankScale::fit(&values, &weights).thinned(step)
+                RankScale::fit(&values, &weights)
             }
             Column::Categorical { .. } => RankScale::default(),
         })
@@ -114,7 +153,7 @@ pub fn of(table: &Table<'_>, control: &Control) -> Result<Vec<Ranks>> {
         Column::Categorical { .. } => 0.0,
     };
     control.require(24.0 * table.columns().iter().map(cells).sum::<f64>())?;
-    place(table, &scales(table, 0.0, control)?, control)
+    place(table, &scales(table, false, control)?, control)
 }
 
 #[cfg(test)]
@@ -131,19 +170,22 @@ mod tests {
     }
 
     #[test]
-    fn a_thinned_scale_is_small_and_close() {
+    fn a_summary_is_close_and_holds_only_values_that_many_rows_share() {
         let spread = |x: &f64| if *x < 0.0 { 0.0 } else { (30.0 * x).exp() };
-        let values: Vec<f64> = uniforms(&mut generator(1), 5000)
-            .iter()
-            .map(spread)
-            .collect();
-        let exact = RankScale::fit(&values, &vec![1.0; values.len()]);
-        let thin = exact.clone().thinned(0.01);
-        assert!(thin.values.len() <= 202);
-        assert!(
-            values
-                .iter()
-                .all(|&x| (thin.place(x) - exact.place(x)).abs() <= 0.01)
-        );
+        let values = Vec::from_iter(uniforms(&mut generator(1), 5000).iter().map(spread));
+        let weights = vec![1.0; values.len()];
+        let exact = RankScale::fit(&values, &weights);
+        let summary = RankScale::summary(&values, &weights);
+        for &x in &values {
+            assert!((summary.place(x) - exact.place(x)).abs() <= 5.0 / 5000.0);
+            assert!(x == 0.0 || !summary.values.contains(&x));
+        }
+    }
+
+    #[test]
+    fn a_summary_ranks_a_rare_binary_column_exactly() {
+        let values = Vec::from_iter((0..100).map(|i| f64::from(i < 2)));
+        let summary = RankScale::summary(&values, &[1.0; 100]);
+        assert_close(&[0.0, 1.0].map(|x| summary.place(x)), &[0.49, 0.99], 1e-12);
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! See "The divisive hierarchy" in `docs/algorithms.md`.
 
-use super::spectra::Categories;
+use super::spectra::second_of_variables;
 use super::splitting::{Split, Splitter};
 use super::{Dendrogram, Merge, Partition, TIE_TOLERANCE};
 use crate::data::Gram;
@@ -19,17 +19,17 @@ pub fn divide(
     gram: &Gram,
     splitter: Splitter,
     most_clusters: usize,
-    most_second: Option<(f64, Categories)>,
+    most_second: Option<f64>,
     control: &Control,
 ) -> Result<(Partition, Dendrogram)> {
     let steps = most_clusters.min(gram.variables()).saturating_sub(1);
     control.begin("Dividing", steps);
     let prepare = |members: &[usize]| {
         let split = splitter.split(gram, members, control)?;
-        let (Some(found), Some((most, categories))) = (&split, most_second) else {
+        let (Some(found), Some(most)) = (&split, most_second) else {
             return Ok(split);
         };
-        let second = categories.second(gram, members, (&found.first, found.second), control)?;
+        let second = second_of_variables(gram, members, (&found.first, found.second), control)?;
         Ok(split.filter(|_| second > most + EIGEN_TOLERANCE))
     };
     // A cluster is named by its lowest variable, and `ready` ascends by that name.

@@ -32,7 +32,8 @@ impl Search {
     pub fn bytes_needed(&self, shape: Shape, threads: usize) -> f64 {
         let clusters = match self.goal {
             Goal::Count(count) => count,
-            _ => shape.variables,
+            Goal::Contrast => shape.variables.min(choice::MOST_LEVELS),
+            Goal::Threshold(_) => shape.variables,
         };
         shape.bytes_with(3.0)
             + threads as f64 * bytes_of_refinement(shape, clusters)

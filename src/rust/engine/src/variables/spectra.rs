@@ -11,36 +11,22 @@ use crate::linalg::kernels::dot;
 use crate::linalg::{Lanczos, Matrix};
 use crate::{Control, Result};
 
-/// How a categorical variable counts in a second eigenvalue.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Categories {
-    /// As one number: its categories' values in the cluster's score.
-    Scored,
-    /// As all its indicators, which have a second eigenvalue of 1 on their own.
-    Apart,
-}
-
-impl Categories {
-    /// The second eigenvalue of the `members`, given that of all their columns.
-    pub(super) fn second(
-        self,
-        gram: &Gram,
-        members: &[usize],
-        (first, second): (&Component, f64),
-        control: &Control,
-    ) -> Result<f64> {
-        if self == Self::Apart || first.direction.len() == members.len() {
-            return Ok(second * gram.unit());
-        }
-        let scored = gram.scored(members, &first.direction)?;
-        Ok(Scored::new(
-            &scored,
-            (0..members.len()).collect(),
-            &mut Lanczos::default(),
-            control,
-        )?
-        .second)
+/// The second eigenvalue of the `members`, given that of all their columns.
+///
+/// A categorical variable counts as one number, its categories' values in the cluster's score.
+/// Its indicators would have a second eigenvalue of 1 on their own.
+pub(super) fn second_of_variables(
+    gram: &Gram,
+    members: &[usize],
+    (first, second): (&Component, f64),
+    control: &Control,
+) -> Result<f64> {
+    if first.direction.len() == members.len() {
+        return Ok(second * gram.unit());
     }
+    let scored = gram.scored(members, &first.direction)?;
+    let all = (0..members.len()).collect();
+    Ok(Scored::new(&scored, all, &mut Lanczos::default(), control)?.second)
 }
 
 pub(super) struct Scored<'g> {
@@ -93,9 +79,9 @@ impl<'g> Scored<'g> {
         count / (count - 1.0) * (1.0 - count / variance)
     }
 
-    pub fn second_of(&self, gram: &Gram, categories: Categories, control: &Control) -> Result<f64> {
+    pub fn second_of(&self, gram: &Gram, control: &Control) -> Result<f64> {
         let Solved { members, first, .. } = &self.solved;
-        categories.second(gram, members, (first, self.second), control)
+        second_of_variables(gram, members, (first, self.second), control)
     }
 }
 
@@ -147,7 +133,6 @@ pub struct Separation {
 pub fn separation(
     gram: &Gram,
     partition: &Partition,
-    categories: Categories,
     correlated: usize,
     control: &Control,
 ) -> Result<Separation> {
@@ -163,7 +148,7 @@ pub fn separation(
         }
         Ok(())
     })?;
-    let second = |cluster: &Scored<'_>| cluster.second_of(gram, categories, control);
+    let second = |cluster: &Scored<'_>| cluster.second_of(gram, control);
     let sign = |Scored { solved, .. }: &Scored<'_>| {
         Component::sign_of(
             &solved.first.direction,
@@ -198,7 +183,6 @@ pub fn second_values_by_level(
     tree: &Dendrogram,
     leaves: &Partition,
     (most_levels, enough): (usize, f64),
-    categories: Categories,
     control: &Control,
 ) -> Result<Vec<f64>> {
     leaves.must_cover(gram.variables())?;
@@ -215,8 +199,8 @@ pub fn second_values_by_level(
         let mut members = cut.members();
         for &lowest in &changed {
             let members = std::mem::take(&mut members[cut.labels()[lowest]]);
-            seconds[lowest] = Scored::new(gram, members, &mut lanczos, control)?
-                .second_of(gram, categories, control)?;
+            seconds[lowest] =
+                Scored::new(gram, members, &mut lanczos, control)?.second_of(gram, control)?;
         }
         largest.push(crate::linalg::kernels::largest(&seconds));
         if largest[level - 1] <= enough {

@@ -1,7 +1,7 @@
 //! The fewest clusters that meet a threshold.
 
 use super::search::{Restarts, polish};
-use super::spectra::{Categories, Scored, Spectra};
+use super::spectra::{Scored, Spectra};
 use super::{Dendrogram, Partition};
 use crate::data::Gram;
 use crate::{Control, Result};
@@ -35,7 +35,7 @@ impl Threshold {
             Self::SecondValue(most) => {
                 let seconds = clusters
                     .iter()
-                    .map(|cluster| cluster.second_of(gram, Categories::Scored, control));
+                    .map(|cluster| cluster.second_of(gram, control));
                 seconds
                     .collect::<Result<Vec<_>>>()?
                     .iter()

@@ -14,7 +14,7 @@ use crate::{Control, Result};
 /// Levels tried between two looks at the votes.
 const BATCH: usize = 4;
 /// More clusters than this are found among the variables that these leave over.
-const MOST_LEVELS: usize = 200;
+pub const MOST_LEVELS: usize = 200;
 /// Clusters are one when the strength between them is this share of that within: the
 /// usual limit on the heterotrait-monotrait ratio.
 const ALIKE: f64 = 0.85;

@@ -8,7 +8,7 @@ mod membership;
 mod panel;
 mod partners;
 
-pub use levels::Evidence;
+pub use levels::{Evidence, MOST_LEVELS};
 
 use super::fits::for_each_fit;
 use super::search::{Restarts, polish};

@@ -3,7 +3,9 @@
 
 current_format <- 3L
 
+# Any result of screened rows lists what was `treated`.
 new_result <- function(fields, class, ...) {
+  fields$treated <- treatment_of(fields[["rec"]])[["table"]]
   with_attributes(fields, ..., clustvar_format = current_format, class = class)
 }
 

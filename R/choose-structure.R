@@ -27,7 +27,7 @@ run_search <- function(tree, plan, rec = tree$rec) {
   run_engine(engine_search, engine_source(rec), engine_dendrogram(tree), plan)
 }
 
-# Warns if reading the weights otherwise would change the verdict on `tree`.
+# Stops if reading the weights otherwise would change the verdict on `tree`.
 # With `max_k`, that includes the clusters.
 check_weight_verdict <- function(tree, p_value, max_k = NULL) {
   other <- other_reading(tree$rec)
@@ -35,14 +35,14 @@ check_weight_verdict <- function(tree, p_value, max_k = NULL) {
     return()
   }
   if (!has_structure(independence_p_value(other))) {
-    return(warn_weight_type("the variables would seem unrelated"))
+    abort_weight_type("the variables would seem unrelated")
   }
   verdict <- function(rec) {
     found <- run_search(tree, search_plan(rec, max_k = max_k), rec)
     describe_clusters(found$k, length(found$unrelated))
   }
   if (!is.null(max_k) && verdict(other) != verdict(tree$rec)) {
-    warn_weight_type(paste("there would be", verdict(other)))
+    abort_weight_type(paste("there would be", verdict(other)))
   }
 }
 

@@ -65,14 +65,16 @@ factor_analysis <- function(x, ...) UseMethod("factor_analysis")
 
 #' @rdname factor_analysis
 #' @export
-factor_analysis.default <- function(
-    x, q = NULL, method = c("pc", "principal", "ml"), rotation = "none",
-    normalize = TRUE, iterate = TRUE, itermax = 1000, weights = NULL,
-    missing = c("mean", "pairwise"), ranks = FALSE,
-    weight_type = c("auto", "counts", "sampling"), ...) {
+factor_analysis.default <- function(x, q = NULL,
+                                    method = c("pc", "principal", "ml"),
+                                    rotation = "none", normalize = TRUE,
+                                    iterate = TRUE, itermax = 1000,
+                                    weights = NULL, missing = "pairwise",
+                                    ranks = FALSE, weight_type = "auto",
+                                    ordinal = TRUE, robust = TRUE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "factor_analysis")
-  reading <- check_reading(missing, ranks, weight_type)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   check_given(missing(x), "x", "a table of numbers")
   method <- check_choice(method)
   rotation <- check_rotation(rotation)
@@ -148,7 +150,7 @@ new_factor_analysis <- function(found, rec, method, rotation, call) {
   verdicts <- function(tests) vapply(tests, first_accepted, 0)
   if (!is.null(other) &&
     !identical(verdicts(tests), verdicts(test_factors(found, other)))) {
-    warn_weight_type("the tests would accept another number of factors")
+    abort_weight_type("the tests would accept another number of factors")
   }
   fit <- list(
     loadings = `dimnames<-`(found$loadings, labels),

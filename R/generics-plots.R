@@ -53,7 +53,9 @@ biplot.clustvar <- function(x, choices = 1:2, ...) {
   rec <- check_clustvar(x)$rec
   shown <- (x$cluster %in% choices)[rec$indexj]
   recoded <- expand_columns(rec, rec$g, rec$s, shown)
-  covariances <- crossprod(recoded, row_shares(rec) * scores)
+  filled <- replace(scores, is.na(scores), 0)
+  covariances <- crossprod(recoded, row_shares(rec) * filled)
+  scores <- scores[stats::complete.cases(scores), , drop = FALSE]
   loadings <- sweep(covariances, 2, sqrt(x$wss[choices]), "/")
   colours <- cluster_colours(x$cluster[rec$indexj][shown])
   plot_biplot(x, scores, loadings, 1:2, ..., colours = colours)

@@ -17,8 +17,10 @@
 #' mixedVarSim(wine$Soil, wine$Spice)
 #' mixedVarSim(wine$Soil, wine$Label)
 #' @export
-mixedVarSim <- function(X1, X2, missing = c("mean", "pairwise"),
-                        ranks = FALSE) {
+mixedVarSim <- function(X1, X2, missing = "mean", ranks = FALSE,
+                        ordinal = FALSE, robust = FALSE) {
+  call <- match.call()
+  reading <- check_reading(missing, ranks, "auto", ordinal, robust, call)
   check_given(missing(X1), "X1", "a variable")
   check_given(missing(X2), "X2", "a variable")
   pair <- list(X1 = one_variable(X1, "X1"), X2 = one_variable(X2, "X2"))
@@ -26,7 +28,7 @@ mixedVarSim <- function(X1, X2, missing = c("mean", "pairwise"),
     abort_clustvar("size", "{.arg X1} has {length(pair$X1)} value{?s} and
       {.arg X2} has {length(pair$X2)}: they must describe the same rows.")
   }
-  similarity(pair, missing = missing, ranks = ranks)[1, 2]
+  similarity_matrix(read_table(pair, reading = reading))[1, 2]
 }
 
 #' Similarities of all the variables of a table
@@ -43,10 +45,10 @@ mixedVarSim <- function(X1, X2, missing = c("mean", "pairwise"),
 #' round(similarity(wine[1:4], "tschuprow"), 2)
 #' @export
 similarity <- function(data, measure = c("canonical", "tschuprow"),
-                       weights = NULL,
-                       missing = c("mean", "pairwise"), ranks = FALSE,
-                       weight_type = c("auto", "counts", "sampling")) {
-  reading <- check_reading(missing, ranks, weight_type)
+                       weights = NULL, missing = "mean", ranks = FALSE,
+                       weight_type = "auto", ordinal = FALSE, robust = FALSE) {
+  call <- match.call()
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   check_given(missing(data), "data", "a table")
   measure <- check_choice(measure)
   similarity_matrix(read_table(data, NULL, weights, reading, "data"), measure)

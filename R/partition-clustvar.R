@@ -11,7 +11,8 @@
 #'
 #' Constant, empty and identifier columns are left out, with a warning. Every
 #' other function stops at the first two, and keeps the third. Missing values
-#' are taken pair by pair, and wild values are named: see [clustvar-imperfect].
+#' are taken pair by pair, ratings count as numbers, and no handful of rows
+#' decides the answer: see [clustvar-imperfect].
 #'
 #' @section Thresholds:
 #' In place of `k`, give one of `explain`, `max_eigen` and `min_loading`. The
@@ -21,6 +22,7 @@
 #'
 #' @param data A table of numeric and categorical columns: see [clustvar-input].
 #'   Or a summary from [var_moments()] or [var_cor()].
+#' @param formula A formula that chooses or computes the columns of `data`.
 #' @param k The number of clusters, or the result of [choose_k()]. By default it
 #'   is chosen.
 #' @inheritParams hclustvar
@@ -35,7 +37,7 @@
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
 #'     default, unless `k` or a threshold is given. The score of a lone factor
-#'     is only one contrast of its categories.
+#'     is one contrast of its categories: see [cutreevar()].
 #'   * `"drop"`: they are left out.
 #'   * `"join"`: each goes to the nearest cluster, as by default with `k`.
 #'
@@ -47,7 +49,8 @@
 #' @param min_loading The least squared loading that a variable may have on its
 #'   own score.
 #' @return An object of class `clustvar`, as from [cutreevar()]. Its `k` counts
-#'   the variables that stand alone too. It has three more fields:
+#'   the variables that stand alone too. It has four more fields:
+#'   * `treated`: what `robust` did, as a data frame.
 #'   * `dropped`: the names of the columns left out.
 #'   * `choice`: the result of [choose_k()], or `NULL`.
 #'   * `unrelated`: the names of the variables that belong to no cluster.
@@ -69,16 +72,17 @@ clustvar <- function(data, ...) {
 #' @rdname clustvar
 #' @export
 clustvar.default <- function(data, k = NULL, weights = NULL, nstart = NULL,
-                             missing = c("pairwise", "mean"), ranks = FALSE,
-                             weight_type = c("auto", "counts", "sampling"),
+                             missing = "pairwise", ranks = FALSE,
+                             weight_type = "auto",
                              unrelated = c("alone", "drop", "join"),
                              explain = NULL, max_eigen = NULL,
-                             min_loading = NULL, ...) {
+                             min_loading = NULL, ordinal = TRUE, robust = TRUE,
+                             ...) {
   check_no_dots(...)
   call <- generic_call(match.call(), "clustvar")
   check_given(missing(data), "data", "a table")
   k <- as_k(k)
-  reading <- check_reading(missing, ranks, weight_type)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   aim <- check_aim(k, explain, max_eigen, min_loading, unrelated)
   rec <- read_table(data, NULL, weights, reading, arg = "data", drop = TRUE)
   if (aim$goal == "k") {
@@ -121,7 +125,6 @@ check_aim <- function(k, explain, max_eigen, min_loading, unrelated,
 }
 
 search_partition <- function(rec, aim, restarts, call) {
-  warn_wild_cells(rec)
   k <- if (aim$goal == "k") aim$value
   groups <- if (rec$p > 10000) min(rec$p, max(1000, 2 * k))
   tree <- grow_tree(rec, groups, call = NULL)
@@ -146,6 +149,16 @@ search_partition <- function(rec, aim, restarts, call) {
   part <- new_searched(found, tree$rec, aim$unrelated == "drop", plan, call)
   part["choice"] <- list(choice)
   part$unrelated <- variable_names(rec)[found$unrelated]
+  with_kept_shares(part)
+}
+
+# A factor on its own has an eta squared of 1 with any contrast of it. That
+# would pass for keeping it whole, so the share that is kept is reported.
+with_kept_shares <- function(part) {
+  contrasts <- contrast_counts(part$rec)
+  for (name in intersect(standing_alone(part), names(which(contrasts > 1)))) {
+    part$var[[part$cluster[[name]]]][, 1] <- 1 / contrasts[[name]]
+  }
   part
 }
 

@@ -36,13 +36,12 @@ kmeansvar <- function(X.quanti = NULL, ...) UseMethod("kmeansvar")
 kmeansvar.default <- function(
     X.quanti = NULL, X.quali = NULL, init, iter.max = 150, nstart = 1,
     matsim = FALSE, start = c("random", "components", "rotated", "hierarchy"),
-    refine = FALSE, weights = NULL, distribute = FALSE,
-    missing = c("mean", "pairwise"), ranks = FALSE,
-    weight_type = c("auto", "counts", "sampling"), ...) {
+    refine = FALSE, weights = NULL, distribute = FALSE, missing = "mean",
+    ranks = FALSE, weight_type = "auto", ordinal = FALSE, robust = FALSE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "kmeansvar")
   check_not_misplaced(X.quali, "init = %s")
-  reading <- check_reading(missing, ranks, weight_type)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   check_given(missing(init), "init", "a number of clusters or a partition")
   iter.max <- check_count(iter.max)
   nstart <- check_count(nstart)

@@ -33,6 +33,9 @@
 #'   * `unrelated`: whether [clustvar()] found that it belongs to no cluster.
 #'   * `correlation`: with its score. A reversed item has a negative one.
 #'   * `name`: that of its cluster.
+#'   * `kept`: the share of the variable that its score keeps. For a number that
+#'     is `own`. A factor has one contrast fewer than categories, and a score
+#'     keeps at most one of them.
 #'
 #'   Variables that stand alone are in both, but are printed as a list.
 #' @examples
@@ -94,6 +97,7 @@ partition_tables <- function(part, with_correlations = FALSE) {
   loadings <- do.call(rbind, unname(part$var))
   loadings <- unname(loadings[match(names, rownames(loadings)), , drop = FALSE])
   own <- loadings[, 1]
+  eta <- replace(own, names %in% standing_alone(part), 1)
   labels <- cluster_labels(part)
   alone <- part$k == 1
   nearest <- if (alone) 0 else apart$fits
@@ -101,25 +105,45 @@ partition_tables <- function(part, with_correlations = FALSE) {
     variable = names, cluster, own,
     nearest_cluster = if (alone) NA_integer_ else apart$nearest,
     nearest = if (alone) NA_real_ else nearest,
-    ratio = loading_ratio(own, nearest),
+    ratio = loading_ratio(eta, nearest),
     unrelated = names %in% part[["unrelated"]],
     correlation = if (ncol(loadings) > 1) loadings[, 2] else NA_real_,
-    name = labels[cluster]
+    name = labels[cluster], kept = unname(eta / contrast_counts(rec))
   )
   variances <- source_variances(rec)
+  shares <- part$wss / rowsum(variances, cluster)[, 1]
+  lone <- which(names %in% standing_alone(part))
+  shares[cluster[lone]] <- own[lone]
   clusters <- data.frame(
     cluster = seq_len(part$k), size = tabulate(cluster),
-    homogeneity = part$wss, share = part$wss / rowsum(variances, cluster)[, 1],
+    homogeneity = part$wss, share = shares,
     second_eigenvalue = apart$second_values,
     representative = vapply(rank_by_ratio(variables), `[`, "", 1),
     alpha = replace(apart$alphas, is.nan(apart$alphas), NA), name = labels,
     row.names = NULL
   )
+  signs <- score_signs(part, apart$components$directions)
   labels <- rep(list(labels[seq_len(correlated)]), 2)
   list(
     clusters = clusters, variables = variables,
-    correlations = `dimnames<-`(apart$correlations, labels)
+    correlations = `dimnames<-`(apart$correlations * tcrossprod(signs), labels)
   )
+}
+
+# Per one of the engine's `directions`, -1 if the score of `part` points the
+# other way, as in a fit that was saved under another rule.
+score_signs <- function(part, directions) {
+  rec <- part$rec
+  columns <- cluster_columns(rec, part$cluster)
+  sign_of <- function(j) {
+    own <- if (can(rec, "coefficients")) {
+      part$coef[[j]][-1] * rec$s[columns[[j]]]
+    } else {
+      part$var[[j]][variable_names(rec)[columns[[j]]], 2]
+    }
+    if (sum(own * directions[[j]]) < 0) -1 else 1
+  }
+  vapply(seq_along(directions), sign_of, 0)
 }
 
 loading_ratio <- function(own, nearest) {

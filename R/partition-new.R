@@ -34,7 +34,8 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
       call = call,
       iter = passes
     ),
-    "clustvar", procedure = procedure
+    "clustvar", procedure = procedure,
+    prorates = if (skips_gaps(rec)) TRUE else treatment_of(rec)$prorates
   )
 }
 
@@ -92,5 +93,11 @@ check_has_formula <- function(rec) {
        columns.",
       i = "Use {.fn predict} to score new rows."
     ))
+  }
+  screened <- treatment_of(rec)[["table"]]$variable
+  screened <- intersect(variable_names(rec), screened)
+  if (length(screened) > 0) {
+    inform_clustvar("treated", "{name_columns(screened, 5)}: the coefficients
+      apply after what {.code $treated} lists.", columns = screened)
   }
 }

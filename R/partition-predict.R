@@ -29,7 +29,9 @@ predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
     return(part$scores)
   }
   members <- unname(split(seq_len(rec$p), part$cluster))
-  score_rows(rows, rec, members, part$coef, cluster_labels(part))
+  score_rows(rows, rec, members, part$coef, cluster_labels(part),
+    prorates = isTRUE(attr(part, "prorates"))
+  )
 }
 
 # The new rows, or NULL when none are given and the training rows are meant.
@@ -53,14 +55,15 @@ rows_to_score <- function(rec, X.quanti, X.quali, newdata) {
 # Per score, `members` lists its variables and `coef` its raw coefficients. The
 # constant is left out: centring first keeps the digits that a large offset
 # takes.
-score_rows <- function(rows, rec, members, coef, labels) {
+score_rows <- function(rows, rec, members, coef, labels, prorates = FALSE) {
   columns <- split(seq_along(rec$indexj), rec$indexj)
   means <- unname(rec$g)
+  spreads <- if (prorates) unname(rec$s)
   score <- function(variables, coefficients) {
+    j <- unlist(columns[variables], use.names = FALSE)
     list(
-      variables = variables,
-      coefficients = as.double(coefficients[-1]),
-      means = means[unlist(columns[variables], use.names = FALSE)]
+      variables = variables, coefficients = as.double(coefficients[-1]),
+      means = means[j], spreads = spreads[j]
     )
   }
   scores <- if (nrow(rows) == 0) {

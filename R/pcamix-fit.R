@@ -48,14 +48,14 @@ pcamix <- function(X.quanti = NULL, ...) UseMethod("pcamix")
 #' @rdname pcamix
 #' @export
 pcamix.default <- function(X.quanti = NULL, X.quali = NULL, ndim = 5,
-                           weights = NULL, missing = c("mean", "pairwise"),
-                           ranks = FALSE,
-                           weight_type = c("auto", "counts", "sampling"),
-                           rename.level = TRUE, graph = FALSE, ...) {
+                           weights = NULL, missing = "mean", ranks = FALSE,
+                           weight_type = "auto", rename.level = TRUE,
+                           graph = FALSE, ordinal = FALSE, robust = FALSE,
+                           ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "pcamix")
   check_not_misplaced(X.quali, "ndim = %s")
-  reading <- check_reading(missing, ranks, weight_type)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   ndim <- check_count(ndim)
   graph <- check_flag(graph)
   rec <- read_table(X.quanti, X.quali, weights, reading)

@@ -21,7 +21,8 @@ apply_columns <- function(description, columns) {
   numeric <- todo[!is_factor & kinds %in% c("numeric", "either")]
   columns[numeric] <- lapply(columns[numeric], as_numbers)
   factors <- todo[is_factor & kinds %in% c("numeric", "categorical", "either")]
-  read <- Map(apply_categories, columns[factors], templates[factors])
+  is_box <- factors %in% description$boxes
+  read <- Map(apply_categories, columns[factors], templates[factors], is_box)
   columns[factors] <- lapply(read, `[[`, "values")
 
   flagged <- function(flag) factors[vapply(read, `[[`, NA, flag)]
@@ -57,7 +58,7 @@ convert_times <- function(columns, trained) {
   list(columns = columns, unconvertible = differing[!convertible])
 }
 
-apply_categories <- function(x, template) {
+apply_categories <- function(x, template, is_box) {
   shape <- list(levels = attr(template, "levels"), class = "factor")
   # This spares a copy of a long column.
   if (identical(attributes(x)[names(shape)], shape) && is.null(dim(x))) {
@@ -65,7 +66,7 @@ apply_categories <- function(x, template) {
   }
   cells <- label_cells(x)
   if ("" %in% shape$levels) {
-    cells$labels[cells$blank] <- ""
+    cells$labels[cells$blank | (is_box & is.na(cells$labels))] <- ""
   }
   found <- match_labels(cells$labels, shape$levels)
   codes <- as.integer(cells$codes)

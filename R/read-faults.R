@@ -31,6 +31,14 @@ fault_kinds <- list(
     removal_remedies[["constant"]],
     "If a gap means {.val no}, as in a tick box, use {.code !is.na(x)}."
   ),
+  nearly_constant = c(
+    "constant", "constant, but for a few rows or a code for missing",
+    "To let those count, give {.code robust = FALSE}."
+  ),
+  off_scale = c(
+    "type", "numbers that are not on the rating scale of training",
+    "Give the codes that training had, or their labels."
+  ),
   all_missing = c(
     "all_missing", "all missing", removal_remedies[["all_missing"]]
   ),
@@ -51,7 +59,7 @@ fault_kinds <- list(
   ),
   was_numeric = c(
     "type", "not numeric, unlike in training",
-    "Check how the file was read, or convert with {.fn as.numeric}."
+    "Check how the file was read, or convert it to the numbers of training."
   ),
   other_unit = c(
     "type", "another kind of time than in training",

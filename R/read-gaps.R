@@ -13,7 +13,7 @@ uses_pairwise <- function(reading, observed, obstacle = NULL) {
     return(FALSE)
   }
   pairwise <- reading$missing == "pairwise"
-  if (reading$missing_chosen || (pairwise && is.null(obstacle))) {
+  if (!reading$warns[["missing"]] || (pairwise && is.null(obstacle))) {
     return(pairwise)
   }
   if (pairwise) {
@@ -45,25 +45,44 @@ warn_of_gaps <- function(observed, obstacle) {
   }
 }
 
+# Per pair, the fewest common rows among so many `cases`, and a share of the
+# weight just below theirs.
+least_overlap <- function(cases) {
+  rows <- ceiling(max(3, min(10, cases / 4)))
+  list(rows = rows, share = (rows - 0.5) / cases)
+}
+
 # The `products` and the `recoding` of pairwise deletion, for so many `cases`.
 take_pairwise <- function(columns, weights, cases) {
-  least <- ceiling(max(3, min(10, cases / 4)))
-  least_share <- (least - 0.5) / cases
-  rows <- engine_rows(columns, weights)
+  least <- least_overlap(cases)
   remedy <- 'Taking gaps pair by pair needs the whole correlation matrix. With
     {.code missing = "mean"}, they take their column\'s mean instead.'
   # R and the engine each hold the matrix, and a tree takes three more.
   check_memory(40 * length(column_owners(columns))^2, remedy)
   found <- run_engine(
-    engine_pairwise, rows, least_share, memory_remedy = remedy
+    engine_pairwise, engine_rows(columns, weights), least$share,
+    memory_remedy = remedy
   )
-  if (found$thin_pairs > 0) {
-    pair <- names(columns)[found$first_thin]
+  warn_thin_pairs(found$pairs, names(columns), least$rows)
+  c(found$pairs, list(recoding = found$recoding, least_share = least$share))
+}
+
+warn_thin_pairs <- function(pairs, names, least) {
+  if (pairs$thin_pairs > 0) {
+    pair <- names[pairs$first_thin]
     warn_clustvar("overlap", c(
-      "{found$thin_pairs} pair{?s} of columns {?has/have} fewer than {least}
+      "{pairs$thin_pairs} pair{?s} of columns {?has/have} fewer than {least}
        rows in common, such as {enumerate(pair)}.",
       i = "Such a pair counts as unrelated."
-    ), columns = pair, pairs = found$thin_pairs)
+    ), columns = pair, pairs = pairs$thin_pairs)
   }
-  c(found, least_share = least_share)
+}
+
+# A test counts the rows that a typical one of the `pairs` has.
+on_common_rows <- function(sizes, pairs) {
+  sizes$size <- sizes$size * pairs$typical_share
+  if (!is.null(sizes$other)) {
+    sizes$other$size <- sizes$other$size * pairs$typical_share
+  }
+  sizes
 }

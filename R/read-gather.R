@@ -29,14 +29,14 @@ gather_columns <- function(X.quanti, X.quali = NULL,
 }
 
 # For a caller that only reads the columns. A matrix of integers then becomes
-# doubles in one copy, and `given` keeps the type of its columns.
+# doubles in one copy, and `integers` says which its columns are.
 gather_for_reading <- function(X.quanti, X.quali, args) {
   if (!is.matrix(X.quanti) || !is.integer(X.quanti) || is.object(X.quanti)) {
     return(gather_columns(X.quanti, X.quali, args))
   }
   check_memory(8 * length(X.quanti))
   raw <- gather_columns(X.quanti + 0, X.quali, args)
-  raw$given <- replace(raw$columns, seq_len(ncol(X.quanti)), list(integer()))
+  raw$integers <- seq_len(ncol(X.quanti))
   raw
 }
 

@@ -26,14 +26,16 @@
 #'
 #' @section Types:
 #' * Numeric: double, integer, `integer64`, `Date`, `POSIXct` and `difftime`.
-#' * Categorical: factor, ordered factor, character and logical. In `X.quali`,
-#'   also whole numbers.
+#' * Categorical: factor, character and logical. In `X.quali`, also whole
+#'   numbers.
+#' * An ordered factor is numeric with `ordinal = TRUE`, and else categorical.
 #' * A `haven_labelled` column is categorical when every value it takes has a
-#'   label, and otherwise numeric. Its declared missing values are missing.
+#'   label, unless it is a [rating][clustvar-imperfect], and otherwise numeric.
+#'   Its declared missing values are missing.
 #'
 #' Text is trimmed and compared as Unicode, whatever its encoding. A blank cell
 #' is missing, with a message. But text with one value is a *tick box*, and its
-#' blanks are a category; so are its `NA`, if the value is an x or a tick. A
+#' blanks are a category; so are its `NA`, if it has no blanks. A
 #' factor is taken as it was built: its levels are not trimmed, and a level made
 #' by [addNA()] is a category.
 #'
@@ -63,9 +65,12 @@
 #' * `infinite`: `Inf` or `-Inf`.
 #' * `type`: a list, geometry or complex column, or one in the wrong argument.
 #' * `misread`: text with many distinct values that are mostly numbers, or with
-#'   nothing but numbers and a mark for missing, such as `.` or `n/a`.
+#'   nothing but numbers and a mark for missing, such as `.` or `n/a`, or a
+#'   second header.
 #' * `size`: unequal row counts, or too few rows or variables.
 #' * `missing_columns`: new data lacks a column.
+#' * `unseen`: no category of a new column occurred in training.
+#' * `weights`, `ranks`: see [clustvar-imperfect].
 #' * `singular`: linearly dependent columns, where a method needs none.
 #' * `data`: anything else about the numbers that rules a method out.
 #' * `chunks`: summaries from [var_moments()] that do not match.
@@ -81,8 +86,8 @@
 #'   are values. Chance alone then gives an \eqn{\eta^2} near 0.5 with any
 #'   number. A column wrapped in [I()] is never suspected.
 #' * `dates`: dates stored as text.
-#' * `total`: a row that holds the sums of the others.
-#' * `gaps`, `overlap`, `wild`, `weights`: see [clustvar-imperfect].
+#' * `total`: a row that stands apart in most columns, as totals do.
+#' * `gaps`, `overlap`, `wild`, `ordinal`, `trend`: see [clustvar-imperfect].
 #' * `covariances`: see [var_cor()].
 #' * `case`: categories that differ only by case, letter width or a full stop.
 #' * `encoding`: text that is not valid, and was read as Latin-1.

@@ -35,7 +35,7 @@ judge_columns <- function(description, profile, sizes, drop, min_variables) {
     faults, only_columns(suspects, codes), names, drop, min_variables
   )
   warn_suspects(only_columns(suspects, setdiff(names, dropped)))
-  warn_codes_in_doubt(setdiff(crowded(sizes$other$cases %||% Inf), codes))
+  check_codes_in_doubt(setdiff(crowded(sizes$other$cases %||% Inf), codes))
   warn_alike_categories(columns[categories > 0 & !names %in% dropped])
   report_ticks(columns, description$text)
   dropped
@@ -82,10 +82,10 @@ warn_suspects <- function(suspects) {
   }
 }
 
-warn_codes_in_doubt <- function(columns) {
+check_codes_in_doubt <- function(columns) {
   if (length(columns) > 0) {
     otherwise <- paste(enumerate(columns), "would have too many categories")
-    warn_weight_type(otherwise, columns = columns)
+    abort_weight_type(otherwise, columns = columns)
   }
 }
 

@@ -5,6 +5,7 @@
 #   categories.
 # * `units`: per column of times, what its numbers count.
 # * `text`: per column that was text, what its labels alone do not show.
+# * `boxes`: the tick boxes in which NA is an empty box too.
 # * `orders`: per column that was a factor, its categories in the user's order.
 # * `provisional`: the columns that more rows could show to be numeric.
 # * `as_numeric`, `as_categorical`: those whose type the user chose.
@@ -44,6 +45,7 @@ learn_columns <- function(raw, weights = NULL, is_chunk = FALSE) {
   list(
     templates = templates[!names(templates) %in% faulty_columns(faults)],
     units = time_units(columns[todo]), text = part("text"),
+    boxes = names(Filter(function(text) text$is_box, part("text"))),
     orders = part("order"), provisional = names(part("provisional")),
     as_is = names[vapply(columns[todo], inherits, NA, "AsIs")],
     as_numeric = plain$as_numeric, as_categorical = plain$as_categorical,
@@ -82,14 +84,20 @@ learn_categories <- function(x, weights, is_chunk) {
   if (is.unsorted(levels, strictly = TRUE)) {
     levels <- sort(unique(levels))
   }
-  first <- which(!is.na(cells$labels))[1]
+  # The first cells may be headers, as far as each stands once.
+  first <- utils::head(which(!is.na(cells$labels)), most_headers)
+  first <- first[cumprod(counts[first] == 1) == 1]
   list(
     template = structure(integer(), levels = levels, class = "factor"),
     order = if (is.factor(x)) match(unique(used), levels),
-    provisional = if (is_labelled_numbers(x)) TRUE,
+    provisional = if (is_labelled_numbers(x) || is.ordered(x)) TRUE,
     text = if (is.character(x)) {
-      # A first cell that stands once may be a header.
-      list(first = if (isTRUE(counts[first] == 1)) cells$labels[first])
+      # In a box with both blanks and NA, the NA are missing answers.
+      has_both <- any(counts[cells$blank] > 0) && anyNA(x)
+      list(
+        first = cells$labels[first], rows = if (!is_chunk) match(first, codes),
+        is_box = !is_chunk && "" %in% levels && !has_both
+      )
     }
   )
 }
@@ -105,9 +113,20 @@ empty_label <- function(cells, counts, is_chunk) {
   }
 }
 
-# What a result remembers of its training columns.
-trained_description <- function(rec) {
-  list(templates = unclass(rec$X), units = attr(rec, "units"))
+# What a result remembers of its training columns, as they were before their
+# `ratings` became numbers and their rare categories were merged.
+trained_description <- function(rec, ratings) {
+  treatment <- treatment_of(rec)
+  templates <- unclass(rec$X)
+  as_template <- function(labels) factor(character(), labels)
+  templates[names(ratings)] <- lapply(lapply(ratings, names), as_template)
+  for (name in intersect(names(treatment$screen$rare), names(templates))) {
+    rare <- treatment$screen$rare[[name]]$categories
+    templates[[name]] <- as_template(c(levels(templates[[name]]), rare))
+  }
+  list(
+    templates = templates, units = attr(rec, "units"), boxes = treatment$boxes
+  )
 }
 
 # Both steps, for the rows that are learned from. Adds their `columns` to the

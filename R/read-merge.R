@@ -14,8 +14,11 @@ merge_descriptions <- function(parts) {
     has_labels <- vapply(part$columns, function(x) any(nzchar(levels(x))), NA)
     setdiff(names(which(has_labels)), part$provisional)
   })
+  scales <- do.call(c, lapply(unname(parts), `[[`, "scales"))
+  ordered <- names %in% names(Filter(\(x) isTRUE(attr(x, "ordered")), scales))
   abort_mismatch(
-    names[numeric & settled], "numeric in one chunk, categorical in another"
+    names[numeric & (settled | ordered)],
+    "numeric in one chunk, categorical in another"
   )
   provisional <- in_any_part(function(part) part$provisional) &
     !numeric & !settled
@@ -30,8 +33,21 @@ merge_descriptions <- function(parts) {
   list(
     columns = columns, units = merge_units(parts),
     text = text[!duplicated(names(text))], provisional = names[provisional],
-    as_is = names[in_any_part(function(part) part$as_is)]
+    as_is = names[in_any_part(function(part) part$as_is)],
+    scales = merge_scales(scales[names(scales) %in% names[provisional]])
   )
+}
+
+# Per column, the scale that its chunks share. One of NA marks an ordered factor
+# whose codes mean different things in them.
+merge_scales <- function(scales) {
+  merge <- function(own) {
+    differs <- length(unique(own)) > 1 && isTRUE(attr(own[[1]], "ordered"))
+    if (differs) structure(NA_real_, ordered = TRUE) else own[[1]]
+  }
+  if (length(scales) > 0) {
+    lapply(split(scales, factor(names(scales), unique(names(scales)))), merge)
+  }
 }
 
 abort_mismatch <- function(names, problem) {

@@ -9,7 +9,8 @@ number_pattern <- paste0(
 
 separator_remedy <- paste(
   "The file seems to have been split at the wrong separator. For semicolons",
-  "use {.fn read.csv2}, and for tabs {.fn read.delim}."
+  "use {.fn read.csv2}, and for tabs {.fn read.delim}. In readr, these are",
+  "{.fn read_csv2} and {.fn read_tsv}."
 )
 
 looks_unsplit <- function(cells) {
@@ -50,8 +51,11 @@ diagnose_text <- function(cells, text, rows) {
   if (looks_unsplit(cells) && length(cells) >= max(3, 0.7 * rows)) {
     return(list(cause = "separator", cell = cells[1]))
   }
-  if (has_only_marks(numbers, others)) {
-    return(list(cause = "marks", cell = others))
+  is_marks <- has_only_marks(numbers, others)
+  rows_above <- header_rows(numbers, others, text)
+  if (is_marks || length(rows_above) > 0) {
+    cause <- c("header", "marks")[1 + is_marks]
+    return(list(cause = cause, cell = others, rows = rows_above))
   }
   is_misread <- length(numbers) > length(others) &&
     has_many_values(numbers, rows) && !looks_like_codes(numbers, others) &&
@@ -61,6 +65,17 @@ diagnose_text <- function(cells, text, rows) {
 
 is_readable <- function(numbers) !is.na(suppressWarnings(as.double(numbers)))
 
+# Survey tools put up to two rows below the names, and units may follow.
+most_headers <- 3
+
+# The rows of the `others`, if those all stand above the `numbers`.
+header_rows <- function(numbers, others, text) {
+  rows <- text$rows[seq_along(others)]
+  is_above <- setequal(others, utils::head(text$first, length(others))) &&
+    all(rows <= most_headers, is_readable(numbers))
+  if (length(numbers) >= 2 && is_above) rows
+}
+
 has_only_marks <- function(numbers, others) {
   length(numbers) >= 2 && length(others) > 0 &&
     all(tolower(others) %in% missing_marks, is_readable(numbers))
@@ -68,7 +83,7 @@ has_only_marks <- function(numbers, others) {
 
 find_cause <- function(numbers, others, first) {
   suspects <- list(
-    header = setdiff(first, numbers),
+    header = setdiff(utils::head(first, 1), numbers),
     sign = numbers[grepl("\u2212|[-)]$", numbers)],
     comma = numbers[grepl(",", numbers, fixed = TRUE)],
     symbol = numbers[!is_readable(numbers)], stray = others, quoted = numbers
@@ -82,24 +97,32 @@ marks_remedy <- function(marks, has_gaps) {
   marks <- unique(c(marks, if (has_gaps) "NA"))
   paste0(
     "These are numbers, with a mark for missing values. Read the file with ",
-    "{.code na.strings = ", paste(deparse(marks), collapse = ""), "}."
+    "{.code na.strings = ", deparse1(marks), "}, or in readr with ",
+    "{.code na = ", deparse1(unique(c(marks, ""))), "}."
+  )
+}
+
+header_remedy <- function(rows) {
+  rows <- seq_len(max(1, rows))
+  paste0(
+    "If ", name_rows(rows), " of the table holds wording or units, leave it ",
+    "out: {.code data <- type.convert(data[-", deparse1(as.double(rows)),
+    ", ], as.is = TRUE)}. If a title stands above the file's header, read it ",
+    "with {.code skip =}."
   )
 }
 
 misread_remedies <- c(
   separator = separator_remedy,
-  header = "That first cell is no number. If a title stands above the file's
-    header, read it with {.code skip =}; if it marks a missing value, with
-    {.code na.strings =}.",
   sign = "Negative numbers are written in a way that R does not read. Give them
     a plain minus sign in front, and convert with {.fn as.numeric}.",
   comma = "The likely cause is a decimal comma or a thousands separator. Read
-    the file with {.fn read.csv2} or {.code dec = \",\"}, or remove the
+    the file with {.fn read.csv2} or {.fn readr::read_csv2}, or remove the
     commas.",
   symbol = "The likely cause is a percent sign, unit or other symbol. Remove it,
     for example with {.fn readr::parse_number}.",
   stray = "If that cell marks a missing value, name it in {.code na.strings =}
-    when you read the file.",
+    when you read the file, or in readr in {.code na =}.",
   quoted = "The numbers are stored as text. Convert them with {.fn as.numeric}."
 )
 
@@ -112,6 +135,10 @@ misread_faults <- function(description, rows) {
   diagnoses <- Map(diagnose_text, cells, description$text, rows)
   found <- lengths(diagnoses) > 0
   causes <- vapply(diagnoses[found], `[[`, "", "cause")
+  # Beside a header, a dash in the same row stands for "no unit".
+  if ("header" %in% causes) {
+    causes[lengths(lapply(diagnoses[found], `[[`, "rows")) > 0] <- "header"
+  }
   chosen <- names(causes) %in% description$as_categorical
   as_fault <- function(names) {
     cells <- unique(unlist(lapply(diagnoses[names], `[[`, "cell")))
@@ -122,6 +149,8 @@ misread_faults <- function(description, rows) {
       remedy = c(
         if (cause == "marks") {
           marks_remedy(cells, anyNA(description$columns, recursive = TRUE))
+        } else if (cause == "header") {
+          header_remedy(unlist(lapply(diagnoses[names], `[[`, "rows")))
         } else {
           misread_remedies[[cause]]
         },

@@ -10,13 +10,22 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti") {
   columns <- raw$columns[match_columns(variables, names(raw$columns))]
   check_positions(raw$unnamed, rec)
   names(columns) <- variables
-  read <- apply_columns(trained_description(rec), columns)
+  treatment <- treatment_of(rec)
+  ratings <- treatment$ratings[names(treatment$ratings) %in% variables]
+  rated <- as_trained_ratings(columns, ratings)
+  abort_faults(rated$faults)
+  is_other <- !variables %in% names(ratings)
+  columns <- as_trained_numbers(rated$columns, rec, is_other)
+  read <- apply_columns(trained_description(rec, ratings), columns)
   abort_faults(c(
     read$faults, fault("infinite", infinite_columns(read$columns))
   ))
   check_some_seen(read, columns)
   warn_unseen(read$unseen)
   columns <- read$columns
+  as_codes <- function(x, scale) as.vector(scale)[x]
+  columns[names(ratings)] <- Map(as_codes, columns[names(ratings)], ratings)
+  columns <- apply_screen(treatment$screen, columns)
   if (has_ranks(rec)) {
     columns <- as_ranks(columns, scales = rank_scales(rec))
   }

@@ -2,7 +2,14 @@
 
 # Per column that reading changed, an empty one of its type. Where that would
 # not bring it back, the column itself.
-keep_types <- function(given, read) {
+keep_types <- function(raw, read, treatment) {
+  treated <- c(
+    names(treatment$ratings), treatment$boxes, screened_columns(treatment)
+  )
+  given <- raw$given %||% raw$columns
+  as_integers <- function(x, is_kept) if (is_kept) as.integer(x) else integer()
+  j <- raw$integers
+  given[j] <- Map(as_integers, given[j], names(given)[j] %in% treated)
   given <- given[names(read)]
   if (identical(given, read)) {
     return(NULL)
@@ -19,7 +26,9 @@ keep_types <- function(given, read) {
   keep <- function(x) if (is_plain(x)) unname(x[0]) else x
   others <- others[changed[others]]
   types[others] <- lapply(given[others], keep)
-  if (any(changed)) types[changed]
+  treated <- names(given) %in% treated
+  types[treated] <- given[treated]
+  if (any(changed | treated)) pack_columns(types[changed | treated])
 }
 
 restore_column <- function(x, type) {
@@ -38,7 +47,8 @@ restore_column <- function(x, type) {
 training_rows <- function(rec) {
   check_can(rec, "rows", "Augmenting without `data`")
   # Format 1 remembers only the units of times.
-  types <- attr(rec, "types") %||% lapply(attr(rec, "units"), function(unit) {
+  types <- unpack_columns(attr(rec, "types"))
+  types <- types %||% lapply(attr(rec, "units"), function(unit) {
     switch(unit,
       Date = .Date(double()), POSIXct = .POSIXct(double(), "UTC"),
       as.difftime(double(), units = unit)

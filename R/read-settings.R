@@ -1,21 +1,60 @@
-#' Gaps, skew and weights
+#' Ratings, gaps, outliers and weights
 #'
-#' Three arguments say how a table becomes correlations. A result remembers
+#' Five arguments say how a table becomes correlations. A result remembers
 #' them, so `predict()`, [stability()] and `summary()` follow them.
+#'
+#' [clustvar()], [step_clustvar()] and [factor_analysis()] take gaps pair by
+#' pair, read ratings as numbers, and keep a few rows from deciding the answer.
+#' The functions that come from ClustOfVar and PCAmixdata do none of these
+#' unless you ask. They warn where it would matter, until you give the argument.
 #'
 #' @param missing `"pairwise"` takes each pair of variables on the rows that
 #'   both have. `"mean"` fills the gaps. See [clustvar-imperfect].
 #' @param ranks Whether to replace numbers by their ranks, which gives
-#'   Spearman's correlations. Use it on skewed data, or with wild values.
+#'   Spearman's correlations.
 #' @param weight_type Whether `weights` are `"counts"` of identical rows, or
 #'   `"sampling"` weights as from a survey. `"auto"` takes whole numbers as
-#'   counts, and warns when that decides a verdict.
+#'   counts, and stops if that decides a verdict.
+#' @param ordinal Whether ordered factors and labelled ratings count as numbers.
+#' @param robust Whether to keep outliers, codes for missing values and rare
+#'   categories from deciding the answer.
+#'
+#' @section Ratings:
+#' With `ordinal = TRUE`, an ordered factor counts as its codes 1, 2, .... So do
+#' the values of labelled columns, as from haven, if three or more have the same
+#' labels. Text has no known order: when three or more columns share their
+#' answers, a message gives a line that orders them.
+#'
+#' New rows may hold a rating as text, a factor, labelled values or its codes.
+#'
+#' @section A few rows:
+#' `robust = TRUE` does four things, and none on most clean tables. The field
+#' `treated` of a result has a row for each, with its `action`, and the
+#' `variable`, `value` and number of `cells`, or the `row`.
+#' * `"missing"`: a customary code such as 9, 99, 999 or -9 is read as missing,
+#'   where cases pile up on it beyond a gap at one end of the column.
+#' * `"bounded"`: a column has outliers if one row carries a fifth of its
+#'   variance, or 2% of the rows carry half, beyond what chance gives. Its
+#'   values are then held within four robust standard deviations of the median.
+#'   Coefficients apply to the bounded values.
+#' * `"merged"`: a category of under five rows, and under a sixteenth of them,
+#'   counts as the commonest one, if such rows are under a fifth of the column.
+#'   A column that is then constant is left out.
+#' * `"set aside"`: a row that carries a fifth of the variance of most columns,
+#'   as a row of totals does, or of several despite their bounds, takes no part
+#'   in the fit. It is still scored.
+#'
+#' New rows and bootstrap samples get the codes, bounds and categories of the
+#' training rows. A summary from [var_moments()] or [var_cor()] has no rows, and
+#' is used as it is.
+#'
+#' If most columns follow their own last value, with an autocorrelation over
+#' 0.9, a warning advises [diff()]. `robust = FALSE` silences it.
 #'
 #' @section Missing values:
 #' Filling in the mean weakens a variable's correlations, and makes categorical
-#' variables with the same gaps look related. It is ClustOfVar's rule, and the
-#' default of all but [clustvar()] and [step_clustvar()]. Unless you asked for
-#' it, it warns when a column misses more than a tenth of its values.
+#' variables with the same gaps look related. It is ClustOfVar's rule. Unless
+#' you asked for it, it warns when a column misses over a tenth of its values.
 #'
 #' `"pairwise"` gives `cor(x, use = "pairwise")` for numbers, and takes a
 #' categorical pair from its contingency table on the common rows.
@@ -25,28 +64,24 @@
 #'   one is constant on the common rows is unrelated too.
 #' * The matrix can have negative eigenvalues. It is used as it is, and the tree
 #'   is still exact. Only [factor_analysis()] repairs it, with a warning.
-#' * In a score, a missing number or category adds nothing. So scores have no
-#'   `NA`, and vary less than their cluster's homogeneity.
+#' * A cluster's score comes from the members that a row has, scaled up to the
+#'   whole cluster: a row with one high answer scores as a row with all of them
+#'   high. It is `NA` for a row that has none, and 0 in the recipe step. In
+#'   [pcamix()] and [factor_analysis()], a gap adds nothing to a score.
 #' * It needs the whole matrix. Where that does not fit in memory, the call
-#'   stops. On [var_moments()], `clustvar()` uses the mean and says so.
+#'   stops.
 #'
 #' @section Ranks:
 #' A value's rank is the share of the weight below it, plus half of that on it.
 #' The field `coef` applies to these ranks, from 0 to 1, and `coef()` is an
 #' error. Each column is ranked once,
 #' on all its observed rows, where `cor()` would rank each pair anew.
-#' Categorical columns, ordered ones too, stay as they are.
+#' Categorical columns stay as they are, and no number is bounded.
 #'
 #' A new value is placed by interpolation between the training values, and
 #' beyond them takes the nearest one's rank. A recipe step keeps no row's
 #' value, but the means of up to 2,000 groups of five or more neighbouring rows.
 #' So its ranks can be off by the share of one such group.
-#'
-#' Without `ranks`, `clustvar()` warns of *wild cells*: those over a quarter of
-#' the way from the median to the farthest value, if they carry most of the
-#' variance and are few. That is two, or 1% of the column, beside copies of the
-#' farthest, which may be a code. It needs 20 values, and is silent if the other
-#' cells are all equal, as in a rare binary column.
 #'
 #' @section Weights:
 #' Both types give the same correlations, and differ in how sure those are.
@@ -57,6 +92,7 @@
 #' @seealso `vignette("imperfect")`, [clustvar-input]
 #' @examples
 #' clustvar(airquality, k = 2)
+#' clustvar(rbind(mtcars, total = colSums(mtcars)))$treated
 #' hclustvar(rock, ranks = TRUE)
 #'
 #' cells <- as.data.frame(HairEyeColor)
@@ -64,26 +100,42 @@
 #' @name clustvar-imperfect
 NULL
 
-# `missing` with both its choices is the caller's default, in its order.
-check_reading <- function(missing = "mean", ranks = FALSE,
-                          weight_type = "auto") {
-  methods <- c("mean", "pairwise")
-  chosen <- !(identical(missing, methods) || identical(missing, methods[2:1]))
+# The settings of a method on variables. It `warns` of those that the `call`
+# does not choose, where another choice would matter.
+check_reading <- function(missing, ranks, weight_type, ordinal, robust, call) {
+  settings <- c("missing", "ordinal", "robust")
   list(
-    missing = if (chosen) check_choice(missing, methods) else missing[1],
-    missing_chosen = chosen, ranks = check_flag(ranks),
-    weight_type = check_choice(weight_type, c("auto", "counts", "sampling"))
+    missing = check_choice(missing, c("mean", "pairwise")),
+    ranks = check_flag(ranks), ordinal = check_flag(ordinal),
+    robust = check_flag(robust),
+    weight_type = check_choice(weight_type, c("auto", "counts", "sampling")),
+    warns = stats::setNames(!settings %in% names(call), settings),
+    is_of_variables = TRUE
   )
+}
+
+# Those of any other method, which takes the table as it is.
+plain_reading <- function(weight_type = "auto") {
+  chosen <- list(missing = "mean", ordinal = FALSE)
+  reading <- check_reading("mean", FALSE, weight_type, FALSE, FALSE, chosen)
+  replace(reading, "is_of_variables", FALSE)
 }
 
 # `holder` names data that has no rows.
 check_needs_no_rows <- function(reading, holder, has_gaps = TRUE) {
-  pairwise <- has_gaps && reading$missing_chosen && reading$missing != "mean"
-  if (reading$ranks || pairwise) {
-    setting <- if (pairwise) 'missing = "pairwise"' else "ranks = TRUE"
+  asked <- c(
+    missing = has_gaps && reading$missing != "mean", robust = reading$robust
+  )
+  asked <- c(asked & !reading$warns[names(asked)], ranks = reading$ranks)
+  if (any(asked)) {
+    argument <- names(which(asked))[1]
+    value <- if (argument == "missing") '"pairwise"' else "TRUE"
     abort_clustvar("argument", c(
-      paste0("{.code ", setting, "} needs rows, and {holder} has none."),
+      paste(
+        "{.code {argument} =", paste0(value, "}"),
+        "needs rows, and {holder} has none."
+      ),
       i = "Give the table itself, or leave that argument out."
-    ), argument = if (pairwise) "missing" else "ranks")
+    ), argument = argument)
   }
 }

@@ -99,5 +99,7 @@ unpack_columns <- function(columns) {
   }
   columns <- .External(clustvar_unpack_columns, columns)
   check_intact(!is.null(columns), "a sparse column is not valid")
-  as_frame(columns, .row_names_info(columns, 0L))
+  attr(columns, "packed") <- NULL
+  row_names <- attr(columns, "row.names", exact = TRUE)
+  if (is.null(row_names)) columns else `class<-`(columns, "data.frame")
 }

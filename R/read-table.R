@@ -7,7 +7,7 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
   if (alone && !is.null(reading)) {
     X.quanti <- recognise_correlations(X.quanti, arg) %||% X.quanti
   }
-  reading <- reading %||% check_reading()
+  reading <- reading %||% plain_reading()
   if (!is_moments(X.quanti) && !is_correlations(X.quanti)) {
     raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
     return(read_rows(raw, weights, reading, ...)$rec)
@@ -21,69 +21,6 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
   } else {
     read_correlations(X.quanti, reading, ...)
   }
-}
-
-# The `rec` of a table, and its `description`. With `drop`, useless columns are
-# left out, and named in the attribute `dropped`.
-read_rows <- function(raw, weights = NULL, reading = check_reading(),
-                      min_variables = 2, drop = FALSE) {
-  check_size(raw, min_variables)
-  if (isTRUE(raw$is_grouped)) {
-    inform_clustvar("groups", c(
-      "The table's groups are ignored, and their columns are variables too.",
-      i = "For a result per group, use {.fn dplyr::group_map}. To silence this,
-        use {.fn dplyr::ungroup}."
-    ))
-  }
-  # data.table edits columns in place, which must not reach a result.
-  raw <- rlang::duplicate(raw)
-  weights <- rlang::duplicate(check_weights(weights, raw$rows))
-  sizes <- size_rows(tally_rows(weights, raw$rows), reading$weight_type)
-  description <- learn_and_apply(raw, weights)
-  columns <- description$columns
-  if (length(columns) == 0) {
-    abort_faults(description$faults)
-  }
-  profile <- profile_columns(columns, weights)
-  dropped <- judge_columns(description, profile, sizes, drop, min_variables)
-  if (length(dropped) > 0) {
-    columns <- columns[!names(columns) %in% dropped]
-    profile <- profile_columns(columns, weights)
-  }
-  warn_empty_rows(profile$empty_rows)
-  warn_total_rows(columns, raw$row_names, if (is.null(weights)) profile)
-  treated <- treat_rows(columns, weights, profile, sizes, reading)
-  rec <- new_rec(
-    as_frame(columns, raw$row_names), treated$means, treated$spreads,
-    treated$source, units = description$units, dropped = dropped,
-    types = keep_types(raw$given %||% raw$columns, columns)
-  )
-  list(rec = rec, description = description)
-}
-
-# The `source`, `means` and `spreads` of the columns, once ranks are taken and
-# gaps are dealt with.
-treat_rows <- function(columns, weights, profile, sizes, reading) {
-  observed <- stats::setNames(profile$observed, names(columns))
-  ranked <- if (reading$ranks) as_ranks(columns, weights)
-  source <- function(kind, ...) {
-    new_source(kind,
-      weights = weights, ranked = pack_columns(ranked),
-      gaps = missing_share(observed), ..., sizes = sizes
-    )
-  }
-  if (!uses_pairwise(reading, observed)) {
-    profile <- if (reading$ranks) profile_columns(ranked, weights) else profile
-    return(c(profile$recoding, list(source = source("rows"))))
-  }
-  found <- take_pairwise(ranked %||% columns, weights, sizes$cases)
-  sizes$size <- sizes$size * found$typical_share
-  if (!is.null(sizes$other)) {
-    sizes$other$size <- sizes$other$size * found$typical_share
-  }
-  c(found$recoding, list(source = source(
-    "pairwise", products = found$products, least_share = found$least_share
-  )))
 }
 
 # For the methods that take only numeric columns.

@@ -1,23 +1,13 @@
 # Tick boxes: text with one value, where an empty cell means "not ticked".
 
-# Some file readers turn a blank into NA. Then only such a mark shows a box.
-tick_marks <- c("x", "X", "\u2713", "\u2714", "\u2611")
-
 # The category of the empty cells, if the text with these `labels` is a box.
+# Some file readers turn a blank into NA.
 unticked_label <- function(labels, has_blanks, has_gaps) {
-  if (length(labels) != 1) {
-    NULL
-  } else if (has_blanks) {
-    ""
-  } else if (has_gaps && labels %in% tick_marks) {
-    na_category
-  }
+  if (length(labels) == 1 && (has_blanks || has_gaps)) ""
 }
 
 report_ticks <- function(columns, text) {
-  is_box <- function(x) {
-    nlevels(x) == 2 && any(levels(x) %in% c("", na_category))
-  }
+  is_box <- function(x) nlevels(x) == 2 && "" %in% levels(x)
   boxes <- names(Filter(is_box, columns[names(text)]))
   if (length(boxes) > 0) {
     inform_clustvar("ticks", "{name_columns(boxes, 10)}: read as tick boxes, in
@@ -26,12 +16,11 @@ report_ticks <- function(columns, text) {
 }
 
 # A chunk cannot know a box, so it keeps its blanks as a category. This settles
-# them for the whole: `found` has the `products`, `means` and `spreads`.
-settle_blanks <- function(columns, text, found) {
-  owners <- column_owners(columns)
-  from <- split(seq_along(owners), owners)
+# them for the whole: `found` has the `products`, `means` and `spreads`,
+# and `from` has each variable's columns there.
+settle_blanks <- function(columns, text, found, from) {
   is_complement <- lapply(lengths(from), logical)
-  blank <- character()
+  blank <- boxes <- character()
   is_text <- names(columns) %in% names(text) & are_factors(columns)
   for (j in which(is_text)) {
     levels <- levels(columns[[j]])
@@ -39,19 +28,24 @@ settle_blanks <- function(columns, text, found) {
     has_gaps <- sum(found$means[from[[j]]]) < 1 - 1e-12
     settled <- sort(c(labels, unticked_label(labels, "" %in% levels, has_gaps)))
     blank <- c(blank, if (length(settled) < length(levels)) names(columns)[j])
+    is_box <- "" %in% settled && !(has_gaps && "" %in% levels)
+    boxes <- c(boxes, if (is_box) names(columns)[j])
+    first <- from[[j]][1]
     # The indicator of a gap is one less that of the mark.
     is_complement[[j]] <- !settled %in% levels
     from[[j]] <- from[[j]][match(settled, levels, nomatch = 1L)]
     columns[[j]] <- factor(character(), settled)
     if (length(settled) == 0) {
-      from[[j]] <- match(j, owners)
+      from[[j]] <- first
       is_complement[[j]] <- FALSE
     }
   }
   report_text_repairs(blank, guessed = NULL)
   from <- unlist(from, use.names = FALSE)
   is_complement <- unlist(is_complement, use.names = FALSE)
-  c(list(columns = columns), select_recoded(found, from, is_complement))
+  c(select_recoded(found, from, is_complement), list(
+    columns = columns, boxes = boxes, from = from, is_complement = is_complement
+  ))
 }
 
 select_recoded <- function(found, from, is_complement) {

@@ -60,10 +60,10 @@ size_rows <- function(tally, weight_type = "auto") {
 }
 
 # `otherwise` ends the sentence "As sampling weights, ...".
-warn_weight_type <- function(otherwise, ...) {
-  warn_clustvar("weights", c(
-    "The weights are whole numbers, so they were read as counts of identical
-     rows.",
+abort_weight_type <- function(otherwise, ...) {
+  abort_clustvar("weights", c(
+    "The weights are whole numbers, and the answer depends on whether they count
+     identical rows.",
     x = "As sampling weights, {otherwise}.",
     i = 'Give {.code weight_type = "sampling"} for survey weights, or
       {.code weight_type = "counts"}.'

@@ -56,6 +56,7 @@ heading <- function(what, rec) {
         if (skips_gaps(rec)) "left out pair by pair" else "filled with the mean"
       )
     },
-    if (has_ranks(rec)) "Numbers were replaced by their ranks"
+    if (has_ranks(rec)) "Numbers were replaced by their ranks",
+    strwrap(treatment_lines(rec), 80, exdent = 2)
   )
 }

@@ -166,7 +166,7 @@ new_sir <- function(found, problem, call, subclass = NULL, ...) {
   tests <- test(rec)
   other <- other_reading(rec) %||% rec
   if (!identical(first_accepted(test(other)), first_accepted(tests))) {
-    warn_weight_type("the test would accept fewer directions")
+    abort_weight_type("the test would accept fewer directions")
   }
   new_result(
     list(

@@ -4,7 +4,7 @@ read_regression <- function(x, y, ndim, slices, weights, weight_type,
                             usual_slices = NULL) {
   check_given(missing(x), "x", "a table of predictors")
   check_given(missing(y), "y", "the response")
-  reading <- check_reading(weight_type = weight_type)
+  reading <- plain_reading(weight_type)
   if (is_moments(x) || is_correlations(x)) {
     check_can(read_numbers(x, min_variables = 1), "rows", "Slicing")
   }
@@ -18,7 +18,7 @@ read_regression <- function(x, y, ndim, slices, weights, weight_type,
   if (rec$n <= rec$p) {
     abort_singular()
   }
-  y <- read_table(list(y = y[kept]), min_variables = 1)$X$y
+  y <- read_one_column(y[kept])
   ndim <- check_count(ndim, max = rec$p)
   usual <- max(ndim + 1, usual_slices %||% min(10, source_cases(rec) %/% 10))
   slices <- check_count(slices %||% usual, min = 2)
@@ -35,8 +35,10 @@ read_response <- function(y, rows) {
       {length(y)} value{?s}: they must describe the same rows.")
   }
   quiet <- warning_classes(c("empty_rows", "identifier"))[1:2]
-  suppressWarnings(read_table(list(y = y), min_variables = 1)$X$y, quiet)
+  suppressWarnings(read_one_column(y), quiet)
 }
+
+read_one_column <- function(y) read_table(list(y = y), min_variables = 1)$X$y
 
 usable_rows <- function(y, weights) {
   lost <- which(is.na(y) | (weights %||% 1) == 0)

@@ -23,6 +23,10 @@ source_kinds <- list(
   pairwise = list(can = table_abilities, skips_gaps = TRUE),
   # The `products` of chunks of rows.
   moments = list(can = c("products", "test", "coefficients", "score")),
+  # The same, of each pair on its common rows.
+  pairwise_moments = list(
+    can = c("products", "test", "coefficients", "score"), skips_gaps = TRUE
+  ),
   # The user's correlations as `products`.
   correlations = list(
     can = c("products", "test", "coefficients"),
@@ -126,7 +130,10 @@ describe_origin <- function(rec) {
   if (!is.null(origin)) {
     return(origin(rec))
   }
-  weighted <- if (!is.null(source_weights(rec))) "weighted "
+  # Rows are set aside by their weights.
+  is_unweighted <- treatment_of(rec)$is_unweighted %||%
+    is.null(source_weights(rec))
+  weighted <- if (!is_unweighted) "weighted "
   count_of(rec$n, paste0(weighted, "row"))
 }
 
@@ -158,7 +165,7 @@ select_variables <- function(rec, kept) {
   units <- attr(rec, "units")
   units <- units[names(units) %in% names(X)]
   new_rec(X, rec$g[j], rec$s[j], source, rec$n,
-    units = units, types = attr(rec, "types")
+    units = units, types = attr(rec, "types"), treatment = treatment_of(rec)
   )
 }
 
@@ -166,6 +173,7 @@ select_variables <- function(rec, kept) {
 without_rows <- function(rec) {
   attr(rec, "source") <- new_source("recoding", scales = rank_scales(rec, TRUE))
   attr(rec, "types") <- NULL
+  attr(rec, "treatment")$table <- NULL
   rec$X <- as_frame(lapply(rec$X, `[`, 0), integer())
   rec
 }

@@ -12,10 +12,10 @@
 #' rows.
 #'
 #' The results are those of the whole table, but for what needs its rows:
-#' * There are no `scores`, no [stability()], no `ranks`, and missing values
-#'   take the mean.
-#' * The `correlation` of a variable with missing values is over all rows, with
-#'   those values at their mean, and not over its observed rows.
+#' * There are no `scores`, no [stability()] and no `ranks`, and nothing is done
+#'   about outliers or codes for missing values.
+#' * With `missing = "mean"`, the `correlation` of a variable with gaps is over
+#'   all rows, and not over its observed ones.
 #'
 #' @param chunk A table of any number of rows: see [clustvar-input].
 #' @param weights A weight for each row. Their `weight_type` is given where the
@@ -42,9 +42,10 @@ var_moments <- function(chunk, weights = NULL) {
   columns <- description$columns
   provisional <- Filter(is.factor, columns[description$provisional])
   description$provisional <- as.character(names(provisional))
+  description$scales <- rating_scales(raw$columns[description$provisional])
   sums <- if (tally$counted > 0 && length(columns) > 0) {
     warn_empty_rows(profile_columns(columns, weights)$empty_rows)
-    numbers <- lapply(raw$columns[description$provisional], as_numbers)
+    numbers <- lapply(raw$columns[description$provisional], rating_codes)
     run_engine(engine_moments, engine_rows(c(columns, numbers), weights))
   }
   description$columns <- lapply(columns, `[`, 0)
@@ -65,14 +66,15 @@ new_moments <- function(description, sums, n, tally) {
       squared_weight = tally$weight^2 / max(1, tally$effective),
       fractional = tally$fractional, counted = tally$counted,
       effective = tally$effective, text = description$text,
-      provisional = description$provisional, as_is = description$as_is
+      provisional = description$provisional, as_is = description$as_is,
+      scales = description$scales
     ),
     "var_moments"
   )
 }
 
 # A provisional column is summed twice, the second time as numbers, so that a
-# later chunk can still settle its type.
+# later chunk or the argument `ordinal` can still settle its type.
 summed_columns <- function(moments) {
   c(moments$columns, numeric_templates(moments$provisional))
 }

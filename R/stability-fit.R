@@ -145,7 +145,7 @@ compare_readings <- function(means, rec, study, B) {
     batches <- keeping_seed(resample(other, study, min(B, 20)))
     index <- mean(unlist(lapply(batches, `[[`, "agreement")))
     if (mean(means) - index > 0.1) {
-      warn_weight_type(sprintf(
+      abort_weight_type(sprintf(
         "the mean index would be about %.2f, not %.2f", index, mean(means)
       ))
     }

@@ -4,7 +4,8 @@
 #' one representative per cluster of [clustvar()]. It learns from the training
 #' rows alone, and keeps none of them.
 #'
-#' Missing values and unseen categories need no earlier step for the scores.
+#' Missing values and unseen categories need no earlier step for the scores,
+#' which are never `NA`.
 #' Constant, empty and identifier columns are removed with a warning. As in
 #' other unsupervised steps, frequency weights are used and importance weights
 #' are not, unless `weight_type` says what they are.
@@ -40,13 +41,13 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
                           role = "predictor", prefix = "cluster",
                           keep_original_cols = FALSE, skip = FALSE,
                           id = recipes::rand_id("clustvar"),
-                          missing = c("pairwise", "mean"), ranks = FALSE,
-                          weight_type = c("auto", "counts", "sampling"),
+                          missing = "pairwise", ranks = FALSE,
+                          weight_type = "auto",
                           unrelated = c("alone", "drop", "join"),
-                          explain = NULL, max_eigen = NULL,
-                          min_loading = NULL) {
+                          explain = NULL, max_eigen = NULL, min_loading = NULL,
+                          ordinal = TRUE, robust = TRUE) {
   check_unnamed_dots(...)
-  reading <- check_reading(missing, ranks, weight_type)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, NULL)
   rlang::check_installed("recipes", "to use `step_clustvar()`.")
   output <- check_choice(output)
   # Tuning replaces fields by name, so those of a trained step are here too.
@@ -56,8 +57,9 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
     prefix = prefix, keep_original_cols = check_flag(keep_original_cols),
     columns = NULL, res = NULL, variables = NULL, case_weights = NULL,
     format = current_format, skip = skip, id = id,
-    missing = if (reading$missing_chosen) reading$missing,
-    ranks = reading$ranks, weight_type = reading$weight_type,
+    missing = reading$missing, ranks = reading$ranks,
+    weight_type = reading$weight_type, ordinal = reading$ordinal,
+    robust = reading$robust,
     unrelated = if (!identical(unrelated, unrelated_choices)) {
       check_choice(unrelated)
     },
@@ -85,18 +87,19 @@ prep.step_clustvar <- function(x, training, info = NULL, ...) {
     part <- search_partition(rec, aim, plan_restarts(rec), call = NULL)
     x$variables <- step_variables(partition_tables(part))
     part$rec <- without_rows(part$rec)
-    part["scores"] <- list(NULL)
+    part[c("scores", "treated")] <- list(NULL)
     x$res <- part
   }
   x$trained <- TRUE
   x
 }
 
-# A step of format 1 has none of these fields.
+# A step of an earlier format lacks some of these fields.
 step_reading <- function(x) {
   check_reading(
-    x[["missing"]] %||% c("pairwise", "mean"), x[["ranks"]] %||% FALSE,
-    x[["weight_type"]] %||% "auto"
+    x[["missing"]] %||% "pairwise", x[["ranks"]] %||% FALSE,
+    x[["weight_type"]] %||% "auto", x[["ordinal"]] %||% TRUE,
+    x[["robust"]] %||% TRUE, call = x
   )
 }
 
@@ -141,6 +144,8 @@ bake.step_clustvar <- function(object, new_data, ...) {
   recipes::check_new_data(needed, object, new_data)
   given <- intersect(object$columns, names(new_data))
   scores <- predict(object$res, newdata = new_data[given])
+  # Most models take no gaps, so a row without any member gets the average.
+  scores[is.na(scores)] <- 0
   new_data <- new_data[setdiff(names(new_data), removed)]
   scores <- recipes::check_name(scores, new_data, object)
   new_data[colnames(scores)] <- split_matrix(scores)

@@ -36,13 +36,13 @@ divclustvar <- function(X.quanti = NULL, ...) UseMethod("divclustvar")
 divclustvar.default <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
                                 split = c("rotated", "random"), nstart = 30,
                                 max_eigen = NULL, weights = NULL,
-                                missing = c("mean", "pairwise"), ranks = FALSE,
-                                weight_type = c("auto", "counts", "sampling"),
-                                ...) {
+                                missing = "mean", ranks = FALSE,
+                                weight_type = "auto", ordinal = FALSE,
+                                robust = FALSE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "divclustvar")
   check_not_misplaced(X.quali, "k = %s")
-  reading <- check_reading(missing, ranks, weight_type)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   rule <- list(split = check_choice(split), nstart = check_count(nstart))
   limit <- if (!is.null(max_eigen)) check_positive(max_eigen)
   rec <- read_table(X.quanti, X.quali, weights, reading)

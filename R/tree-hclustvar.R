@@ -65,14 +65,13 @@ hclustvar <- function(X.quanti = NULL, ...) UseMethod("hclustvar")
 #' @rdname hclustvar
 #' @export
 hclustvar.default <- function(X.quanti = NULL, X.quali = NULL, init = NULL,
-                              weights = NULL, missing = c("mean", "pairwise"),
-                              ranks = FALSE,
-                              weight_type = c("auto", "counts", "sampling"),
-                              ...) {
+                              weights = NULL, missing = "mean", ranks = FALSE,
+                              weight_type = "auto", ordinal = FALSE,
+                              robust = FALSE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "hclustvar")
   check_not_misplaced(X.quali, "cutreevar(hclustvar(x), k = %s)")
-  reading <- check_reading(missing, ranks, weight_type)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   grow_tree(read_table(X.quanti, X.quali, weights, reading), init, call)
 }
 

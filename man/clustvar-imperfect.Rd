@@ -2,28 +2,76 @@
 % Please edit documentation in R/read-settings.R
 \name{clustvar-imperfect}
 \alias{clustvar-imperfect}
-\title{Gaps, skew and weights}
+\title{Ratings, gaps, outliers and weights}
 \arguments{
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
-Spearman's correlations. Use it on skewed data, or with wild values.}
+Spearman's correlations.}
 
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
-counts, and warns when that decides a verdict.}
+counts, and stops if that decides a verdict.}
+
+\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+
+\item{robust}{Whether to keep outliers, codes for missing values and rare
+categories from deciding the answer.}
 }
 \description{
-Three arguments say how a table becomes correlations. A result remembers
+Five arguments say how a table becomes correlations. A result remembers
 them, so \code{predict()}, \code{\link[=stability]{stability()}} and \code{summary()} follow them.
 }
+\details{
+\code{\link[=clustvar]{clustvar()}}, \code{\link[=step_clustvar]{step_clustvar()}} and \code{\link[=factor_analysis]{factor_analysis()}} take gaps pair by
+pair, read ratings as numbers, and keep a few rows from deciding the answer.
+The functions that come from ClustOfVar and PCAmixdata do none of these
+unless you ask. They warn where it would matter, until you give the argument.
+}
+\section{Ratings}{
+
+With \code{ordinal = TRUE}, an ordered factor counts as its codes 1, 2, .... So do
+the values of labelled columns, as from haven, if three or more have the same
+labels. Text has no known order: when three or more columns share their
+answers, a message gives a line that orders them.
+
+New rows may hold a rating as text, a factor, labelled values or its codes.
+}
+
+\section{A few rows}{
+
+\code{robust = TRUE} does four things, and none on most clean tables. The field
+\code{treated} of a result has a row for each, with its \code{action}, and the
+\code{variable}, \code{value} and number of \code{cells}, or the \code{row}.
+\itemize{
+\item \code{"missing"}: a customary code such as 9, 99, 999 or -9 is read as missing,
+where cases pile up on it beyond a gap at one end of the column.
+\item \code{"bounded"}: a column has outliers if one row carries a fifth of its
+variance, or 2\% of the rows carry half, beyond what chance gives. Its
+values are then held within four robust standard deviations of the median.
+Coefficients apply to the bounded values.
+\item \code{"merged"}: a category of under five rows, and under a sixteenth of them,
+counts as the commonest one, if such rows are under a fifth of the column.
+A column that is then constant is left out.
+\item \code{"set aside"}: a row that carries a fifth of the variance of most columns,
+as a row of totals does, or of several despite their bounds, takes no part
+in the fit. It is still scored.
+}
+
+New rows and bootstrap samples get the codes, bounds and categories of the
+training rows. A summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_cor]{var_cor()}} has no rows, and
+is used as it is.
+
+If most columns follow their own last value, with an autocorrelation over
+0.9, a warning advises \code{\link[=diff]{diff()}}. \code{robust = FALSE} silences it.
+}
+
 \section{Missing values}{
 
 Filling in the mean weakens a variable's correlations, and makes categorical
-variables with the same gaps look related. It is ClustOfVar's rule, and the
-default of all but \code{\link[=clustvar]{clustvar()}} and \code{\link[=step_clustvar]{step_clustvar()}}. Unless you asked for
-it, it warns when a column misses more than a tenth of its values.
+variables with the same gaps look related. It is ClustOfVar's rule. Unless
+you asked for it, it warns when a column misses over a tenth of its values.
 
 \code{"pairwise"} gives \code{cor(x, use = "pairwise")} for numbers, and takes a
 categorical pair from its contingency table on the common rows.
@@ -34,10 +82,12 @@ its correlation would have a standard error above 1/3. In a table of under
 one is constant on the common rows is unrelated too.
 \item The matrix can have negative eigenvalues. It is used as it is, and the tree
 is still exact. Only \code{\link[=factor_analysis]{factor_analysis()}} repairs it, with a warning.
-\item In a score, a missing number or category adds nothing. So scores have no
-\code{NA}, and vary less than their cluster's homogeneity.
+\item A cluster's score comes from the members that a row has, scaled up to the
+whole cluster: a row with one high answer scores as a row with all of them
+high. It is \code{NA} for a row that has none, and 0 in the recipe step. In
+\code{\link[=pcamix]{pcamix()}} and \code{\link[=factor_analysis]{factor_analysis()}}, a gap adds nothing to a score.
 \item It needs the whole matrix. Where that does not fit in memory, the call
-stops. On \code{\link[=var_moments]{var_moments()}}, \code{clustvar()} uses the mean and says so.
+stops.
 }
 }
 
@@ -47,18 +97,12 @@ A value's rank is the share of the weight below it, plus half of that on it.
 The field \code{coef} applies to these ranks, from 0 to 1, and \code{coef()} is an
 error. Each column is ranked once,
 on all its observed rows, where \code{cor()} would rank each pair anew.
-Categorical columns, ordered ones too, stay as they are.
+Categorical columns stay as they are, and no number is bounded.
 
 A new value is placed by interpolation between the training values, and
 beyond them takes the nearest one's rank. A recipe step keeps no row's
 value, but the means of up to 2,000 groups of five or more neighbouring rows.
 So its ranks can be off by the share of one such group.
-
-Without \code{ranks}, \code{clustvar()} warns of \emph{wild cells}: those over a quarter of
-the way from the median to the farthest value, if they carry most of the
-variance and are few. That is two, or 1\% of the column, beside copies of the
-farthest, which may be a code. It needs 20 values, and is silent if the other
-cells are all equal, as in a rare binary column.
 }
 
 \section{Weights}{
@@ -71,6 +115,7 @@ rows with equal chances.
 
 \examples{
 clustvar(airquality, k = 2)
+clustvar(rbind(mtcars, total = colSums(mtcars)))$treated
 hclustvar(rock, ranks = TRUE)
 
 cells <- as.data.frame(HairEyeColor)

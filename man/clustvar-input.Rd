@@ -34,15 +34,17 @@ Duplicates are made unique, with a warning.
 
 \itemize{
 \item Numeric: double, integer, \code{integer64}, \code{Date}, \code{POSIXct} and \code{difftime}.
-\item Categorical: factor, ordered factor, character and logical. In \code{X.quali},
-also whole numbers.
+\item Categorical: factor, character and logical. In \code{X.quali}, also whole
+numbers.
+\item An ordered factor is numeric with \code{ordinal = TRUE}, and else categorical.
 \item A \code{haven_labelled} column is categorical when every value it takes has a
-label, and otherwise numeric. Its declared missing values are missing.
+label, unless it is a \link[=clustvar-imperfect]{rating}, and otherwise numeric.
+Its declared missing values are missing.
 }
 
 Text is trimmed and compared as Unicode, whatever its encoding. A blank cell
 is missing, with a message. But text with one value is a \emph{tick box}, and its
-blanks are a category; so are its \code{NA}, if the value is an x or a tick. A
+blanks are a category; so are its \code{NA}, if it has no blanks. A
 factor is taken as it was built: its levels are not trimmed, and a level made
 by \code{\link[=addNA]{addNA()}} is a category.
 
@@ -77,9 +79,12 @@ of a double.
 \item \code{infinite}: \code{Inf} or \code{-Inf}.
 \item \code{type}: a list, geometry or complex column, or one in the wrong argument.
 \item \code{misread}: text with many distinct values that are mostly numbers, or with
-nothing but numbers and a mark for missing, such as \code{.} or \code{n/a}.
+nothing but numbers and a mark for missing, such as \code{.} or \code{n/a}, or a
+second header.
 \item \code{size}: unequal row counts, or too few rows or variables.
 \item \code{missing_columns}: new data lacks a column.
+\item \code{unseen}: no category of a new column occurred in training.
+\item \code{weights}, \code{ranks}: see \link{clustvar-imperfect}.
 \item \code{singular}: linearly dependent columns, where a method needs none.
 \item \code{data}: anything else about the numbers that rules a method out.
 \item \code{chunks}: summaries from \code{\link[=var_moments]{var_moments()}} that do not match.
@@ -97,8 +102,8 @@ The warnings, as \code{clustvar_warning_} and:
 are values. Chance alone then gives an \eqn{\eta^2} near 0.5 with any
 number. A column wrapped in \code{\link[=I]{I()}} is never suspected.
 \item \code{dates}: dates stored as text.
-\item \code{total}: a row that holds the sums of the others.
-\item \code{gaps}, \code{overlap}, \code{wild}, \code{weights}: see \link{clustvar-imperfect}.
+\item \code{total}: a row that stands apart in most columns, as totals do.
+\item \code{gaps}, \code{overlap}, \code{wild}, \code{ordinal}, \code{trend}: see \link{clustvar-imperfect}.
 \item \code{covariances}: see \code{\link[=var_cor]{var_cor()}}.
 \item \code{case}: categories that differ only by case, letter width or a full stop.
 \item \code{encoding}: text that is not valid, and was read as Latin-1.

@@ -13,13 +13,15 @@ clustvar(data, ...)
   k = NULL,
   weights = NULL,
   nstart = NULL,
-  missing = c("pairwise", "mean"),
+  missing = "pairwise",
   ranks = FALSE,
-  weight_type = c("auto", "counts", "sampling"),
+  weight_type = "auto",
   unrelated = c("alone", "drop", "join"),
   explain = NULL,
   max_eigen = NULL,
   min_loading = NULL,
+  ordinal = TRUE,
+  robust = TRUE,
   ...
 )
 
@@ -50,17 +52,17 @@ are chosen by a forecast, and a start that is far behind ends there. Give
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
-Spearman's correlations. Use it on skewed data, or with wild values.}
+Spearman's correlations.}
 
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
-counts, and warns when that decides a verdict.}
+counts, and stops if that decides a verdict.}
 
 \item{unrelated}{What becomes of the variables that belong to no cluster.
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
 default, unless \code{k} or a threshold is given. The score of a lone factor
-is only one contrast of its categories.
+is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }
@@ -75,11 +77,19 @@ must explain, such as 0.8.}
 
 \item{min_loading}{The least squared loading that a variable may have on its
 own score.}
+
+\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+
+\item{robust}{Whether to keep outliers, codes for missing values and rare
+categories from deciding the answer.}
+
+\item{formula}{A formula that chooses or computes the columns of \code{data}.}
 }
 \value{
 An object of class \code{clustvar}, as from \code{\link[=cutreevar]{cutreevar()}}. Its \code{k} counts
-the variables that stand alone too. It has three more fields:
+the variables that stand alone too. It has four more fields:
 \itemize{
+\item \code{treated}: what \code{robust} did, as a data frame.
 \item \code{dropped}: the names of the columns left out.
 \item \code{choice}: the result of \code{\link[=choose_k]{choose_k()}}, or \code{NULL}.
 \item \code{unrelated}: the names of the variables that belong to no cluster.
@@ -98,7 +108,8 @@ effort is a count and not a time, so \code{\link[=set.seed]{set.seed()}} reprodu
 
 Constant, empty and identifier columns are left out, with a warning. Every
 other function stops at the first two, and keeps the third. Missing values
-are taken pair by pair, and wild values are named: see \link{clustvar-imperfect}.
+are taken pair by pair, ratings count as numbers, and no handful of rows
+decides the answer: see \link{clustvar-imperfect}.
 }
 \section{Thresholds}{
 

@@ -45,12 +45,14 @@ Takes the partition into \code{k} clusters from a tree, and sums up each cluster
 in one score: its first principal component.
 }
 \details{
-A score's sign is fixed so that it rises with the cluster's best variable,
-the first row of \code{var}. If that variable is categorical, the category with
-the largest coefficient on the recoded scale scores high. Of equals, the
-first decides. A categorical variable alone in its cluster has no unique
-score when it has three or more categories; the one returned is the same on
-every run.
+A score rises with most of the cluster's numeric variables. In a tie it rises
+with the best variable, the first row of \code{var}; if that is categorical, the
+category with the largest coefficient on the recoded scale scores high.
+
+The score of a categorical variable on its own sets its commonest category,
+which scores low, against all the others. Of equally common ones, that is the
+first to occur. With three or more categories, this is only part of the
+variable. If \code{\link[=clustvar]{clustvar()}} sets it apart, its squared loading is that part.
 }
 \section{Refinement}{
 

@@ -27,6 +27,8 @@ row of weight zero is only scored.}
 
 \item{scale}{Whether to standardise the numeric columns, or only centre them.}
 
+\item{formula}{A formula that chooses or computes the columns of \code{data}.}
+
 \item{tree}{The result of \code{divclust()}.}
 }
 \value{

@@ -14,9 +14,11 @@ hclustvar(X.quanti = NULL, ...)
   X.quali = NULL,
   init = NULL,
   weights = NULL,
-  missing = c("mean", "pairwise"),
+  missing = "mean",
   ranks = FALSE,
-  weight_type = c("auto", "counts", "sampling"),
+  weight_type = "auto",
+  ordinal = FALSE,
+  robust = FALSE,
   ...
 )
 
@@ -44,11 +46,16 @@ row of weight zero is only scored.}
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
-Spearman's correlations. Use it on skewed data, or with wild values.}
+Spearman's correlations.}
 
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
-counts, and warns when that decides a verdict.}
+counts, and stops if that decides a verdict.}
+
+\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+
+\item{robust}{Whether to keep outliers, codes for missing values and rare
+categories from deciding the answer.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

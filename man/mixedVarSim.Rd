@@ -4,7 +4,14 @@
 \alias{mixedVarSim}
 \title{Similarity of two variables of any type}
 \usage{
-mixedVarSim(X1, X2, missing = c("mean", "pairwise"), ranks = FALSE)
+mixedVarSim(
+  X1,
+  X2,
+  missing = "mean",
+  ranks = FALSE,
+  ordinal = FALSE,
+  robust = FALSE
+)
 }
 \arguments{
 \item{X1, X2}{Two variables of the same length.}
@@ -13,7 +20,12 @@ mixedVarSim(X1, X2, missing = c("mean", "pairwise"), ranks = FALSE)
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
-Spearman's correlations. Use it on skewed data, or with wild values.}
+Spearman's correlations.}
+
+\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+
+\item{robust}{Whether to keep outliers, codes for missing values and rare
+categories from deciding the answer.}
 }
 \value{
 A number from 0 to 1.

@@ -78,7 +78,7 @@ responses stay together. Categories are their own slices. The default is
 
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
-counts, and warns when that decides a verdict.}
+counts, and stops if that decides a verdict.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

@@ -14,13 +14,15 @@ step_clustvar(
   keep_original_cols = FALSE,
   skip = FALSE,
   id = recipes::rand_id("clustvar"),
-  missing = c("pairwise", "mean"),
+  missing = "pairwise",
   ranks = FALSE,
-  weight_type = c("auto", "counts", "sampling"),
+  weight_type = "auto",
   unrelated = c("alone", "drop", "join"),
   explain = NULL,
   max_eigen = NULL,
-  min_loading = NULL
+  min_loading = NULL,
+  ordinal = TRUE,
+  robust = TRUE
 )
 }
 \arguments{
@@ -50,17 +52,17 @@ scores.}
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
-Spearman's correlations. Use it on skewed data, or with wild values.}
+Spearman's correlations.}
 
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
-counts, and warns when that decides a verdict.}
+counts, and stops if that decides a verdict.}
 
 \item{unrelated}{What becomes of the variables that belong to no cluster.
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
 default, unless \code{k} or a threshold is given. The score of a lone factor
-is only one contrast of its categories.
+is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }
@@ -75,6 +77,11 @@ must explain, such as 0.8.}
 
 \item{min_loading}{The least squared loading that a variable may have on its
 own score.}
+
+\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+
+\item{robust}{Whether to keep outliers, codes for missing values and rare
+categories from deciding the answer.}
 }
 \value{
 The recipe, with the step added.
@@ -85,7 +92,8 @@ one representative per cluster of \code{\link[=clustvar]{clustvar()}}. It learns
 rows alone, and keeps none of them.
 }
 \details{
-Missing values and unseen categories need no earlier step for the scores.
+Missing values and unseen categories need no earlier step for the scores,
+which are never \code{NA}.
 Constant, empty and identifier columns are removed with a warning. As in
 other unsupervised steps, frequency weights are used and importance weights
 are not, unless \code{weight_type} says what they are.

@@ -50,6 +50,9 @@ variable stands for its cluster alone; above 1 it fits another better.
 \item \code{unrelated}: whether \code{\link[=clustvar]{clustvar()}} found that it belongs to no cluster.
 \item \code{correlation}: with its score. A reversed item has a negative one.
 \item \code{name}: that of its cluster.
+\item \code{kept}: the share of the variable that its score keeps. For a number that
+is \code{own}. A factor has one contrast fewer than categories, and a score
+keeps at most one of them.
 }
 
 Variables that stand alone are in both, but are printed as a list.

@@ -36,10 +36,10 @@ rows.
 
 The results are those of the whole table, but for what needs its rows:
 \itemize{
-\item There are no \code{scores}, no \code{\link[=stability]{stability()}}, no \code{ranks}, and missing values
-take the mean.
-\item The \code{correlation} of a variable with missing values is over all rows, with
-those values at their mean, and not over its observed rows.
+\item There are no \code{scores}, no \code{\link[=stability]{stability()}} and no \code{ranks}, and nothing is done
+about outliers or codes for missing values.
+\item With \code{missing = "mean"}, the \code{correlation} of a variable with gaps is over
+all rows, and not over its observed ones.
 }
 }
 \examples{

@@ -34,6 +34,11 @@ ignoring_gaps <- function(code) {
   suppressWarnings(code, classes = classes)
 }
 
+ignoring_advice <- function(code) {
+  classes <- paste0("clustvar_warning_", c("wild", "ordinal"))
+  suppressWarnings(code, classes = classes)
+}
+
 # Defines a test for each recorded case.
 test_cases <- function(description, check) {
   cases <- fixture("cases")
@@ -46,7 +51,7 @@ test_cases <- function(description, check) {
   test_that(paste0(description, ": ClustOfVar's data sets"), {
     local_recorded_collation()
     for (case in readRDS(original_file("cases.rds"))) {
-      ignoring_gaps(check(case))
+      ignoring_advice(ignoring_gaps(check(case)))
     }
   })
 }

@@ -65,6 +65,6 @@ sparse_counts <- function(rows = 600, columns = 60) {
 }
 
 sample_sparse <- function() {
-  tree <- function(...) hclustvar(sparse_counts(200, 12), ...)
+  tree <- function(...) hclustvar(sparse_counts(200, 12), robust = FALSE, ...)
   list(plain = tree(), ranks = tree(ranks = TRUE))
 }

@@ -18,7 +18,7 @@ test_that("structure is found in skewed, sparse, gappy and small tables", {
     skewed(), x > 1.6, short_and_long_form(x), crime, women, mixed(60, 9, 3)
   )
   for (table in tables) {
-    tree <- hclustvar(table, missing = "pairwise")
+    tree <- hclustvar(table, missing = "pairwise", robust = FALSE)
     expect_lt(independence_p_value(tree$rec), 0.001)
   }
 })

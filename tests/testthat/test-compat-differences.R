@@ -13,7 +13,8 @@ test_that("variables with a loss of zero merge first, at height 0", {
   expect_identical(tree$height[1], 0)
   expect_close(tree$height, naive_heights(tree$rec))
 
-  soybean <- hclustvar(stats::na.omit(package_data("Soybean", "mlbench")))
+  plants <- stats::na.omit(package_data("Soybean", "mlbench"))
+  soybean <- hclustvar(plants, ordinal = FALSE)
   expect_identical(soybean$height[1], 0)
   expect_close(soybean$height, naive_heights(soybean$rec))
 })
@@ -111,9 +112,11 @@ test_that("the similarity of two numeric variables is a plain number", {
   expect_equal(mixedVarSim(1:4, c(1, 3, 2, 4)), 0.64)
 })
 
-test_that("a score rises with its best variable", {
+test_that("a score rises with most of its variables, or else with its best", {
   for (sign in c(1, -1)) {
-    part <- cutreevar(hclustvar(sign * decathlon[1:10]), 3)
-    expect_all(vapply(part$var, `[`, 0, 1, "correlation") > 0)
+    for (table in cutreevar(hclustvar(sign * decathlon[1:10]), 3)$var) {
+      signs <- sign(table[, "correlation"])
+      expect_gt(sum(signs) + signs[[1]] / 2, 0)
+    }
   }
 })

@@ -45,6 +45,7 @@ test_that("`augment()` keeps the types of the training rows", {
     grade = ordered(c("low", "high"), c("low", "none", "high")),
     wait = as.difftime(sqrt(1:20), units = "hours")
   )
+  x <- `row.names<-`(x[(1:20 * 7) %% 20 + 1, ], NULL)
   for (fit in list(clustvar(x, 2, ranks = TRUE), pcamix(x))) {
     expect_identical(as.data.frame(augment(fit)[names(x)]), x)
     expect_equal(augment(fit), augment(fit, x))

@@ -101,7 +101,7 @@ test_that("a column with a close partner is neither alone nor buried", {
   partnered <- NULL
   for (x in tables) {
     fit <- quiet_fit(x, nstart = 2)
-    similarities <- similarity(fit$rec$X, missing = "pairwise") - diag(ncol(x))
+    similarities <- similarity_matrix(fit$rec) - diag(fit$rec$p)
     close <- tidy(fit)[apply(similarities, 1, max) >= 0.6, ]
     partnered <- rbind(partnered, close)
   }

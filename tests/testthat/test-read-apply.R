@@ -46,7 +46,7 @@ table_with <- function(make, seed) {
 random_chunks <- function(x) {
   ends <- c(sample(55, 3), 56, 59)
   split(seq_len(nrow(x)), findInterval(seq_len(nrow(x)) - 1, sort(ends))) |>
-    lapply(function(rows) lapply(x, `[`, rows))
+    lapply(function(rows) lapply(x, function(column) column[rows]))
 }
 
 quietly <- function(code) {

@@ -114,7 +114,8 @@ test_that("awkward tables give valid results or our conditions", {
     fit <- outcome(clustvar(x, nstart = 2))
     if (!is.null(fit)) {
       searched <- searched + 1
-      expect_all(is.finite(fit$scores))
+      answered <- rowsum(t(!is.na(fit$rec$X)) + 0, fit$cluster)
+      expect_all(is.finite(fit$scores) == t(answered > 0))
     }
     rules <- outcome(divclust(x))
     expect_length(rules$which_cluster, nrow(x))

@@ -99,3 +99,15 @@ test_that("SPSS and Stata files are read", {
   haven::write_dta(coded, path)
   expect_same_tree(hclustvar(haven::read_dta(path)), tree)
 })
+
+test_that("tick boxes give one fit, whether blanks are read as NA or not", {
+  blanks <- tick_boxes()
+  blanks[] <- Map(sub, "x", c("TV", "web", "radio", "post"), blanks)
+  gaps <- replace(blanks, blanks == "", NA)
+  suppressMessages({
+    fit <- clustvar(blanks)
+    expect_identical(clustvar(gaps)$coef, fit$coef)
+    expect_same(predict(fit, gaps), fit$scores)
+    expect_same(predict(clustvar(gaps), blanks), fit$scores)
+  })
+})

@@ -49,12 +49,29 @@ test_that("the original's default stays, and warns of large gaps", {
   expect_fault(hclustvar(x, missing = "drop"), "argument", "pairwise")
 })
 
-test_that("a gap adds nothing to a score", {
+test_that("a cluster's score comes from the members that a row has", {
+  x <- with_gaps(mixed(200, 9, 2))
+  fit <- clustvar(x, 2)
+  expect_same(predict(fit, x), fit$scores)
+  expect_all(is.na(predict(fit, x[NA_integer_, ])))
+
+  complete <- clustvar(ratings(), 3)
+  high <- as.data.frame(t(complete$rec$g + 2 * complete$rec$s))
+  one_answer <- replace(high, 2:8, NA)
+  expect_close(
+    unname(predict(complete, one_answer)),
+    unname(predict(complete, high)) * c(1, NA, 1)
+  )
+  filled <- clustvar(ratings(), 3, missing = "mean")
+  expect_identical(predict(filled, one_answer)[[2]], 0)
+})
+
+test_that("a gap adds nothing to a component", {
   x <- with_gaps(mixed(200, 9, 2))
   x$x8[x$x9 %in% c("a", "b")] <- NA
   nothing <- x[NA_integer_, ]
   components <- pcamix(x, missing = "pairwise")
-  for (fit in list(clustvar(x, 2), components, pcarot(components, 2))) {
+  for (fit in list(components, pcarot(components, 2))) {
     expect_same(predict(fit, x), fit$scores)
     expect_close(unname(predict(fit, nothing)[1, ]), 0 * fit$scores[1, ])
     expect_close(colMeans(fit$scores), 0 * fit$scores[1, ])
@@ -106,9 +123,29 @@ test_that("bootstrap samples are treated as the data was", {
   expect_close(unname(found), withr::with_seed(1, t(replicate(10, again()))))
 })
 
-test_that("on chunks the default gives way to the mean, and says so", {
-  moments <- var_moments(airquality)
-  expect_message(clustvar(moments, 2), class = "clustvar_message_mean")
-  expect_silent(clustvar(moments, 2, missing = "mean"))
-  expect_fault(clustvar(moments, missing = "pairwise"), "argument", "rows")
+test_that("chunks carry the sums of the pairs", {
+  x <- with_gaps(mixed(150, 9, 3))
+  x$x1 <- 1e6 + x$x1
+  x$x2[1:40] <- x$x7[1:40] <- NA
+  x$x3[41:60] <- 5
+  x$text <- ifelse(is.na(x$x8), "", as.character(x$x8))
+  x$box <- ifelse(x$x4 > 0 & !is.na(x$x4), "x", NA)
+  weights <- runif(nrow(x))
+  chunks <- split(seq_len(nrow(x)), findInterval(seq_len(nrow(x)), c(41, 61)))
+  suppressMessages({
+    parts <- lapply(chunks, function(i) var_moments(x[i, ], weights[i]))
+    whole <- withr::with_seed(1, clustvar(x, 3, weights, robust = FALSE))
+    merged <- withr::with_seed(1, clustvar(Reduce(c, parts), 3))
+    expect_close(stored_products(merged$rec), stored_products(whole$rec), 1e-9)
+    expect_same(predict(merged, x), whole$scores, 1e-8)
+  })
+})
+
+test_that("a short form leaves the factors as they are, also in chunks", {
+  skip_if_not_installed("psych")
+  x <- short_and_long_form(psych::bfi[1:25])
+  fit <- function(x) factor_analysis(x, 5, rotation = "varimax")$loadings
+  expect_gt(rand(max.col(abs(fit(x))), rep(1:5, each = 5)), 0.85)
+  chunks <- c(var_moments(x[1:900, ]), var_moments(x[-(1:900), ]))
+  expect_same(fit(chunks), fit(x), 1e-8)
 })

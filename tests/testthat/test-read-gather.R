@@ -9,7 +9,8 @@ test_that("a matrix column counts as its columns", {
 
 test_that("a time series works", {
   plain <- matrix(EuStockMarkets, ncol = 4)
-  expect_same_tree(hclustvar(EuStockMarkets), hclustvar(plain))
+  expect_caution(tree <- hclustvar(EuStockMarkets), "trend", "diff")
+  expect_same_tree(tree, hclustvar(plain, robust = FALSE))
 })
 
 test_that("groups are ignored, with a message", {

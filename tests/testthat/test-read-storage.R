@@ -56,7 +56,7 @@ test_that("the methods on rows take a sparse matrix in less than its cells", {
   limits <- list(clustvar.max_memory = 0.95 * cells, clustvar.threads = 1)
   parting <- function(tree) unlist(tree[c("height", "which_cluster", "kmax")])
   calls <- alist(
-    coef(sir(x, y)), coef(sir(x, y, weights = weights)),
+    coef(sir(x, y)), coef(sir(x, y, weights = weights / 3)),
     coef(cluster_sir(x, y, clusters = 2, nstart = 1, iterate = TRUE)),
     coef(bagging_sir(x, y, B = 3)), parting(divclust(x, 6)),
     parting(divclust(mixed(x), 6, weights / 3, scale = FALSE)),
@@ -136,12 +136,13 @@ test_that("a sparse matrix stays sparse, also when it is saved", {
       expect_equal(stored_cells(rec$X), length(kept@x))
       expect_equal(stored_cells(source_rows(rec)), length(kept@x))
     }
-    expect_identical(as.matrix(readRDS(path)$rec$X), as.matrix(kept))
+    rows <- training_rows(readRDS(path)$rec)
+    expect_identical(as.matrix(rows), as.matrix(kept))
   }
 })
 
 test_that("any class of Matrix is read, and a damaged one is refused", {
-  heights <- function(x) hclustvar(x)$height
+  heights <- function(x) hclustvar(x, robust = FALSE)$height
   expect_close(heights(methods::as(sparse, "TsparseMatrix")), heights(dense))
   expect_close(heights(Matrix::Matrix(dense, sparse = FALSE)), heights(dense))
   expect_close(heights(sparse > 0), heights((dense > 0) + 0))

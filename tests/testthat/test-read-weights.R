@@ -44,8 +44,7 @@ test_that("counts are resampled and judged as their repeated rows", {
   expect_same(resample(counted)$matCR, resample(hclustvar(rows))$matCR)
   expect_equal(choose_k(counted)$p_value, choose_k(hclustvar(rows))$p_value)
   automatic <- hclustvar(cells[1:3], weights = cells$Freq)
-  expect_caution(found <- resample(automatic), "weights", "mean index")
-  expect_same(found$matCR, resample(counted)$matCR)
+  expect_fault(resample(automatic), "weights", "mean index.*weight_type")
 
   many <- hclustvar(x, weights = weights * 1e9, weight_type = "counts")
   expect_gt(min(resample(many)$meanCR), 0.99)
@@ -59,8 +58,8 @@ test_that("sampling weights give no structure to noise", {
   expect_false(sampled$structure)
   expect_equal(sampled, choose_k(hclustvar(x, weights = weights / 7.3)))
   expect_true(expect_silent(choose(weight_type = "counts"))$structure)
-  expect_caution(choose(), "weights", "unrelated")
-  expect_caution(factor_analysis(x, 1, weights = weights), "weights")
+  expect_fault(choose(), "weights", "unrelated")
+  expect_fault(factor_analysis(x, 1, weights = weights), "weights")
   moments <- var_moments(x, weights)
   expect_false(choose_k(hclustvar(moments, weight_type = "sampling"))$structure)
   expect_fault(
@@ -78,5 +77,5 @@ test_that("an identifier is judged on what the weights stand for", {
   fit <- function(...) clustvar(x, 2, weights = 11:22, ...)
   expect_identical(fit(weight_type = "counts")$dropped, character())
   expect_caution(fit(weight_type = "sampling"), "dropped", "`town`")
-  expect_caution(fit(), "weights", "`town`")
+  expect_fault(fit(), "weights", "`town`")
 })

@@ -48,7 +48,9 @@ test_that("an impossible matrix is not taken in silence", {
   expect_fault(var_cor(r), "argument", "correlation of 5")
   expect_fault(clustvar(r), "argument", "correlation of 5")
   expect_caution(hclustvar2(r), "covariances", "correlation of 5")
-  expect_caution(hclustvar(2 * r), "covariances", "table of rows")
+  expect_caution(
+    hclustvar(2 * r, robust = FALSE), "covariances", "table of rows"
+  )
   opposed <- matrix(c(1, 0.9, 0.9, 0.9, 1, -0.9, 0.9, -0.9, 1), 3)
   expect_caution(var_cor(opposed), "covariances", "-0.8")
   expect_caution(hclustvar2(opposed), "covariances")

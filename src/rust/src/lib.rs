@@ -19,6 +19,7 @@ mod plans;
 mod pmf;
 mod pool;
 mod resampling;
+mod screening;
 mod session;
 mod sir;
 mod source;
@@ -43,6 +44,7 @@ extendr_module! {
     use trees;
     use choice;
     use resampling;
+    use screening;
     use factors;
     use sir;
     use pmf;

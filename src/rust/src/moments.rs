@@ -1,6 +1,8 @@
 //! Calls on summaries of chunks of rows.
 
-use clustvar_engine::data::moments::{Axis, Moments, Part};
+use clustvar_engine::data::Layout;
+use clustvar_engine::data::moments::{Axis, Moments, Part, Squares};
+use clustvar_engine::data::pairwise::{self, Origin};
 use clustvar_engine::{Error, Result};
 use extendr_api::prelude::*;
 
@@ -24,7 +26,13 @@ fn write(moments: &Moments) -> List {
     list!(
         axes = output::with_dim(output::numbers(&axes), 5, moments.axes.len()),
         gaps = output::positions(&moments.gaps),
-        covariances = output::matrix(&moments.covariances)
+        covariances = output::matrix(&moments.covariances),
+        squares = output::optional(moments.squares.as_ref(), |squares| {
+            r!(list!(
+                indicators = output::positions(&squares.indicators),
+                means = output::matrix(&squares.means)
+            ))
+        })
     )
 }
 
@@ -47,6 +55,13 @@ fn read(moments: &Robj) -> Result<Moments> {
             .collect::<Result<_>>()?,
         gaps: input::positions(&field(&moments, "gaps"))?,
         covariances: input::matrix(&field(&moments, "covariances"))?.to_matrix()?,
+        squares: input::optional(&field(&moments, "squares"), |squares| {
+            let squares = input::list(squares)?;
+            Ok(Squares {
+                indicators: input::positions(&field(&squares, "indicators"))?,
+                means: input::matrix(&field(&squares, "means"))?.to_matrix()?,
+            })
+        })?,
     })
 }
 
@@ -101,9 +116,39 @@ fn engine_standardise(moments: Robj, is_numeric: Robj, settings: List) -> List {
     })
 }
 
+/// `whole` has the `products` in which gaps took the mean, and the `widths` of their variables.
+/// Per column it has the one of the `moments` that it comes `from`, `is_number` and `is_complement`.
+#[extendr]
+fn engine_pairwise_moments(moments: Robj, whole: List, least_share: f64, settings: List) -> List {
+    respond(&settings, |session| {
+        let (moments, filled) = (read(&moments)?, input::matrix(&field(&whole, "products"))?);
+        let layout = Layout::from_widths(input::counts(&field(&whole, "widths"))?);
+        let kinds = flags(&field(&whole, "is_number"))?
+            .into_iter()
+            .zip(flags(&field(&whole, "is_complement"))?);
+        let origin = |(column, kind)| match kind {
+            (true, _) => Origin::Number(column),
+            (_, false) => Origin::Indicator(column),
+            (_, true) => Origin::Complement(column),
+        };
+        let from = input::positions(&field(&whole, "from"))?;
+        let origins = Vec::from_iter(from.into_iter().zip(kinds).map(origin));
+        let found = session.run(|control| {
+            pairwise::of_moments(
+                &moments,
+                (filled.to_matrix()?, &layout, &origins),
+                least_share,
+                control,
+            )
+        })?;
+        Ok(output::pairwise(&found))
+    })
+}
+
 extendr_module! {
     mod moments;
     fn engine_moments;
     fn engine_merge_moments;
     fn engine_standardise;
+    fn engine_pairwise_moments;
 }

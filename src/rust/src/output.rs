@@ -2,6 +2,7 @@
 
 use clustvar_engine::components::Component;
 use clustvar_engine::components::rotation::Rotation;
+use clustvar_engine::data::pairwise::Pairwise;
 use clustvar_engine::data::{Defect, Layout, Recoded, Recoding};
 use clustvar_engine::linalg::Matrix;
 use clustvar_engine::variables::Dendrogram;
@@ -80,6 +81,15 @@ pub fn components(components: &[Component]) -> List {
     let values: Vec<f64> = components.iter().map(|component| component.value).collect();
     let directions = each(components, |component| numbers(&component.direction));
     list!(values = numbers(&values), directions = directions)
+}
+
+pub fn pairwise(Pairwise { products, coverage }: &Pairwise) -> List {
+    list!(
+        products = matrix(products),
+        typical_share = coverage.typical_share(),
+        thin_pairs = coverage.thin_pairs as f64,
+        first_thin = optional(coverage.first_thin, |pair| positions(&pair))
+    )
 }
 
 pub fn rotation(rotation: &Rotation) -> List {

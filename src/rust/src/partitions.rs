@@ -133,6 +133,7 @@ fn engine_separation(source: List, cluster: Robj, correlated: i32, settings: Lis
             nearest = output::positions(&nearest),
             alphas = output::numbers(&separation.alphas),
             correlations = output::matrix(&separation.correlations),
+            components = output::components(&separation.components),
             fits = output::numbers(&fits)
         ))
     })

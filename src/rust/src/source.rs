@@ -14,6 +14,7 @@ enum Kind<'a> {
     /// With the share of the weight that a pair must have in common.
     Pairwise(Columns<'a>, Products<'a>, f64),
     Moments(Products<'a>),
+    /// Products that may be indefinite.
     Correlations(Products<'a>),
     /// A user's covariances, and not those of a recoded table.
     Matrix(Borrowed<'a>),
@@ -66,7 +67,7 @@ impl<'a> Kind<'a> {
                 products()?,
                 input::number(&field(source, "least_share"))?,
             ),
-            Some("correlations") => Self::Correlations(products()?),
+            Some("correlations" | "pairwise_moments") => Self::Correlations(products()?),
             Some("moments") => Self::Moments(products()?),
             Some("matrix") => Self::Matrix(matrix()?),
             Some("recoding") => Self::Recoding,
@@ -172,11 +173,12 @@ impl<'a> Source<'a> {
     fn gram_with(&self, recoded: Option<&Rows<'_>>, control: &Control) -> Result<Gram> {
         let of_rows = |rows: &Rows<'_>| Gram::from_table(&rows.table, &rows.recoding, control);
         let of_stored = |stored: &Products<'_>| {
-            Gram::from_products(
-                stored.matrix.to_matrix()?,
-                self.layout.clone(),
-                stored.shares.to_vec(),
-            )
+            let matrix = stored.matrix.to_matrix()?;
+            let gram = Gram::from_products(matrix, self.layout.clone(), stored.shares.to_vec())?;
+            Ok(match self.kind.columns() {
+                Some(own) => gram.of_columns(&own.columns),
+                None => gram,
+            })
         };
         let gram = match &self.kind {
             Kind::Rows(_) => recoded.map_or_else(|| of_rows(&self.needed_rows(control)?), of_rows),

@@ -1,6 +1,5 @@
 //! Calls on a table's columns.
 
-use clustvar_engine::data::wild::{self, Wild};
 use clustvar_engine::data::{self, LinearScore, Recoded, Recoding};
 use extendr_api::prelude::*;
 
@@ -9,7 +8,7 @@ use crate::output;
 use crate::session::respond;
 use crate::source::Source;
 
-/// Each variable's defect, observed share and peak's share, and each recoded column's mean and spread.
+/// Each variable's defect, observed share and range, and each recoded column's mean and spread.
 #[extendr]
 fn engine_profile(source: List, settings: List) -> List {
     respond(&settings, |session| {
@@ -29,42 +28,26 @@ fn engine_profile(source: List, settings: List) -> List {
             .enumerate()
             .map(describe)
             .unzip();
-        let peak_share = |recoded: &Recoded| match recoded {
-            Recoded::Numeric(standardiser) => standardiser.peak_share(table.rows()),
-            _ => 0.0,
+        let end = |side: usize| {
+            let of = |recoded: &Recoded| match recoded {
+                Recoded::Numeric(standardiser) => standardiser.range()[side],
+                _ => f64::NAN,
+            };
+            output::numbers(&Vec::from_iter(recoding.variables().iter().map(of)))
         };
-        let peak_shares = Vec::from_iter(recoding.variables().iter().map(peak_share));
         Ok(list!(
             defects = defects,
             observed = output::numbers(&observed),
-            peak_shares = output::numbers(&peak_shares),
+            low = end(0),
+            high = end(1),
             recoding = output::recoding(&recoding, source.layout()),
             empty_rows = output::positions(&table.empty_rows())
         ))
     })
 }
 
-/// The columns in which a few cells carry most of the variance, if there are `size` rows.
-#[extendr]
-fn engine_wild_cells(source: List, size: f64, settings: List) -> List {
-    respond(&settings, |session| {
-        let source = Source::new(&source)?;
-        let found = session.run(|control| {
-            let rows = source.needed_rows(control)?;
-            wild::find(&rows.table, &rows.recoding, size, control)
-        })?;
-        let column =
-            |part: fn(&Wild) -> f64| output::numbers(&Vec::from_iter(found.iter().map(part)));
-        Ok(list!(
-            variable = column(|wild| wild.variable as f64 + 1.0),
-            row = column(|wild| wild.farthest_row as f64 + 1.0),
-            cells = column(|wild| wild.cells as f64),
-            share = column(|wild| wild.variance_share)
-        ))
-    })
-}
-
-/// Each of `scores` is a list of `variables`, `coefficients` and `means`.
+/// Each of `scores` is a list of `variables`, `coefficients` and `means`. With `spreads` too, it is
+/// prorated over the variables that a row has.
 #[extendr]
 fn engine_predict(source: List, scores: Robj, settings: List) -> List {
     respond(&settings, |session| {
@@ -75,13 +58,21 @@ fn engine_predict(source: List, scores: Robj, settings: List) -> List {
                 input::positions(&field(&score, "variables"))?,
                 input::numbers(&field(&score, "coefficients"))?,
                 input::numbers(&field(&score, "means"))?,
+                input::optional(&field(&score, "spreads"), input::numbers)?,
             ))
         })?;
         let values = session.run(|control| {
             let table = source.table()?;
-            let scores = terms.iter().map(|(variables, coefficients, means)| {
-                LinearScore::of_raw(&table, variables, coefficients, means)
-            });
+            let scores = terms
+                .iter()
+                .map(|(variables, coefficients, means, spreads)| {
+                    let score = LinearScore::of_raw(&table, variables, coefficients, means)?;
+                    let Some(spreads) = spreads else {
+                        return Ok(score);
+                    };
+                    let direction = coefficients.iter().zip(*spreads).map(|(c, s)| c * s);
+                    score.prorated(&Vec::from_iter(direction))
+                });
             data::scores(&table, &scores.collect::<Result<Vec<_>, _>>()?, control)
         })?;
         Ok(list!(scores = output::matrix(&values)))
@@ -91,6 +82,5 @@ fn engine_predict(source: List, scores: Robj, settings: List) -> List {
 extendr_module! {
     mod tables;
     fn engine_profile;
-    fn engine_wild_cells;
     fn engine_predict;
 }

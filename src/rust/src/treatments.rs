@@ -63,12 +63,8 @@ fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
             Ok((found, rows.recoding.on_observed_rows()))
         })?;
         Ok(list!(
-            products = output::matrix(&found.products),
-            recoding = output::recoding(&recoding, source.layout()),
-            typical_share = found.coverage.typical_share(),
-            thin_pairs = found.coverage.thin_pairs as f64,
-            first_thin =
-                output::optional(found.coverage.first_thin, |pair| output::positions(&pair))
+            pairs = output::pairwise(&found),
+            recoding = output::recoding(&recoding, source.layout())
         ))
     })
 }

@@ -39,6 +39,36 @@ impl Component {
         if block[strongest] < 0.0 { -1.0 } else { 1.0 }
     }
 
+    /// Settles what the first component of a cluster's `members` leaves open. It rises with most
+    /// of the numeric ones, and in a tie with the best one.
+    ///
+    /// Every contrast of a categorical variable on its own is a first component. The one taken
+    /// is that of the other categories with the commonest, which needs no labels.
+    pub fn make_cluster_score(&mut self, gram: &Gram, members: &[usize]) {
+        let layout = gram.layout().select(members);
+        if let [alone] = *members {
+            if gram.is_categorical(alone) {
+                let shares = &gram.shares()[gram.layout().block(alone)];
+                let commonest = gram.commonest_category(alone);
+                let share = shares[commonest] / shares.iter().sum::<f64>();
+                let entry =
+                    |(at, own): (usize, &f64)| own.sqrt() * (share - f64::from(at == commonest));
+                self.direction = shares.iter().enumerate().map(entry).collect();
+                normalise(&mut self.direction);
+                return;
+            }
+        }
+        self.orient(&layout);
+        let numeric = (0..members.len()).filter(|&at| !gram.is_categorical(members[at]));
+        let entries = numeric.map(|at| self.direction[layout.block(at).start]);
+        let votes = entries
+            .filter(|v| v.abs() > SIGN_TOLERANCE)
+            .map(f64::signum);
+        if votes.sum::<f64>() < 0.0 {
+            scale(&mut self.direction, -1.0);
+        }
+    }
+
     /// Writes the standardised score as [`Gram::loadings`] takes it.
     pub fn write_axis(&self, axis: &mut [f64], gram: &Gram, columns: &[usize]) {
         axis.fill(0.0);

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use faer::{MatMut, MatRef};
 
 use super::cross_products::cross_products;
+use super::table::first_rows;
 use super::weighted_rows::weighted_rows;
-use super::{Layout, Recoding, Shape, Table};
-use crate::linalg::kernels::{normalise, scale, squared_norm};
+use super::{Column, Layout, Recoding, Shape, Table};
+use crate::linalg::kernels::{largest, normalise, scale, squared_norm};
 use crate::linalg::{Columns, Matrix, Symmetric, exact_scale, zeroed};
 use crate::{Control, Error, Result};
 
@@ -24,6 +25,8 @@ pub struct Gram {
     layout: Layout,
     /// Per column, its category's share of the rows; zero for a numeric column.
     shares: Vec<f64>,
+    /// Per column, the first row of its category, where that is known.
+    first_rows: Vec<usize>,
     semidefinite: bool,
     /// Whether every variable has the homogeneity 1 on its own.
     standardised: bool,
@@ -50,6 +53,7 @@ impl Gram {
             matrix: Arc::new(matrix),
             holds_rows,
             products: None,
+            first_rows: first_rows(table.columns()),
             layout,
             shares: recoding.shares(table),
             semidefinite: true,
@@ -84,6 +88,7 @@ impl Gram {
             products: None,
             layout,
             shares,
+            first_rows: vec![0; size],
             semidefinite: true,
             standardised: true,
             unit: 1.0,
@@ -95,6 +100,7 @@ impl Gram {
         Self {
             layout: Layout::from_widths(vec![1; z.cols()]),
             shares: vec![0.0; z.cols()],
+            first_rows: vec![0; z.cols()],
             matrix: Arc::new(Columns::Dense(z)),
             holds_rows: true,
             products: None,
@@ -123,6 +129,14 @@ impl Gram {
             unit: 1.0 / factor,
             ..Self::from_products(matrix, layout, vec![0.0; size])?
         })
+    }
+
+    /// For stored cross-products whose `columns` are at hand: see [`Self::commonest_category`].
+    pub fn of_columns(self, columns: &[Column<'_>]) -> Self {
+        Self {
+            first_rows: first_rows(columns),
+            ..self
+        }
     }
 
     /// Drops the promise that no eigenvalue is negative.
@@ -157,6 +171,7 @@ impl Gram {
             }),
             layout: Layout::from_widths(groups.iter().map(width)),
             shares: columns.iter().map(|&c| self.shares[c]).collect(),
+            first_rows: columns.iter().map(|&c| self.first_rows[c]).collect(),
             products: None,
             ..*self
         })
@@ -207,6 +222,7 @@ impl Gram {
         Ok(Self {
             layout: Layout::from_widths(vec![1; variables.len()]),
             shares: vec![0.0; variables.len()],
+            first_rows: vec![0; variables.len()],
             matrix: Arc::new(matrix),
             products: None,
             ..*self
@@ -277,6 +293,15 @@ impl Gram {
         self.shares[self.layout.block(variable)]
             .iter()
             .any(|&share| share > 0.0)
+    }
+
+    /// Counted within the `variable`. Of equals it is the one that occurs first.
+    pub fn commonest_category(&self, variable: usize) -> usize {
+        let block = self.layout.block(variable);
+        let (shares, first_rows) = (&self.shares[block.clone()], &self.first_rows[block]);
+        let most = largest(shares) * (1.0 - 1e-12);
+        let commonest = (0..shares.len()).filter(|&at| shares[at] >= most);
+        commonest.min_by_key(|&at| first_rows[at]).unwrap_or(0)
     }
 
     /// Whether no eigenvalue is negative, which allows tighter bounds.

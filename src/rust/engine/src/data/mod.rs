@@ -11,12 +11,12 @@ pub mod pairwise;
 pub mod ranks;
 mod recoding;
 mod scores;
+pub mod screening;
 mod shape;
 mod sparse_products;
 mod table;
 mod treatment;
 mod weighted_rows;
-pub mod wild;
 
 pub use gram::Gram;
 pub use layout::Layout;

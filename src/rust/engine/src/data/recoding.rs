@@ -34,8 +34,8 @@ pub struct Standardiser {
     inverse_spread: f64,
     /// The share of the weight on rows where the value is not missing.
     observed: f64,
-    /// The value that lies farthest from zero.
-    peak: f64,
+    /// The lowest and the highest value.
+    range: [f64; 2],
 }
 
 impl Standardiser {
@@ -47,7 +47,7 @@ impl Standardiser {
             remainder: 0.0,
             inverse_spread: 2.0,
             observed: 1.0,
-            peak: mean,
+            range: [mean; 2],
         }
     }
 
@@ -90,7 +90,7 @@ impl Standardiser {
             remainder: sum / observed,
             inverse_spread: 1.0,
             observed: observed / (observed + missing),
-            peak: if high > -low { high } else { low },
+            range: summary.range,
         };
         (centring, squares - sum * centring.remainder)
     }
@@ -119,9 +119,8 @@ impl Standardiser {
         self.observed
     }
 
-    /// The value farthest from zero, as a share of the sum over so many `rows` of equal weight.
-    pub fn peak_share(&self, rows: usize) -> f64 {
-        self.peak / self.mean() / (self.observed * rows as f64)
+    pub fn range(&self) -> [f64; 2] {
+        self.range
     }
 }
 

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::recoding::inverse_root;
 use super::table::level;
-use super::{Column, Recoded, Recoding, Standardiser, Table};
+use super::{Column, Layout, Recoded, Recoding, Standardiser, Table};
 use crate::linalg::Matrix;
-use crate::linalg::kernels::add_scaled;
+use crate::linalg::kernels::{add_scaled, scale};
 use crate::parallel;
 use crate::{Control, Error, Result};
 
@@ -36,6 +36,8 @@ impl Term {
 #[derive(Debug, Clone)]
 pub struct LinearScore {
     terms: Vec<(usize, Term)>,
+    /// Per term, its share of their summed standard deviations. Empty unless it is prorated.
+    shares: Vec<f64>,
 }
 
 impl LinearScore {
@@ -55,6 +57,7 @@ impl LinearScore {
         let unusable = || Error::Invalid("a variable is constant, empty or infinite".into());
         Ok(Self {
             terms: terms.ok_or_else(unusable)?,
+            shares: Vec::new(),
         })
     }
 
@@ -85,7 +88,42 @@ impl LinearScore {
         };
         Ok(Self {
             terms: variables.iter().map(term).collect(),
+            shares: Vec::new(),
         })
+    }
+
+    /// The score that a row with gaps gets from the variables it has, scaled up by the share of
+    /// the whole that they are. It is NaN without any. `direction` is over the recoded columns.
+    pub fn prorated(mut self, direction: &[f64]) -> Result<Self> {
+        let width = |(_, term): &(usize, Term)| match term {
+            Term::Numeric(..) => 1,
+            Term::Categorical(amounts) => amounts.len() - 1,
+        };
+        let layout = Layout::from_widths(self.terms.iter().map(width));
+        let fits = layout.columns() == direction.len();
+        Error::unless(fits, "the coefficients do not match the variables")?;
+        self.shares = layout.block_squares(direction).map(f64::sqrt).collect();
+        let total: f64 = self.shares.iter().sum();
+        scale(&mut self.shares, 1.0 / total);
+        Ok(self)
+    }
+
+    fn prorate(&self, target: &mut [f64], table: &Table<'_>, rows: Range<usize>) {
+        /// A share below this is what rounding left of none.
+        const NOTHING: f64 = 1e-9;
+        let mut observed = vec![1.0; rows.len()];
+        for (&(j, _), share) in self.terms.iter().zip(&self.shares) {
+            for (observed, row) in observed.iter_mut().zip(rows.clone()) {
+                *observed -= share * f64::from(table.columns()[j].is_missing(row));
+            }
+        }
+        for (score, observed) in target.iter_mut().zip(observed) {
+            *score /= if observed > NOTHING {
+                observed
+            } else {
+                f64::NAN
+            };
+        }
     }
 
     fn add_to(&self, target: &mut [f64], table: &Table<'_>, rows: Range<usize>) {
@@ -117,7 +155,11 @@ pub fn scores(table: &Table<'_>, scores: &[LinearScore], control: &Control) -> R
         let chunks = column.chunks_mut(ROWS_PER_TASK).enumerate();
         parallel::map(chunks, |(task, chunk)| {
             let first = task * ROWS_PER_TASK;
-            score.add_to(chunk, table, first..first + chunk.len());
+            let rows = first..first + chunk.len();
+            score.add_to(chunk, table, rows.clone());
+            if !score.shares.is_empty() {
+                score.prorate(chunk, table, rows);
+            }
             control.check()
         })
         .map(drop)

@@ -67,6 +67,26 @@ pub(crate) fn level(code: i32, levels: usize) -> usize {
     (code as u32).wrapping_sub(1).min(levels as u32) as usize
 }
 
+/// Per recoded column, the first row of its category. It is zero for a number.
+pub(super) fn first_rows(columns: &[Column<'_>]) -> Vec<usize> {
+    let of_column = |column: &Column<'_>| {
+        let Column::Categorical { codes, levels } = *column else {
+            return vec![0];
+        };
+        let (mut rows, mut unseen) = (vec![usize::MAX; levels], levels);
+        for (row, &code) in codes.iter().enumerate() {
+            if let Some(first @ &mut usize::MAX) = rows.get_mut(level(code, levels)) {
+                (*first, unseen) = (row, unseen - 1);
+            }
+            if unseen == 0 {
+                break;
+            }
+        }
+        rows
+    };
+    columns.iter().flat_map(of_column).collect()
+}
+
 /// See [`Table::sparse_cells`].
 pub(super) fn sparse_cells(columns: &[Column<'_>]) -> Option<usize> {
     let stored = |column: &Column<'_>| match column {

@@ -27,7 +27,7 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
     let first_component = |lanczos: &mut Lanczos, variables: &[usize]| {
         let submatrix = Submatrix::new(gram, variables, control)?;
         let mut component = submatrix.first(None, Accuracy::Vector, lanczos, control)?;
-        component.orient(&gram.layout().select(variables));
+        component.make_cluster_score(gram, variables);
         control.advance(1).map(|()| component)
     };
     let (components, scale) = rayon::join(
@@ -107,7 +107,12 @@ impl Description {
         control: &Control,
     ) -> Result<Matrix> {
         let score = |(variables, component): (&Vec<usize>, &Component)| {
-            LinearScore::of_recoded(recoding, variables, &component.direction)
+            let score = LinearScore::of_recoded(recoding, variables, &component.direction)?;
+            if recoding.skips_gaps() {
+                score.prorated(&component.direction)
+            } else {
+                Ok(score)
+            }
         };
         let members = partition.members();
         let combinations: Result<Vec<_>> =

@@ -44,6 +44,7 @@ impl<'g> Scored<'g> {
         let submatrix = Submatrix::new(gram, &members, control)?;
         // The start of `describe`, so that a repeated eigenvalue gives the same score.
         let mut leading = submatrix.leading(2, Accuracy::Value, lanczos, control)?;
+        leading[0].make_cluster_score(gram, &members);
         Ok(Self {
             second: leading[1].value.max(0.0),
             solved: Solved {
@@ -126,8 +127,9 @@ pub struct Separation {
     pub nearest: Vec<(usize, f64)>,
     /// Per cluster, see [`Scored::alpha`].
     pub alphas: Vec<f64>,
-    /// Of the first few scores, each with the usual sign.
+    /// Of the first few scores, which are these `components`.
     pub correlations: Matrix,
+    pub components: Vec<Component>,
 }
 
 pub fn separation(
@@ -137,6 +139,7 @@ pub fn separation(
     control: &Control,
 ) -> Result<Separation> {
     let spectra = Spectra::new(gram, partition, control)?;
+    let correlated = correlated.min(partition.clusters());
     let nearest = for_each_fit(gram, &spectra.axes, control, |fits, found| {
         if partition.clusters() > 1 {
             fits.squares[partition.labels()[fits.variable]] = -1.0;
@@ -149,19 +152,14 @@ pub fn separation(
         Ok(())
     })?;
     let second = |cluster: &Scored<'_>| cluster.second_of(gram, control);
-    let sign = |Scored { solved, .. }: &Scored<'_>| {
-        Component::sign_of(
-            &solved.first.direction,
-            &gram.layout().select(&solved.members),
-        )
-    };
-    let signs: Vec<f64> = spectra.clusters.iter().take(correlated).map(sign).collect();
-    control.require(16.0 * (signs.len() as f64).powi(2))?;
+    control.require(16.0 * (correlated as f64).powi(2))?;
     let correlation = |a: usize, b: usize| {
         if a == b {
             1.0
         } else {
-            (signs[a] * signs[b] * spectra.correlation(gram, a.min(b), a.max(b))).clamp(-1.0, 1.0)
+            spectra
+                .correlation(gram, a.min(b), a.max(b))
+                .clamp(-1.0, 1.0)
         }
     };
     Ok(Separation {
@@ -170,7 +168,12 @@ pub fn separation(
             .iter()
             .map(|cluster| cluster.alpha(gram))
             .collect(),
-        correlations: Matrix::from_fn(signs.len(), signs.len(), correlation)?,
+        correlations: Matrix::from_fn(correlated, correlated, correlation)?,
+        components: Vec::from_iter(
+            spectra.clusters[..correlated]
+                .iter()
+                .map(|cluster| cluster.solved.first.clone()),
+        ),
         second_values: spectra.clusters.iter().map(second).collect::<Result<_>>()?,
         nearest,
     })

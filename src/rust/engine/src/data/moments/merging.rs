@@ -1,6 +1,6 @@
 //! Merging summaries, each moved to the means of the whole.
 
-use super::{Axis, Moments, scale_both_sides};
+use super::{Axis, Moments, Squares, scale_both_sides};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::add_scaled;
 use crate::{Control, Error, Result};
@@ -44,31 +44,47 @@ impl Moments {
             gaps.iter()
                 .map(|&j| Axis::indicator(1.0 - axes[j].observed)),
         ));
-        control.require(24.0 * (axes.len() as f64).powi(2))?;
+        control.require(32.0 * (axes.len() as f64).powi(2))?;
         let mut merged = Self {
             covariances: Matrix::zeros(axes.len(), axes.len())?,
             axes,
             gaps,
+            squares: None,
         };
         for ((part, own), share) in parts.iter().zip(&placed).zip(shares()) {
             control.check()?;
             let about_whole = merged.second_moments(part, own)?;
             add_scaled(merged.covariances.values_mut(), share, about_whole.values());
         }
+        merged.squares =
+            Squares::merge(&merged, is_numeric, parts.iter().zip(&placed).zip(shares()))?;
         Ok(merged)
+    }
+
+    /// Where each column of a `part` is in this summary.
+    pub(super) fn places_of(&self, part: &Part) -> Vec<Option<usize>> {
+        let gaps = part
+            .moments
+            .gaps
+            .iter()
+            .map(|&gap| self.gap_of(part.places[gap]?));
+        part.places.iter().copied().chain(gaps).collect()
+    }
+
+    /// From a part's units of column `j` to this summary's. `own` are its placed axes.
+    pub(super) fn ratio(&self, j: usize, own: &[Axis]) -> f64 {
+        // A constant column has no variance to convert, and may have any scale.
+        if j < self.width() && own[j].low < own[j].high {
+            self.axes[j].scale() / own[j].scale()
+        } else {
+            1.0
+        }
     }
 
     /// The second moments of a part about this summary's means. `own` are its placed axes.
     fn second_moments(&self, part: &Part, own: &[Axis]) -> Result<Matrix> {
         let (size, width) = (self.axes.len(), self.width());
-        let gap_place =
-            |column: usize| Some(width + self.gaps.binary_search(&part.places[column]?).ok()?);
-        let places: Vec<_> = part
-            .places
-            .iter()
-            .copied()
-            .chain(part.moments.gaps.iter().map(|&gap| gap_place(gap)))
-            .collect();
+        let places = self.places_of(part);
         let mut moments = Matrix::zeros(size, size)?;
         for (column, &j) in part.moments.covariances.columns().zip(&places) {
             for (&value, &i) in column.iter().zip(&places) {
@@ -77,15 +93,10 @@ impl Moments {
                 }
             }
         }
-        // A constant column has no variance to convert, and may have any scale.
-        let ratio = |j: usize| {
-            if j < width && own[j].low < own[j].high {
-                self.axes[j].scale() / own[j].scale()
-            } else {
-                1.0
-            }
-        };
-        scale_both_sides(&mut moments, &Vec::from_iter((0..size).map(ratio)));
+        scale_both_sides(
+            &mut moments,
+            &Vec::from_iter((0..size).map(|j| self.ratio(j, own))),
+        );
         let mut means: Vec<f64> = (0..width)
             .map(|j| own[j].observed * self.axes[j].distance_to(&own[j]))
             .collect();

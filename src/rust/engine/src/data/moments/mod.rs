@@ -8,9 +8,11 @@
 
 mod axis;
 mod merging;
+mod squares;
 
 pub use axis::Axis;
 pub use merging::Part;
+pub use squares::Squares;
 
 use super::cross_products::cross_products;
 use super::recoding::{Standardiser, category_shares, is_constant};
@@ -26,6 +28,8 @@ pub struct Moments {
     pub gaps: Vec<usize>,
     /// Of the columns in their axes' units, with divisor the total weight.
     pub covariances: Matrix,
+    /// Summaries of formats 1 and 2 lack these.
+    pub squares: Option<Squares>,
 }
 
 /// What a recoded table is made from, per column.
@@ -82,7 +86,7 @@ impl Moments {
             axes.push(Axis::indicator(shares[0]));
             recoded.push(Recoded::Categorical(shares));
         }
-        control.require(16.0 * (axes.len() as f64).powi(2) + 40.0 * table.rows() as f64)?;
+        control.require(24.0 * (axes.len() as f64).powi(2) + 40.0 * table.rows() as f64)?;
         let (table, recoding) = (
             Table::new(columns, Some(weights))?,
             Recoding::from_parts(recoded),
@@ -94,6 +98,12 @@ impl Moments {
             &Vec::from_iter(recoding.shares(&table).iter().map(unscale)),
         );
         Ok(Self {
+            squares: Some(Squares::of(
+                &table,
+                &recoding,
+                axes.len() - gaps.len(),
+                control,
+            )?),
             axes,
             gaps,
             covariances,
@@ -101,7 +111,7 @@ impl Moments {
     }
 
     /// The columns but for the indicators of missingness.
-    fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         self.axes.len() - self.gaps.len()
     }
 
@@ -110,7 +120,13 @@ impl Moments {
         let is_square = [self.covariances.rows(), self.covariances.cols()] == [size; 2];
         let fits =
             is_square && self.gaps.len() <= size && self.gaps.iter().all(|&gap| gap < self.width());
-        Error::unless(fits, "the moments do not match their columns")
+        let has_shape = |own: &Squares| {
+            [own.means.rows(), own.means.cols()] == [own.indicators.len(), self.width()]
+        };
+        Error::unless(
+            fits && self.squares.iter().all(has_shape),
+            "the moments do not match their columns",
+        )
     }
 
     pub fn standardise(&self, is_numeric: &[bool]) -> Result<Standardised> {

@@ -54,12 +54,19 @@ impl Selection {
     }
 }
 
+fn term_count(column: &Column<'_>) -> usize {
+    match column {
+        Column::Numeric(_) => 3,
+        Column::Categorical { levels, .. } => *levels,
+    }
+}
+
 impl Margins {
     pub fn new(table: &Table<'_>, recoding: &Recoding, control: &Control) -> Result<Self> {
         let (columns, counted) = (table.columns(), table.counted_rows());
         let has_gap = |&j: &usize| counted.iter().any(|&i| columns[j].is_missing(i));
         let gappy: Vec<usize> = (0..columns.len()).filter(has_gap).collect();
-        let mut margins = Self::zeros(columns, &gappy)?;
+        let mut margins = Self::zeros(columns.iter().map(term_count), &gappy)?;
         control.begin("Common rows", counted.len());
         for chunk in counted.chunks(ROWS_PER_CHUNK) {
             let share = |&i: &usize| table.weights()[i] / table.total_weight();
@@ -77,18 +84,32 @@ impl Margins {
         Ok(margins)
     }
 
-    fn zeros(columns: &[Column<'_>], gappy: &[usize]) -> Result<Self> {
-        let terms = Layout::from_widths(columns.iter().map(|column| match column {
-            Column::Numeric(_) => 3,
-            Column::Categorical { levels, .. } => *levels,
-        }));
+    /// `terms` gives a variable's, over the rows where a partner is observed or over all.
+    pub fn from_fn(
+        counts: impl Iterator<Item = usize>,
+        gappy: &[usize],
+        terms: impl Fn(usize, Option<usize>) -> Vec<f64>,
+    ) -> Result<Self> {
+        let mut margins = Self::zeros(counts, gappy)?;
+        for tile in &mut margins.tiles {
+            let partners = [None].into_iter().chain(gappy.iter().copied().map(Some));
+            for (sums, partner) in tile.sums.columns_mut().zip(partners) {
+                let own = tile.variables.clone().flat_map(|j| terms(j, partner));
+                sums.iter_mut().zip(own).for_each(|(sum, term)| *sum = term);
+            }
+        }
+        Ok(margins)
+    }
+
+    fn zeros(counts: impl Iterator<Item = usize>, gappy: &[usize]) -> Result<Self> {
+        let terms = Layout::from_widths(counts);
         let (mut tiles, mut tile_of) = (Vec::new(), Vec::new());
         for variables in terms.runs(TERMS_PER_TILE) {
             tile_of.resize(variables.end, tiles.len());
             let sums = Matrix::zeros(terms.span(&variables).len(), gappy.len() + 1)?;
             tiles.push(Tile { variables, sums });
         }
-        let mut slots = vec![0; columns.len()];
+        let mut slots = vec![0; terms.variables()];
         gappy.iter().zip(1..).for_each(|(&j, slot)| slots[j] = slot);
         Ok(Self {
             terms,

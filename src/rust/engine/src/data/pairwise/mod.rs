@@ -3,6 +3,7 @@
 //! See "Pairwise deletion" in `docs/algorithms.md`.
 
 mod margins;
+mod summarised;
 
 use super::cross_products::cross_products;
 use super::recoding::inverse_root;
@@ -12,6 +13,7 @@ use crate::linalg::kernels::{add_scaled, dot};
 use crate::parallel;
 use crate::{Control, Result};
 use margins::Margins;
+pub use summarised::{Origin, of_moments};
 
 /// A share of the weight below this is what rounding left of none.
 const NO_WEIGHT: f64 = 1e-13;
@@ -71,32 +73,22 @@ pub fn products(
 ) -> Result<Pairwise> {
     let layout = table.layout();
     control.require(bytes_needed(&layout))?;
-    let mut products = cross_products(table, recoding, control)?;
+    let products = cross_products(table, recoding, control)?;
     let pairs = Pairs {
         margins: Margins::new(table, recoding, control)?,
         observed: recoding.on_observed_rows(),
         control: control.quiet(),
         layout: &layout,
-        table,
+        table: Some(table),
         recoding,
         least_share,
     };
-    let stripes = products
-        .column_groups_mut(layout.widths())
-        .into_iter()
-        .enumerate();
-    let coverages = parallel::map(stripes, |(b, stripe)| pairs.correct(b, stripe))?;
-    products.mirror_upper();
-    Ok(Pairwise {
-        coverage: coverages
-            .into_iter()
-            .fold(Coverage::default(), Coverage::add),
-        products,
-    })
+    pairs.restrict_all(products)
 }
 
 struct Pairs<'a> {
-    table: &'a Table<'a>,
+    /// A summary of chunks has none.
+    table: Option<&'a Table<'a>>,
     layout: &'a Layout,
     recoding: &'a Recoding,
     observed: Recoding,
@@ -145,6 +137,20 @@ struct Block {
 }
 
 impl Pairs<'_> {
+    /// From the `products` in which gaps took the mean.
+    fn restrict_all(&self, mut products: Matrix) -> Result<Pairwise> {
+        let stripes = products.column_groups_mut(self.layout.widths());
+        let stripes = stripes.into_iter().enumerate();
+        let coverages = parallel::map(stripes, |(b, stripe)| self.correct(b, stripe))?;
+        products.mirror_upper();
+        Ok(Pairwise {
+            coverage: coverages
+                .into_iter()
+                .fold(Coverage::default(), Coverage::add),
+            products,
+        })
+    }
+
     /// Rewrites the columns of variable `b`, down to its own block.
     fn correct(&self, b: usize, stripe: &mut [f64]) -> Result<Coverage> {
         self.control.check()?;
@@ -280,7 +286,12 @@ impl Pairs<'_> {
     }
 
     fn recode_alone(&self, entries: &mut [f64], [a, b]: [usize; 2]) -> Result<()> {
-        let pair = self.table.on_common_rows([a, b])?;
+        let Some(table) = self.table else {
+            // Without the rows, such a pair cannot be told from a constant one.
+            entries.fill(0.0);
+            return Ok(());
+        };
+        let pair = table.on_common_rows([a, b])?;
         let products = cross_products(&pair, &Recoding::fit(&pair, &self.control)?, &self.control)?;
         let height = self.layout.block(a).len();
         for (target, column) in entries

@@ -79,13 +79,8 @@ check_share <- function(x, arg = rlang::caller_arg(x)) {
   as.double(x)
 }
 
-# As with `match.arg()`, the choices are by default those of the caller's
-# signature, and the whole set stands for its first entry.
-check_choice <- function(x, choices = NULL, arg = rlang::caller_arg(x)) {
-  choices <- choices %||% eval(formals(sys.function(sys.parent()))[[arg]])
-  if (identical(x, choices)) {
-    return(choices[1])
-  }
+# As with `match.arg()`, the start of a choice will do.
+check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
   found <- if (rlang::is_string(x)) pmatch(x, choices) else NA
   if (is.na(found)) {
     abort_argument(arg, paste("one of", quote_cells(choices, 10)), x)

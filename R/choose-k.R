@@ -71,11 +71,11 @@
 #' choose_k(tree)
 #' plot(choose_k(tree, "eigen"))
 #' @export
-choose_k <- function(tree, method = c("contrast", "gap", "stability", "eigen"),
+choose_k <- function(tree, method = "contrast",
                      max_k = NULL, B = 100, max_eigen = 1) {
   check_given(missing(tree), "tree", "a tree from hclustvar()")
   tree <- check_tree(tree)
-  method <- check_choice(method)
+  method <- check_choice(method, c("contrast", "gap", "stability", "eigen"))
   leaves <- leaf_count(tree)
   usual <- if (method == "stability") min(20, leaves %/% 2) else leaves
   max_k <- min(leaves, check_count(max_k %||% max(2, usual), min = 2))

@@ -66,7 +66,7 @@ factor_analysis <- function(x, ...) UseMethod("factor_analysis")
 #' @rdname factor_analysis
 #' @export
 factor_analysis.default <- function(x, q = NULL,
-                                    method = c("pc", "principal", "ml"),
+                                    method = "pc",
                                     rotation = "none", normalize = TRUE,
                                     iterate = TRUE, itermax = 1000,
                                     weights = NULL, missing = "pairwise",
@@ -76,7 +76,7 @@ factor_analysis.default <- function(x, q = NULL,
   call <- generic_call(match.call(), "factor_analysis")
   reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   check_given(missing(x), "x", "a table of numbers")
-  method <- check_choice(method)
+  method <- check_choice(method, c("pc", "principal", "ml"))
   rotation <- check_rotation(rotation)
   request <- list(
     method = method, iterate = check_flag(iterate),

@@ -24,10 +24,10 @@
 #' plot(fit, type = "scree")
 #' predict(fit, crime["Boston", ])
 #' @export
-plot.factor_analysis <- function(x, type = c("loadings", "scree"),
+plot.factor_analysis <- function(x, type = "loadings",
                                  axes = c(1, 2), ...) {
   fit <- check_factor_analysis(x)
-  if (check_choice(type) == "scree") {
+  if (check_choice(type, c("loadings", "scree")) == "scree") {
     plot_eigenvalues(fit$eigenvalues, ...)
   } else if (fit$q == 1) {
     plot_dot_panels(list(loadings_panel(fit)), ...)

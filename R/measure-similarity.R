@@ -44,13 +44,13 @@ mixedVarSim <- function(X1, X2, missing = "mean", ranks = FALSE,
 #' round(similarity(wine[1:4]), 2)
 #' round(similarity(wine[1:4], "tschuprow"), 2)
 #' @export
-similarity <- function(data, measure = c("canonical", "tschuprow"),
+similarity <- function(data, measure = "canonical",
                        weights = NULL, missing = "mean", ranks = FALSE,
                        weight_type = "auto", ordinal = FALSE, robust = FALSE) {
   call <- match.call()
   reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
   check_given(missing(data), "data", "a table")
-  measure <- check_choice(measure)
+  measure <- check_choice(measure, c("canonical", "tschuprow"))
   similarity_matrix(read_table(data, NULL, weights, reading, "data"), measure)
 }
 

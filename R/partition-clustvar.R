@@ -26,14 +26,8 @@
 #' @param k The number of clusters, or the result of [choose_k()]. By default it
 #'   is chosen.
 #' @inheritParams hclustvar
-#' @param nstart The number of random starts. By default it falls from 60 on
-#'   small tables to three, and on large ones to one or none. A table is large
-#'   from 300 variables on, or 520 with few rows. Only the cut is refined for
-#'   more than 50 clusters. So it is for fewer, from 39 among 1,000 variables or
-#'   13 among 10,000, if that adds less than a twentieth to its cohesion. Where
-#'   judging each move exactly would take longer than a tree, the later moves
-#'   are chosen by a forecast, and a start that is far behind ends there. Give
-#'   `nstart` to do without all these savings.
+#' @param nstart The number of random starts. By default there are up to 60 on a
+#'   small table, and none among over 300 variables or for over 50 clusters.
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
 #'     default, unless `k` or a threshold is given. The score of a lone factor
@@ -73,8 +67,7 @@ clustvar <- function(data, ...) {
 #' @export
 clustvar.default <- function(data, k = NULL, weights = NULL, nstart = NULL,
                              missing = "pairwise", ranks = FALSE,
-                             weight_type = "auto",
-                             unrelated = c("alone", "drop", "join"),
+                             weight_type = "auto", unrelated = NULL,
                              explain = NULL, max_eigen = NULL,
                              min_loading = NULL, ordinal = TRUE, robust = TRUE,
                              ...) {
@@ -88,7 +81,8 @@ clustvar.default <- function(data, k = NULL, weights = NULL, nstart = NULL,
   if (aim$goal == "k") {
     aim$value <- check_count(k, max = rec$p)
   }
-  search_partition(rec, aim, plan_restarts(rec, nstart), call)
+  nstart <- if (!is.null(nstart)) check_count(nstart, min = 0)
+  search_partition(rec, aim, call, nstart)
 }
 
 #' @rdname clustvar
@@ -98,8 +92,6 @@ clustvar.formula <- function(formula, data, ...) {
   fit <- clustvar(frame$columns, ...)
   with_formula(fit, frame, sys.call(), "clustvar")
 }
-
-unrelated_choices <- c("alone", "drop", "join")
 
 # The `goal` of a search, its `value`, and what to do with the `unrelated`.
 check_aim <- function(k, explain, max_eigen, min_loading, unrelated,
@@ -115,16 +107,18 @@ check_aim <- function(k, explain, max_eigen, min_loading, unrelated,
       the number of clusters.", argument = given)
   }
   goal <- c(names(values), "contrast")[1]
-  if (identical(unrelated, unrelated_choices) && goal != "contrast") {
-    unrelated <- "join"
-  }
+  unrelated <- unrelated %||% if (goal == "contrast") "alone" else "join"
   list(
     goal = goal, value = if (length(values) > 0) values[[1]],
-    unrelated = check_choice(unrelated, unrelated_choices)
+    unrelated = check_unrelated(unrelated)
   )
 }
 
-search_partition <- function(rec, aim, restarts, call) {
+check_unrelated <- function(unrelated) {
+  check_choice(unrelated, c("alone", "drop", "join"))
+}
+
+search_partition <- function(rec, aim, call, nstart = NULL) {
   k <- if (aim$goal == "k") aim$value
   groups <- if (rec$p > 10000) min(rec$p, max(1000, 2 * k))
   tree <- grow_tree(rec, groups, call = NULL)
@@ -138,7 +132,7 @@ search_partition <- function(rec, aim, restarts, call) {
     rec, p_value, list(goal = aim$goal, value = as.double(aim$value)),
     kind = "search", leaves = if (!is.null(groups)) tree$init, apart = apart
   )
-  plan <- c(plan, restarts, list(seed = draw_seed()))
+  plan <- c(plan, list(nstart = nstart, seed = draw_seed()))
   found <- run_search(tree, c(plan, describe = TRUE))
   choice <- if (aim$goal == "contrast") {
     new_choice(contrast_choice(found, rec), p_value, "contrast")
@@ -191,18 +185,4 @@ warn_no_structure <- function(apart) {
     i = 'Give {.arg k} and {.code unrelated = "join"} to cluster them all the
       same.'
   ))
-}
-
-# A start costs more than in proportion to the columns, and matters less. Many
-# small clusters are the lowest merges of the tree, which other starts seldom
-# beat.
-plan_restarts <- function(rec, nstart = NULL) {
-  if (is.null(nstart)) {
-    # From 90 columns on, the starts together take about as long as they do
-    # there. Fewer than three lose over 0.1 of cohesion on a survey of factors.
-    columns <- length(rec$g)
-    nstart <- as.integer(max(3, min(60, 4000 / columns, 3.6e5 / columns^2)))
-    return(list(nstart = nstart, most_restarted = 50L, frugal = TRUE))
-  }
-  list(nstart = check_count(nstart, min = 0), most_restarted = rec$p)
 }

@@ -35,7 +35,7 @@ kmeansvar <- function(X.quanti = NULL, ...) UseMethod("kmeansvar")
 #' @export
 kmeansvar.default <- function(
     X.quanti = NULL, X.quali = NULL, init, iter.max = 150, nstart = 1,
-    matsim = FALSE, start = c("random", "components", "rotated", "hierarchy"),
+    matsim = FALSE, start = "random",
     refine = FALSE, weights = NULL, distribute = FALSE, missing = "mean",
     ranks = FALSE, weight_type = "auto", ordinal = FALSE, robust = FALSE, ...) {
   check_no_data(...)
@@ -46,7 +46,9 @@ kmeansvar.default <- function(
   iter.max <- check_count(iter.max)
   nstart <- check_count(nstart)
   matsim <- check_flag(matsim)
-  start <- check_choice(start)
+  start <- check_choice(
+    start, c("random", "components", "rotated", "hierarchy")
+  )
   refine <- check_flag(refine)
   rec <- read_table(X.quanti, X.quali, weights, reading)
   starts <- kmeans_starts(rec, as_k(init), start, nstart)

@@ -12,12 +12,13 @@
 #' @examples
 #' selvar(cutreevar(hclustvar(wine), 6), nsel = 2)
 #' @export
-selvar <- function(part, nsel, by = c("loading", "ratio")) {
+selvar <- function(part, nsel, by = "loading") {
   check_given(missing(part), "part", "a partition")
   check_given(missing(nsel), "nsel", "the number of variables per cluster")
   part <- check_clustvar(part)
   nsel <- check_count(nsel)
-  ranked <- switch(if (is.numeric(by)) "own" else check_choice(by),
+  kind <- if (is.numeric(by)) "own" else check_choice(by, c("loading", "ratio"))
+  ranked <- switch(kind,
     own = rank_by_values(part, by),
     loading = lapply(part$var, rownames),
     ratio = rank_by_ratio(partition_tables(part)$variables)

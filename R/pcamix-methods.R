@@ -32,13 +32,13 @@
 #' predict(fit, wine[1:2, ])
 #' @export
 plot.pcamix <- function(x, axes = c(1, 2),
-                        choice = c("ind", "cor", "levels", "sqload"), ...,
+                        choice = "ind", ...,
                         label = TRUE, coloring.ind = NULL, col.ind = NULL,
                         coloring.var = FALSE, lim.cos2.plot = 0,
                         lim.contrib.plot = 0, posleg = "topleft", leg = TRUE,
                         cex.leg = 0.8) {
   fit <- check_pcamix(x)
-  choice <- check_choice(choice)
+  choice <- check_choice(choice, c("ind", "cor", "levels", "sqload"))
   plane <- pcamix_plane(fit, axes, choice)
   plane$unlabelled <- !check_flag(label)
   groups <- switch(choice,

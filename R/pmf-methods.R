@@ -26,8 +26,9 @@
 #' plot(fit)
 #' predict(fit, crime["Boston", ])
 #' @export
-plot.pmf <- function(x, type = c("shares", "profiles"), ...) {
-  panels <- source_panels(check_pmf(x), check_choice(type))
+plot.pmf <- function(x, type = "shares", ...) {
+  type <- check_choice(type, c("shares", "profiles"))
+  panels <- source_panels(check_pmf(x), type)
   draw <- if (has_channels(panels[[1]])) plot_channels else plot_dots
   plot_dot_panels(panels, ..., draw = draw)
   invisible(x)

@@ -134,18 +134,19 @@ autoplot.clustvar_k <- function(object, ...) {
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
 autoplot.pcamix <- function(object, axes = c(1, 2),
-                            choice = c("ind", "cor", "levels", "sqload"), ...) {
+                            choice = "ind", ...) {
   check_no_dots(...)
-  gg_plane(pcamix_plane(check_pcamix(object), axes, check_choice(choice)))
+  choice <- check_choice(choice, c("ind", "cor", "levels", "sqload"))
+  gg_plane(pcamix_plane(check_pcamix(object), axes, choice))
 }
 
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.factor_analysis <- function(object, type = c("loadings", "scree"),
+autoplot.factor_analysis <- function(object, type = "loadings",
                                      axes = c(1, 2), ...) {
   check_no_dots(...)
   fit <- check_factor_analysis(object)
-  if (check_choice(type) == "scree") {
+  if (check_choice(type, c("loadings", "scree")) == "scree") {
     gg_eigenvalues(fit$eigenvalues)
   } else if (fit$q == 1) {
     gg_dot_panels(list(loadings_panel(fit)))
@@ -156,11 +157,11 @@ autoplot.factor_analysis <- function(object, type = c("loadings", "scree"),
 
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.clustvar_sir <- function(object, type = c("response", "eigenvalues"),
+autoplot.clustvar_sir <- function(object, type = "response",
                                   index = 1, ...) {
   check_no_dots(...)
   fit <- check_sir(object)
-  if (check_choice(type) == "eigenvalues") {
+  if (check_choice(type, c("response", "eigenvalues")) == "eigenvalues") {
     return(gg_eigenvalues(fit$eigenvalues))
   }
   values <- fit$indices[, check_count(index, max = fit$ndim), drop = FALSE]
@@ -186,9 +187,10 @@ autoplot.clustvar_sir <- function(object, type = c("response", "eigenvalues"),
 
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.pmf <- function(object, type = c("shares", "profiles"), ...) {
+autoplot.pmf <- function(object, type = "shares", ...) {
   check_no_dots(...)
-  panels <- source_panels(check_pmf(object), check_choice(type))
+  type <- check_choice(type, c("shares", "profiles"))
+  panels <- source_panels(check_pmf(object), type)
   if (has_channels(panels[[1]])) gg_channels(panels) else gg_dot_panels(panels)
 }
 

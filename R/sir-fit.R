@@ -63,7 +63,7 @@ sir <- function(x, ...) UseMethod("sir")
 #' @rdname sir
 #' @export
 sir.default <- function(x, y, ndim = 1, slices = NULL, weights = NULL,
-                        weight_type = c("auto", "counts", "sampling"), ...) {
+                        weight_type = "auto", ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "sir")
   problem <- read_regression(x, y, ndim, slices, weights, weight_type)
@@ -87,7 +87,7 @@ cluster_sir <- function(x, ...) UseMethod("cluster_sir")
 cluster_sir.default <- function(x, y, ndim = 1, slices = NULL, clusters = NULL,
                                 min_size = NULL, iterate = FALSE, nstart = 10,
                                 weights = NULL,
-                                weight_type = c("auto", "counts", "sampling"),
+                                weight_type = "auto",
                                 ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "cluster_sir")
@@ -128,7 +128,7 @@ bagging_sir <- function(x, ...) UseMethod("bagging_sir")
 #' @export
 bagging_sir.default <- function(x, y, ndim = 1, slices = NULL, version = 1:4,
                                 B = 200, weights = NULL,
-                                weight_type = c("auto", "counts", "sampling"),
+                                weight_type = "auto",
                                 ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "bagging_sir")

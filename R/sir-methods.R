@@ -34,7 +34,7 @@ NULL
 #' @rdname predict.sir
 #' @export
 predict.clustvar_sir <- function(object, newdata = NULL,
-                                 type = c("indices", "response"),
+                                 type = "indices",
                                  bandwidth = NULL, ..., exact = FALSE) {
   check_no_dots(...)
   fit <- check_sir(object)
@@ -43,7 +43,7 @@ predict.clustvar_sir <- function(object, newdata = NULL,
   if (!is.null(rows)) {
     indices <- score_by_slopes(rows, fit$rec, fit$directions)
   }
-  if (check_choice(type) == "indices") {
+  if (check_choice(type, c("indices", "response")) == "indices") {
     return(indices)
   }
   bandwidth <- if (!is.null(bandwidth)) check_positive(bandwidth)
@@ -67,10 +67,10 @@ smooth_response <- function(indices, fit, points, bandwidth = NULL,
 
 #' @rdname predict.sir
 #' @export
-plot.clustvar_sir <- function(x, type = c("response", "eigenvalues"),
+plot.clustvar_sir <- function(x, type = "response",
                               index = 1, ...) {
   fit <- check_sir(x)
-  if (check_choice(type) == "eigenvalues") {
+  if (check_choice(type, c("response", "eigenvalues")) == "eigenvalues") {
     plot_eigenvalues(fit$eigenvalues, ...)
     return(invisible(x))
   }

@@ -37,19 +37,18 @@
 #'   recipes::bake(wine[1:3, ])
 #' @export
 step_clustvar <- function(recipe, ..., num_clusters = NULL,
-                          output = c("scores", "representatives"),
+                          output = "scores",
                           role = "predictor", prefix = "cluster",
                           keep_original_cols = FALSE, skip = FALSE,
                           id = recipes::rand_id("clustvar"),
                           missing = "pairwise", ranks = FALSE,
-                          weight_type = "auto",
-                          unrelated = c("alone", "drop", "join"),
+                          weight_type = "auto", unrelated = NULL,
                           explain = NULL, max_eigen = NULL, min_loading = NULL,
                           ordinal = TRUE, robust = TRUE) {
   check_unnamed_dots(...)
   reading <- check_reading(missing, ranks, weight_type, ordinal, robust, NULL)
   rlang::check_installed("recipes", "to use `step_clustvar()`.")
-  output <- check_choice(output)
+  output <- check_choice(output, c("scores", "representatives"))
   # Tuning replaces fields by name, so those of a trained step are here too.
   recipes::add_step(recipe, recipes::step(
     subclass = "clustvar", terms = rlang::enquos(...), role = role,
@@ -60,9 +59,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
     missing = reading$missing, ranks = reading$ranks,
     weight_type = reading$weight_type, ordinal = reading$ordinal,
     robust = reading$robust,
-    unrelated = if (!identical(unrelated, unrelated_choices)) {
-      check_choice(unrelated)
-    },
+    unrelated = if (!is.null(unrelated)) check_unrelated(unrelated),
     explain = explain, max_eigen = max_eigen, min_loading = min_loading
   ))
 }
@@ -84,7 +81,7 @@ prep.step_clustvar <- function(x, training, info = NULL, ...) {
       reading = reading, drop = TRUE, min_variables = 1
     )
     aim <- step_aim(x, rec$p)
-    part <- search_partition(rec, aim, plan_restarts(rec), call = NULL)
+    part <- search_partition(rec, aim, call = NULL)
     x$variables <- step_variables(partition_tables(part))
     part$rec <- without_rows(part$rec)
     part[c("scores", "treated")] <- list(NULL)
@@ -115,7 +112,7 @@ step_aim <- function(x, variables) {
   }
   check_aim(
     k, x[["explain"]], x[["max_eigen"]], x[["min_loading"]],
-    x[["unrelated"]] %||% unrelated_choices, k_arg = "num_clusters"
+    x[["unrelated"]], k_arg = "num_clusters"
   )
 }
 

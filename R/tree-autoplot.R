@@ -1,11 +1,11 @@
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.hclustvar <- function(object, k = NULL, type = c("tree", "similarity"),
+autoplot.hclustvar <- function(object, k = NULL, type = "tree",
                                ..., collapse = NULL) {
   check_no_dots(...)
   tree <- check_tree(check_drawable(object), "object")
   is_crowded <- leaf_count(tree) > most_names
-  if (check_choice(type) == "similarity") {
+  if (check_choice(type, c("tree", "similarity")) == "similarity") {
     gg_similarity(tree, level_to_draw(tree, k))
   } else if (check_flag(collapse %||% is_crowded)) {
     gg_collapsed(collapse_tree(tree, level_to_draw(tree, k, 40), 40), tree)

@@ -34,7 +34,7 @@ divclustvar <- function(X.quanti = NULL, ...) UseMethod("divclustvar")
 #' @rdname divclustvar
 #' @export
 divclustvar.default <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
-                                split = c("rotated", "random"), nstart = 30,
+                                split = "rotated", nstart = 30,
                                 max_eigen = NULL, weights = NULL,
                                 missing = "mean", ranks = FALSE,
                                 weight_type = "auto", ordinal = FALSE,
@@ -43,7 +43,8 @@ divclustvar.default <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
   call <- generic_call(match.call(), "divclustvar")
   check_not_misplaced(X.quali, "k = %s")
   reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
-  rule <- list(split = check_choice(split), nstart = check_count(nstart))
+  split <- check_choice(split, c("rotated", "random"))
+  rule <- list(split = split, nstart = check_count(nstart))
   limit <- if (!is.null(max_eigen)) check_positive(max_eigen)
   rec <- read_table(X.quanti, X.quali, weights, reading)
   k <- check_count(as_k(k) %||% rec$p, max = rec$p, arg = "k")

@@ -56,12 +56,6 @@ test_that("constant, empty and identifier columns are left out", {
   expect_fault(clustvar(x[c(1, 2, 10)]), "constant", "`year`")
 })
 
-test_that("the default takes fewer random starts as the columns grow", {
-  starts <- function(columns) plan_restarts(list(g = double(columns)))$nstart
-  counts <- vapply(c(20, 90, 135, 290, 5000), starts, 0L)
-  expect_identical(counts, c(60L, 44L, 19L, 4L, 3L))
-})
-
 test_that("moves by a forecast come near the exact ones, on any threads", {
   # Without clear clusters, the exact moves soon take longer than a tree.
   factors <- as.data.frame(lapply(data.frame(noise(200, 320)), cut, 3))
@@ -70,9 +64,13 @@ test_that("moves by a forecast come near the exact ones, on any threads", {
       withr::local_options(clustvar.threads = threads)
       withr::with_seed(1, suppressWarnings(clustvar(x, 10, ...)))
     }
-    frugal <- fit(2)
-    expect_identical(fit(1)$cluster, frugal$cluster)
-    expect_lt(abs(frugal$E - fit(2, nstart = 0)$E), 0.1)
+    quick <- fit(2)
+    expect_identical(fit(1)$cluster, quick$cluster)
+    exact <- c(
+      cutreevar(hclustvar(x), 10, refine = TRUE)$E,
+      kmeansvar(x, init = 10, start = "rotated", refine = TRUE)$E
+    )
+    expect_gt(quick$E, max(exact) - 0.1)
   }
 })
 

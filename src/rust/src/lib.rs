@@ -17,7 +17,6 @@ mod output;
 mod partitions;
 mod plans;
 mod pmf;
-mod pool;
 mod resampling;
 mod screening;
 mod session;

@@ -86,18 +86,18 @@ fn engine_describe(source: List, cluster: Robj, with_similarities: bool, setting
 fn engine_relocate(source: List, plan: List, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
-        let (starts, effort) = plans::relocation(&plan)?;
+        let (starts, depth) = plans::relocation(&plan)?;
         let [renumbers, describes, with_similarities] =
             ["renumber", "describe", "matsim"].map(|name| input::flag(&field(&plan, name)));
         let (best, report) = session.run(|control| {
             control.require(search::bytes_needed(
                 source.shape(),
                 &starts,
-                effort,
+                depth,
                 control,
             ))?;
             let data = source.load(control)?;
-            let mut best = search::best_partition(&data.1, &starts, effort, control)?;
+            let mut best = search::best_partition(&data.1, &starts, depth, control)?;
             if renumbers {
                 best.partition = Partition::by_first_appearance(best.partition.labels());
             }

@@ -2,8 +2,7 @@
 
 use clustvar_engine::variables::choice::Settings;
 use clustvar_engine::variables::procedure::{Goal, Procedure, Search};
-use clustvar_engine::variables::search::{Effort, Refinement, Restarts};
-use clustvar_engine::variables::thresholds::Threshold;
+use clustvar_engine::variables::search::{Depth, Effort, Refinement, Threshold};
 use clustvar_engine::variables::{Splitter, Start};
 use clustvar_engine::{Error, Result};
 use extendr_api::prelude::*;
@@ -23,7 +22,7 @@ pub fn splitter(rule: &Robj) -> Result<Splitter> {
 }
 
 /// `plan` has `passes`, `refine`, and `starts` that are each named for their kind.
-pub fn relocation(plan: &List) -> Result<(Vec<Start>, Effort)> {
+pub fn relocation(plan: &List) -> Result<(Vec<Start>, Depth)> {
     let start = |(kind, value): (&str, Robj)| match kind {
         "given" => input::partition(&value).map(Start::Given),
         "centres" => input::positions(&value).map(Start::Centres),
@@ -32,16 +31,16 @@ pub fn relocation(plan: &List) -> Result<(Vec<Start>, Effort)> {
         "hierarchy" => input::count(&value).map(Start::Hierarchy),
         _ => Err(Error::Invalid(format!("{kind} is no kind of start"))),
     };
-    let effort = Effort {
+    let depth = Depth {
         most_passes: input::count(&field(plan, "passes"))?,
         refinement: input::flag(&field(plan, "refine")).then_some(Refinement::Exact),
     };
     let starts = input::list(&field(plan, "starts"))?;
-    Ok((starts.iter().map(start).collect::<Result<_>>()?, effort))
+    Ok((starts.iter().map(start).collect::<Result<_>>()?, depth))
 }
 
 /// `plan` has a `goal` and its `value`, `apart`, `size`, `max_k`, `structure`, and perhaps
-/// `nstart`, `most_restarted` and `frugal` with a `seed`.
+/// `nstart` and a `seed`.
 pub fn search(plan: &List) -> Result<Search> {
     let value = || input::number(&field(plan, "value"));
     let goal = match field(plan, "goal").as_str() {
@@ -52,11 +51,9 @@ pub fn search(plan: &List) -> Result<Search> {
         Some("min_loading") => Goal::Threshold(Threshold::Loading(value()?)),
         _ => return Err(Error::Invalid("the search has no known goal".into())),
     };
-    let restarts = input::optional(&field(plan, "seed"), |seed| {
-        Ok(Restarts {
-            random: input::count(&field(plan, "nstart"))?,
-            most_clusters: input::count(&field(plan, "most_restarted"))?,
-            is_frugal: input::flag(&field(plan, "frugal")),
+    let effort = input::optional(&field(plan, "seed"), |seed| {
+        Ok(Effort {
+            random_starts: input::optional(&field(plan, "nstart"), input::count)?,
             seed: input::seed(seed)?,
         })
     })?;
@@ -64,7 +61,7 @@ pub fn search(plan: &List) -> Result<Search> {
         size: input::number(&field(plan, "size"))?,
         most_clusters: input::count(&field(plan, "max_k"))?,
         has_structure: input::flag(&field(plan, "structure")),
-        restarts,
+        effort,
     };
     Ok(Search {
         sets_apart: input::flag(&field(plan, "apart")),
@@ -85,7 +82,7 @@ pub fn procedure(plan: &Robj) -> Result<Procedure> {
             leaves,
         }),
         Some("relocation") => {
-            relocation(&plan).map(|(starts, effort)| Procedure::Relocation { starts, effort })
+            relocation(&plan).map(|(starts, depth)| Procedure::Relocation { starts, depth })
         }
         Some("search") => Ok(Procedure::Search {
             leaves,

@@ -8,11 +8,10 @@ use std::time::Duration;
 use clustvar_engine::{Control, Error};
 use extendr_api::SEXP;
 use extendr_api::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::input;
 use crate::output::Refused;
-use crate::pool::with_pool;
 
 /// How often R may react to an interrupt or a time limit while the engine works.
 const POLL_INTERVAL: Duration = Duration::from_millis(40);
@@ -137,7 +136,10 @@ impl Session {
                 }
             })
         };
-        with_pool(self.threads, supervise).map_err(|error| Failure::Threads(error.to_string()))?
+        ThreadPoolBuilder::new()
+            .num_threads(self.threads)
+            .build_scoped(ThreadBuilder::run, supervise)
+            .map_err(|error| Failure::Threads(error.to_string()))?
     }
 
     fn poll(&self, control: &Control) -> Outcome<()> {

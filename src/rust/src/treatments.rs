@@ -2,8 +2,8 @@
 
 use clustvar_engine::data::pairwise;
 use clustvar_engine::data::ranks::{self, RankScale};
+use clustvar_engine::linalg::covariance_check::CovarianceCheck;
 use clustvar_engine::linalg::definite;
-use clustvar_engine::linalg::survey::Survey;
 use extendr_api::prelude::*;
 
 use crate::input::{self, field};
@@ -82,7 +82,7 @@ fn engine_lowest_eigenvalue(matrix: Robj, tolerance: f64, settings: List) -> Lis
 fn engine_survey(matrix: Robj, settings: List) -> List {
     respond(&settings, |session| {
         let (values, size) = input::square(&matrix)?;
-        let survey = session.run(|_| Ok(Survey::of(values, size)))?;
+        let survey = session.run(|_| Ok(CovarianceCheck::of(values, size)))?;
         let pair = |pair| output::optional(pair, |pair: [usize; 2]| output::positions(&pair));
         Ok(list!(
             has_unknown = survey.has_unknown,

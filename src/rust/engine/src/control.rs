@@ -1,6 +1,9 @@
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+//! Cancellation, progress and the memory limit of one call.
 
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use crate::parallel::locked;
 use crate::{Error, Result};
 
 /// The link between running work and whoever waits for it: cancellation,
@@ -19,6 +22,8 @@ struct Shared {
     cancelled: AtomicBool,
     done: AtomicUsize,
     stage: Mutex<(&'static str, usize)>,
+    #[cfg(test)]
+    fast_paths: Mutex<std::collections::HashSet<&'static str>>,
 }
 
 /// How far the current stage of the work has come.
@@ -99,8 +104,7 @@ impl Control {
     /// Starts a stage of `steps` steps.
     pub fn begin(&self, stage: &'static str, steps: usize) {
         if self.reports {
-            let current = self.shared.stage.lock();
-            *current.unwrap_or_else(PoisonError::into_inner) = (stage, steps);
+            *locked(&self.shared.stage) = (stage, steps);
             self.shared.done.store(0, Relaxed);
         }
     }
@@ -113,9 +117,21 @@ impl Control {
         self.check()
     }
 
+    /// Lets a test see that a fast `path` ran. No result shows that.
+    #[inline]
+    pub(crate) fn note_fast_path(&self, path: &'static str) {
+        #[cfg(test)]
+        locked(&self.shared.fast_paths).insert(path);
+        let _ = (self, path);
+    }
+
+    #[cfg(test)]
+    pub(crate) fn has_taken(&self, path: &'static str) -> bool {
+        locked(&self.shared.fast_paths).contains(path)
+    }
+
     pub fn progress(&self) -> Progress {
-        let current = self.shared.stage.lock();
-        let (stage, steps) = *current.unwrap_or_else(PoisonError::into_inner);
+        let (stage, steps) = *locked(&self.shared.stage);
         let done = self.shared.done.load(Relaxed).min(steps);
         Progress {
             stage,

@@ -1,3 +1,5 @@
+//! The ways in which a computation can fail.
+
 use std::fmt;
 
 /// Why a computation gave no result.

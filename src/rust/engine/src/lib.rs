@@ -5,7 +5,7 @@
 //! [`factors`], [`sir`] and [`pmf`]. Parallel work runs on the caller's
 //! rayon pool, and gives the same bits for any number of threads.
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
 mod control;
 mod error;

@@ -1,9 +1,7 @@
 //! Tasks on rayon's threads, through one copy of its code. Each parallel iterator of its own adds
 //! some 10 kB to the library, so those are kept for loops with tiny steps or with scratch space.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
@@ -50,40 +48,6 @@ pub(crate) fn for_each_position(
         .into_par_iter()
         .with_min_len(least)
         .try_for_each(work)
-}
-
-/// Keeps a second thread awake between small batches. Waking one takes as long as such a batch.
-#[derive(Debug, Default)]
-pub(crate) struct Standby {
-    is_awake: Arc<AtomicBool>,
-}
-
-impl Standby {
-    /// Call it before each batch. The thread goes back to sleep once it has waited in vain.
-    pub fn call(&self) {
-        const PATIENCE: Duration = Duration::from_micros(300);
-        if rayon::current_num_threads() == 1 || self.is_awake.swap(true, Relaxed) {
-            return;
-        }
-        let (is_awake, caller) = (Arc::clone(&self.is_awake), rayon::current_thread_index());
-        rayon::spawn(move || {
-            let mut last_work = Instant::now();
-            let is_other = rayon::current_thread_index() != caller;
-            while is_other && is_awake.load(Relaxed) && last_work.elapsed() < PATIENCE {
-                match rayon::yield_now() {
-                    Some(rayon::Yield::Executed) => last_work = Instant::now(),
-                    _ => std::thread::yield_now(),
-                }
-            }
-            is_awake.store(false, Relaxed);
-        });
-    }
-}
-
-impl Drop for Standby {
-    fn drop(&mut self) {
-        self.is_awake.store(false, Relaxed);
-    }
 }
 
 #[cfg(test)]

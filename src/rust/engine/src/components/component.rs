@@ -1,3 +1,5 @@
+//! One principal component, and the rules for its sign.
+
 use super::{Accuracy, Submatrix};
 use crate::data::{Gram, Layout};
 use crate::linalg::kernels::{normalise, scale};

@@ -87,9 +87,9 @@ fn best_angle(x: &[f64], y: &[f64], tiers: &Tiers, weight: f64, terms: &mut [Vec
 
 /// The sums over the variables of `u`, `v`, `u²`, `v²` and `u v`. A column adds `x² − y²` to
 /// its variable's `u`, and `2 x y` to its `v`.
-type Sums = [f64; 5];
+type PlaneSums = [f64; 5];
 
-fn variable_sums(x: &[f64], y: &[f64], tiers: &Tiers, terms: &mut [Vec<f64>; 2]) -> Sums {
+fn variable_sums(x: &[f64], y: &[f64], tiers: &Tiers, terms: &mut [Vec<f64>; 2]) -> PlaneSums {
     for terms in &mut *terms {
         terms.clear();
         terms.resize(tiers.variables(), 0.0);
@@ -109,14 +109,14 @@ fn variable_sums(x: &[f64], y: &[f64], tiers: &Tiers, terms: &mut [Vec<f64>; 2])
     [sum(u), sum(v), squared_norm(u), squared_norm(v), dot(u, v)]
 }
 
-/// The [`Sums`] in one pass, where each variable has one column.
+/// The [`PlaneSums`] in one pass, where each variable has one column.
 struct ColumnSums<'a>(&'a [f64], &'a [f64]);
 
 impl WithSimd for ColumnSums<'_> {
-    type Output = Sums;
+    type Output = PlaneSums;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Sums {
+    fn with_simd<S: Simd>(self, simd: S) -> PlaneSums {
         let ((x, x_tail), (y, y_tail)) = (S::as_simd_f64s(self.0), S::as_simd_f64s(self.1));
         let mut sums = [simd.splat_f64s(0.0); 5];
         for (&x, &y) in x.iter().zip(y) {

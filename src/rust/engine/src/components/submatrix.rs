@@ -3,7 +3,7 @@
 use super::Component;
 use crate::data::Gram;
 use crate::linalg::kernels::normalise;
-use crate::linalg::{Columns, Eigenpair, Lanczos, Start, Symmetric, top_of_small};
+use crate::linalg::{Columns, Eigenpair, Lanczos, StartVector, Symmetric};
 use crate::{Control, Result};
 
 /// How far an eigenpair is iterated.
@@ -162,7 +162,9 @@ impl<'g> Submatrix<'g> {
         control: &Control,
     ) -> Result<Component> {
         let guess = guess.map(|direction| self.vector_of(direction));
-        let start = guess.as_deref().map_or(Start::Anywhere, Start::Near);
+        let start = guess
+            .as_deref()
+            .map_or(StartVector::Anywhere, StartVector::Near);
         let pair = self.iterate(start, accuracy, lanczos, control)?;
         Ok(self.component_of(pair))
     }
@@ -176,7 +178,12 @@ impl<'g> Submatrix<'g> {
     ) -> Result<f64> {
         let mut found = self.vector_of(&first.direction);
         normalise(&mut found);
-        let next = self.iterate(Start::Beyond(&[&found]), Accuracy::Value, lanczos, control)?;
+        let next = self.iterate(
+            StartVector::Beyond(&[&found]),
+            Accuracy::Value,
+            lanczos,
+            control,
+        )?;
         Ok(next.value)
     }
 
@@ -198,7 +205,7 @@ impl<'g> Submatrix<'g> {
         // The others come one by one, until none can have been passed over.
         loop {
             let found = Vec::from_iter(pairs.iter().map(|pair| pair.vector.as_slice()));
-            let next = self.iterate(Start::Beyond(&found), accuracy, lanczos, control)?;
+            let next = self.iterate(StartVector::Beyond(&found), accuracy, lanczos, control)?;
             let place = pairs.partition_point(|pair| pair.value + tolerance >= next.value);
             pairs.insert(place, next);
             if place + 1 >= count {
@@ -221,17 +228,11 @@ impl<'g> Submatrix<'g> {
 
     fn iterate(
         &self,
-        start: Start<'_>,
+        start: StartVector<'_>,
         accuracy: Accuracy,
         lanczos: &mut Lanczos,
         control: &Control,
     ) -> Result<Eigenpair> {
-        if let (Form::Block(block), false) = (&self.form, matches!(start, Start::Beyond([_, ..]))) {
-            let copy_row = |i, row: &mut [f64]| row.copy_from_slice(block.row(i));
-            if let Some(top) = top_of_small(block.dim(), &copy_row) {
-                return Ok(top);
-            }
-        }
         let add_product = |y: &mut [f64], x: &[f64]| self.add_product(y, x);
         lanczos.top(
             self.dim(),

@@ -5,20 +5,19 @@
 
 use rayon::prelude::*;
 
-use super::recoding::{inverse_root, write_strip};
+use super::recoding::inverse_root;
+use super::shape::CHUNK;
 use super::table::level;
 use super::{Column, Layout, Recoded, Recoding, Table, sparse_products};
 use crate::linalg::kernels::add_scaled;
-use crate::linalg::{Matrix, Packed};
+use crate::linalg::{Matrix, products};
 use crate::order::sort_by;
-use crate::{Control, Result};
+use crate::{Control, Result, parallel};
 
-/// Rows recoded at a time.
-pub(super) const CHUNK: usize = Packed::ROWS;
 /// Up to this many columns, threads share out rows and not columns.
 const NARROW: usize = 384;
 /// The most partial sums that a narrow table is split into.
-const MOST_SLABS: usize = 16;
+const MOST_PARTS: usize = 16;
 
 /// The cross-products of the recoded table. An unusable variable gets zeros.
 pub(super) fn cross_products(
@@ -32,16 +31,14 @@ pub(super) fn cross_products(
     let plan = Plan::new(table, recoding);
     let rows = table.counted_rows();
     control.begin("Cross-products", rows.len());
-    let slabs = if plan.layout.columns() <= NARROW {
-        (rows.len() / CHUNK).clamp(1, MOST_SLABS)
+    let parts = if plan.layout.columns() <= NARROW {
+        (rows.len() / CHUNK).clamp(1, MOST_PARTS)
     } else {
         1
     };
     let mut partial_sums = rows
-        .par_chunks(rows.len().div_ceil(slabs))
-        .map_init(Packed::default, |numeric, slab| {
-            plan.sum_rows(slab, numeric, control)
-        })
+        .par_chunks(rows.len().div_ceil(parts))
+        .map(|part| plan.sum_rows(part, control))
         .collect::<Result<Vec<_>>>()?;
     let mut sums = partial_sums.remove(0);
     for partial in &partial_sums {
@@ -88,25 +85,31 @@ impl<'a> Plan<'a> {
         (self.table.columns()[j], &self.recoding.variables()[j])
     }
 
-    /// `numeric` is scratch space for the recoded numeric columns.
-    fn sum_rows(&self, rows: &[usize], numeric: &mut Packed, control: &Control) -> Result<Matrix> {
+    fn sum_rows(&self, rows: &[usize], control: &Control) -> Result<Matrix> {
+        /// The columns of a chunk that are worth another thread.
+        const COLUMNS_PER_TASK: usize = 128;
         let size = self.layout.columns();
         let mut sums = Matrix::zeros(size, size)?;
+        let mut numeric = Matrix::default();
         for chunk in rows.chunks(CHUNK) {
+            if numeric.rows() != chunk.len() {
+                numeric = Matrix::zeros(chunk.len(), self.numerics)?;
+            }
             let root_weight =
                 |&i: &usize| (self.table.weights()[i] / self.table.total_weight()).sqrt();
             let roots: Vec<f64> = chunk.iter().map(root_weight).collect();
-            numeric.fill((chunk.len(), self.numerics), &|first, strip| {
-                let variables =
-                    std::array::from_fn(|j| self.variable((first + j).min(self.numerics - 1)));
-                write_strip(strip, variables, chunk, &roots);
+            let columns = numeric.columns_mut().zip(&self.order);
+            parallel::map_in_batches(COLUMNS_PER_TASK, columns, |(column, &j)| {
+                self.recoding
+                    .write_variable(column, self.table, j, (chunk, &roots));
+                Ok(())
             })?;
             let corner = sums
                 .view_mut()
                 .submatrix_mut(0, 0, self.numerics, self.numerics);
-            numeric.add_upper_gram(corner, control)?;
+            products::add_upper_gram(corner, numeric.view(), control)?;
             if self.numerics < self.order.len() {
-                let by_row = numeric.transposed()?;
+                let by_row = Matrix::from_view(numeric.view().transpose())?;
                 self.add_categories(&mut sums, chunk, &by_row, &roots, control)?;
             }
             control.advance(chunk.len())?;

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
 
 use faer::{MatMut, MatRef};
 
@@ -17,11 +16,9 @@ use crate::{Control, Error, Result};
 /// The cross-products of recoded variables, stored or computed on demand.
 #[derive(Debug, Clone)]
 pub struct Gram {
-    /// `C`, or on wide data `sqrt(W) Z`. Shared, so that [`Self::with_products`] copies no rows.
-    matrix: Arc<Columns>,
+    /// `C`, or on wide data `sqrt(W) Z`.
+    matrix: Columns,
     holds_rows: bool,
-    /// `C` beside `Z`: see [`Self::with_products`].
-    products: Option<Matrix>,
     layout: Layout,
     /// Per column, its category's share of the rows; zero for a numeric column.
     shares: Vec<f64>,
@@ -50,9 +47,8 @@ impl Gram {
             Columns::Dense(products)
         };
         Ok(Self {
-            matrix: Arc::new(matrix),
+            matrix,
             holds_rows,
-            products: None,
             first_rows: first_rows(table.columns()),
             layout,
             shares: recoding.shares(table),
@@ -83,9 +79,8 @@ impl Gram {
         let finite = matrix.values().iter().all(|value| value.is_finite());
         Error::unless(finite, "the cross-products are not all finite")?;
         Ok(Self {
-            matrix: Arc::new(Columns::Dense(matrix)),
+            matrix: Columns::Dense(matrix),
             holds_rows: false,
-            products: None,
             layout,
             shares,
             first_rows: vec![0; size],
@@ -101,9 +96,8 @@ impl Gram {
             layout: Layout::from_widths(vec![1; z.cols()]),
             shares: vec![0.0; z.cols()],
             first_rows: vec![0; z.cols()],
-            matrix: Arc::new(Columns::Dense(z)),
+            matrix: Columns::Dense(z),
             holds_rows: true,
-            products: None,
             semidefinite: true,
             standardised: true,
             unit: 1.0,
@@ -147,32 +141,18 @@ impl Gram {
         }
     }
 
-    /// With `C` stored beside `Z`, where [`Shape::small_products_bytes`] allows it. A method that
-    /// reads each entry several times then computes it once.
-    pub fn with_products(&self, control: &Control) -> Result<Cow<'_, Self>> {
-        if self.products().is_some() || self.shape().small_products_bytes().is_none() {
-            return Ok(Cow::Borrowed(self));
-        }
-        let products = Some(self.matrix.gram(control)?);
-        Ok(Cow::Owned(Self {
-            products,
-            ..self.clone()
-        }))
-    }
-
     /// The cross-products in which each of `groups` acts as one variable.
     pub fn grouped(&self, groups: &[Vec<usize>]) -> Result<Self> {
         let columns = self.layout.columns_of(&groups.concat());
         let width = |group: &Vec<usize>| self.layout.select(group).columns();
         Ok(Self {
-            matrix: Arc::new(match self.own_products() {
+            matrix: match self.products() {
                 Some(products) => Columns::Dense(products.select_square(&columns)?),
                 None => self.matrix.select(&columns)?,
-            }),
+            },
             layout: Layout::from_widths(groups.iter().map(width)),
             shares: columns.iter().map(|&c| self.shares[c]).collect(),
             first_rows: columns.iter().map(|&c| self.first_rows[c]).collect(),
-            products: None,
             ..*self
         })
     }
@@ -183,7 +163,7 @@ impl Gram {
         selected.layout = self.layout.select(variables);
         let shape = selected.shape();
         if self.holds_rows && 8.0 * (shape.columns as f64).powi(2) <= shape.rows_bytes() {
-            selected.matrix = Arc::new(Columns::Dense(selected.matrix.gram(control)?));
+            selected.matrix = Columns::Dense(selected.matrix.gram(control)?);
             selected.holds_rows = false;
         }
         Ok(selected)
@@ -223,15 +203,14 @@ impl Gram {
             layout: Layout::from_widths(vec![1; variables.len()]),
             shares: vec![0.0; variables.len()],
             first_rows: vec![0; variables.len()],
-            matrix: Arc::new(matrix),
-            products: None,
+            matrix,
             ..*self
         })
     }
 
     /// `C`, or on wide data `Z Z'`, which has the same eigenvalues.
     pub fn square(&self, control: &Control) -> Result<Cow<'_, Matrix>> {
-        match self.own_products() {
+        match self.products() {
             Some(products) => Ok(Cow::Borrowed(products)),
             None => self.matrix.outer(control).map(Cow::Owned),
         }
@@ -239,7 +218,7 @@ impl Gram {
 
     /// `‖C‖²_F`.
     pub fn squared_norm(&self, control: &Control) -> Result<f64> {
-        match self.own_products() {
+        match self.products() {
             Some(products) => Ok(squared_norm(products.values())),
             None => self.matrix.squared_products(control),
         }
@@ -316,7 +295,7 @@ impl Gram {
 
     /// `sqrt(W) Z`, on wide data.
     pub fn rows(&self) -> Option<&Columns> {
-        self.holds_rows.then_some(&*self.matrix)
+        self.holds_rows.then_some(&self.matrix)
     }
 
     /// [`Self::rows`], unless they are sparse.
@@ -326,14 +305,8 @@ impl Gram {
 
     /// `C`, unless the data is wide.
     #[inline]
-    fn own_products(&self) -> Option<&Matrix> {
-        self.matrix.dense().filter(|_| !self.holds_rows)
-    }
-
-    /// `C`, if it is stored.
-    #[inline]
     pub fn products(&self) -> Option<&Matrix> {
-        self.own_products().or(self.products.as_ref())
+        self.matrix.dense().filter(|_| !self.holds_rows)
     }
 
     /// `C`, or on wide data `sqrt(W) Z`.
@@ -466,7 +439,7 @@ mod tests {
     }
 
     #[test]
-    fn adds_up_over_chunks_slabs_and_stripes() {
+    fn adds_up_over_chunks_parts_and_bands() {
         for kind in [Kind::Incomplete, Kind::Weighted, Kind::Categorical] {
             for (rows, variables) in [(2100, 30), (700, 260)] {
                 assert_equals_plain_products(&Sample::sized(kind, rows, variables, 3));

@@ -1,3 +1,5 @@
+//! The recoded columns of each variable.
+
 use std::ops::Range;
 
 /// Which consecutive recoded columns belong to each variable.

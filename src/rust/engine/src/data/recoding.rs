@@ -1,11 +1,9 @@
 //! How each variable becomes centred columns on a common scale.
 
-use std::borrow::Cow;
-
 use super::table::level;
 use super::{Column, Table};
 use crate::linalg::kernels::vectorised;
-use crate::linalg::{Matrix, Row, Summary, exact_scale};
+use crate::linalg::{Matrix, Summary, exact_scale};
 use crate::parallel;
 use crate::{Control, Error, Result};
 
@@ -310,9 +308,14 @@ impl Recoding {
         match (column, &self.variables[variable]) {
             (Column::Numeric(numbers), &Recoded::Numeric(standardiser)) => {
                 let values = numbers.on_rows(rows);
-                for (z, (&x, factor)) in target.iter_mut().zip(values.iter().zip(factors)) {
-                    *z = factor * standardiser.apply(x);
-                }
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (z, (&x, factor)) in target.iter_mut().zip(values.iter().zip(factors)) {
+                            *z = factor * standardiser.apply(x);
+                        }
+                    },
+                );
             }
             (Column::Categorical { codes, levels }, Recoded::Categorical(shares)) => {
                 let height = target.len() / levels;
@@ -381,39 +384,4 @@ impl Recoding {
         }
         all
     }
-}
-
-/// [`Recoding::write_variable`] for four numeric variables. Read side by side, they come from memory sooner.
-pub(super) fn write_strip(
-    strip: &mut [Row],
-    variables: [(Column<'_>, &Recoded); 4],
-    rows: &[usize],
-    factors: &[f64],
-) {
-    let sources = variables.map(|variable| match variable {
-        (Column::Numeric(numbers), &Recoded::Numeric(standardiser)) => {
-            (numbers.on_rows(rows), standardiser)
-        }
-        _ => (
-            Cow::Owned(vec![0.0; rows.len()]),
-            Standardiser::centring(0.0),
-        ),
-    });
-    let standardisers = sources.each_ref().map(|(_, standardiser)| *standardiser);
-    let [a, b, c, d] = sources.each_ref().map(|(values, _)| &values[..]);
-    vectorised(
-        #[inline(always)]
-        move || {
-            let len = strip.len();
-            let (a, b, c, d, factors) =
-                (&a[..len], &b[..len], &c[..len], &d[..len], &factors[..len]);
-            for i in 0..len {
-                let mut values = [a[i], b[i], c[i], d[i]];
-                for (value, standardiser) in values.iter_mut().zip(&standardisers) {
-                    *value = factors[i] * standardiser.apply(*value);
-                }
-                strip[i] = Row(values);
-            }
-        },
-    );
 }

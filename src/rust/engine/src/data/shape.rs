@@ -1,9 +1,10 @@
 //! The size of a problem, known before any large allocation.
 
-use super::cross_products::CHUNK;
 use super::table::sparse_cells;
 use super::{Column, Layout};
 
+/// The rows that are recoded at a time: enough for a fast product, and few enough for the cache.
+pub(super) const CHUNK: usize = 512;
 /// With more than this many columns per row, `Z` is kept in place of `C`.
 const WIDE: usize = 4;
 
@@ -43,14 +44,6 @@ impl Shape {
 
     pub fn is_wide(&self) -> bool {
         self.few_rows().is_some()
-    }
-
-    /// The memory of [`super::Gram::with_products`], if the data is wide and yet its `C` is small.
-    pub fn small_products_bytes(&self) -> Option<f64> {
-        /// More would fall out of the caches, and then an entry comes no sooner than from `Z`.
-        const MOST_BYTES: f64 = 20e6;
-        let bytes = 8.0 * self.columns as f64 * (self.columns + 2 * self.few_rows()?) as f64;
-        (bytes <= MOST_BYTES).then_some(bytes)
     }
 
     /// The memory of the [`super::Gram`], in bytes. What a method builds on it is counted in copies

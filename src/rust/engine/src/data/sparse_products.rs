@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::cross_products::CHUNK;
 use super::numbers::{Numbers, Sparse};
 use super::recoding::inverse_root;
+use super::shape::CHUNK;
 use super::{Column, Recoded, Recoding, Standardiser, Table, level};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::add_scaled;

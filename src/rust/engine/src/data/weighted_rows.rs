@@ -1,7 +1,7 @@
 //! `sqrt(W) Z`, which stands in for the cross-products of wide data.
 
 use super::{Recoded, Recoding, Table};
-use crate::linalg::{Columns, Patched};
+use crate::linalg::{Columns, SparsePlusRankOne};
 use crate::{Control, Result};
 
 /// On the rows that count, and sparse if the table is. An unusable variable gets a further row of
@@ -22,7 +22,11 @@ pub(super) fn weighted_rows(
         return Ok(Columns::Dense(matrix));
     }
     roots.resize(rows.len() + unusable.len(), 0.0);
-    let (mut matrix, ones, mut block) = (Patched::new(roots), vec![1.0; rows.len()], Vec::new());
+    let (mut matrix, ones, mut block) = (
+        SparsePlusRankOne::new(roots),
+        vec![1.0; rows.len()],
+        Vec::new(),
+    );
     let mut own_row = rows.len();
     for (j, width) in layout.widths().enumerate() {
         control.check()?;

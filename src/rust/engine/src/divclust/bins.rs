@@ -1,7 +1,7 @@
 //! A cluster's rows, summed by ranges of one numeric variable.
 
+use super::cut_scan::CutScan;
 use super::points::{Centre, Points};
-use super::sweep::Sweep;
 use crate::Result;
 use crate::linalg::Matrix;
 
@@ -131,7 +131,7 @@ impl Bins {
         }
     }
 
-    pub fn pass(&self, bin: usize, sweep: &mut Sweep<'_>) {
+    pub fn pass(&self, bin: usize, sweep: &mut CutScan<'_>) {
         let sums = self.sums.column(bin);
         sweep.pass_sum(sums[0], &sums[2..], self.ranges[bin]);
     }
@@ -141,7 +141,7 @@ impl Bins {
     /// Inside a bin the sum of distances walks a path as long as its rows' distances
     /// together, between two known ends. That bounds its length.
     pub fn bounds(&self, points: &Points, centre: &Centre) -> (Vec<f64>, f64) {
-        let mut sweep = Sweep::new(points, centre, self.position);
+        let mut sweep = CutScan::new(points, centre, self.position);
         let most_inside = |(bin, &[low, high]): (usize, &[f64; 2])| {
             let (start, before) = (sweep.mass, sweep.squared_length().max(0.0).sqrt());
             self.pass(bin, &mut sweep);

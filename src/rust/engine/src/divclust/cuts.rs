@@ -6,10 +6,10 @@
 //! of all is that of trying every one.
 
 use super::bins::{Batch, Bins};
+use super::cut_scan::CutScan;
 use super::points::{Centre, Points};
 use super::question::{Best, Question};
 use super::records::Records;
-use super::sweep::Sweep;
 use crate::data::{Column, Table};
 use crate::parallel;
 use crate::{Control, Result};
@@ -49,7 +49,7 @@ pub(super) fn best_cuts(
             return Ok(None);
         };
         let with_value = |row| (points.records.value(row, position), row);
-        let mut sweep = Sweep::new(points, centre, position);
+        let mut sweep = CutScan::new(points, centre, position);
         sweep.pass_all(
             usual,
             exceptions.into_iter().map(with_value).collect(),
@@ -70,7 +70,7 @@ pub(super) fn best_cuts(
         .collect())
 }
 
-fn finish(sweep: Sweep<'_>) -> Best<Question> {
+fn finish(sweep: CutScan<'_>) -> Best<Question> {
     sweep
         .best
         .map(|(below, above)| Question::between(below, above))
@@ -87,7 +87,7 @@ fn among_all_rows(
     let with_value = |position: usize, row: u32| (points.records.value(row, position), row);
     if rows.len() < LEAST_BINNED {
         let by_sorting = |&position: &usize| {
-            let mut sweep = Sweep::new(points, centre, position);
+            let mut sweep = CutScan::new(points, centre, position);
             let mut all: Vec<(f64, u32)> =
                 rows.iter().map(|&row| with_value(position, row)).collect();
             sweep.pass_rows(&mut all, control).map(|()| finish(sweep))
@@ -115,7 +115,7 @@ fn among_all_rows(
                 inside.push(with_value(bins.position, row));
             }
         }
-        let mut sweep = Sweep::new(points, centre, bins.position);
+        let mut sweep = CutScan::new(points, centre, bins.position);
         for (bin, inside) in opened.into_iter().enumerate() {
             match inside {
                 Some(mut inside) => sweep.pass_rows(&mut inside, control)?,

@@ -7,13 +7,13 @@
 
 mod bins;
 mod categories;
+mod cut_scan;
 mod cuts;
 mod distinct;
 mod growth;
 mod points;
 mod question;
 mod records;
-mod sweep;
 #[cfg(test)]
 mod tests;
 

@@ -6,14 +6,14 @@ use std::ops::Range;
 use faer::MatMut;
 
 use super::kernels::{add_columns, add_projection, column_dots, squared_norm};
-use super::{Matrix, Patched, products};
+use super::{Matrix, SparsePlusRankOne, products};
 use crate::{Control, Result};
 
 /// Vectors over the rows may be padded.
 #[derive(Debug, Clone)]
 pub enum Columns {
     Dense(Matrix),
-    Sparse(Box<Patched>),
+    Sparse(Box<SparsePlusRankOne>),
 }
 
 impl Columns {
@@ -202,7 +202,7 @@ mod tests {
             0 => ((i + j) % 5) as f64,
             _ => (j % 3) as f64 - 1.0,
         };
-        let mut sparse = Patched::new(factors.clone());
+        let mut sparse = SparsePlusRankOne::new(factors.clone());
         for j in 0..cols {
             sparse
                 .push(&Vec::from_iter((0..rows).map(|i| value(i, j))))

@@ -1,7 +1,7 @@
 //! Whether a matrix can be one of correlations, and how to make it one.
 
 use super::dense::Spectrum;
-use super::{Lanczos, Matrix, Start, Symmetric, products};
+use super::{Lanczos, Matrix, StartVector, Symmetric, products};
 use crate::{Control, Result};
 
 /// The lowest eigenvalue of the correlations, from above and to about `tolerance`. The
@@ -23,7 +23,7 @@ pub fn lowest_eigenvalue(
     let top = Lanczos::default().top(
         size,
         |y, x| negated.add_product(y, x),
-        Start::Anywhere,
+        StartVector::Anywhere,
         tolerance,
         control,
     );

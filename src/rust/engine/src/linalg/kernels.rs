@@ -46,19 +46,6 @@ pub fn vectorised<T>(body: impl FnMut() -> T) -> T {
     Arch::new().dispatch(Body(body))
 }
 
-/// Asks for memory that will soon be needed.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub(super) fn prefetch(entry: &f64) {
-    const SECOND_LEVEL: i32 = std::arch::x86_64::_MM_HINT_T1;
-    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        sse._mm_prefetch::<SECOND_LEVEL>(std::ptr::from_ref(entry).cast());
-    }
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-pub(super) fn prefetch(_: &f64) {}
-
 kernel! {
     /// The inner product over the length of `x`.
     pub fn dot<'a>(simd, x: &'a [f64], y: &'a [f64]) -> f64 {

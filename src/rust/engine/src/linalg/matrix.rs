@@ -1,3 +1,5 @@
+//! Dense matrices, and allocations that fail with an error instead of ending the process.
+
 use std::ops::{Index, IndexMut};
 
 use bytemuck::Zeroable;

@@ -1,34 +1,21 @@
 //! Matrices, their products, and eigenpairs.
 
-mod ceiling;
 mod columns;
+pub mod covariance_check;
 pub mod definite;
-pub mod dense;
+mod eigen;
 pub mod kernels;
-mod lanczos;
 mod matrix;
-mod packed;
-mod patched;
 pub mod products;
-mod reduction;
-mod registers;
-mod single;
-mod slab;
-mod squaring;
+pub mod single;
+mod sparse_plus_rank_one;
 mod summary;
-pub mod survey;
 mod symmetric;
-mod tridiagonal;
-mod turns;
 
-pub use ceiling::Ceiling;
 pub use columns::Columns;
-pub use lanczos::{Eigenpair, Lanczos, Start};
+pub use eigen::{Eigenpair, Lanczos, StartVector, dense};
 pub use matrix::{Matrix, zeroed};
-pub use packed::{Packed, Row};
-pub use patched::Patched;
-pub use single::{Stripe, Strips, Triangle};
-pub use squaring::top_of_small;
+pub use sparse_plus_rank_one::SparsePlusRankOne;
 pub use summary::Summary;
 pub use symmetric::{Bordered, Symmetric};
 

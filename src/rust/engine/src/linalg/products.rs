@@ -1,10 +1,10 @@
 //! Matrix products, whose sums do not depend on the number of threads.
 
 use faer::linalg::matmul::matmul;
-use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
+use rayon::prelude::*;
 
-use super::{Matrix, Packed};
+use super::Matrix;
 use crate::{Control, Result, parallel};
 
 /// The columns of a large product that are found at a time.
@@ -44,23 +44,44 @@ pub fn multiply_in_bands(
     Ok(product)
 }
 
-/// Adds `x'x` to the upper triangle of `target`.
+/// Adds `x'x` to the upper triangle of `target`. Entries just below the diagonal change too.
 pub fn add_upper_gram(
-    mut target: MatMut<'_, f64>,
+    target: MatMut<'_, f64>,
     x: MatRef<'_, f64>,
     control: &Control,
 ) -> Result<()> {
-    let mut packed = Packed::default();
-    for first in (0..x.nrows()).step_by(Packed::ROWS) {
-        let batch = x.subrows(first, Packed::ROWS.min(x.nrows() - first));
-        packed.fill(batch.shape(), &|first, strip| {
-            for (i, row) in strip.iter_mut().enumerate() {
-                row.0 = std::array::from_fn(|j| batch[(i, (first + j).min(batch.ncols() - 1))]);
-            }
-        })?;
-        packed.add_upper_gram(target.rb_mut(), control)?;
+    /// Narrower bands would compute less below the diagonal, but faer would copy `x` more often.
+    const GRAM_BAND: usize = 96;
+    /// So many rows take a few milliseconds per band, which keeps the work open to cancellation.
+    const ROWS: usize = 1024;
+    let (mut rest, mut bands) = (target, Vec::new());
+    while rest.ncols() > 0 {
+        let first = (rest.ncols() - 1) / GRAM_BAND * GRAM_BAND;
+        let (before, band) = rest.split_at_col_mut(first);
+        bands.push((first, band));
+        rest = before;
     }
-    Ok(())
+    let add = |(first, mut band): (usize, MatMut<'_, f64>)| {
+        let (width, end) = (band.ncols(), first + band.ncols());
+        (0..x.nrows()).step_by(ROWS).try_for_each(|top| {
+            let rows = x.subrows(top, ROWS.min(x.nrows() - top));
+            let (left, right) = (rows.subcols(0, end).transpose(), rows.subcols(first, width));
+            matmul(
+                band.as_mut().subrows_mut(0, end),
+                Accum::Add,
+                left,
+                right,
+                1.0,
+                Par::Seq,
+            );
+            control.check()
+        })
+    };
+    if bands.len() < 3 {
+        return bands.into_iter().try_for_each(add);
+    }
+    // The tallest come first, and threads take them in turn.
+    bands.into_iter().par_bridge().try_for_each(add)
 }
 
 /// `x'x`.
@@ -92,9 +113,9 @@ mod tests {
     }
 
     #[test]
-    fn a_gram_is_the_plain_product_at_every_edge_of_a_strip_or_band() {
-        for rows in [0, 1, 7, 512, 600] {
-            for cols in (0..15).chain([47, 48, 49, 205]) {
+    fn a_gram_is_the_plain_product_at_every_edge_of_a_band() {
+        for rows in [0, 1, 7, 1024, 1100] {
+            for cols in [0, 1, 5, 95, 96, 97, 205] {
                 let entry = |i: usize, j: usize| ((i * i + 3 * j * j + i * j) % 17) as f64 - 8.0;
                 let x = Matrix::from_fn(rows, cols, entry).unwrap();
                 let plain = multiply(x.view().transpose(), x.view());

@@ -69,7 +69,7 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
 }
 
 /// The scale from the homogeneity of one cluster to that of singletons.
-pub(super) struct Cohesion {
+struct Cohesion {
     least: f64,
     most: f64,
 }
@@ -89,10 +89,6 @@ impl Cohesion {
         } else {
             ((homogeneity - self.least) / (self.most - self.least)).min(1.0)
         }
-    }
-
-    pub fn homogeneity_at(&self, cohesion: f64) -> f64 {
-        self.least + cohesion * (self.most - self.least)
     }
 }
 

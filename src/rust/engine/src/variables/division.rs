@@ -3,8 +3,8 @@
 //!
 //! See "The divisive hierarchy" in `docs/algorithms.md`.
 
+use super::kmeans::{Bisection, Splitter};
 use super::spectra::second_of_variables;
-use super::splitting::{Split, Splitter};
 use super::{Dendrogram, Merge, Partition, TIE_TOLERANCE};
 use crate::data::Gram;
 use crate::linalg::first_largest;
@@ -34,11 +34,11 @@ pub fn divide(
     };
     // A cluster is named by its lowest variable, and `ready` ascends by that name.
     let mut names = vec![0; gram.variables()];
-    let mut ready: Vec<Split> = Vec::from_iter(prepare(&Vec::from_iter(0..gram.variables()))?);
+    let mut ready: Vec<Bisection> = Vec::from_iter(prepare(&Vec::from_iter(0..gram.variables()))?);
     let mut merges = Vec::with_capacity(steps);
     while merges.len() < steps && !ready.is_empty() {
         let best = first_largest(ready.iter().map(|split| split.gain), TIE_TOLERANCE);
-        let Split {
+        let Bisection {
             parts: [low, high],
             gain,
             ..

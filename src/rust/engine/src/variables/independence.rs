@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::data::{Gram, Layout, Recoded, Recoding, Table};
 use crate::linalg::kernels::squared_norm;
-use crate::linalg::{Columns, Matrix, Patched, products};
+use crate::linalg::{Columns, Matrix, SparsePlusRankOne, products};
 use crate::{Control, Result};
 
 /// A true correlation raises the variance that the rows show, by up to nine times for normal
@@ -194,7 +194,7 @@ fn squared_products(
     let (height, width) = (roots.len(), layout.columns());
     if let Some(cells) = table.sparse_cells() {
         control.require(PER_CELL * cells as f64)?;
-        let (mut matrix, mut block) = (Patched::new(roots.to_vec()), Vec::new());
+        let (mut matrix, mut block) = (SparsePlusRankOne::new(roots.to_vec()), Vec::new());
         for (variable, width) in layout.widths().enumerate() {
             control.check()?;
             block.resize(width * height, 0.0);

@@ -1,3 +1,5 @@
+//! Partitions of items into numbered clusters.
+
 use crate::{Error, Result};
 
 /// An assignment of items to clusters `0..k`, none of them empty.

@@ -3,8 +3,7 @@
 use super::choice::{self, Structure};
 use super::division::divide;
 use super::refinement::bytes_of_refinement;
-use super::search::{Effort, Restarts, best_partition};
-use super::thresholds::Threshold;
+use super::search::{Depth, Effort, Threshold, best_partition};
 use super::{Dendrogram, Partition, Splitter, Start, hierarchy};
 use crate::data::{Gram, Shape};
 use crate::{Control, Error, Result};
@@ -35,9 +34,7 @@ impl Search {
             Goal::Contrast => shape.variables.min(choice::MOST_LEVELS),
             Goal::Threshold(_) => shape.variables,
         };
-        shape.bytes_with(3.0)
-            + threads as f64 * bytes_of_refinement(shape, clusters)
-            + shape.small_products_bytes().unwrap_or(0.0)
+        shape.bytes_with(3.0) + threads as f64 * bytes_of_refinement(shape, clusters)
     }
 
     /// `tree` is over the single variables.
@@ -51,7 +48,6 @@ impl Search {
             tree.leaves() == gram.variables(),
             "the tree does not match the variables",
         )?;
-        let gram = &*gram.with_products(control)?;
         if !self.sets_apart && !matches!(self.goal, Goal::Contrast) {
             let partition = self.reach_goal(gram, tree, control)?;
             let unrelated = choice::misfits(gram, &partition, self.settings.size, control)?;
@@ -82,14 +78,17 @@ impl Search {
     }
 
     fn reach_goal(&self, gram: &Gram, tree: &Dendrogram, control: &Control) -> Result<Partition> {
-        let restarts = self.settings.restarts.unwrap_or(Restarts::NONE);
+        let effort = self.settings.effort.unwrap_or(Effort {
+            random_starts: Some(0),
+            seed: crate::random::Seed(0),
+        });
         let partition = match self.goal {
             Goal::Count(count) => {
-                restarts
+                effort
                     .improve(gram, tree.cut(count.min(gram.variables()))?, control)?
                     .partition
             }
-            Goal::Threshold(threshold) => threshold.fewest(gram, tree, restarts, control)?,
+            Goal::Threshold(threshold) => threshold.fewest(gram, tree, effort, control)?,
             Goal::Contrast => unreachable!("the contrast needs no second step"),
         };
         Ok(Partition::by_first_appearance(partition.labels()))
@@ -107,7 +106,7 @@ pub enum Procedure {
     },
     Relocation {
         starts: Vec<Start>,
-        effort: Effort,
+        depth: Depth,
     },
     /// From the ascending tree on the `leaves`.
     Search {
@@ -130,9 +129,7 @@ impl Procedure {
                 leaves.as_ref(),
                 partition(if *refines { *clusters } else { 0 }),
             ),
-            Self::Relocation { starts, effort } => {
-                (None, partition(effort.refined_clusters(starts)))
-            }
+            Self::Relocation { starts, depth } => (None, partition(depth.refined_clusters(starts))),
             Self::Search { leaves, search } => (leaves.as_ref(), search.bytes_needed(shape, 1)),
         };
         hierarchy::bytes_needed(shape, leaves, control).max(after_tree)
@@ -158,15 +155,15 @@ impl Procedure {
                 };
                 if *refines {
                     Ok(
-                        best_partition(gram, &[Start::Given(cut)], Effort::REFINED, control)?
+                        best_partition(gram, &[Start::Given(cut)], Depth::REFINED, control)?
                             .partition,
                     )
                 } else {
                     Ok(cut)
                 }
             }
-            Self::Relocation { starts, effort } => {
-                Ok(best_partition(gram, starts, *effort, control)?.partition)
+            Self::Relocation { starts, depth } => {
+                Ok(best_partition(gram, starts, *depth, control)?.partition)
             }
             Self::Search { leaves, search } => {
                 Ok(search.run(gram, &ascending(leaves)?, control)?.0)

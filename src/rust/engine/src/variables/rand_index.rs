@@ -64,12 +64,12 @@ impl PairCounts {
 }
 
 /// A partition that grows by merges, with each cluster named by its lowest leaf.
-struct Growing {
+struct MergingPartition {
     labels: Vec<usize>,
     members: Vec<Vec<usize>>,
 }
 
-impl Growing {
+impl MergingPartition {
     fn singletons(leaves: usize) -> Self {
         Self {
             labels: (0..leaves).collect(),
@@ -101,7 +101,10 @@ impl Growing {
 /// entry `k - 1` compares their partitions into `k` clusters.
 pub fn adjusted_by_level(first: &Dendrogram, second: &Dendrogram) -> Vec<f64> {
     let leaves = first.leaves();
-    let (mut one, mut two) = (Growing::singletons(leaves), Growing::singletons(leaves));
+    let (mut one, mut two) = (
+        MergingPartition::singletons(leaves),
+        MergingPartition::singletons(leaves),
+    );
     let mut tally = vec![0.0; leaves];
     let mut counts = PairCounts {
         all: pairs(leaves),

@@ -7,10 +7,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::TIE_TOLERANCE;
-use super::fits::for_each_fit;
+use super::scores::for_each_fit;
 use crate::data::Gram;
 use crate::linalg::kernels::add_projection;
-use crate::linalg::{Lanczos, Matrix, Start, first_largest};
+use crate::linalg::{Lanczos, Matrix, StartVector, first_largest};
 use crate::order::ascending;
 use crate::{Control, Result};
 
@@ -92,9 +92,9 @@ impl<'g> Similarity<'g> {
         };
         let first = self
             .lanczos
-            .top(dim, add_product, Start::Anywhere, RESIDUAL, control)?;
+            .top(dim, add_product, StartVector::Anywhere, RESIDUAL, control)?;
         let known = [first.vector.as_slice()];
-        let start = Start::Beyond(&known);
+        let start = StartVector::Beyond(&known);
         let second = self
             .lanczos
             .top(dim, add_product, start, RESIDUAL, control)?;

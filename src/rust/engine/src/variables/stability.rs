@@ -5,8 +5,8 @@
 use rayon::prelude::*;
 
 use super::division::divide;
+use super::kmeans::Splitter;
 use super::procedure::Procedure;
-use super::splitting::Splitter;
 use super::{Dendrogram, Partition, hierarchy, rand_index};
 use crate::data::{Gram, Shape, Table, Treatment, pairwise};
 use crate::linalg::first_largest;

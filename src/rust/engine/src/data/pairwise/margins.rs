@@ -16,13 +16,13 @@ const ROWS_PER_CHUNK: usize = 1024;
 /// categorical variable are its indicators. A missing value has none.
 pub(super) struct Margins {
     terms: Layout,
-    tiles: Vec<Tile>,
+    tiles: Vec<MarginTile>,
     tile_of: Vec<usize>,
     /// Per variable, its column in a tile. Those without a gap share the first.
     slots: Vec<usize>,
 }
 
-struct Tile {
+struct MarginTile {
     variables: Range<usize>,
     /// A row per term, and a column per slot.
     sums: Matrix,
@@ -107,7 +107,7 @@ impl Margins {
         for variables in terms.runs(TERMS_PER_TILE) {
             tile_of.resize(variables.end, tiles.len());
             let sums = Matrix::zeros(terms.span(&variables).len(), gappy.len() + 1)?;
-            tiles.push(Tile { variables, sums });
+            tiles.push(MarginTile { variables, sums });
         }
         let mut slots = vec![0; terms.variables()];
         gappy.iter().zip(1..).for_each(|(&j, slot)| slots[j] = slot);
@@ -136,7 +136,7 @@ impl Margins {
     }
 }
 
-impl Tile {
+impl MarginTile {
     /// A column per row of `chunk`.
     fn terms_by_row(
         &self,

@@ -99,7 +99,7 @@ struct Pairs<'a> {
 
 /// A recoded column, as it is over the whole table and on a pair's common rows.
 #[derive(Clone, Copy)]
-struct Side {
+struct PairSide {
     /// An indicator's share of all the weight, and its root. For a number, zero and one.
     share: f64,
     root: f64,
@@ -108,7 +108,7 @@ struct Side {
     inverse_spread: f64,
 }
 
-impl Side {
+impl PairSide {
     /// From its [`Margins`], and whether they are accurate.
     fn of_number(sums: &[f64], common: f64) -> (Self, bool) {
         let mean = sums[1] / common;
@@ -133,7 +133,7 @@ impl Side {
 #[derive(Default)]
 struct Block {
     entries: Vec<f64>,
-    sides: [Vec<Side>; 2],
+    sides: [Vec<PairSide>; 2],
 }
 
 impl Pairs<'_> {
@@ -216,7 +216,7 @@ impl Pairs<'_> {
         let side = |variable: usize, partner| {
             let is_number = matches!(self.recoding.variables()[variable], Recoded::Numeric(_));
             let sums = is_number.then(|| self.margins.of(variable, partner))?;
-            let (side, is_accurate) = Side::of_number(sums, common);
+            let (side, is_accurate) = PairSide::of_number(sums, common);
             is_accurate.then_some(side)
         };
         Some(side(a, b)?.restricted(&side(b, a)?, entry, common))
@@ -257,7 +257,7 @@ impl Pairs<'_> {
     /// Fills `sides` for `variable`, and says whether they are accurate.
     fn describe(
         &self,
-        sides: &mut Vec<Side>,
+        sides: &mut Vec<PairSide>,
         variable: usize,
         partner: usize,
         common: f64,
@@ -271,7 +271,7 @@ impl Pairs<'_> {
                 } else {
                     0.0
                 };
-                Side {
+                PairSide {
                     share,
                     root: share.sqrt(),
                     mean,
@@ -280,7 +280,7 @@ impl Pairs<'_> {
             }));
             return true;
         }
-        let (side, is_accurate) = Side::of_number(sums, common);
+        let (side, is_accurate) = PairSide::of_number(sums, common);
         sides.push(side);
         is_accurate
     }
@@ -303,7 +303,7 @@ impl Pairs<'_> {
         Ok(())
     }
 
-    fn turn(&self, variable: usize, sides: &[Side]) -> Option<Turn> {
+    fn turn(&self, variable: usize, sides: &[PairSide]) -> Option<Alignment> {
         let Recoded::Categorical(shares) = &self.observed.variables()[variable] else {
             return None;
         };
@@ -312,7 +312,7 @@ impl Pairs<'_> {
             .iter()
             .zip(&own)
             .map(|(side, own)| side.mean.sqrt() + own);
-        Some(Turn {
+        Some(Alignment {
             both: both.collect(),
             own,
         })
@@ -321,13 +321,13 @@ impl Pairs<'_> {
 
 /// The rotation that takes the roots of a variable's shares on the common rows to those on
 /// its own rows. It keeps a block's singular values, and makes it centred as the own block is.
-struct Turn {
+struct Alignment {
     own: Vec<f64>,
     /// The sum of the two vectors of roots.
     both: Vec<f64>,
 }
 
-impl Turn {
+impl Alignment {
     /// `x` must be orthogonal to the roots on the common rows.
     fn apply(&self, x: &mut [f64]) {
         let factor = dot(&self.own, x) / dot(&self.own, &self.both);

@@ -29,6 +29,11 @@ impl Pile {
         let most = candidates.take_while(|cell| customary.contains(&cell.0));
         (1..=most.count()).rev().find_map(|count| {
             let (codes, rest) = inwards.split_at(count);
+            // The other end can have a code too, whose gap is no step.
+            let rest = match rest {
+                [ordinary @ .., last] if ordinary.len() > 1 && customary.contains(&last.0) => ordinary,
+                all => all,
+            };
             let spaces = rest.windows(2).map(|pair| (pair[0].0 - pair[1].0).abs());
             let step = spaces.take(SPACES).reduce(f64::max)?;
             let code = codes[count - 1].0;

@@ -1,15 +1,15 @@
-//! Columns of the data, ready to be multiplied.
+//! Matrices stored in strips of eight rows, the order in which their products read them.
 
 use std::ops::Range;
 
 use faer::MatRef;
+use pulp::{Arch, Simd, WithSimd};
 
-use super::{ByStacks, Lanes, ROUNDING, SIDE, for_stack, plus_products, product_roundings};
+use super::tile::{Lanes, ROUNDING, SIDE, Tile, plus_products, product_roundings};
 use crate::Result;
 use crate::linalg::Matrix;
-use crate::linalg::kernels::squared_norm;
+use crate::linalg::kernels::{kernel, squared_norm};
 use crate::linalg::matrix::grow;
-use crate::linalg::registers::{Kernel, Registers};
 
 /// A product is near 1 within so many times its error.
 const NEAR: f64 = 100.0;
@@ -69,13 +69,8 @@ impl Strips {
         let strips = [covering(&rows), covering(&others)];
         let [height, width] = strips.map(|lanes| SIDE * lanes.len() / self.depth);
         buffer.resize(height * width, 0.0);
-        let products = MostProducts {
-            target: buffer,
-            strips,
-            depth: self.depth,
-            largest: Lanes::default(),
-        };
-        let is_far = f64::from(products.dispatch()) < 1.0 - NEAR * Self::most_error(self.depth);
+        let largest = write_most_products(buffer, strips[0], strips[1], self.depth);
+        let is_far = f64::from(largest) < 1.0 - NEAR * Self::most_error(self.depth);
         is_far.then(|| {
             MatRef::from_column_major_slice(buffer, height, width).submatrix(
                 rows.start % SIDE,
@@ -96,80 +91,30 @@ impl Strips {
         })
     }
 
-    pub(super) fn strip(&self, index: usize) -> &[Lanes] {
-        &self.lanes[index * self.depth..][..self.depth]
-    }
-
     pub(super) fn strips(&self) -> std::slice::Chunks<'_, Lanes> {
         self.lanes.chunks(self.depth)
     }
 }
 
-struct MostProducts<'a> {
-    target: &'a mut [f64],
-    strips: [&'a [Lanes]; 2],
-    depth: usize,
-    largest: Lanes,
-}
-
-impl Kernel for MostProducts<'_> {
-    /// The largest magnitude.
-    type Output = f32;
-
-    #[inline(always)]
-    fn run<const N: usize>(mut self, registers: impl Registers<N>) -> f32 {
-        self.take_rows(registers, 0..self.strips[0].len() / self.depth);
-        self.largest.0.into_iter().fold(0.0, f32::max)
-    }
-}
-
-impl ByStacks for MostProducts<'_> {
-    #[inline(always)]
-    fn take_stack<const N: usize>(&mut self, registers: impl Registers<N>, first: usize) {
-        let ([lefts, rights], depth) = (self.strips, self.depth);
+kernel! {
+    /// Writes upper bounds on the magnitudes of `lefts * rights'`, and returns the largest product.
+    fn write_most_products<'a>(
+        simd, target: &'a mut [f64], lefts: &'a [Lanes], rights: &'a [Lanes], depth: usize
+    ) -> f32 {
         let (height, error) = (SIDE * (lefts.len() / depth), Strips::most_error(depth));
-        let lefts = for_stack(first, |row| &lefts[row * depth..]);
-        let targets = self.target.chunks_mut(SIDE * height);
-        // A copy, so that it stays in a register.
-        let mut largest = self.largest;
-        for (columns, right) in targets.zip(rights.chunks(depth)) {
-            let stack = plus_products(registers, [[Lanes::default(); N]; SIDE], lefts, right);
-            for (c, products) in stack.iter().enumerate() {
-                for (row, products) in (first..).zip(products) {
+        let mut largest = Lanes::default();
+        for (columns, right) in target.chunks_mut(SIDE * height).zip(rights.chunks(depth)) {
+            for (row, left) in lefts.chunks(depth).enumerate() {
+                let tile = plus_products(simd, Tile::default(), left, right);
+                for (c, products) in tile.iter().enumerate() {
                     let entries = &mut columns[c * height + SIDE * row..][..SIDE];
                     for (entry, product) in entries.iter_mut().zip(products.0) {
                         *entry = f64::from(product.abs()) + error;
                     }
-                    largest.cover(registers.simd(), products);
+                    largest.cover(simd, products);
                 }
             }
         }
-        self.largest = largest;
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::linalg::registers::testing::Way;
-
-    #[test]
-    fn stacking_changes_no_bit() {
-        let matrix = Matrix::from_fn(13, 40, |i, j| ((i + 13 * j) as f64).sin()).unwrap();
-        for rows in [8, 16, 24, 40] {
-            let own = Strips::transposing(&matrix, &Vec::from_iter(0..rows)).unwrap();
-            let products = Way::agreed(rows, |way| {
-                let mut products = vec![0.0; rows * rows];
-                let (target, strips, depth) = (&mut products[..], [&own.lanes[..]; 2], own.depth);
-                way.run(MostProducts {
-                    target,
-                    strips,
-                    depth,
-                    largest: Lanes::default(),
-                });
-                products
-            });
-            assert!(products.iter().all(|&product| product > 0.0));
-        }
+        largest.0.into_iter().fold(0.0, f32::max)
     }
 }

@@ -1,33 +1,30 @@
-//! A symmetric matrix, put together from those of two clusters.
+//! A symmetric matrix in tiles, which can be put together from blocks.
 
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
-use super::tiling::add_products;
-use super::{Lanes, ROUNDING, SIDE, Stripe, Strips, Tile, product_roundings};
+use super::strips::Strips;
+use super::tile::{Lanes, ROUNDING, SIDE, Tile, plus_products, product_roundings};
 use crate::Result;
+use crate::linalg::kernels::{kernel, vectorised};
 use crate::linalg::matrix::grow;
 use crate::linalg::{Matrix, Symmetric};
-use crate::order::sort_by;
-
-/// A matrix of so many rows stays in the second-level cache.
-const CACHED_ROWS: usize = 256;
 
 /// The lower triangle of a symmetric matrix, in rows of tiles. Those on the diagonal are whole, and
 /// zeros pad the last ones.
 #[derive(Debug, Clone, Default)]
 pub struct Triangle {
     /// The rows of tiles.
-    pub(in crate::linalg) height: usize,
-    pub(in crate::linalg) tiles: Vec<Tile>,
+    pub(super) height: usize,
+    pub(super) tiles: Vec<Tile>,
     /// At least the norm of what rounding has added to the matrix.
-    pub(in crate::linalg) error: f64,
+    pub(super) error: f64,
     /// At least the Frobenius norm.
     norm: f64,
 }
 
 /// Where a row of tiles starts.
 #[inline]
-pub(in crate::linalg) fn row_start(row: usize) -> usize {
+pub(super) fn row_start(row: usize) -> usize {
     row * (row + 1) / 2
 }
 
@@ -78,9 +75,9 @@ impl Triangle {
 
     /// Adds `M M'`.
     pub fn add_square(&mut self, matrix: &Strips) {
-        let span = |row| row_start(row)..row_start(row + 1);
-        let rows = 0..matrix.strips().len();
-        add_products(&mut self.tiles, &span, rows, [matrix, matrix]);
+        for (row, left) in matrix.strips().enumerate() {
+            add_products(&mut self.tiles[row_start(row)..][..=row], left, matrix);
+        }
         self.norm += matrix.squares;
         self.error += product_roundings(matrix.depth) as f64 * ROUNDING * self.norm;
     }
@@ -104,11 +101,11 @@ impl Triangle {
     /// Sets the block between the two to `second * first'`.
     pub fn multiply_between(&mut self, first: &Strips, second: &Strips) {
         let width = first.strips().len();
-        let span = |row| row_start(width + row)..row_start(width + row) + width;
-        let rows = 0..second.strips().len();
-        rows.clone()
-            .for_each(|row| self.tiles[span(row)].fill(Tile::default()));
-        add_products(&mut self.tiles, &span, rows, [second, first]);
+        for (row, left) in (width..).zip(second.strips()) {
+            let tiles = &mut self.tiles[row_start(row)..][..width];
+            tiles.fill(Tile::default());
+            add_products(tiles, left, first);
+        }
         let norm = (first.squares * second.squares).sqrt();
         self.count_between(norm, product_roundings(first.depth));
     }
@@ -121,35 +118,13 @@ impl Triangle {
         second: &[usize],
         norm: f64,
     ) {
-        let (width, mut rows) = (
-            first.len().div_ceil(SIDE),
-            Vec::from_iter(first.iter().copied().enumerate()),
-        );
-        // Rows that lie close together come from memory sooner in their order.
-        let is_large = matrix.rows() > CACHED_ROWS && second.len() > 4 * SIDE;
-        if is_large && 4 * SIDE * first.len() > matrix.rows() {
-            sort_by(&mut rows, |&(_, row)| row as f64);
-        }
+        let width = first.len().div_ceil(SIDE);
         for (row, chosen) in (width..).zip(second.chunks(SIDE)) {
             let targets = self.tiles[row_start(row)..][..width].as_flattened_mut();
             targets[first.len()..].fill(Lanes::default());
-            gather(targets, matrix, rows.iter().copied(), chosen);
+            gather(targets, matrix, first, chosen);
         }
         self.count_between(norm, 1);
-    }
-
-    /// Sets the block between the two to some `columns` of the second's stripe. `norm` bounds
-    /// the terms of its entries.
-    pub fn copy_between(&mut self, stripe: &Stripe, columns: &[usize], norm: f64) {
-        let width = columns.len().div_ceil(SIDE);
-        for (row, strip) in (width..).zip(stripe.strips()) {
-            let targets = self.tiles[row_start(row)..][..width].as_flattened_mut();
-            targets[columns.len()..].fill(Lanes::default());
-            for (target, &column) in targets.iter_mut().zip(columns) {
-                *target = strip[column];
-            }
-        }
-        self.count_between(norm, stripe.roundings);
     }
 
     fn count_between(&mut self, norm: f64, roundings: usize) {
@@ -158,32 +133,29 @@ impl Triangle {
     }
 }
 
-/// Copies `rows` of up to [`SIDE`] `chosen` columns, each to its place among the `targets`.
-pub(super) fn gather(
-    targets: &mut [Lanes],
-    matrix: &Matrix,
-    rows: impl Iterator<Item = (usize, usize)>,
-    chosen: &[usize],
-) {
+kernel! {
+    /// Adds `left * right'` to a row of `tiles`, as far as that reaches.
+    fn add_products<'a>(simd, tiles: &'a mut [Tile], left: &'a [Lanes], right: &'a Strips) -> () {
+        for (tile, strip) in tiles.iter_mut().zip(right.strips()) {
+            *tile = plus_products(simd, *tile, left, strip);
+        }
+    }
+}
+
+/// Copies `rows` of up to [`SIDE`] `chosen` columns to the `targets`.
+fn gather(targets: &mut [Lanes], matrix: &Matrix, rows: &[usize], chosen: &[usize]) {
     // The first column stands in for the padding, times zero, so that the loop has no branch.
-    let mut columns = [matrix.column(chosen[0]); SIDE];
-    let mut kept = [0.0; SIDE];
+    let (mut columns, mut kept) = ([matrix.column(chosen[0]); SIDE], [0.0; SIDE]);
     for (r, &column) in chosen.iter().enumerate() {
         (columns[r], kept[r]) = (matrix.column(column), 1.0);
     }
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
-        move || {
-            let len = matrix.rows();
-            for column in &mut columns {
-                *column = &column[..len];
-            }
-            for (place, row) in rows {
-                let mut lanes = [0.0; SIDE];
+        || {
+            for (target, &row) in targets.iter_mut().zip(rows) {
                 for r in 0..SIDE {
-                    lanes[r] = columns[r][row] as f32 * kept[r];
+                    target.0[r] = columns[r][row] as f32 * kept[r];
                 }
-                targets[place] = Lanes(lanes);
             }
         },
     );

@@ -7,7 +7,7 @@ use super::panel::{Panel, Votes};
 use crate::data::Gram;
 use crate::linalg::first_largest;
 use crate::order::sort_by;
-use crate::variables::search::polish;
+use crate::variables::search::improve_briefly;
 use crate::variables::{Dendrogram, Partition};
 use crate::{Control, Result};
 
@@ -50,7 +50,7 @@ pub(super) fn propose(
     let chance = Chance::new(gram, size);
     let panel = Panel::new(gram, &chance, control)?;
     let levels = survey(most, |clusters| {
-        let partition = polish(gram, tree.cut(clusters)?, control)?.partition;
+        let partition = improve_briefly(gram, tree.cut(clusters)?, control)?.partition;
         Ok(Level {
             votes: panel.votes(&partition),
             partition,

@@ -6,7 +6,7 @@ use crate::data::Gram;
 use crate::linalg::kernels::dot;
 use crate::linalg::{Lanczos, Matrix};
 use crate::order::sort_by;
-use crate::variables::fits::for_each_fit;
+use crate::variables::scores::for_each_fit;
 use crate::variables::similarity::overlap;
 use crate::{Control, Result};
 

@@ -10,8 +10,8 @@ mod partners;
 
 pub use levels::{Evidence, MOST_LEVELS};
 
-use super::fits::for_each_fit;
-use super::search::{Restarts, polish};
+use super::scores::for_each_fit;
+use super::search::{Effort, improve_briefly};
 use super::similarity::overlap;
 use super::{Dendrogram, Partition};
 use crate::data::Gram;
@@ -32,7 +32,7 @@ pub struct Settings {
     /// False if a test found the variables unrelated. Then only close partners are joined.
     pub has_structure: bool,
     /// To search harder for the main clusters.
-    pub restarts: Option<Restarts>,
+    pub effort: Option<Effort>,
 }
 
 /// Clusters, and the variables that are in none. All lists of variables ascend.
@@ -63,9 +63,8 @@ pub fn find(
     control.begin("Choosing the clusters", pool.len());
     // A small group can drown among large ones, and comes up once they are gone.
     while settings.has_structure && pool.len() > 1 && clusters.len() < settings.most_clusters {
-        let restarts = settings.restarts.filter(|_| clusters.is_empty());
-        let (found, seen) =
-            finder.round(&pool, settings.most_clusters - clusters.len(), restarts)?;
+        let effort = settings.effort.filter(|_| clusters.is_empty());
+        let (found, seen) = finder.round(&pool, settings.most_clusters - clusters.len(), effort)?;
         evidence.get_or_insert(seen);
         if found.is_empty() {
             break;
@@ -151,7 +150,7 @@ impl Finder<'_> {
         &self,
         pool: &[usize],
         most: usize,
-        restarts: Option<Restarts>,
+        effort: Option<Effort>,
     ) -> Result<(Vec<Vec<usize>>, Evidence)> {
         let control = self.control;
         let (gram, tree) = (self.gram.subset(pool, control)?, self.tree.among(pool));
@@ -167,9 +166,9 @@ impl Finder<'_> {
             (partition, evidence) =
                 levels::propose(&own, &tree.among(&kept), (self.size, most), control)?;
         }
-        let best = match restarts {
-            Some(restarts) => restarts.improve(&own, partition, control)?,
-            None => polish(&own, partition, control)?,
+        let best = match effort {
+            Some(effort) => effort.improve(&own, partition, control)?,
+            None => improve_briefly(&own, partition, control)?,
         };
         clusters = confirm(scatter(best.partition.members(), &kept))?;
         Ok((scatter(clusters, pool), evidence))

@@ -3,9 +3,10 @@
 
 use rand::RngExt;
 
-use super::cluster::Workspace;
-use super::forest::{Forest, leaves};
-use super::overlaps::Overlaps;
+use super::best_first::Forest;
+use super::bounds::{Coupling, Losses, Prover};
+use super::clusters::{Solver, homogeneities, leaves};
+use super::table::Overlaps;
 use super::{build, build_within, bytes_needed, naive};
 use crate::Control;
 use crate::data::{Gram, Shape};
@@ -39,11 +40,6 @@ fn assert_equals_naive(sample: &Sample, leaves: Option<&Partition>, case: &str) 
     let fast = build(&gram, leaves, &Control::default()).unwrap();
     let slow = naive::merges(&sample.plain_products(), &columns).unwrap();
     assert_same_merges(fast.merges(), &slow, case);
-    if gram.products().is_none() {
-        let grouped = gram.grouped(&groups).unwrap();
-        let from_rows = build_within(&grouped, groups.len(), &Control::default()).unwrap();
-        assert_same_merges(from_rows.merges(), &slow, case);
-    }
 }
 
 fn assert_covariances_equal_naive(matrix: Matrix, case: &str) {
@@ -82,7 +78,7 @@ fn equals_the_naive_hierarchy_across_tiles_and_forms() {
         let leaves = Partition::new((0..1150).map(|j| (j / 131).min(7)).collect()).unwrap();
         assert_equals_naive(&sample, Some(&leaves), "large leaves");
     }
-    // Tall, with unions that start in single precision.
+    // Tall, with unions too large for a proof.
     let sample = Sample::sized(Kind::Noise, 300, 700, 8);
     let leaves = Partition::new((0..700).map(|j| j * j / 41_000).collect()).unwrap();
     assert_equals_naive(&sample, Some(&leaves), "large unions");
@@ -160,7 +156,7 @@ fn rounds_give_the_tree_of_the_whole_table() {
 }
 
 #[test]
-fn rounds_give_the_same_tree_where_most_sleepers_are_passed_over() {
+fn rounds_give_the_same_tree_where_most_outsiders_are_passed_over() {
     let control = Control::default();
     for (seed, kind) in (0..).zip([Kind::Numeric, Kind::Mixed, Kind::Sparse]) {
         let gram = Sample::sized(kind, 12, 2400, seed).gram();
@@ -191,20 +187,6 @@ fn a_lower_limit_lowers_the_estimate_of_wide_data_only() {
     assert_eq!(estimate(None, 1e9), estimate(None, f64::INFINITY));
 }
 
-#[test]
-fn small_products_of_wide_data_are_stored_only_with_room_to_spare() {
-    let shape = Shape {
-        rows: Some(100),
-        columns: 1000,
-        variables: 1000,
-        sparse_cells: None,
-    };
-    let estimate = |limit| bytes_needed(shape, None, &Control::new(limit));
-    let most = estimate(f64::INFINITY);
-    assert_eq!(estimate(most), most);
-    assert!((8e6..1e7).contains(&(most - estimate(most - 1.0))));
-}
-
 /// Merges at random, so that the bounds also meet clusters that the hierarchy would avoid.
 #[test]
 fn every_bound_is_below_the_loss() {
@@ -215,17 +197,19 @@ fn every_bound_is_below_the_loss() {
     {
         let sample = Sample::random(kind, seed);
         let (gram, products) = (sample.gram(), sample.plain_products());
-        let mut workspace = Workspace::new(&gram, &control);
+        let (mut solver, mut prover) = (Solver::new(&gram, &control), Prover::default());
         let room = &mut Vec::new();
         let overlaps = Overlaps::table(&gram, room, &control).unwrap();
-        let mut forest = Forest::new(leaves(&gram, &control).unwrap(), overlaps);
+        let clusters = leaves(&gram, &control).unwrap();
+        let losses = Losses::new(&homogeneities(&clusters), &gram);
+        let mut forest = Forest::new(clusters, losses, overlaps);
         let mut columns: Vec<_> = (0..gram.variables())
             .map(|j| gram.layout().columns_of(&[j]))
             .collect();
         let mut random = generator(seed);
         for _ in 1..gram.variables() {
             let alive: Vec<usize> = forest
-                .roster
+                .active
                 .alive()
                 .iter()
                 .map(|&slot| slot as usize)
@@ -240,18 +224,18 @@ fn every_bound_is_below_the_loss() {
                 let overlap = forest.overlaps.get(chosen, other).unwrap();
                 let cheap = forest
                     .losses
-                    .cheap(a.spectrum.value, b.spectrum.value, overlap);
+                    .cheap(a.envelope.value, b.envelope.value, overlap);
                 let tight = forest.losses.tight(
-                    a.spectrum,
-                    b.spectrum,
-                    workspace.coupling(a, b, seed % 2 == 0),
+                    a.envelope,
+                    b.envelope,
+                    Coupling::new(&gram, a, b, &mut Vec::new()),
                     overlap,
                 );
                 let ceilings = [together - 1e-9, together, 1.01 * together];
-                workspace.prover.load(&gram, [a, b], overlap, None).unwrap();
-                let proven = workspace.prover.lowest_ceiling(&ceilings);
+                prover.load(&gram, [a, b], overlap).unwrap();
+                let proven = prover.lowest_ceiling(&ceilings);
                 assert_eq!(proven, Ok(Some(ceilings[2])), "{kind:?} {seed}");
-                let top = workspace.union(a, b, overlap).unwrap();
+                let top = solver.union(a, b, overlap).unwrap();
                 let case = format!("{kind:?} {seed}: {cheap} {tight} {loss}");
                 assert!(cheap.max(tight) <= loss + 1e-13, "{case}");
                 assert!((top.value - together).abs() < 1e-12, "{case}");
@@ -259,10 +243,41 @@ fn every_bound_is_below_the_loss() {
             }
             let (other, top) = unions.swap_remove(random.random_range(0..unions.len()));
             let (low, high) = (chosen.min(other), chosen.max(other));
-            forest.merge(low, high, top, &mut workspace).unwrap();
+            let pair = forest.active.pair(low, high);
+            forest.merge(pair, Some(top), 0.0, &mut solver).unwrap();
             let moved = std::mem::take(&mut columns[high]);
             columns[low].extend(moved);
         }
+    }
+}
+
+#[test]
+fn each_fast_path_runs_on_the_data_that_it_is_for() {
+    let sample = |kind, rows, variables| Sample::sized(kind, rows, variables, 1).gram();
+    let of_entries = |entry: fn(usize, usize) -> f64| {
+        Gram::from_covariances(Matrix::from_fn(40, 40, entry).unwrap()).unwrap()
+    };
+    let groups = Vec::from_iter((0..20).map(|j| Vec::from_iter(10 * j..10 * j + 10)));
+    let indicators = of_entries(|i, j| if i == j { 1.0 } else { -1.0 / 39.0 });
+    for (path, gram, capacity) in [
+        ("threshold graph", sample(Kind::Numeric, 200, 100), 100),
+        ("tight bound", sample(Kind::Numeric, 200, 100), 100),
+        ("Cholesky bound", sample(Kind::Noise, 200, 300), 300),
+        ("Cholesky bound", sample(Kind::Noise, 40, 400), 400),
+        ("single-precision tiles", sample(Kind::Noise, 40, 400), 400),
+        (
+            "outer products of groups",
+            sample(Kind::Noise, 20, 200).grouped(&groups).unwrap(),
+            20,
+        ),
+        ("lowest pair", of_entries(|i, j| f64::from(i == j)), 40),
+        ("floor", indicators, 40),
+        ("window", sample(Kind::Numeric, 30, 400), 100),
+        ("no table", sample(Kind::Balanced, 24, 400), 7),
+    ] {
+        let control = Control::default();
+        build_within(&gram, capacity, &control).unwrap();
+        assert!(control.has_taken(path), "{path}");
     }
 }
 

@@ -3,29 +3,27 @@
 #' Reads a number of clusters from a tree, names the variables that belong to
 #' none, and says when the variables show no structure at all.
 #'
-#' @section The contrast:
-#' In a good partition, each variable correlates strongly with its own cluster
-#' and weakly with the rest. So each variable votes: its vote is the correlation
-#' between the strength of its relation to another variable, and that variable's
-#' being in its cluster. A variable that is strong with all the others is
-#' discounted. The *contrast* is the mean vote, and the
-#' [refined cut][cutreevar] with the highest one wins.
+#' @section The default rule:
+#' 1. Each cut of the tree is improved by moving variables between its clusters.
+#' 2. A cluster is kept if it is more than chance would give. A variable stays
+#'    in it if it correlates with the rest significantly, and at least 0.2. The
+#'    other variables are `unrelated`, unless some of them form a tight group,
+#'    with correlations of 0.7.
+#' 3. The cut with the highest *contrast* wins. The contrast says how much more
+#'    of the partial correlations lies within the clusters than chance would put
+#'    there. Partial correlations leave out what most variables share, such as a
+#'    general factor or the market's return.
 #'
-#' These rules complete it. The figures are customary ones.
-#' * A near-copy, with an \eqn{r^2} of 0.9, has no vote, and follows its
-#'   original.
-#' * The clusters are one if the strength between them is 85% of that within
-#'   them, less a standard error. So one scale gives one cluster.
-#' * A cluster must be more than the best that chance would give, at the 5%
-#'   level. So must a member's correlation with the rest of it, which must also
-#'   reach 0.2. The variables that fail are searched again for groups of their
-#'   own, and those left are `unrelated`.
-#' * A variable with an \eqn{r^2} of 0.6 to another is never unrelated, and has
-#'   a squared loading of at least 0.2 on its own score.
+#' If one score leaves no second dimension, with an eigenvalue above 1 and above
+#' chance, the variables are one cluster. Two columns with an \eqn{r^2} of 0.9
+#' count as one. The answer depends neither on a seed nor on the order of the
+#' rows or columns.
 #'
-#' Structure often has levels, such as domains and their facets. The best number
-#' at a broader and at a finer resolution are among the `others`, if they have
-#' 80% of the best contrast. So is a finer level at which the `"gap"` is 1.5.
+#' @section Other levels:
+#' Structure often has levels, such as domains and their facets. The result
+#' offers at most one broader and one finer number of clusters as `others`, and
+#' `print()` says how they nest in the chosen ones. To fit one just as it was
+#' judged, call `clustvar(x, k = 12, unrelated = "alone")`.
 #'
 #' @section Other methods:
 #' * `"gap"`: where the heights jump most. At `k` clusters, the *gap* is the
@@ -47,12 +45,14 @@
 #' without skew. Without a number of rows, nothing is tested.
 #'
 #' @param tree A tree from [hclustvar()] or [divclustvar()].
-#' @param method One of the methods below.
+#' @param method `"contrast"` for the default rule, or one of the other methods
+#'   below.
 #' @param max_k The most clusters to consider. The default is all, but for
 #'   `"stability"` half the leaves and at most 20, since fine partitions are
 #'   trivially stable.
 #' @param B The number of bootstrap samples, for `"stability"`.
 #' @param max_eigen The limit, for `"eigen"`.
+#' @inheritParams clustvar
 #' @param x The result of `choose_k()`.
 #' @param ... For `plot()`, graphical parameters.
 #' @return An object of class `clustvar_k`:
@@ -61,30 +61,37 @@
 #'     with the method's `contrast`, `gap`, `stability` or `second_eigenvalue`.
 #'   * `structure`, `p_value`: whether the variables are related, or `NA`.
 #'   * `method`.
-#'   * `others`: other well-supported numbers of clusters.
+#'   * `others`: the numbers of clusters of a broader and a finer level.
 #'   * `unrelated`: the names of the variables that belong to no cluster.
 #'
 #'   Only `"contrast"` fills the last two.
 #' @seealso `vignette("choosing")`
+#' @references Miyauchi and Kawase (2016), Z-score-based modularity for
+#'   community detection in networks. \doi{10.1371/journal.pone.0147805}
 #' @examples
 #' tree <- hclustvar(wine)
 #' choose_k(tree)
 #' plot(choose_k(tree, "eigen"))
 #' @export
 choose_k <- function(tree, method = "contrast",
-                     max_k = NULL, B = 100, max_eigen = 1) {
+                     max_k = NULL, B = 100, max_eigen = 1, min_size = NULL) {
   check_given(missing(tree), "tree", "a tree from hclustvar()")
   tree <- check_tree(tree)
   method <- check_choice(method, c("contrast", "gap", "stability", "eigen"))
   leaves <- leaf_count(tree)
   usual <- if (method == "stability") min(20, leaves %/% 2) else leaves
   max_k <- min(leaves, check_count(max_k %||% max(2, usual), min = 2))
+  if (!is.null(min_size) && method != "contrast") {
+    abort_argument("min_size", 'left out unless `method` is "contrast"', min_size)
+  }
+  min_size <- check_min_size(min_size)
   p_value <- independence_p_value(tree$rec)
   check_weight_verdict(tree, p_value, if (method == "contrast") max_k)
+  if (method == "contrast") {
+    plan <- search_plan(tree$rec, p_value, max_k = max_k, min_size = min_size)
+    return(contrast_choice(run_search(tree, plan), tree$rec, p_value, min_size))
+  }
   chosen <- switch(method,
-    contrast = contrast_choice(
-      run_search(tree, search_plan(tree$rec, p_value, max_k = max_k)), tree$rec
-    ),
     gap = choose_by_gap(tree, max_k),
     stability = choose_by_stability(tree, max_k, B),
     eigen = choose_by_eigen(tree, max_k, check_positive(max_eigen))
@@ -93,8 +100,12 @@ choose_k <- function(tree, method = "contrast",
   new_choice(chosen, p_value, method)
 }
 
-new_choice <- function(chosen, p_value, method) {
-  structure <- has_structure(p_value)
+check_min_size <- function(min_size) {
+  if (!is.null(min_size)) check_count(min_size)
+}
+
+new_choice <- function(chosen, p_value, method,
+                       structure = has_structure(p_value), ...) {
   new_result(
     list(
       k = if (isFALSE(structure)) 1L else as.integer(chosen$k),
@@ -102,16 +113,25 @@ new_choice <- function(chosen, p_value, method) {
       method = method, others = as.integer(chosen$others),
       unrelated = as.character(chosen$unrelated)
     ),
-    "clustvar_k"
+    "clustvar_k", ...
   )
 }
 
-# `found` is from `run_search()`.
-contrast_choice <- function(found, rec) {
-  list(
-    k = max(1L, found$k), others = sort(found$others),
-    evidence = data.frame(clusters = found$tried, contrast = found$contrasts),
+# `found` is from `run_search()`. Each of the attribute `partitions` has a
+# cluster or 0 per variable: first the chosen level, and then the `others`.
+contrast_choice <- function(found, rec, p_value, min_size = NULL) {
+  judged <- found$choice
+  counts <- vapply(judged$levels, max, 0L)
+  chosen <- list(
+    k = max(1L, counts[1]), others = counts[-1],
+    evidence = data.frame(clusters = judged$tried, contrast = judged$contrasts),
     unrelated = variable_names(rec)[found$unrelated]
+  )
+  structure <- has_structure(p_value)
+  # A tight pair can be sure, and yet be lost in the test of all pairs.
+  structure <- if (isFALSE(structure)) counts[1] > 0 else structure
+  new_choice(chosen, p_value, "contrast", structure,
+    partitions = judged$levels, min_size = min_size
   )
 }
 

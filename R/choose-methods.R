@@ -22,7 +22,8 @@ print.clustvar_k <- function(x, ..., n = NULL, digits = NULL) {
 
 choice_report <- function(x, from_top = FALSE) {
   check_choice_of_k(x)
-  near <- x$evidence[from_top | x$evidence$clusters > x$k - 8, ]
+  ahead <- sum(x$evidence$clusters < x$k) - 7
+  near <- x$evidence[from_top | seq_len(nrow(x$evidence)) > ahead, ]
   near[[" "]] <- ifelse(near$clusters == x$k, "<-", "")
   report(
     if (isFALSE(x$structure)) {
@@ -35,26 +36,8 @@ choice_report <- function(x, from_top = FALSE) {
     },
     other_levels(x),
     if (!isFALSE(x$structure)) names_block("In no cluster: ", x[["unrelated"]]),
-    if (nrow(near) > 0) report("", table_block(near, most = 12), departure(x))
+    if (nrow(near) > 0) report("", table_block(near, most = 12))
   )
-}
-
-other_levels <- function(choice) {
-  if (length(choice[["others"]]) > 0) {
-    paste("Also well supported:", enumerate(choice$others, ""), "clusters")
-  }
-}
-
-# Why `k` is not where the contrast peaks.
-departure <- function(choice) {
-  peak <- choice$evidence$clusters[which.max(choice$evidence[["contrast"]])]
-  if (length(peak) == 1 && peak != choice$k) {
-    paste0("The contrast peaks at ", peak, if (peak > choice$k) {
-      ", but some of those clusters are alike, or could be chance."
-    } else {
-      ".\nSmall groups that fit none of those clusters make up the rest."
-    })
-  }
 }
 
 #' @rdname choose_k

@@ -4,8 +4,10 @@ independence_p_value <- function(rec) {
   if (!can(rec, "test") || rec$p < 2) {
     return(NA_real_)
   }
+  independent <- can(rec, "rows") && is.null(adjustment_of(rec))
   found <- run_engine(engine_association, engine_source(rec), list(
-    size = if (can(rec, "rows")) source_cases(rec) else rows_for_tests(rec),
+    size = if (independent) source_cases(rec) else rows_for_tests(rec),
+    independent = independent,
     counts = counts_copies(rec), complete = gap_share(rec) == 0
   ))
   statistic <- found$freedom + found$deviate * sqrt(2 * found$freedom)

@@ -12,6 +12,7 @@ engine_moments <- function(source, settings) .Call(wrap__engine_moments, source,
 engine_merge_moments <- function(parts, is_numeric, settings) .Call(wrap__engine_merge_moments, parts, is_numeric, settings)
 engine_standardise <- function(moments, is_numeric, settings) .Call(wrap__engine_standardise, moments, is_numeric, settings)
 engine_pairwise_moments <- function(moments, whole, least_share, settings) .Call(wrap__engine_pairwise_moments, moments, whole, least_share, settings)
+engine_regress <- function(source, covariates, settings) .Call(wrap__engine_regress, source, covariates, settings)
 engine_rank_scales <- function(source, summarises, settings) .Call(wrap__engine_rank_scales, source, summarises, settings)
 engine_ranks <- function(source, scales, settings) .Call(wrap__engine_ranks, source, scales, settings)
 engine_pairwise <- function(source, least_share, settings) .Call(wrap__engine_pairwise, source, least_share, settings)
@@ -36,7 +37,7 @@ engine_divclust <- function(source, ordinal, scale, clusters, settings) .Call(wr
 engine_route <- function(source, splits, typical, settings) .Call(wrap__engine_route, source, splits, typical, settings)
 engine_describe <- function(source, cluster, with_similarities, settings) .Call(wrap__engine_describe, source, cluster, with_similarities, settings)
 engine_relocate <- function(source, plan, settings) .Call(wrap__engine_relocate, source, plan, settings)
-engine_separation <- function(source, cluster, correlated, settings) .Call(wrap__engine_separation, source, cluster, correlated, settings)
-engine_outlines <- function(source, partitions, settings) .Call(wrap__engine_outlines, source, partitions, settings)
+engine_separation <- function(source, cluster, proper, correlates, settings) .Call(wrap__engine_separation, source, cluster, proper, correlates, settings)
+engine_outlines <- function(source, partitions, proper, settings) .Call(wrap__engine_outlines, source, partitions, proper, settings)
 engine_rand <- function(first, second, symmetric, adjusted, settings) .Call(wrap__engine_rand, first, second, symmetric, adjusted, settings)
 # nolint end

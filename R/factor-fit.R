@@ -71,10 +71,13 @@ factor_analysis.default <- function(x, q = NULL,
                                     iterate = TRUE, itermax = 1000,
                                     weights = NULL, missing = "pairwise",
                                     ranks = FALSE, weight_type = "auto",
-                                    ordinal = TRUE, robust = TRUE, ...) {
+                                    ordinal = TRUE, robust = TRUE,
+                                    adjust = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "factor_analysis")
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
+  reading <- check_reading(
+    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+  )
   check_given(missing(x), "x", "a table of numbers")
   method <- check_choice(method, c("pc", "principal", "ml"))
   rotation <- check_rotation(rotation)

@@ -56,7 +56,7 @@ biplot.clustvar <- function(x, choices = 1:2, ...) {
   filled <- replace(scores, is.na(scores), 0)
   covariances <- crossprod(recoded, row_shares(rec) * filled)
   scores <- scores[stats::complete.cases(scores), , drop = FALSE]
-  loadings <- sweep(covariances, 2, sqrt(x$wss[choices]), "/")
+  loadings <- sweep(covariances, 2, sqrt(score_variances(x)[choices]), "/")
   colours <- cluster_colours(x$cluster[rec$indexj][shown])
   plot_biplot(x, scores, loadings, 1:2, ..., colours = colours)
 }

@@ -51,7 +51,7 @@ coef.clustvar <- function(object, ...) {
   all <- matrix(0, length(rec$g) + 1, part$k, dimnames = labels)
   rows <- lapply(cluster_columns(rec, part$cluster), function(j) c(1, j + 1))
   cells <- cbind(unlist(rows), rep(seq_len(part$k), lengths(rows)))
-  replace(all, cells, unlist(part$coef))
+  with_covariate_terms(replace(all, cells, unlist(part$coef)), rec)
 }
 
 #' @export
@@ -60,7 +60,8 @@ coef.pcamix <- function(object, ...) {
   fit <- check_pcamix(object)
   check_has_formula(fit$rec)
   labels <- list(c("const", rownames(fit$A)), colnames(fit$A))
-  `dimnames<-`(do.call(cbind, unname(fit$coef)), labels)
+  formula <- `dimnames<-`(do.call(cbind, unname(fit$coef)), labels)
+  with_covariate_terms(formula, fit$rec)
 }
 
 #' @export

@@ -46,9 +46,12 @@ mixedVarSim <- function(X1, X2, missing = "mean", ranks = FALSE,
 #' @export
 similarity <- function(data, measure = "canonical",
                        weights = NULL, missing = "mean", ranks = FALSE,
-                       weight_type = "auto", ordinal = FALSE, robust = FALSE) {
+                       weight_type = "auto", ordinal = FALSE, robust = FALSE,
+                       adjust = NULL) {
   call <- match.call()
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
+  reading <- check_reading(
+    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+  )
   check_given(missing(data), "data", "a table")
   measure <- check_choice(measure, c("canonical", "tschuprow"))
   similarity_matrix(read_table(data, NULL, weights, reading, "data"), measure)

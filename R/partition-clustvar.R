@@ -3,11 +3,10 @@
 #' Finds the clusters of variables, sets apart the variables that belong to
 #' none, and sums up each cluster in one score.
 #'
-#' By default [choose_k()] says how the clusters are found. The search starts
-#' from the cut of the [tree][hclustvar], from the [rotated components][pcarot]
-#' and from `nstart` random partitions, and [refines][cutreevar] each. Its
-#' effort is a count and not a time, so [set.seed()] reproduces it. Beyond
-#' 10,000 variables the tree is built in two stages.
+#' By default the number of clusters is chosen by the rule of [choose_k()], and
+#' the same table always gives the same answer. Given `k`, the function searches
+#' for the most homogeneous partition into that many clusters. Some of its
+#' starts are random, so use [set.seed()] to reproduce it.
 #'
 #' Constant, empty and identifier columns are left out, with a warning. Every
 #' other function stops at the first two, and keeps the third. Missing values
@@ -23,15 +22,18 @@
 #' @param data A table of numeric and categorical columns: see [clustvar-input].
 #'   Or a summary from [var_moments()] or [var_cor()].
 #' @param formula A formula that chooses or computes the columns of `data`.
-#' @param k The number of clusters, or the result of [choose_k()]. By default it
-#'   is chosen.
+#' @param k The number of clusters, which by default is chosen. Or the result of
+#'   [choose_k()], which gives the clusters that it chose.
 #' @inheritParams hclustvar
-#' @param nstart The number of random starts. By default there are up to 60 on a
-#'   small table, and none among over 300 variables or for over 50 clusters.
+#' @param nstart The number of random starts. By default a small table gets up
+#'   to 60, and a large one none.
+#' @param min_size The fewest members that a cluster may have. Those of a
+#'   smaller cluster join the nearest one if they belong there, and are
+#'   otherwise unrelated. So there can be fewer clusters than `k`.
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
-#'     default, unless `k` or a threshold is given. The score of a lone factor
-#'     is one contrast of its categories: see [cutreevar()].
+#'     default, unless a number `k` or a threshold is given. The score of a lone
+#'     factor is one contrast of its categories: see [cutreevar()].
 #'   * `"drop"`: they are left out.
 #'   * `"join"`: each goes to the nearest cluster, as by default with `k`.
 #'
@@ -70,16 +72,18 @@ clustvar.default <- function(data, k = NULL, weights = NULL, nstart = NULL,
                              weight_type = "auto", unrelated = NULL,
                              explain = NULL, max_eigen = NULL,
                              min_loading = NULL, ordinal = TRUE, robust = TRUE,
+                             min_size = NULL, signed = FALSE, adjust = NULL,
                              ...) {
   check_no_dots(...)
   call <- generic_call(match.call(), "clustvar")
   check_given(missing(data), "data", "a table")
-  k <- as_k(k)
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
-  aim <- check_aim(k, explain, max_eigen, min_loading, unrelated)
+  reading <- check_reading(
+    missing, ranks, weight_type, ordinal, robust, call, signed, adjust
+  )
+  aim <- check_aim(k, explain, max_eigen, min_loading, unrelated, min_size)
   rec <- read_table(data, NULL, weights, reading, arg = "data", drop = TRUE)
   if (aim$goal == "k") {
-    aim$value <- check_count(k, max = rec$p)
+    aim$value <- check_count(aim$value, max = rec$p, arg = "k")
   }
   nstart <- if (!is.null(nstart)) check_count(nstart, min = 0)
   search_partition(rec, aim, call, nstart)
@@ -91,98 +95,4 @@ clustvar.formula <- function(formula, data, ...) {
   frame <- formula_frame(formula, data)
   fit <- clustvar(frame$columns, ...)
   with_formula(fit, frame, sys.call(), "clustvar")
-}
-
-# The `goal` of a search, its `value`, and what to do with the `unrelated`.
-check_aim <- function(k, explain, max_eigen, min_loading, unrelated,
-                      k_arg = "k") {
-  values <- Filter(Negate(is.null), list(
-    k = k, explain = if (!is.null(explain)) check_share(explain),
-    max_eigen = if (!is.null(max_eigen)) check_positive(max_eigen),
-    min_loading = if (!is.null(min_loading)) check_share(min_loading)
-  ))
-  given <- sub("^k$", k_arg, names(values))
-  if (length(given) > 1) {
-    abort_clustvar("argument", "Give only one of {enumerate(given)}: each sets
-      the number of clusters.", argument = given)
-  }
-  goal <- c(names(values), "contrast")[1]
-  unrelated <- unrelated %||% if (goal == "contrast") "alone" else "join"
-  list(
-    goal = goal, value = if (length(values) > 0) values[[1]],
-    unrelated = check_unrelated(unrelated)
-  )
-}
-
-check_unrelated <- function(unrelated) {
-  check_choice(unrelated, c("alone", "drop", "join"))
-}
-
-search_partition <- function(rec, aim, call, nstart = NULL) {
-  k <- if (aim$goal == "k") aim$value
-  groups <- if (rec$p > 10000) min(rec$p, max(1000, 2 * k))
-  tree <- grow_tree(rec, groups, call = NULL)
-  apart <- aim$unrelated != "join"
-  p_value <- NA
-  if (aim$goal == "contrast" || apart) {
-    p_value <- independence_p_value(tree$rec)
-    check_weight_verdict(tree, p_value, rec$p)
-  }
-  plan <- search_plan(
-    rec, p_value, list(goal = aim$goal, value = as.double(aim$value)),
-    kind = "search", leaves = if (!is.null(groups)) tree$init, apart = apart
-  )
-  plan <- c(plan, list(nstart = nstart, seed = draw_seed()))
-  found <- run_search(tree, c(plan, describe = TRUE))
-  choice <- if (aim$goal == "contrast") {
-    new_choice(contrast_choice(found, rec), p_value, "contrast")
-  }
-  if (!plan$structure) {
-    warn_no_structure(apart)
-  }
-  part <- new_searched(found, tree$rec, aim$unrelated == "drop", plan, call)
-  part["choice"] <- list(choice)
-  part$unrelated <- variable_names(rec)[found$unrelated]
-  with_kept_shares(part)
-}
-
-# A factor on its own has an eta squared of 1 with any contrast of it. That
-# would pass for keeping it whole, so the share that is kept is reported.
-with_kept_shares <- function(part) {
-  contrasts <- contrast_counts(part$rec)
-  for (name in intersect(standing_alone(part), names(which(contrasts > 1)))) {
-    part$var[[part$cluster[[name]]]][, 1] <- 1 / contrasts[[name]]
-  }
-  part
-}
-
-new_searched <- function(found, rec, drops, plan, call) {
-  report <- found$report
-  dropped <- as.character(attr(rec, "dropped"))
-  if (drops && length(found$unrelated) > 0) {
-    if (found$k == 0) {
-      abort_clustvar("size", 'No variable belongs to a cluster, so
-        {.code unrelated = "drop"} would leave none.')
-    }
-    dropped <- c(dropped, variable_names(rec)[found$unrelated])
-    kept <- seq_len(rec$p)[-found$unrelated]
-    rec <- select_variables(rec, kept)
-    report <- describe_partition(rec, report$cluster[kept], matsim = FALSE)
-    plan$leaves <- if (!is.null(plan$leaves)) check_labels(plan$leaves[kept])
-  }
-  part <- new_clustvar(report, rec, call, procedure = plan)
-  part$dropped <- dropped
-  part
-}
-
-warn_no_structure <- function(apart) {
-  warn_clustvar("no_structure", c(
-    if (apart) {
-      "The variables seem unrelated, so they stand alone."
-    } else {
-      "The variables seem unrelated, so they were left together."
-    },
-    i = 'Give {.arg k} and {.code unrelated = "join"} to cluster them all the
-      same.'
-  ))
 }

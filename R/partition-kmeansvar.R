@@ -37,11 +37,14 @@ kmeansvar.default <- function(
     X.quanti = NULL, X.quali = NULL, init, iter.max = 150, nstart = 1,
     matsim = FALSE, start = "random",
     refine = FALSE, weights = NULL, distribute = FALSE, missing = "mean",
-    ranks = FALSE, weight_type = "auto", ordinal = FALSE, robust = FALSE, ...) {
+    ranks = FALSE, weight_type = "auto", ordinal = FALSE, robust = FALSE,
+    signed = FALSE, adjust = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "kmeansvar")
   check_not_misplaced(X.quali, "init = %s")
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
+  reading <- check_reading(
+    missing, ranks, weight_type, ordinal, robust, call, signed, adjust
+  )
   check_given(missing(init), "init", "a number of clusters or a partition")
   iter.max <- check_count(iter.max)
   nstart <- check_count(nstart)

@@ -89,9 +89,10 @@ tables_report <- function(tables, part) {
 partition_tables <- function(part, with_correlations = FALSE) {
   rec <- part$rec
   cluster <- as.integer(part$cluster)
-  correlated <- if (with_correlations) length(proper_clusters(part)) else 0L
+  proper <- length(proper_clusters(part))
+  correlated <- if (with_correlations) proper else 0L
   apart <- run_engine(
-    engine_separation, engine_source(rec), cluster, correlated
+    engine_separation, engine_source(rec), cluster, proper, with_correlations
   )
   names <- variable_names(rec)
   loadings <- do.call(rbind, unname(part$var))
@@ -99,21 +100,18 @@ partition_tables <- function(part, with_correlations = FALSE) {
   own <- loadings[, 1]
   eta <- replace(own, names %in% standing_alone(part), 1)
   labels <- cluster_labels(part)
-  alone <- part$k == 1
-  nearest <- if (alone) 0 else apart$fits
+  has_no_other <- apart$nearest == 0
   variables <- data.frame(
     variable = names, cluster, own,
-    nearest_cluster = if (alone) NA_integer_ else apart$nearest,
-    nearest = if (alone) NA_real_ else nearest,
-    ratio = loading_ratio(eta, nearest),
+    nearest_cluster = replace(apart$nearest, has_no_other, NA),
+    nearest = replace(apart$fits, has_no_other, NA),
+    ratio = loading_ratio(eta, apart$fits),
     unrelated = names %in% part[["unrelated"]],
     correlation = if (ncol(loadings) > 1) loadings[, 2] else NA_real_,
     name = labels[cluster], kept = unname(eta / contrast_counts(rec))
   )
   variances <- source_variances(rec)
-  shares <- part$wss / rowsum(variances, cluster)[, 1]
-  lone <- which(names %in% standing_alone(part))
-  shares[cluster[lone]] <- own[lone]
+  shares <- (rowsum(own * variances, cluster) / rowsum(variances, cluster))[, 1]
   clusters <- data.frame(
     cluster = seq_len(part$k), size = tabulate(cluster),
     homogeneity = part$wss, share = shares,
@@ -184,9 +182,21 @@ partition_heading <- function(part) {
   report(
     heading(paste0(what, if (alone > 0) ",\nof" else " of"), part$rec),
     paste0("Gain in cohesion: ", fixed_digits(part$E), "%"),
-    other_levels(part[["choice"]]),
+    offered_levels(part),
     names_block("Left out: ", part[["dropped"]])
   )
+}
+
+offered_levels <- function(part) {
+  choice <- part[["choice"]]
+  chosen <- attr(choice, "partitions")[[1]]
+  if (is.null(chosen)) {
+    return(other_levels(choice))
+  }
+  # Unrelated variables that have joined a cluster can change its number.
+  related <- !names(part$cluster) %in% part$unrelated
+  chosen[chosen > 0] <- part$cluster[related]
+  other_levels(choice, chosen, cluster_titles(part))
 }
 
 unrelated_report <- function(part) {

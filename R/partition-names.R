@@ -28,7 +28,7 @@ name_clusters <- function(part, names) {
   for (field in c("var", "coef", "sim", "wss", "size")) {
     if (!is.null(part[[field]])) names(part[[field]]) <- labels
   }
-  if (!is.null(part$scores)) colnames(part$scores) <- labels
+  if (!is.null(.subset2(part, "scores"))) colnames(part$scores) <- labels
   part
 }
 

@@ -10,7 +10,9 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
   variables <- variable_names(rec)
   members <- split(variables, report$cluster)
   name_square <- function(x, names) `dimnames<-`(x, list(names, names))
-  scores <- report$scores
+  # The engine leaves out the scores of a sparse table's lone variables.
+  is_lazy <- !is.null(report$scores) && ncol(report$scores) < k
+  scores <- if (!is_lazy) report$scores
   if (!is.null(scores)) {
     dimnames(scores) <- list(row.names(rec$X), labels)
   }
@@ -25,7 +27,7 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
         per_cluster(Map(name_square, report$similarities, members))
       },
       cluster = stats::setNames(report$cluster, variables),
-      wss = per_cluster(components$values),
+      wss = per_cluster(report$homogeneities),
       E = 100 * report$cohesion,
       size = per_cluster(lengths(members)),
       scores = scores,
@@ -34,7 +36,7 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
       call = call,
       iter = passes
     ),
-    "clustvar", procedure = procedure,
+    c(if (is_lazy) "clustvar_lazy", "clustvar"), procedure = procedure,
     prorates = if (skips_gaps(rec)) TRUE else treatment_of(rec)$prorates
   )
 }
@@ -53,6 +55,11 @@ proper_clusters <- function(part) seq_len(part$k - length(standing_alone(part)))
 drawn_clusters <- function(part) {
   proper <- proper_clusters(part)
   if (length(proper) > 0) proper else seq_len(part$k)
+}
+
+# Per cluster, the variance of its score.
+score_variances <- function(part) {
+  if (is_signed(part$rec)) rep(1, part$k) else unname(part$wss)
 }
 
 loading_tables <- function(report, variables) {

@@ -53,7 +53,7 @@ plot.clustvar <- function(x, ...) {
 # eigenvector times the root of the eigenvalue, so no row is needed.
 partition_coordinates <- function(part) {
   rec <- part$rec
-  if (!can(rec, "coefficients")) {
+  if (!can(rec, "coefficients") || is_signed(rec)) {
     correlations <- function(table) stats::setNames(table[, 2], rownames(table))
     none <- vector("list", part$k)
     return(list(numeric = lapply(part$var, correlations), categories = none))

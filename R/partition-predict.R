@@ -12,6 +12,11 @@
 #' @param X.quanti,X.quali The new rows: one table in `X.quanti`, or its numeric
 #'   and categorical columns apart.
 #' @param newdata Another name for the one table.
+#' @param adjust The new rows' covariates, if the fit has some and they are not
+#'   among the columns: see [clustvar-signed].
+#' @param absent What to do if the new rows lack some columns, as a second
+#'   cohort may. `"error"` stops. `"skip"` scores each cluster from the members
+#'   that are there, and says how many were absent.
 #' @param ... Must be empty.
 #' @return A matrix with a row per new row and a column per cluster. Without new
 #'   rows, the scores of the training rows.
@@ -20,22 +25,42 @@
 #' predict(part, wine[19:21, ])
 #' @export
 predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
-                             newdata = NULL) {
+                             newdata = NULL, adjust = NULL, absent = "error") {
   check_no_dots(...)
   part <- check_clustvar(object)
+  skips_absent <- check_choice(absent, c("error", "skip")) == "skip"
   rec <- `attr<-`(part$rec, "dropped", part[["dropped"]])
-  rows <- rows_to_score(rec, X.quanti, X.quali, newdata)
-  if (is.null(rows)) {
-    return(part$scores)
-  }
+  rows <- rows_to_score(rec, X.quanti, X.quali, newdata, adjust, skips_absent)
+  inform_absent(attr(rows, "absent"), part)
+  if (is.null(rows)) part$scores else score_partition(part, rows)
+}
+
+score_partition <- function(part, rows) {
+  rec <- part$rec
   members <- unname(split(seq_len(rec$p), part$cluster))
   score_rows(rows, rec, members, part$coef, cluster_labels(part),
-    prorates = isTRUE(attr(part, "prorates"))
+    prorates = isTRUE(attr(part, "prorates")) || !is.null(attr(rows, "absent"))
   )
 }
 
+inform_absent <- function(absent, part) {
+  if (length(absent) > 0) {
+    counts <- tabulate(part$cluster[absent], part$k)
+    worst <- utils::head(order(-counts / part$size), min(3, sum(counts > 0)))
+    shares <- sprintf(
+      "%d of %d in %s", counts, part$size, as_text(cluster_labels(part))
+    )
+    inform_clustvar("absent", c(
+      "{length(absent)} of the {part$rec$p} variables {cli::qty(length(absent))}
+       {?was/were} absent, and each cluster was scored from its other members.",
+      i = "The largest shares are {enumerate(shares[worst], '')}."
+    ), columns = absent)
+  }
+}
+
 # The new rows, or NULL when none are given and the training rows are meant.
-rows_to_score <- function(rec, X.quanti, X.quali, newdata) {
+# `...` goes to `read_newdata()`.
+rows_to_score <- function(rec, X.quanti, X.quali, newdata, ...) {
   check_can(rec, "score", "Scoring")
   apart <- !is.null(X.quanti) || !is.null(X.quali)
   if (apart && !is.null(newdata)) {
@@ -43,9 +68,9 @@ rows_to_score <- function(rec, X.quanti, X.quali, newdata) {
       {.arg X.quali}, but not both.", argument = "newdata")
   }
   if (apart) {
-    read_newdata(rec, X.quanti, X.quali)
+    read_newdata(rec, X.quanti, X.quali, "X.quanti", ...)
   } else if (!is.null(newdata)) {
-    read_newdata(rec, newdata, arg = "newdata")
+    read_newdata(rec, newdata, NULL, "newdata", ...)
   } else {
     check_can(rec, "rows", "Scoring without new data")
     NULL

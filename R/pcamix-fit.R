@@ -51,11 +51,13 @@ pcamix.default <- function(X.quanti = NULL, X.quali = NULL, ndim = 5,
                            weights = NULL, missing = "mean", ranks = FALSE,
                            weight_type = "auto", rename.level = TRUE,
                            graph = FALSE, ordinal = FALSE, robust = FALSE,
-                           ...) {
+                           adjust = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "pcamix")
   check_not_misplaced(X.quali, "ndim = %s")
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
+  reading <- check_reading(
+    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+  )
   ndim <- check_count(ndim)
   graph <- check_flag(graph)
   rec <- read_table(X.quanti, X.quali, weights, reading)

@@ -5,6 +5,7 @@
 removal_remedies <- c(
   constant = "Remove constant columns: they relate to nothing.",
   all_missing = "Remove empty columns.",
+  explained = "Remove such columns: nothing is left of them.",
   identifier = "Such a column relates to every other by chance. Remove it."
 )
 
@@ -46,6 +47,19 @@ fault_kinds <- list(
     "type", "not numeric",
     "This method takes only numbers. {.fn clustvar} and {.fn pcamix} turn mixed
      columns into numeric scores."
+  ),
+  unsigned = c(
+    "type", "unordered categories, which have no sign",
+    "With {.code signed = TRUE}, make it a number or an {.fn ordered} factor, or
+     remove it."
+  ),
+  unadjustable = c(
+    "type", "three or more unordered categories, which have no residual",
+    "With {.arg adjust}, make it an {.fn ordered} factor, or remove it."
+  ),
+  explained = c(
+    "constant", "explained fully by the covariates",
+    removal_remedies[["explained"]]
   ),
   identifier = c(
     "identifier",

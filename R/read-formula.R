@@ -5,6 +5,7 @@
 # the first place, and the formula lands among the dots.
 formula_among <- function(data, ...) {
   arguments <- rlang::dots_list(..., .ignore_empty = "all")
+  arguments$adjust <- NULL
   Find(rlang::is_formula, c(if (!missing(data)) list(data), arguments))
 }
 
@@ -55,7 +56,10 @@ formula_frame <- function(formula, data, response = FALSE) {
   is_call <- vapply(used, is.call, NA)
   calls <- Map(stats::makepredictcall, columns[is_call], used[is_call])
   list(
-    columns = I(as_frame(columns, .row_names_info(data, 0L))),
+    # `adjust` may name any column of the data.
+    columns = structure(
+      I(as_frame(columns, .row_names_info(data, 0L))), whole = data
+    ),
     response = if (response) evaluate_term(variables[[1]], data, env),
     unused = setdiff(names(data), names(used)),
     computed = if (any(is_call)) {

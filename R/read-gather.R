@@ -44,7 +44,7 @@ split_columns <- function(x, arg) {
   if (is.null(x)) {
     return(list(columns = list()))
   }
-  x <- without_as_is(x)
+  x <- as_plain_table(without_as_is(x))
   if (is.data.frame(x)) {
     own_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
     columns <- unclass(x)[seq_along(x)]
@@ -66,6 +66,16 @@ split_columns <- function(x, arg) {
     check_even(x, arg, if (length(x) > 0) NROW(x[[1]]) else 0L, NULL)
   } else {
     abort_not_table(x, arg)
+  }
+}
+
+as_plain_table <- function(x) {
+  if (is_expression_object(x)) {
+    expression_matrix(x)
+  } else if (isS4(x) && inherits(x, "DataFrame")) {
+    as_frame(as.list(x), usable_row_names(dimnames(x)[[1]]) %||% seq_len(dim(x)[1]))
+  } else {
+    x
   }
 }
 

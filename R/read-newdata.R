@@ -1,15 +1,48 @@
 # New rows, read as the training data of `rec` was: its columns, matched by
-# name, with its types, units and categories.
-read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti") {
+# name, with its types, units and categories. With `skips_absent`, a column that
+# they lack is all gaps, and the attribute `absent` names it.
+read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
+                         adjust = NULL, skips_absent = FALSE) {
   variables <- variable_names(rec)
   if (is_one_row(X.quanti, variables)) {
     X.quanti <- t(X.quanti)
   }
-  X.quanti <- with_computed(rec, X.quanti)
-  raw <- gather_columns(X.quanti, X.quali, c(arg, "X.quali"))
-  columns <- raw$columns[match_columns(variables, names(raw$columns))]
+  raw <- gather_columns(
+    with_computed(rec, X.quanti), X.quali, c(arg, "X.quali")
+  )
+  found <- match_columns(variables, names(raw$columns), skips_absent)
   check_positions(raw$unnamed, rec)
-  names(columns) <- variables
+  columns <- stats::setNames(raw$columns[found], variables)
+  columns[is.na(found)] <- list(rep(NA, raw$rows))
+  columns <- as_trained(columns, rec)
+  if (!is.null(adjustment_of(rec))) {
+    covariates <- c(
+      new_covariates(adjust, raw, rec), sample_columns(X.quanti), raw$columns
+    )
+    columns <- apply_adjustment(adjustment_of(rec), columns, covariates)
+  } else if (!is.null(adjust)) {
+    abort_argument("adjust", "left out for a fit without covariates", adjust)
+  }
+  if (has_ranks(rec)) {
+    columns <- as_ranks(columns, scales = rank_scales(rec))
+  }
+  absent <- if (anyNA(found)) variables[is.na(found)]
+  structure(as_frame(columns, raw$row_names), absent = absent)
+}
+
+# The columns of the table `adjust`. A formula only repeats that of the fit.
+new_covariates <- function(adjust, raw, rec) {
+  if (is.null(adjust) || rlang::is_formula(adjust)) {
+    return(list())
+  }
+  columns <- gather_beside(adjust, raw$rows, raw$row_names, "adjust")$columns
+  needed <- names(adjustment_of(rec)$model$description$templates)
+  if (is_single_column(adjust)) stats::setNames(columns, needed[1]) else columns
+}
+
+# The `columns` of new rows as the numbers and factors of training.
+as_trained <- function(columns, rec) {
+  variables <- names(columns)
   treatment <- treatment_of(rec)
   ratings <- treatment$ratings[names(treatment$ratings) %in% variables]
   rated <- as_trained_ratings(columns, ratings)
@@ -25,11 +58,7 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti") {
   columns <- read$columns
   as_codes <- function(x, scale) as.vector(scale)[x]
   columns[names(ratings)] <- Map(as_codes, columns[names(ratings)], ratings)
-  columns <- apply_screen(treatment$screen, columns)
-  if (has_ranks(rec)) {
-    columns <- as_ranks(columns, scales = rank_scales(rec))
-  }
-  as_frame(columns, raw$row_names)
+  apply_screen(treatment$screen, columns)
 }
 
 # One row of a matrix, which `[` turns into a named vector.
@@ -37,7 +66,7 @@ is_one_row <- function(x, variables) {
   is.numeric(x) && is.null(dim(x)) && any(variables %in% names(x))
 }
 
-match_columns <- function(needed, given) {
+match_columns <- function(needed, given, skips_absent = FALSE) {
   comparable <- function(names) clean_text(names, trim = FALSE)$labels
   found <- match(needed, given)
   if (anyNA(found)) {
@@ -47,11 +76,13 @@ match_columns <- function(needed, given) {
   if (anyNA(found)) {
     found <- ifelse(is.na(found), match_repaired(needed, given, found), found)
   }
-  if (anyNA(found)) {
+  if (anyNA(found) && (!skips_absent || all(is.na(found)))) {
     absent <- needed[is.na(found)]
     abort_clustvar("missing_columns", c(
       "The new data lacks {length(absent)} column{?s} of the training data.",
-      x = "Missing: {enumerate(absent)}."
+      x = "Missing: {enumerate(absent)}.",
+      i = if (!all(is.na(found))) 'To score clusters from the members that are
+        there, give {.fn predict} the argument {.code absent = "skip"}.'
     ), columns = absent)
   }
   found

@@ -4,7 +4,8 @@
 # not bring it back, the column itself.
 keep_types <- function(raw, read, treatment) {
   treated <- c(
-    names(treatment$ratings), treatment$boxes, screened_columns(treatment)
+    names(treatment$ratings), treatment$boxes, screened_columns(treatment),
+    colnames(treatment$adjustment$coefficients)
   )
   given <- raw$given %||% raw$columns
   as_integers <- function(x, is_kept) if (is_kept) as.integer(x) else integer()

@@ -28,14 +28,16 @@ read_rows <- function(raw, weights = NULL, reading = plain_reading(),
   ))
   warn_empty_rows(table$profile$empty_rows)
   table <- screen_table_rows(table, raw$row_names, reading, drop, min_variables)
+  table <- adjust_table(table, raw$covariates, drop, min_variables)
   columns <- table$columns
   if (reading$ordinal) {
     suggest_order(columns[intersect(names(description$text), names(columns))])
   }
   treated <- treat_rows(table, reading)
   treatment <- Filter(length, list(
-    ratings = raw$ratings, boxes = description$boxes,
+    ratings = c(raw$ratings, table$ratings), boxes = description$boxes,
     screen = table$screen, table = table$treated,
+    adjustment = table$adjustment, design = table$design,
     is_unweighted = if (!identical(table$weights, weights)) is.null(weights),
     prorates = if (reading$missing == "pairwise") TRUE
   ))
@@ -68,7 +70,7 @@ screen_table_rows <- function(table, row_names, reading, drop, min_variables) {
   screen <- screen_rows(
     columns, table$weights, table$profile, table$sizes, reading$ranks
   )
-  if (reading$is_of_variables) {
+  if (reading$is_of_variables && is.null(reading$adjust)) {
     warn_trends(columns)
   }
   if (!reading$robust) {

@@ -102,12 +102,16 @@ NULL
 
 # The settings of a method on variables. It `warns` of those that the `call`
 # does not choose, where another choice would matter.
-check_reading <- function(missing, ranks, weight_type, ordinal, robust, call) {
+check_reading <- function(missing, ranks, weight_type, ordinal, robust, call,
+                          signed = FALSE, adjust = NULL) {
   settings <- c("missing", "ordinal", "robust")
+  # Only as numbers do ratings have a sign, or a residual.
+  needs_numbers <- check_flag(signed) || !is.null(adjust)
+  ordinal <- check_flag(ordinal) || (needs_numbers && !"ordinal" %in% names(call))
   list(
     missing = check_choice(missing, c("mean", "pairwise")),
-    ranks = check_flag(ranks), ordinal = check_flag(ordinal),
-    robust = check_flag(robust),
+    ranks = check_flag(ranks), ordinal = ordinal,
+    robust = check_flag(robust), signed = check_flag(signed), adjust = adjust,
     weight_type = check_choice(weight_type, c("auto", "counts", "sampling")),
     warns = stats::setNames(!settings %in% names(call), settings),
     is_of_variables = TRUE
@@ -127,14 +131,12 @@ check_needs_no_rows <- function(reading, holder, has_gaps = TRUE) {
     missing = has_gaps && reading$missing != "mean", robust = reading$robust
   )
   asked <- c(asked & !reading$warns[names(asked)], ranks = reading$ranks)
+  asked["adjust"] <- !is.null(reading$adjust)
   if (any(asked)) {
     argument <- names(which(asked))[1]
-    value <- if (argument == "missing") '"pairwise"' else "TRUE"
+    value <- switch(argument, missing = ' = "pairwise"', adjust = "", " = TRUE")
     abort_clustvar("argument", c(
-      paste(
-        "{.code {argument} =", paste0(value, "}"),
-        "needs rows, and {holder} has none."
-      ),
+      "{.code {paste0(argument, value)}} needs rows, and {holder} has none.",
       i = "Give the table itself, or leave that argument out."
     ), argument = argument)
   }

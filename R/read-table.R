@@ -8,18 +8,25 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
     X.quanti <- recognise_correlations(X.quanti, arg) %||% X.quanti
   }
   reading <- reading %||% plain_reading()
-  if (!is_moments(X.quanti) && !is_correlations(X.quanti)) {
-    raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
-    return(read_rows(raw, weights, reading, ...)$rec)
-  }
-  if (!alone) {
-    abort_clustvar("argument", "A summary from {.fn {class(X.quanti)[1]}} holds
-      all its columns and weights: give no {.arg X.quali} or {.arg weights}.")
-  }
-  if (is_moments(X.quanti)) {
-    read_moments(check_moments(X.quanti, arg), reading, ...)
+  rec <- if (is_moments(X.quanti) || is_correlations(X.quanti)) {
+    read_summary(X.quanti, alone, reading, arg, ...)
   } else {
-    read_correlations(X.quanti, reading, ...)
+    raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
+    raw <- gather_covariates(raw, reading$adjust, X.quanti)
+    read_rows(raw, weights, reading, ...)$rec
+  }
+  with_signs(rec, reading$signed)
+}
+
+read_summary <- function(x, is_alone, reading, arg, ...) {
+  if (!is_alone) {
+    abort_clustvar("argument", "A summary from {.fn {class(x)[1]}} holds all its
+      columns and weights: give no {.arg X.quali} or {.arg weights}.")
+  }
+  if (is_moments(x)) {
+    read_moments(check_moments(x, arg), reading, ...)
+  } else {
+    read_correlations(x, reading, ...)
   }
 }
 

@@ -45,8 +45,8 @@ source_kinds <- list(
   recoding = list(can = c("coefficients", "score"))
 )
 
-# Any kind may have the share of its cells that are `gaps`, and the fields of
-# `size_rows()`.
+# Any kind may be `signed`, and may have the share of its cells that are `gaps`
+# and the fields of `size_rows()`.
 new_source <- function(kind, ..., sizes = NULL) {
   fields <- c(list(kind = kind, ...), sizes)
   fields[lengths(fields) > 0]
@@ -93,6 +93,16 @@ rank_scales <- function(rec, summary = FALSE) {
 }
 
 skips_gaps <- function(rec) isTRUE(kind_of(rec)$skips_gaps)
+
+is_signed <- function(rec) isTRUE(source_of(rec)[["signed"]])
+
+with_signs <- function(rec, signed) {
+  if (signed) {
+    abort_faults(fault("unsigned", variable_names(rec)[is_categorical(rec)]))
+    attr(rec, "source")$signed <- TRUE
+  }
+  rec
+}
 
 gap_share <- function(rec) source_of(rec)[["gaps"]] %||% 0
 
@@ -171,9 +181,11 @@ select_variables <- function(rec, kept) {
 
 # All that scoring new rows needs, and nothing of the training rows.
 without_rows <- function(rec) {
-  attr(rec, "source") <- new_source("recoding", scales = rank_scales(rec, TRUE))
+  attr(rec, "source") <- new_source("recoding",
+    scales = rank_scales(rec, TRUE), signed = source_of(rec)[["signed"]]
+  )
+  attr(rec, "treatment")[c("table", "design")] <- NULL
   attr(rec, "types") <- NULL
-  attr(rec, "treatment")$table <- NULL
   rec$X <- as_frame(lapply(rec$X, `[`, 0), integer())
   rec
 }

@@ -17,13 +17,16 @@ lazy_fields <- list(
     clusmat = function(tree) lowest_leaves(tree),
     X.quanti = function(tree) tree$rec$X.quanti,
     X.quali = function(tree) tree$rec$X.quali
+  ),
+  clustvar_lazy = list(
+    scores = function(part) score_partition(part, source_rows(part$rec))
   )
 )
 
 make_field <- function(x, name) {
-  owner <- if (inherits(x, "hclustvar")) "hclustvar" else "clustvar_rec"
+  owner <- intersect(class(x), names(lazy_fields))[1]
   make <- if (rlang::is_string(name)) lazy_fields[[owner]][[name]]
-  if (!is.null(make)) make(if (owner == "hclustvar") x else upgrade_source(x))
+  if (!is.null(make)) make(if (owner == "clustvar_rec") upgrade_source(x) else x)
 }
 
 lazy_dollar <- function(x, name) {
@@ -49,6 +52,12 @@ lazy_subset <- function(x, i, ...) {
 
 #' @export
 `$.clustvar_rec` <- lazy_dollar
+
+#' @export
+`$.clustvar_lazy` <- lazy_dollar
+
+#' @export
+`[[.clustvar_lazy` <- lazy_element
 
 #' @export
 `[[.hclustvar` <- lazy_element

@@ -23,6 +23,7 @@ draw_samples <- function(count, rec) {
 }
 
 run_samples <- function(samples, rec, study, ...) {
+  study$covariates <- treatment_of(rec)[["design"]]
   run_engine(engine_stability, engine_source(rec), study, samples, ...)
 }
 

@@ -38,11 +38,13 @@ divclustvar.default <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
                                 max_eigen = NULL, weights = NULL,
                                 missing = "mean", ranks = FALSE,
                                 weight_type = "auto", ordinal = FALSE,
-                                robust = FALSE, ...) {
+                                robust = FALSE, adjust = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "divclustvar")
   check_not_misplaced(X.quali, "k = %s")
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
+  reading <- check_reading(
+    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+  )
   split <- check_choice(split, c("rotated", "random"))
   rule <- list(split = split, nstart = check_count(nstart))
   limit <- if (!is.null(max_eigen)) check_positive(max_eigen)

@@ -24,6 +24,7 @@
 #' @param weights A weight for each row, such as a count or a survey weight. A
 #'   row of weight zero is only scored.
 #' @inheritParams clustvar-imperfect
+#' @inheritParams clustvar-signed
 #' @param formula,data A formula that chooses or computes the columns, and the
 #'   table that it is of: see [clustvar-input].
 #' @param ... With a formula, the other arguments. Otherwise it must be empty.
@@ -67,11 +68,14 @@ hclustvar <- function(X.quanti = NULL, ...) UseMethod("hclustvar")
 hclustvar.default <- function(X.quanti = NULL, X.quali = NULL, init = NULL,
                               weights = NULL, missing = "mean", ranks = FALSE,
                               weight_type = "auto", ordinal = FALSE,
-                              robust = FALSE, ...) {
+                              robust = FALSE, signed = FALSE, adjust = NULL,
+                              ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "hclustvar")
   check_not_misplaced(X.quali, "cutreevar(hclustvar(x), k = %s)")
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, call)
+  reading <- check_reading(
+    missing, ranks, weight_type, ordinal, robust, call, signed, adjust
+  )
   grow_tree(read_table(X.quanti, X.quali, weights, reading), init, call)
 }
 
@@ -88,9 +92,10 @@ hclustvar.formula <- function(formula, data, ...) {
 #'   with covariances the variables count by their variance. One that
 #'   [no data can have][var_cor] gives a warning.
 #' @export
-hclustvar2 <- function(x, init = NULL) {
+hclustvar2 <- function(x, init = NULL, signed = FALSE) {
   check_given(missing(x), "x", "a correlation or covariance matrix")
-  grow_tree(read_covariances(x), init, match.call())
+  rec <- with_signs(read_covariances(x), check_flag(signed))
+  grow_tree(rec, init, match.call())
 }
 
 # The engine trusts the means and spreads of a `rec` that was just read.

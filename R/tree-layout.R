@@ -71,8 +71,9 @@ variable_labels <- function(tree) {
 
 # Per partition, each cluster's `homogeneity`, and each variable's `own` squared
 # loading, its `correlation` and its `nearest` other squared loading.
-outline_partitions <- function(rec, partitions) {
-  run_engine(engine_outlines, engine_source(rec), partitions)$outlines
+outline_partitions <- function(rec, partitions,
+                               proper = vapply(partitions, max, 0L)) {
+  run_engine(engine_outlines, engine_source(rec), partitions, proper)$outlines
 }
 
 # The tree above the cut as `segments`, and a row per cluster from left to

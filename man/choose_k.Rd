@@ -8,10 +8,11 @@
 \usage{
 choose_k(
   tree,
-  method = c("contrast", "gap", "stability", "eigen"),
+  method = "contrast",
   max_k = NULL,
   B = 100,
-  max_eigen = 1
+  max_eigen = 1,
+  min_size = NULL
 )
 
 \method{print}{clustvar_k}(x, ..., n = NULL, digits = NULL)
@@ -21,7 +22,8 @@ choose_k(
 \arguments{
 \item{tree}{A tree from \code{\link[=hclustvar]{hclustvar()}} or \code{\link[=divclustvar]{divclustvar()}}.}
 
-\item{method}{One of the methods below.}
+\item{method}{\code{"contrast"} for the default rule, or one of the other methods
+below.}
 
 \item{max_k}{The most clusters to consider. The default is all, but for
 \code{"stability"} half the leaves and at most 20, since fine partitions are
@@ -30,6 +32,10 @@ trivially stable.}
 \item{B}{The number of bootstrap samples, for \code{"stability"}.}
 
 \item{max_eigen}{The limit, for \code{"eigen"}.}
+
+\item{min_size}{The fewest members that a cluster may have. Those of a
+smaller cluster join the nearest one if they belong there, and are
+otherwise unrelated. So there can be fewer clusters than \code{k}.}
 
 \item{x}{The result of \code{choose_k()}.}
 
@@ -48,7 +54,7 @@ An object of class \code{clustvar_k}:
 with the method's \code{contrast}, \code{gap}, \code{stability} or \code{second_eigenvalue}.
 \item \code{structure}, \code{p_value}: whether the variables are related, or \code{NA}.
 \item \code{method}.
-\item \code{others}: other well-supported numbers of clusters.
+\item \code{others}: the numbers of clusters of a broader and a finer level.
 \item \code{unrelated}: the names of the variables that belong to no cluster.
 }
 
@@ -58,32 +64,32 @@ Only \code{"contrast"} fills the last two.
 Reads a number of clusters from a tree, names the variables that belong to
 none, and says when the variables show no structure at all.
 }
-\section{The contrast}{
+\section{The default rule}{
 
-In a good partition, each variable correlates strongly with its own cluster
-and weakly with the rest. So each variable votes: its vote is the correlation
-between the strength of its relation to another variable, and that variable's
-being in its cluster. A variable that is strong with all the others is
-discounted. The \emph{contrast} is the mean vote, and the
-\link[=cutreevar]{refined cut} with the highest one wins.
-
-These rules complete it. The figures are customary ones.
-\itemize{
-\item A near-copy, with an \eqn{r^2} of 0.9, has no vote, and follows its
-original.
-\item The clusters are one if the strength between them is 85\% of that within
-them, less a standard error. So one scale gives one cluster.
-\item A cluster must be more than the best that chance would give, at the 5\%
-level. So must a member's correlation with the rest of it, which must also
-reach 0.2. The variables that fail are searched again for groups of their
-own, and those left are \code{unrelated}.
-\item A variable with an \eqn{r^2} of 0.6 to another is never unrelated, and has
-a squared loading of at least 0.2 on its own score.
+\enumerate{
+\item Each cut of the tree is improved by moving variables between its clusters.
+\item A cluster is kept if it is more than chance would give. A variable stays
+in it if it correlates with the rest significantly, and at least 0.2. The
+other variables are \code{unrelated}, unless some of them form a tight group,
+with correlations of 0.7.
+\item The cut with the highest \emph{contrast} wins. The contrast says how much more
+of the partial correlations lies within the clusters than chance would put
+there. Partial correlations leave out what most variables share, such as a
+general factor or the market's return.
 }
 
-Structure often has levels, such as domains and their facets. The best number
-at a broader and at a finer resolution are among the \code{others}, if they have
-80\% of the best contrast. So is a finer level at which the \code{"gap"} is 1.5.
+If one score leaves no second dimension, with an eigenvalue above 1 and above
+chance, the variables are one cluster. Two columns with an \eqn{r^2} of 0.9
+count as one. The answer depends neither on a seed nor on the order of the
+rows or columns.
+}
+
+\section{Other levels}{
+
+Structure often has levels, such as domains and their facets. The result
+offers at most one broader and one finer number of clusters as \code{others}, and
+\code{print()} says how they nest in the chosen ones. To fit one just as it was
+judged, call \code{clustvar(x, k = 12, unrelated = "alone")}.
 }
 
 \section{Other methods}{
@@ -115,6 +121,10 @@ without skew. Without a number of rows, nothing is tested.
 tree <- hclustvar(wine)
 choose_k(tree)
 plot(choose_k(tree, "eigen"))
+}
+\references{
+Miyauchi and Kawase (2016), Z-score-based modularity for
+community detection in networks. \doi{10.1371/journal.pone.0147805}
 }
 \seealso{
 \code{vignette("choosing")}

@@ -19,38 +19,17 @@ autoplot.clustab(object, ...)
 
 autoplot.clustvar_k(object, ...)
 
-autoplot.pcamix(
-  object,
-  axes = c(1, 2),
-  choice = c("ind", "cor", "levels", "sqload"),
-  ...
-)
+autoplot.pcamix(object, axes = c(1, 2), choice = "ind", ...)
 
-autoplot.factor_analysis(
-  object,
-  type = c("loadings", "scree"),
-  axes = c(1, 2),
-  ...
-)
+autoplot.factor_analysis(object, type = "loadings", axes = c(1, 2), ...)
 
-autoplot.clustvar_sir(
-  object,
-  type = c("response", "eigenvalues"),
-  index = 1,
-  ...
-)
+autoplot.clustvar_sir(object, type = "response", index = 1, ...)
 
-autoplot.pmf(object, type = c("shares", "profiles"), ...)
+autoplot.pmf(object, type = "shares", ...)
 
 autoplot.divclust(object, K = 15, ...)
 
-autoplot.hclustvar(
-  object,
-  k = NULL,
-  type = c("tree", "similarity"),
-  ...,
-  collapse = NULL
-)
+autoplot.hclustvar(object, k = NULL, type = "tree", ..., collapse = NULL)
 }
 \arguments{
 \item{object}{A result of this package.}

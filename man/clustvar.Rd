@@ -16,12 +16,15 @@ clustvar(data, ...)
   missing = "pairwise",
   ranks = FALSE,
   weight_type = "auto",
-  unrelated = c("alone", "drop", "join"),
+  unrelated = NULL,
   explain = NULL,
   max_eigen = NULL,
   min_loading = NULL,
   ordinal = TRUE,
   robust = TRUE,
+  min_size = NULL,
+  signed = FALSE,
+  adjust = NULL,
   ...
 )
 
@@ -33,20 +36,14 @@ Or a summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_
 
 \item{...}{With a formula, the other arguments. Otherwise it must be empty.}
 
-\item{k}{The number of clusters, or the result of \code{\link[=choose_k]{choose_k()}}. By default it
-is chosen.}
+\item{k}{The number of clusters, which by default is chosen. Or the result of
+\code{\link[=choose_k]{choose_k()}}, which gives the clusters that it chose.}
 
 \item{weights}{A weight for each row, such as a count or a survey weight. A
 row of weight zero is only scored.}
 
-\item{nstart}{The number of random starts. By default it falls from 60 on
-small tables to three, and on large ones to one or none. A table is large
-from 300 variables on, or 520 with few rows. Only the cut is refined for
-more than 50 clusters. So it is for fewer, from 39 among 1,000 variables or
-13 among 10,000, if that adds less than a twentieth to its cohesion. Where
-judging each move exactly would take longer than a tree, the later moves
-are chosen by a forecast, and a start that is far behind ends there. Give
-\code{nstart} to do without all these savings.}
+\item{nstart}{The number of random starts. By default a small table gets up
+to 60, and a large one none.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
@@ -61,8 +58,8 @@ counts, and stops if that decides a verdict.}
 \item{unrelated}{What becomes of the variables that belong to no cluster.
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
-default, unless \code{k} or a threshold is given. The score of a lone factor
-is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
+default, unless a number \code{k} or a threshold is given. The score of a lone
+factor is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }
@@ -83,6 +80,16 @@ own score.}
 \item{robust}{Whether to keep outliers, codes for missing values and rare
 categories from deciding the answer.}
 
+\item{min_size}{The fewest members that a cluster may have. Those of a
+smaller cluster join the nearest one if they belong there, and are
+otherwise unrelated. So there can be fewer clusters than \code{k}.}
+
+\item{signed}{Whether only variables that rise together may join. By default
+those that move in opposite directions join too. See \link{clustvar-signed}.}
+
+\item{adjust}{Covariates whose linear effect is taken out first: a table with
+the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
+
 \item{formula}{A formula that chooses or computes the columns of \code{data}.}
 }
 \value{
@@ -100,11 +107,10 @@ Finds the clusters of variables, sets apart the variables that belong to
 none, and sums up each cluster in one score.
 }
 \details{
-By default \code{\link[=choose_k]{choose_k()}} says how the clusters are found. The search starts
-from the cut of the \link[=hclustvar]{tree}, from the \link[=pcarot]{rotated components}
-and from \code{nstart} random partitions, and \link[=cutreevar]{refines} each. Its
-effort is a count and not a time, so \code{\link[=set.seed]{set.seed()}} reproduces it. Beyond
-10,000 variables the tree is built in two stages.
+By default the number of clusters is chosen by the rule of \code{\link[=choose_k]{choose_k()}}, and
+the same table always gives the same answer. Given \code{k}, the function searches
+for the most homogeneous partition into that many clusters. Some of its
+starts are random, so use \code{\link[=set.seed]{set.seed()}} to reproduce it.
 
 Constant, empty and identifier columns are left out, with a warning. Every
 other function stops at the first two, and keeps the third. Missing values

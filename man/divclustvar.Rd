@@ -12,7 +12,7 @@ divclustvar(X.quanti = NULL, ...)
   X.quanti = NULL,
   X.quali = NULL,
   k = NULL,
-  split = c("rotated", "random"),
+  split = "rotated",
   nstart = 30,
   max_eigen = NULL,
   weights = NULL,
@@ -21,6 +21,7 @@ divclustvar(X.quanti = NULL, ...)
   weight_type = "auto",
   ordinal = FALSE,
   robust = FALSE,
+  adjust = NULL,
   ...
 )
 
@@ -62,6 +63,9 @@ counts, and stops if that decides a verdict.}
 
 \item{robust}{Whether to keep outliers, codes for missing values and rare
 categories from deciding the answer.}
+
+\item{adjust}{Covariates whose linear effect is taken out first: a table with
+the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

@@ -11,7 +11,7 @@ factor_analysis(x, ...)
 \method{factor_analysis}{default}(
   x,
   q = NULL,
-  method = c("pc", "principal", "ml"),
+  method = "pc",
   rotation = "none",
   normalize = TRUE,
   iterate = TRUE,
@@ -22,6 +22,7 @@ factor_analysis(x, ...)
   weight_type = "auto",
   ordinal = TRUE,
   robust = TRUE,
+  adjust = NULL,
   ...
 )
 
@@ -64,6 +65,9 @@ counts, and stops if that decides a verdict.}
 
 \item{robust}{Whether to keep outliers, codes for missing values and rare
 categories from deciding the answer.}
+
+\item{adjust}{Covariates whose linear effect is taken out first: a table with
+the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

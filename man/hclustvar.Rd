@@ -19,12 +19,14 @@ hclustvar(X.quanti = NULL, ...)
   weight_type = "auto",
   ordinal = FALSE,
   robust = FALSE,
+  signed = FALSE,
+  adjust = NULL,
   ...
 )
 
 \method{hclustvar}{formula}(formula, data, ...)
 
-hclustvar2(x, init = NULL)
+hclustvar2(x, init = NULL, signed = FALSE)
 }
 \arguments{
 \item{X.quanti}{A table of numeric columns or, without \code{X.quali}, of any
@@ -56,6 +58,12 @@ counts, and stops if that decides a verdict.}
 
 \item{robust}{Whether to keep outliers, codes for missing values and rare
 categories from deciding the answer.}
+
+\item{signed}{Whether only variables that rise together may join. By default
+those that move in opposite directions join too. See \link{clustvar-signed}.}
+
+\item{adjust}{Covariates whose linear effect is taken out first: a table with
+the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

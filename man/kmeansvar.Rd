@@ -15,7 +15,7 @@ kmeansvar(X.quanti = NULL, ...)
   iter.max = 150,
   nstart = 1,
   matsim = FALSE,
-  start = c("random", "components", "rotated", "hierarchy"),
+  start = "random",
   refine = FALSE,
   weights = NULL,
   distribute = FALSE,
@@ -24,6 +24,8 @@ kmeansvar(X.quanti = NULL, ...)
   weight_type = "auto",
   ordinal = FALSE,
   robust = FALSE,
+  signed = FALSE,
+  adjust = NULL,
   ...
 )
 
@@ -79,6 +81,12 @@ counts, and stops if that decides a verdict.}
 
 \item{robust}{Whether to keep outliers, codes for missing values and rare
 categories from deciding the answer.}
+
+\item{signed}{Whether only variables that rise together may join. By default
+those that move in opposite directions join too. See \link{clustvar-signed}.}
+
+\item{adjust}{Covariates whose linear effect is taken out first: a table with
+the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

@@ -21,6 +21,7 @@ pcamix(X.quanti = NULL, ...)
   graph = FALSE,
   ordinal = FALSE,
   robust = FALSE,
+  adjust = NULL,
   ...
 )
 
@@ -61,6 +62,9 @@ their label alone.}
 
 \item{robust}{Whether to keep outliers, codes for missing values and rare
 categories from deciding the answer.}
+
+\item{adjust}{Covariates whose linear effect is taken out first: a table with
+the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

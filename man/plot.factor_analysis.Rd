@@ -9,7 +9,7 @@
 \alias{tidy.factor_analysis}
 \title{Show and apply a factor analysis}
 \usage{
-\method{plot}{factor_analysis}(x, type = c("loadings", "scree"), axes = c(1, 2), ...)
+\method{plot}{factor_analysis}(x, type = "loadings", axes = c(1, 2), ...)
 
 \method{print}{factor_analysis}(x, ..., n = NULL, digits = NULL, cutoff = 0.3)
 

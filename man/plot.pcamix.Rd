@@ -10,7 +10,7 @@
 \method{plot}{pcamix}(
   x,
   axes = c(1, 2),
-  choice = c("ind", "cor", "levels", "sqload"),
+  choice = "ind",
   ...,
   label = TRUE,
   coloring.ind = NULL,

@@ -8,7 +8,7 @@
 \alias{tidy.pmf}
 \title{Show and apply a positive matrix factorisation}
 \usage{
-\method{plot}{pmf}(x, type = c("shares", "profiles"), ...)
+\method{plot}{pmf}(x, type = "shares", ...)
 
 \method{print}{pmf}(x, ..., n = NULL, digits = NULL)
 

@@ -4,7 +4,15 @@
 \alias{predict.clustvar}
 \title{Scores of new rows}
 \usage{
-\method{predict}{clustvar}(object, X.quanti = NULL, X.quali = NULL, ..., newdata = NULL)
+\method{predict}{clustvar}(
+  object,
+  X.quanti = NULL,
+  X.quali = NULL,
+  ...,
+  newdata = NULL,
+  adjust = NULL,
+  absent = "error"
+)
 }
 \arguments{
 \item{object}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
@@ -15,6 +23,13 @@ and categorical columns apart.}
 \item{...}{Must be empty.}
 
 \item{newdata}{Another name for the one table.}
+
+\item{adjust}{The new rows' covariates, if the fit has some and they are not
+among the columns: see \link{clustvar-signed}.}
+
+\item{absent}{What to do if the new rows lack some columns, as a second
+cohort may. \code{"error"} stops. \code{"skip"} scores each cluster from the members
+that are there, and says how many were absent.}
 }
 \value{
 A matrix with a row per new row and a column per cluster. Without new

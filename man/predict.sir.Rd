@@ -13,13 +13,13 @@
 \method{predict}{clustvar_sir}(
   object,
   newdata = NULL,
-  type = c("indices", "response"),
+  type = "indices",
   bandwidth = NULL,
   ...,
   exact = FALSE
 )
 
-\method{plot}{clustvar_sir}(x, type = c("response", "eigenvalues"), index = 1, ...)
+\method{plot}{clustvar_sir}(x, type = "response", index = 1, ...)
 
 \method{print}{clustvar_sir}(x, ..., n = NULL, digits = NULL)
 

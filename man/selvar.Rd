@@ -4,7 +4,7 @@
 \alias{selvar}
 \title{Choose variables to stand for each cluster}
 \usage{
-selvar(part, nsel, by = c("loading", "ratio"))
+selvar(part, nsel, by = "loading")
 }
 \arguments{
 \item{part}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}

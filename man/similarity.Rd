@@ -6,13 +6,14 @@
 \usage{
 similarity(
   data,
-  measure = c("canonical", "tschuprow"),
+  measure = "canonical",
   weights = NULL,
   missing = "mean",
   ranks = FALSE,
   weight_type = "auto",
   ordinal = FALSE,
-  robust = FALSE
+  robust = FALSE,
+  adjust = NULL
 )
 }
 \arguments{
@@ -40,6 +41,9 @@ counts, and stops if that decides a verdict.}
 
 \item{robust}{Whether to keep outliers, codes for missing values and rare
 categories from deciding the answer.}
+
+\item{adjust}{Covariates whose linear effect is taken out first: a table with
+the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
 }
 \value{
 A symmetric matrix of numbers from 0 to 1.

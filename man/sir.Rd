@@ -14,15 +14,7 @@
 \usage{
 sir(x, ...)
 
-\method{sir}{default}(
-  x,
-  y,
-  ndim = 1,
-  slices = NULL,
-  weights = NULL,
-  weight_type = c("auto", "counts", "sampling"),
-  ...
-)
+\method{sir}{default}(x, y, ndim = 1, slices = NULL, weights = NULL, weight_type = "auto", ...)
 
 \method{sir}{formula}(formula, data, ...)
 
@@ -38,7 +30,7 @@ cluster_sir(x, ...)
   iterate = FALSE,
   nstart = 10,
   weights = NULL,
-  weight_type = c("auto", "counts", "sampling"),
+  weight_type = "auto",
   ...
 )
 
@@ -54,7 +46,7 @@ bagging_sir(x, ...)
   version = 1:4,
   B = 200,
   weights = NULL,
-  weight_type = c("auto", "counts", "sampling"),
+  weight_type = "auto",
   ...
 )
 

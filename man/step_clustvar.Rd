@@ -8,7 +8,7 @@ step_clustvar(
   recipe,
   ...,
   num_clusters = NULL,
-  output = c("scores", "representatives"),
+  output = "scores",
   role = "predictor",
   prefix = "cluster",
   keep_original_cols = FALSE,
@@ -17,7 +17,7 @@ step_clustvar(
   missing = "pairwise",
   ranks = FALSE,
   weight_type = "auto",
-  unrelated = c("alone", "drop", "join"),
+  unrelated = NULL,
   explain = NULL,
   max_eigen = NULL,
   min_loading = NULL,
@@ -61,8 +61,8 @@ counts, and stops if that decides a verdict.}
 \item{unrelated}{What becomes of the variables that belong to no cluster.
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
-default, unless \code{k} or a threshold is given. The score of a lone factor
-is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
+default, unless a number \code{k} or a threshold is given. The score of a lone
+factor is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }

@@ -74,3 +74,5 @@ drawn_text <- function(code, ...) {
   )
   gsub("\\\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", lines, useBytes = TRUE))
 }
+
+quiet_fit <- function(...) suppressWarnings(clustvar(...))

@@ -17,10 +17,12 @@ with_signs_of <- function(fresh, saved) {
 
 # The public fields of `saved` have the values that `fresh` has. These were
 # corrected since: the p-value of format 1, the names of the coefficients of
-# ranks, and the scores of rows with gaps.
+# ranks, the scores of rows with gaps, and the evidence for a choice.
 expect_same_fields <- function(saved, fresh) {
   if (inherits(fresh, "clustvar")) {
     fresh <- with_signs_of(fresh, saved)
+    verdict <- function(choice) choice[names(choice) != "evidence"]
+    expect_equal(verdict(saved$choice), verdict(fresh$choice))
     if (has_ranks(fresh$rec)) {
       saved$coef <- lapply(saved$coef, unname)
       fresh$coef <- lapply(fresh$coef, unname)
@@ -31,7 +33,7 @@ expect_same_fields <- function(saved, fresh) {
       fresh$scores <- fresh$scores[complete, ]
     }
   }
-  skipped <- c("call", "model", "rec", "p_value", "sums")
+  skipped <- c("call", "model", "rec", "p_value", "sums", "choice")
   for (field in setdiff(names(saved), skipped)) {
     expect_equal(
       saved[[field]], fresh[[field]],

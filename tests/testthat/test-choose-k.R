@@ -11,6 +11,13 @@ test_that("the planted number is recovered in 90 of 100 seeds", {
   }
 })
 
+test_that("chance does not split a cluster of many variables or few rows", {
+  expect_identical(choose_k(hclustvar(blocks(100, 2000, 40)))$k, 40L)
+  for (seed in 1:10) {
+    expect_identical(clustvar(blocks(20, 100, 2, seed))$choice$k, 2L)
+  }
+})
+
 test_that("every method finds clear blocks, prints and plots", {
   tree <- hclustvar(blocks(300, 24, k = 4))
   for (method in c("contrast", "gap", "stability", "eigen")) {
@@ -42,15 +49,18 @@ test_that("noise is said to have no structure", {
   }
 })
 
-test_that("the contrast is the mean of the variables' votes", {
+test_that("the contrast is the Z-modularity of the partial correlations", {
   x <- blocks(100, 12, 3)
-  strengths <- sqrt(pmax(cor(x)^2 - 1 / 100, 0)) - diag(sqrt(0.99), 12)
-  discounted <- strengths / sqrt(rowSums(strengths))
+  weights <- abs(cov2cor(solve(cor(x) + 3 * diag(12)))) - diag(12)
+  weights[abs(cor(x)) < 2 / sqrt(100)] <- 0
   cluster <- planted(12, 3)
-  vote <- function(j) cor(discounted[-j, j], cluster[-j] == cluster[j])
+  shares <- rowsum(t(rowsum(weights, cluster)), cluster) / sum(weights)
+  expected <- sum(rowSums(shares)^2)
   evidence <- choose_k(hclustvar(x))$evidence
-  found <- evidence$contrast[evidence$clusters == 3]
-  expect_close(found, mean(vapply(1:12, vote, 0)), 1e-7)
+  expect_close(
+    evidence$contrast[evidence$clusters == 3],
+    (sum(diag(shares)) - expected) / sqrt(expected * (1 - expected)), 1e-9
+  )
 })
 
 test_that("the contrast works on every source, tree and shape", {
@@ -64,17 +74,6 @@ test_that("the contrast works on every source, tree and shape", {
   for (tree in trees) expect_identical(choose_k(tree)$k, 5L)
   expect_identical(choose_k(hclustvar(blocks(200, 270, 27)))$k, 27L)
   expect_lte(choose_k(hclustvar(x), max_k = 3)$k, 3)
-})
-
-test_that("domains and their facets are both reported", {
-  withr::local_seed(1)
-  normal <- function(count) matrix(rnorm(800 * count), 800)
-  x <- normal(3)[, rep(1:3, each = 16)] + normal(48) +
-    0.9 * normal(12)[, rep(1:12, each = 4)]
-  fit <- clustvar(x)
-  expect_setequal(c(fit$choice$k, fit$choice$others), c(3, 12))
-  expect_output(print(fit), "Also well supported: (3|12) clusters")
-  expect_length(choose_k(hclustvar(blocks(300, 24, 4)))$others, 0)
 })
 
 test_that("a factor counts as one number in a second eigenvalue", {

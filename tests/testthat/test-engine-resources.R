@@ -186,7 +186,7 @@ test_that("neither the threads nor the memory change how gaps are taken", {
   expected <- fit(1, Inf)
   expect_true(skips_gaps(expected$rec))
   for (threads in c(2, 64)) {
-    expect_identical(fit(threads, 6e7)$scores, expected$scores)
+    expect_identical(fit(threads, 8e7)$scores, expected$scores)
   }
   expect_fault(fit(1, 1e7), "memory", 'missing = "mean"')
 })

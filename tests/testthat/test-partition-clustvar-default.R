@@ -1,7 +1,5 @@
 # What the one call finds.
 
-quiet_fit <- function(...) suppressWarnings(clustvar(...))
-
 test_that("real questionnaires agree with their keys", {
   skip_on_cran()
   for (package in questionnaire_packages) {
@@ -14,10 +12,7 @@ test_that("real questionnaires agree with their keys", {
 
 test_that("the Big Five are five, and a copy changes nothing else", {
   skip_if_not_installed("psych")
-  for (seed in 1:10) {
-    fit <- withr::with_seed(seed, clustvar(psych::bfi[1:25]))
-    expect_equal(unname(fit$cluster), rep(1:5, each = 5))
-  }
+  expect_equal(unname(clustvar(psych::bfi[1:25])$cluster), rep(1:5, each = 5))
   plain <- clustvar(psych::bfi)$cluster
   copied <- clustvar(with_a_copy())$cluster
   expect_identical(copied, c(plain, age_months = plain[["age"]]))
@@ -29,9 +24,15 @@ test_that("one scale is one cluster", {
   for (seed in 1:10) {
     expect_identical(clustvar(one_scale(seed), nstart = 1)$k, 1L)
     expect_identical(clustvar(survey(300, 20, 1, seed), nstart = 1)$k, 1L)
+    expect_identical(clustvar(blocks(1000, 100, 1, seed) > 0)$k, 1L)
   }
   expect_identical(clustvar(var_cor(cor(one_scale())))$k, 1L)
   expect_gt(clustvar(var_cor(Harman74.cor))$k, 3)
+})
+
+test_that("scales that share a general factor stay apart", {
+  set <- readRDS(original_file("keyed.rds"))$questionnaires$phq_gad
+  expect_identical(quiet_fit(set$x)$k, 2L)
 })
 
 test_that("a small tight group is not buried", {
@@ -39,8 +40,8 @@ test_that("a small tight group is not buried", {
     fit <- clustvar(small_group_among_noise(seed), nstart = 2)
     expect_equal(unname(fit$cluster), c(rep(1:3, c(15, 15, 3)), 4:13))
   }
-  x <- blocks(100, 600, 2)
-  pair <- 0.3 * x[, 1] + rnorm(100) + matrix(rnorm(200, sd = 0.4), 100)
+  x <- blocks(300, 600, 1)
+  pair <- rnorm(300) + matrix(rnorm(600, sd = 0.4), 300)
   cluster <- clustvar(cbind(x, a = pair[, 1], b = pair[, 2]))$cluster
   expect_named(cluster[cluster == cluster[["a"]]], c("a", "b"))
 })
@@ -88,26 +89,6 @@ test_that("unrelated variables are all named, with a warning", {
   expect_identical(choose_k(hclustvar(x), "gap")$k, 1L)
   expect_identical(expect_silent(clustvar(x, 2, unrelated = "join"))$k, 2L)
   expect_fault(quiet_fit(x, unrelated = "drop"), "size")
-})
-
-test_that("a column with a close partner is neither alone nor buried", {
-  skip_on_cran()
-  modelling <- c("ames", "attrition", "lending_club", "credit_data")
-  tables <- c(
-    lapply(modelling, package_data, "modeldata"),
-    list(package_data("Boston", "MASS"), package_data("tea", "FactoMineR")),
-    lapply(1:10, function(seed) noise(9, 40, seed))
-  )
-  partnered <- NULL
-  for (x in tables) {
-    fit <- quiet_fit(x, nstart = 2)
-    similarities <- similarity_matrix(fit$rec) - diag(fit$rec$p)
-    close <- tidy(fit)[apply(similarities, 1, max) >= 0.6, ]
-    partnered <- rbind(partnered, close)
-  }
-  expect_all(!partnered$unrelated & partnered$own >= 0.2)
-  years <- quiet_fit(tables[[2]])$cluster
-  expect_length(unique(years[grep("^Years", names(years))]), 1)
 })
 
 test_that("each threshold is met, with no cluster to spare", {

@@ -1,5 +1,6 @@
 //! Calls that decide whether there are clusters, and how many.
 
+use clustvar_engine::variables::choice::{Choice, Clustering};
 use clustvar_engine::variables::independence;
 use extendr_api::prelude::*;
 
@@ -9,16 +10,17 @@ use crate::session::respond;
 use crate::source::Source;
 use crate::{output, plans};
 
-/// `sample` has its `size`, whether weights are `counts`, and whether it is `complete`.
+/// `sample` has its `size`, whether weights are `counts`, whether it is `complete`, and whether
+/// its rows are `independent`, which residuals are not.
 #[extendr]
 fn engine_association(source: List, sample: List, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
         let size = input::number(&field(&sample, "size"))?;
-        let [counts, complete] =
-            ["counts", "complete"].map(|name| input::flag(&field(&sample, name)));
+        let [counts, complete, independent] =
+            ["counts", "complete", "independent"].map(|name| input::flag(&field(&sample, name)));
         let found = session.run(|control| {
-            let Some(rows) = source.filled_rows(control)? else {
+            let Some(rows) = source.filled_rows(control)?.filter(|_| independent) else {
                 return independence::of_products(&source.gram(control)?, size, control);
             };
             let gram = complete.then(|| source.gram(control)).transpose()?;
@@ -41,25 +43,44 @@ fn engine_search(source: List, tree: List, plan: List, settings: List) -> List {
         let leaves = input::partition(&field(&tree, "leaves"))?;
         let tree = input::dendrogram(&tree)?.over_variables(&leaves)?;
         let describes = input::flag(&field(&plan, "describe"));
-        let (structure, report) = session.run(|control| {
+        let (found, report) = session.run(|control| {
             control.require(search.bytes_needed(source.shape(), rayon::current_num_threads()))?;
             let data = source.load(control)?;
-            let (partition, structure) = search.run(&data.1, &tree, control)?;
-            let report = describes.then(|| Report::new(&data, partition, false, control));
-            Ok((structure, report.transpose()?))
+            let found = search.run(&data.1, &tree, control)?;
+            let partition = (found.partition.clone(), found.proper);
+            let report = describes.then(|| Report::with_lone(&data, partition, false, control));
+            Ok((found, report.transpose()?))
         })?;
-        let counts = |counts: &[usize]| counts.iter().map(|&count| count as i32).collect_robj();
-        let (tried, contrasts): (Vec<usize>, Vec<f64>) =
-            structure.evidence.contrasts.into_iter().unzip();
         Ok(list!(
-            k = structure.clusters.len() as i32,
-            unrelated = output::positions(&structure.unrelated),
-            tried = counts(&tried),
-            contrasts = output::numbers(&contrasts),
-            others = counts(&structure.evidence.others),
+            k = found.proper as i32,
+            unrelated = output::positions(&found.unrelated),
+            choice = output::optional(found.choice, write_choice),
             report = output::optional(report, |report| report.to_list().into())
         ))
     })
+}
+
+/// Its `levels` have each variable's cluster or zero, and the chosen one comes first.
+fn write_choice(
+    Choice {
+        chosen,
+        others,
+        contrasts,
+    }: Choice,
+) -> Robj {
+    let write_level = |level: Clustering| {
+        let numbers = level
+            .labels()
+            .into_iter()
+            .map(|label| label.map_or(0, |label| label as i32 + 1));
+        numbers.collect_robj()
+    };
+    let (tried, contrasts): (Vec<usize>, Vec<f64>) = contrasts.into_iter().unzip();
+    r!(list!(
+        levels = output::each([vec![chosen], others].concat(), write_level),
+        tried = tried.into_iter().map(|count| count as i32).collect_robj(),
+        contrasts = output::numbers(&contrasts)
+    ))
 }
 
 extendr_module! {

@@ -24,14 +24,29 @@ pub struct Report {
 
 impl Report {
     pub fn new(
-        (rows, gram): &(Option<Rows<'_>>, Gram),
+        data: &(Option<Rows<'_>>, Gram),
         partition: Partition,
+        with_similarities: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let proper = partition.clusters();
+        Self::with_lone(data, (partition, proper), with_similarities, control)
+    }
+
+    /// The clusters after the first `proper` are lone variables. Those of a sparse table get no
+    /// scores, which would be a dense copy of it.
+    pub fn with_lone(
+        (rows, gram): &(Option<Rows<'_>>, Gram),
+        (partition, proper): (Partition, usize),
         with_similarities: bool,
         control: &Control,
     ) -> Result<Self> {
         let mut description = describe(gram, &partition, control)?;
         let scores = rows.as_ref().map(|Rows { table, recoding }| {
-            description.score_rows(table, recoding, &partition, control)
+            let scored = table
+                .sparse_cells()
+                .map_or(partition.clusters(), |_| proper);
+            description.score_rows(table, recoding, (&partition, scored), control)
         });
         let similarities = with_similarities
             .then(|| similarity::matrices(gram, &partition.members(), Measure::Canonical, control));
@@ -46,6 +61,7 @@ impl Report {
     pub fn to_list(&self) -> List {
         let Description {
             components,
+            homogeneities,
             squared_loadings,
             correlations,
             cohesion,
@@ -54,6 +70,7 @@ impl Report {
         list!(
             cluster = output::positions(self.partition.labels()),
             components = output::components(components),
+            homogeneities = output::numbers(homogeneities),
             squared_loadings = output::numbers(squared_loadings),
             correlations = output::numbers(correlations),
             cohesion = *cohesion,
@@ -114,53 +131,78 @@ fn engine_relocate(source: List, plan: List, settings: List) -> List {
     })
 }
 
-/// The first `correlated` clusters get the correlations of their scores.
+/// The first `proper` clusters are no lone variables, and may get the correlations of their scores.
 #[extendr]
-fn engine_separation(source: List, cluster: Robj, correlated: i32, settings: List) -> List {
+fn engine_separation(
+    source: List,
+    cluster: Robj,
+    proper: i32,
+    correlates: bool,
+    settings: List,
+) -> List {
     respond(&settings, |session| {
         let (source, partition) = (Source::new(&source)?, input::partition(&cluster)?);
         let separation = session.run(|control| {
             spectra::separation(
                 &source.gram(control)?,
                 &partition,
-                correlated as usize,
+                (
+                    proper as usize,
+                    if correlates { proper as usize } else { 0 },
+                ),
                 control,
             )
         })?;
-        let (nearest, fits): (Vec<usize>, Vec<f64>) = separation.nearest.into_iter().unzip();
+        let (nearest, fits) = write_nearest(&separation.nearest);
         Ok(list!(
             second_values = output::numbers(&separation.second_values),
-            nearest = output::positions(&nearest),
+            nearest = nearest,
             alphas = output::numbers(&separation.alphas),
             correlations = output::matrix(&separation.correlations),
             components = output::components(&separation.components),
-            fits = output::numbers(&fits)
+            fits = fits
         ))
     })
 }
 
-/// The loadings of many partitions, for the price of one pass over the rows.
+/// Per variable, the nearest other cluster and what it explains. Without one, both are zero.
+fn write_nearest(nearest: &[Option<(usize, f64)>]) -> (Robj, Robj) {
+    let as_numbers = |(cluster, share): (usize, f64)| (cluster as i32 + 1, share);
+    let (clusters, shares): (Vec<i32>, Vec<f64>) = nearest
+        .iter()
+        .map(|one| one.map_or((0, 0.0), as_numbers))
+        .unzip();
+    (clusters.into(), output::numbers(&shares))
+}
+
+/// The loadings of many partitions, for the price of one pass over the rows. Each has so many
+/// `proper` clusters before its lone variables.
 #[extendr]
-fn engine_outlines(source: List, partitions: Robj, settings: List) -> List {
+fn engine_outlines(source: List, partitions: Robj, proper: Robj, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
-        let partitions = input::each(&partitions, input::partition)?;
+        let (partitions, proper) = (
+            input::each(&partitions, input::partition)?,
+            input::counts(&proper)?,
+        );
         let outlines = session.run(|control| {
             let gram = source.gram(control)?;
-            let outline = |partition| {
-                let apart = spectra::separation(&gram, partition, 0, control)?;
-                let nearest: Vec<f64> = apart.nearest.iter().map(|&(_, fit)| fit).collect();
-                Ok((describe(&gram, partition, control)?, nearest))
+            let outline = |(partition, &proper)| {
+                let apart = spectra::separation(&gram, partition, (proper, 0), control)?;
+                Ok((describe(&gram, partition, control)?, apart.nearest))
             };
-            partitions.iter().map(outline).collect::<Result<Vec<_>>>()
+            partitions
+                .iter()
+                .zip(&proper)
+                .map(outline)
+                .collect::<Result<Vec<_>>>()
         })?;
         let outlines = output::each(&outlines, |(description, nearest)| {
-            let values: Vec<f64> = description.components.iter().map(|c| c.value).collect();
             list!(
-                homogeneity = output::numbers(&values),
+                homogeneity = output::numbers(&description.homogeneities),
                 own = output::numbers(&description.squared_loadings),
                 correlation = output::numbers(&description.correlations),
-                nearest = output::numbers(nearest)
+                nearest = write_nearest(nearest).1
             )
             .into()
         });

@@ -2,7 +2,7 @@
 
 use clustvar_engine::variables::choice::Settings;
 use clustvar_engine::variables::procedure::{Goal, Procedure, Search};
-use clustvar_engine::variables::search::{Depth, Effort, Refinement, Threshold};
+use clustvar_engine::variables::search::{Depth, Refinement, Threshold};
 use clustvar_engine::variables::{Splitter, Start};
 use clustvar_engine::{Error, Result};
 use extendr_api::prelude::*;
@@ -39,33 +39,31 @@ pub fn relocation(plan: &List) -> Result<(Vec<Start>, Depth)> {
     Ok((starts.iter().map(start).collect::<Result<_>>()?, depth))
 }
 
-/// `plan` has a `goal` and its `value`, `apart`, `size`, `max_k`, `structure`, and perhaps
-/// `nstart` and a `seed`.
+/// `plan` has a `goal`, `apart`, `size`, `max_k`, `structure`, and perhaps `nstart` and
+/// `min_size`. Any goal but the contrast has a `value` and a `seed`.
 pub fn search(plan: &List) -> Result<Search> {
     let value = || input::number(&field(plan, "value"));
     let goal = match field(plan, "goal").as_str() {
-        Some("contrast") => Goal::Contrast,
-        Some("k") => Goal::Count(value()? as usize),
-        Some("explain") => Goal::Threshold(Threshold::Explained(value()?)),
-        Some("max_eigen") => Goal::Threshold(Threshold::SecondValue(value()?)),
-        Some("min_loading") => Goal::Threshold(Threshold::Loading(value()?)),
+        Some("contrast") => None,
+        Some("k") => Some(Goal::Count(value()? as usize)),
+        Some("explain") => Some(Goal::Threshold(Threshold::Explained(value()?))),
+        Some("max_eigen") => Some(Goal::Threshold(Threshold::SecondValue(value()?))),
+        Some("min_loading") => Some(Goal::Threshold(Threshold::Loading(value()?))),
         _ => return Err(Error::Invalid("the search has no known goal".into())),
     };
-    let effort = input::optional(&field(plan, "seed"), |seed| {
-        Ok(Effort {
-            random_starts: input::optional(&field(plan, "nstart"), input::count)?,
-            seed: input::seed(seed)?,
-        })
-    })?;
+    let seed = goal
+        .map(|_| input::seed(&field(plan, "seed")))
+        .transpose()?;
     let settings = Settings {
         size: input::number(&field(plan, "size"))?,
         most_clusters: input::count(&field(plan, "max_k"))?,
+        least_size: input::optional(&field(plan, "min_size"), input::count)?,
         has_structure: input::flag(&field(plan, "structure")),
-        effort,
+        random_starts: input::optional(&field(plan, "nstart"), input::count)?,
     };
     Ok(Search {
+        goal: goal.zip(seed),
         sets_apart: input::flag(&field(plan, "apart")),
-        goal,
         settings,
     })
 }

@@ -15,7 +15,10 @@ fn engine_stability(source: List, study: List, samples: Robj, settings: List) ->
     respond(&settings, |session| {
         let (source, samples) = (Source::new(&source)?, input::matrix(&samples)?);
         let samples: Vec<&[f64]> = samples.values.chunks(samples.rows.max(1)).collect();
-        let samples = (source.treatment(), &samples[..]);
+        let covariates = input::optional(&field(&study, "covariates"), |x| {
+            input::matrix(x)?.to_matrix()
+        })?;
+        let samples = (source.treatment(covariates.as_ref()), &samples[..]);
         let replicates = match input::optional(&field(&study, "procedure"), plans::procedure)? {
             Some(procedure) => {
                 let found = (&procedure, &input::partition(&field(&study, "cluster"))?);

@@ -1,6 +1,7 @@
 //! The data of a call: one variant per kind that `R/source-kinds.R` declares.
 
 use clustvar_engine::data::{Column, Gram, Layout, Recoding, Shape, Table, Treatment};
+use clustvar_engine::linalg::Matrix;
 use clustvar_engine::{Control, Error, Result};
 use extendr_api::prelude::*;
 
@@ -24,6 +25,7 @@ enum Kind<'a> {
 pub struct Source<'a> {
     kind: Kind<'a>,
     layout: Layout,
+    signed: bool,
 }
 
 struct Columns<'a> {
@@ -92,7 +94,11 @@ impl<'a> Source<'a> {
             Some(own) => Layout::from_widths(own.columns.iter().map(Column::width)),
             None => Layout::from_widths(input::counts(&field(source, "widths"))?),
         };
-        Ok(Self { kind, layout })
+        Ok(Self {
+            kind,
+            layout,
+            signed: input::flag(&field(source, "signed")),
+        })
     }
 
     pub fn layout(&self) -> &Layout {
@@ -100,9 +106,13 @@ impl<'a> Source<'a> {
     }
 
     pub fn shape(&self) -> Shape {
-        match &self.kind {
+        let shape = match &self.kind {
             Kind::Rows(own) => Shape::of_columns(&own.columns),
             _ => Shape::new(None, &self.layout),
+        };
+        Shape {
+            signed: self.signed,
+            ..shape
         }
     }
 
@@ -113,8 +123,10 @@ impl<'a> Source<'a> {
     }
 
     /// How a sample of the rows becomes cross-products like these.
-    pub fn treatment(&self) -> Treatment {
+    pub fn treatment<'c>(&self, covariates: Option<&'c Matrix>) -> Treatment<'c> {
         Treatment {
+            covariates,
+            signed: self.signed,
             ranks: self.kind.columns().is_some_and(|own| own.are_ranks),
             least_common_share: match self.kind {
                 Kind::Pairwise(.., least_share) => Some(least_share),
@@ -164,7 +176,9 @@ impl<'a> Source<'a> {
     /// The cross-products of data that was just read, with the means and spreads found then.
     pub fn fresh_gram(&self, profile: [&[f64]; 2], control: &Control) -> Result<Gram> {
         match self.kind {
-            Kind::Rows(_) => Gram::from_profiled(&self.table()?, profile, control),
+            Kind::Rows(_) => {
+                Gram::from_profiled(&self.table()?, profile, control)?.with_signs(self.signed)
+            }
             _ => self.gram_with(None, control),
         }
     }
@@ -191,6 +205,6 @@ impl<'a> Source<'a> {
         }?;
         let fits = *gram.layout() == self.layout;
         Error::unless(fits, "the cross-products do not match the variables")?;
-        Ok(gram)
+        gram.with_signs(self.signed)
     }
 }

@@ -1,7 +1,7 @@
-//! Calls that prepare a source: ranks, pairwise deletion, and a given matrix.
+//! Calls that prepare a source: covariates, ranks, pairwise deletion, and a given matrix.
 
-use clustvar_engine::data::pairwise;
 use clustvar_engine::data::ranks::{self, RankScale};
+use clustvar_engine::data::{adjustment, pairwise};
 use clustvar_engine::linalg::covariance_check::CovarianceCheck;
 use clustvar_engine::linalg::definite;
 use extendr_api::prelude::*;
@@ -10,6 +10,23 @@ use crate::input::{self, field};
 use crate::output;
 use crate::session::respond;
 use crate::source::Source;
+
+/// Per column, its `coefficients` on a constant and the `covariates`, and its `residuals`.
+#[extendr]
+fn engine_regress(source: List, covariates: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let (source, covariates) = (
+            Source::new(&source)?,
+            input::matrix(&covariates)?.to_matrix()?,
+        );
+        let fits =
+            session.run(|control| adjustment::regress(&source.table()?, &covariates, control))?;
+        Ok(list!(
+            coefficients = output::each(&fits, |fit| output::numbers(&fit.coefficients)),
+            residuals = output::each(&fits, |fit| output::numbers(&fit.residuals))
+        ))
+    })
+}
 
 /// Per column, `values` and their `ranks`: all of them, or a summary.
 #[extendr]
@@ -95,6 +112,7 @@ fn engine_survey(matrix: Robj, settings: List) -> List {
 
 extendr_module! {
     mod treatments;
+    fn engine_regress;
     fn engine_rank_scales;
     fn engine_ranks;
     fn engine_pairwise;

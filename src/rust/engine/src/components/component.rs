@@ -1,9 +1,10 @@
 //! One principal component, and the rules for its sign.
 
 use super::{Accuracy, Submatrix};
-use crate::data::{Gram, Layout};
+use crate::data::{Gram, Layout, inverse_root};
 use crate::linalg::kernels::{normalise, scale};
 use crate::linalg::{Lanczos, Matrix, first_largest};
+use crate::order::ascending;
 use crate::{Control, Result};
 
 /// Loadings this close count as equal when a sign is chosen.
@@ -75,7 +76,7 @@ impl Component {
     pub fn write_axis(&self, axis: &mut [f64], gram: &Gram, columns: &[usize]) {
         axis.fill(0.0);
         gram.stored().add_columns(axis, columns, &self.direction);
-        scale(axis, 1.0 / self.value.sqrt());
+        scale(axis, inverse_root(self.value));
     }
 }
 
@@ -87,6 +88,17 @@ pub fn first_of_all(gram: &Gram, control: &Control) -> Result<Component> {
         submatrix.first(None, Accuracy::Vector, &mut Lanczos::default(), control)?;
     component.orient(gram.layout());
     Ok(component)
+}
+
+/// The variables by their squared loading on the first component, from the highest. This order
+/// does not depend on that of the columns.
+pub fn by_centrality(gram: &Gram, control: &Control) -> Result<Vec<usize>> {
+    let first = first_of_all(gram, control)?;
+    let shares = gram.layout().block_squares(&first.direction);
+    // Rounded, so that copies keep their order.
+    Ok(ascending(
+        shares.map(|share| -(share / SIGN_TOLERANCE).round()),
+    ))
 }
 
 /// The first component of `Z'Z / n` and its score, for a `Z` that is recoded already.

@@ -1,8 +1,8 @@
 //! The cross-products of some columns, in the form that is cheapest to iterate on.
 
 use super::Component;
-use crate::data::Gram;
-use crate::linalg::kernels::normalise;
+use crate::data::{Gram, inverse_root};
+use crate::linalg::kernels::{add_scaled, dot, normalise, scale};
 use crate::linalg::{Columns, Eigenpair, Lanczos, StartVector, Symmetric};
 use crate::{Control, Result};
 
@@ -57,6 +57,8 @@ impl<'g> Submatrix<'g> {
         const MOST_ROWS: usize = 512;
         let columns = gram.layout().columns_of(variables);
         let form = match gram.rows() {
+            // A signed score is a plain sum, which takes no iteration.
+            Some(_) if gram.is_signed() => Form::Implicit,
             Some(z) if !prefers_block(gram, columns.len()) => {
                 if z.rows() <= MOST_ROWS && z.rows().pow(2) <= z.cells(&columns) {
                     Form::Outer(Symmetric::outer_product(z, &columns, control)?)
@@ -141,6 +143,10 @@ impl<'g> Submatrix<'g> {
         })
     }
 
+    pub fn gram(&self) -> &'g Gram {
+        self.gram
+    }
+
     pub fn columns(&self) -> &[usize] {
         &self.columns
     }
@@ -169,22 +175,32 @@ impl<'g> Submatrix<'g> {
         Ok(self.component_of(pair))
     }
 
-    /// The eigenvalue after that of the `first` component.
+    /// The top eigenvalue of what a `score` leaves unexplained. After the first component, that
+    /// is the second eigenvalue.
     pub fn second(
         &self,
-        first: &Component,
+        score: &Component,
         lanczos: &mut Lanczos,
         control: &Control,
     ) -> Result<f64> {
-        let mut found = self.vector_of(&first.direction);
-        normalise(&mut found);
-        let next = self.iterate(
-            StartVector::Beyond(&[&found]),
-            Accuracy::Value,
-            lanczos,
-            control,
-        )?;
-        Ok(next.value)
+        // To leave a score's vector out is to regress on it among the rows, or if it is an eigenvector.
+        if self.row_space().is_some() || !self.gram.is_signed() {
+            let mut vector = self.vector_of(&score.direction);
+            normalise(&mut vector);
+            let start = StartVector::Beyond(&[&vector]);
+            return Ok(self
+                .iterate(start, Accuracy::Value, lanczos, control)?
+                .value);
+        }
+        let (dim, tolerance) = (self.dim(), self.tolerance(Accuracy::Value));
+        let mut loadings = self.gram.times(&self.columns, &score.direction);
+        scale(&mut loadings, inverse_root(score.value));
+        let add_product = |y: &mut [f64], x: &[f64]| {
+            self.add_product(y, x);
+            add_scaled(&mut y[..dim], -dot(&loadings, &x[..dim]), &loadings);
+        };
+        let left = lanczos.top(dim, add_product, StartVector::Anywhere, tolerance, control)?;
+        Ok(left.value)
     }
 
     /// The first `count` components. Those past the rank have a value of zero.

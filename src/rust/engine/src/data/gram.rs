@@ -9,7 +9,7 @@ use super::cross_products::cross_products;
 use super::table::first_rows;
 use super::weighted_rows::weighted_rows;
 use super::{Column, Layout, Recoding, Shape, Table};
-use crate::linalg::kernels::{largest, normalise, scale, squared_norm};
+use crate::linalg::kernels::{dot, largest, normalise, scale, squared_norm};
 use crate::linalg::{Columns, Matrix, Symmetric, exact_scale, zeroed};
 use crate::{Control, Error, Result};
 
@@ -28,6 +28,7 @@ pub struct Gram {
     /// Whether every variable has the homogeneity 1 on its own.
     standardised: bool,
     unit: f64,
+    signed: bool,
 }
 
 impl Gram {
@@ -55,6 +56,7 @@ impl Gram {
             semidefinite: true,
             standardised: true,
             unit: 1.0,
+            signed: false,
         })
     }
 
@@ -87,6 +89,7 @@ impl Gram {
             semidefinite: true,
             standardised: true,
             unit: 1.0,
+            signed: false,
         })
     }
 
@@ -101,6 +104,7 @@ impl Gram {
             semidefinite: true,
             standardised: true,
             unit: 1.0,
+            signed: false,
         }
     }
 
@@ -139,6 +143,17 @@ impl Gram {
             semidefinite: false,
             ..self
         }
+    }
+
+    /// Whether variables that move in opposite directions count as far apart. They must be numeric.
+    pub fn with_signs(self, signed: bool) -> Result<Self> {
+        let are_numbers = self.layout.columns() == self.variables();
+        Error::unless(!signed || are_numbers, "only numbers have a sign")?;
+        Ok(Self { signed, ..self })
+    }
+
+    pub fn is_signed(&self) -> bool {
+        self.signed
     }
 
     /// The cross-products in which each of `groups` acts as one variable.
@@ -194,15 +209,31 @@ impl Gram {
                 &units[layout.block(position)],
             )
         };
-        let terms = Vec::from_iter((0..variables.len()).map(term));
-        let mut matrix = self.matrix.sums(&terms)?;
+        self.combined(&Vec::from_iter((0..variables.len()).map(term)))
+    }
+
+    /// The cross-products of the sums of some `groups` of columns.
+    pub fn summed(&self, groups: &[Vec<usize>]) -> Result<Self> {
+        let ones = vec![1.0; self.layout.columns()];
+        let terms = groups
+            .iter()
+            .map(|group| (&group[..], &ones[..group.len()]));
+        Ok(Self {
+            standardised: false,
+            ..self.combined(&Vec::from_iter(terms))?
+        })
+    }
+
+    /// With a numeric variable per term, which is some columns and their factors.
+    fn combined(&self, terms: &[(&[usize], &[f64])]) -> Result<Self> {
+        let mut matrix = self.matrix.sums(terms)?;
         if let Some(half) = matrix.dense().filter(|_| !self.holds_rows) {
-            matrix = Columns::Dense(Matrix::from_view(half.view().transpose())?).sums(&terms)?;
+            matrix = Columns::Dense(Matrix::from_view(half.view().transpose())?).sums(terms)?;
         }
         Ok(Self {
-            layout: Layout::from_widths(vec![1; variables.len()]),
-            shares: vec![0.0; variables.len()],
-            first_rows: vec![0; variables.len()],
+            layout: Layout::from_widths(vec![1; terms.len()]),
+            shares: vec![0.0; terms.len()],
+            first_rows: vec![0; terms.len()],
             matrix,
             ..*self
         })
@@ -256,6 +287,7 @@ impl Gram {
         let cells = || self.matrix.cells(&Vec::from_iter(0..self.layout.columns()));
         Shape {
             sparse_cells: self.matrix.dense().is_none().then(cells),
+            signed: self.signed,
             ..Shape::new(self.rows().map(Columns::rows), &self.layout)
         }
     }
@@ -330,6 +362,22 @@ impl Gram {
         let mut entry = [0.0];
         self.fill(&mut entry, &[row], column);
         entry[0]
+    }
+
+    /// `C[columns, columns] factors`.
+    pub fn times(&self, columns: &[usize], factors: &[f64]) -> Vec<f64> {
+        let mut products = vec![0.0; columns.len()];
+        match self.rows() {
+            Some(z) => z.column_dots(&mut products, columns, &z.sum_of(columns, factors)),
+            None => {
+                let mut entries = products.clone();
+                for (product, &column) in products.iter_mut().zip(columns) {
+                    self.fill(&mut entries, columns, column);
+                    *product = dot(&entries, factors);
+                }
+            }
+        }
+        products
     }
 
     /// `C[columns, columns]`.

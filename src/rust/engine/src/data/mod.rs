@@ -2,6 +2,7 @@
 //!
 //! See "Recoding" in `docs/algorithms.md`.
 
+pub mod adjustment;
 mod cross_products;
 mod gram;
 mod layout;

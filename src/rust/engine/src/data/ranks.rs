@@ -176,7 +176,11 @@ mod tests {
         let weights = vec![1.0; values.len()];
         let exact = RankScale::fit(&values, &weights);
         let summary = RankScale::summary(&values, &weights);
-        assert!(values.iter().all(|&x| x == 0.0 || !summary.values.contains(&x)));
+        assert!(
+            values
+                .iter()
+                .all(|&x| x == 0.0 || !summary.values.contains(&x))
+        );
         assert_eq!(summary.place(0.0), exact.place(0.0));
         // The ranks jump after the zeros, which the group beside them cannot follow.
         let is_off = |&&x: &&f64| (summary.place(x) - exact.place(x)).abs() > 5.0 / 5000.0;

@@ -167,7 +167,7 @@ pub(super) fn category_shares(column: Column<'_>, weights: &[f64], total: f64) -
     sums[..levels].iter().map(|sum| sum / total).collect()
 }
 
-/// `1 / sqrt(share)`, and zero for a category that does not occur.
+/// `1 / sqrt(share)`, and zero where there is nothing to scale, as for a category that does not occur.
 pub(crate) fn inverse_root(share: f64) -> f64 {
     if share > 0.0 { 1.0 / share.sqrt() } else { 0.0 }
 }

@@ -16,6 +16,8 @@ pub struct Shape {
     pub variables: usize,
     /// The stored cells, if the table is mostly sparse.
     pub sparse_cells: Option<usize>,
+    /// See [`super::Gram::with_signs`].
+    pub signed: bool,
 }
 
 impl Shape {
@@ -26,6 +28,7 @@ impl Shape {
             columns: layout.columns(),
             variables: layout.variables(),
             sparse_cells: None,
+            signed: false,
         }
     }
 

@@ -1,19 +1,35 @@
 //! From a table to its cross-products, in each of the ways that the user can ask for.
 
-use super::{Column, Gram, Recoding, Table, pairwise, ranks};
+use super::{Column, Gram, Numbers, Recoding, Table, adjustment, pairwise, ranks};
+use crate::linalg::Matrix;
 use crate::{Control, Result};
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Treatment {
+/// Its steps come in the order of the fields.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Treatment<'a> {
+    pub covariates: Option<&'a Matrix>,
     pub ranks: bool,
     /// For pairwise deletion, the share of the weight that a pair must have in common.
     /// Without it, gaps take the mean.
     pub least_common_share: Option<f64>,
+    pub signed: bool,
 }
 
-impl Treatment {
+impl Treatment<'_> {
     /// The cross-products, and the variables that are unusable and so unrelated to all.
     pub fn apply(self, table: &Table<'_>, control: &Control) -> Result<(Gram, Vec<usize>)> {
+        if let Some(covariates) = self.covariates {
+            let fits = adjustment::regress(table, covariates, control)?;
+            let columns = fits
+                .iter()
+                .map(|fit| Column::Numeric(Numbers::Dense(&fit.residuals)));
+            let adjusted = Table::new(columns.collect(), Some(table.weights()))?;
+            return Self {
+                covariates: None,
+                ..self
+            }
+            .apply(&adjusted, control);
+        }
         if self.ranks {
             let ranks = ranks::of(table, control)?;
             let columns = table
@@ -34,16 +50,25 @@ impl Treatment {
             .apply(&ranked, control);
         }
         let recoding = Recoding::fit(table, control)?;
-        let (layout, unusable) = (table.layout(), recoding.unusable());
-        let Some(least_share) = self.least_common_share else {
-            return Ok((Gram::from_table(table, &recoding, control)?, unusable));
+        let gram = match self.least_common_share {
+            Some(least_share) => pairwise_gram(table, &recoding, least_share, control),
+            None => Gram::from_table(table, &recoding, control),
         };
-        let mut products = pairwise::products(table, &recoding, least_share, control)?.products;
-        for column in unusable.iter().map(|&j| layout.block(j).start) {
-            products[(column, column)] = 1.0;
-        }
-        let shares = recoding.on_observed_rows().shares(table);
-        let gram = Gram::from_products(products, layout, shares)?;
-        Ok((gram.perhaps_indefinite(), unusable))
+        Ok((gram?.with_signs(self.signed)?, recoding.unusable()))
     }
+}
+
+fn pairwise_gram(
+    table: &Table<'_>,
+    recoding: &Recoding,
+    least_share: f64,
+    control: &Control,
+) -> Result<Gram> {
+    let layout = table.layout();
+    let mut products = pairwise::products(table, recoding, least_share, control)?.products;
+    for column in recoding.unusable().iter().map(|&j| layout.block(j).start) {
+        products[(column, column)] = 1.0;
+    }
+    let shares = recoding.on_observed_rows().shares(table);
+    Ok(Gram::from_products(products, layout, shares)?.perhaps_indefinite())
 }

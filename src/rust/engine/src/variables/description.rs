@@ -2,16 +2,20 @@
 
 use rayon::prelude::*;
 
-use super::Partition;
-use crate::components::{Accuracy, Component, Submatrix, first_of_all};
+use super::scores::Solved;
+use super::{Criterion, Partition, TIE_TOLERANCE};
+use crate::components::{Accuracy, Component};
 use crate::data::{self, Gram, LinearScore, Recoded, Recoding, Table, observed_spread};
-use crate::linalg::{Lanczos, Matrix};
-use crate::{Control, Result};
+use crate::linalg::Matrix;
+use crate::linalg::kernels::scale;
+use crate::{Control, Result, parallel};
 
 #[derive(Debug, Clone)]
 pub struct Description {
-    /// Per cluster, over the columns of its variables in ascending order.
+    /// Per cluster, its score over the columns of its variables in ascending order. A signed
+    /// cluster's has the variance 1.
     pub components: Vec<Component>,
+    pub homogeneities: Vec<f64>,
     /// Per variable, r² or η² with its cluster's score.
     pub squared_loadings: Vec<f64>,
     /// Per variable, the correlation with its cluster's score; NaN if it is categorical.
@@ -22,50 +26,69 @@ pub struct Description {
 
 pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result<Description> {
     partition.must_cover(gram.variables())?;
-    let members = partition.members();
+    let (members, criterion) = (partition.members(), Criterion::of(gram));
     control.begin("Scores", members.len());
-    let first_component = |lanczos: &mut Lanczos, variables: &[usize]| {
-        let submatrix = Submatrix::new(gram, variables, control)?;
-        let mut component = submatrix.first(None, Accuracy::Vector, lanczos, control)?;
-        component.make_cluster_score(gram, variables);
-        control.advance(1).map(|()| component)
+    let solve = |variables: &Vec<usize>| {
+        let mut solved = Solved::new(gram, variables.clone(), Accuracy::Vector, control)?;
+        solved.score.make_cluster_score(gram, variables);
+        control
+            .advance(1)
+            .map(|()| (solved.homogeneity(), solved.loadings(), solved.score))
     };
-    let (components, scale) = rayon::join(
-        || {
-            let clusters = members.par_iter().map(Vec::as_slice);
-            clusters
-                .map_init(Lanczos::default, first_component)
-                .collect::<Result<Vec<_>>>()
-        },
+    let (clusters, range) = rayon::join(
+        || parallel::map(&members, solve),
         || (members.len() > 1).then(|| Cohesion::new(gram, control)),
     );
-    let (mut components, scale) = (components?, scale.transpose()?);
+    let (clusters, range) = (clusters?, range.transpose()?);
 
-    let variances: Vec<f64> = (0..gram.variables()).map(|j| gram.variance(j)).collect();
     let mut squared_loadings = vec![0.0; gram.variables()];
     let mut correlations = vec![f64::NAN; gram.variables()];
-    for (variables, component) in members.iter().zip(&components) {
+    for (variables, (_, loadings, _)) in members.iter().zip(&clusters) {
         let layout = gram.layout().select(variables);
-        let shares = layout.block_squares(&component.direction);
-        for (position, (&j, share)) in variables.iter().zip(shares).enumerate() {
-            squared_loadings[j] = (component.value * share / variances[j]).min(1.0);
+        for (position, (&j, square)) in variables
+            .iter()
+            .zip(layout.block_squares(loadings))
+            .enumerate()
+        {
+            squared_loadings[j] = (square / gram.variance(j)).min(1.0);
             if !gram.is_categorical(j) {
-                let entry = component.direction[layout.block(position).start];
-                correlations[j] = squared_loadings[j].sqrt().copysign(entry);
+                let loading = loadings[layout.block(position).start];
+                correlations[j] = squared_loadings[j].sqrt().copysign(loading);
             }
         }
     }
-    let homogeneity: f64 = components.iter().map(|component| component.value).sum();
-    let cohesion = scale.map_or(0.0, |scale| scale.of(homogeneity));
-    components
-        .iter_mut()
-        .for_each(|component| component.value *= gram.unit());
+    let homogeneities = clusters.iter().map(|(homogeneity, ..)| *homogeneity);
+    let unit = criterion.alone(gram.unit());
     Ok(Description {
-        components,
+        cohesion: range.map_or(0.0, |range| range.of(homogeneities.clone().sum())),
+        homogeneities: homogeneities
+            .map(|homogeneity| homogeneity * unit)
+            .collect(),
+        components: clusters
+            .into_iter()
+            .map(|(.., score)| in_final_units(score, gram))
+            .collect(),
         squared_loadings,
         correlations,
-        cohesion,
     })
+}
+
+fn in_final_units(mut score: Component, gram: &Gram) -> Component {
+    // The members of a signed cluster can cancel, and leave only rounding to standardise.
+    let varies = score.value > TIE_TOLERANCE;
+    score.value *= gram.unit();
+    if gram.is_signed() {
+        scale(
+            &mut score.direction,
+            if varies {
+                1.0 / score.value.sqrt()
+            } else {
+                0.0
+            },
+        );
+        score.value = 1.0;
+    }
+    score
 }
 
 /// The scale from the homogeneity of one cluster to that of singletons.
@@ -75,15 +98,16 @@ struct Cohesion {
 }
 
 impl Cohesion {
-    pub fn new(gram: &Gram, control: &Control) -> Result<Self> {
+    fn new(gram: &Gram, control: &Control) -> Result<Self> {
+        let alone = |j: usize| Criterion::of(gram).alone(gram.variance(j));
         Ok(Self {
-            least: first_of_all(gram, control)?.value,
-            most: (0..gram.variables()).map(|j| gram.variance(j)).sum(),
+            least: Solved::whole(gram, Accuracy::Vector, control)?.homogeneity(),
+            most: (0..gram.variables()).map(alone).sum(),
         })
     }
 
-    pub fn of(&self, homogeneity: f64) -> f64 {
-        if self.most - self.least <= super::TIE_TOLERANCE * self.most {
+    fn of(&self, homogeneity: f64) -> f64 {
+        if self.most - self.least <= TIE_TOLERANCE * self.most {
             // All variables are copies of one, so every partition loses nothing.
             1.0
         } else {
@@ -93,13 +117,13 @@ impl Cohesion {
 }
 
 impl Description {
-    /// The score of each row on each cluster. With the rows at hand, each correlation
+    /// The score of each row on the first `count` clusters. With the rows at hand, each correlation
     /// is also restricted to those where its variable is not missing.
     pub fn score_rows(
         &mut self,
         table: &Table<'_>,
         recoding: &Recoding,
-        partition: &Partition,
+        (partition, count): (&Partition, usize),
         control: &Control,
     ) -> Result<Matrix> {
         let score = |(variables, component): (&Vec<usize>, &Component)| {
@@ -111,8 +135,12 @@ impl Description {
             }
         };
         let members = partition.members();
-        let combinations: Result<Vec<_>> =
-            members.iter().zip(&self.components).map(score).collect();
+        let combinations: Result<Vec<_>> = members
+            .iter()
+            .zip(&self.components)
+            .take(count)
+            .map(score)
+            .collect();
         let scores = data::scores(table, &combinations?, control)?;
         if !recoding.skips_gaps() {
             self.skip_missing_rows(table, recoding, partition, &scores);
@@ -134,7 +162,7 @@ impl Description {
                 return;
             };
             let observed = standardiser.observed_share();
-            if observed < 1.0 {
+            if observed < 1.0 && cluster < scores.cols() {
                 // Missing rows add nothing to the covariance, so only the spreads change.
                 let spread = observed_spread(table, j, scores.column(cluster));
                 let covariance = *correlation * self.components[cluster].value.sqrt();

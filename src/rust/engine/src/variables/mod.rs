@@ -5,6 +5,7 @@
 
 mod bulk;
 pub mod choice;
+mod criterion;
 mod dendrogram;
 mod description;
 pub mod division;
@@ -20,6 +21,7 @@ pub mod search;
 pub mod similarity;
 pub mod stability;
 
+pub use criterion::Criterion;
 pub use dendrogram::{Dendrogram, Merge};
 pub use description::{Description, describe};
 pub use kmeans::{Relocated, Splitter, Start};

@@ -1,17 +1,17 @@
 //! The ways to get from cross-products to a partition, so that a sample can repeat them.
 
-use super::choice::{self, Structure};
+use super::choice::{self, Choice, Clustering};
 use super::division::divide;
 use super::refinement::bytes_of_refinement;
 use super::search::{Depth, Effort, Threshold, best_partition};
 use super::{Dendrogram, Partition, Splitter, Start, hierarchy};
 use crate::data::{Gram, Shape};
+use crate::random::Seed;
 use crate::{Control, Error, Result};
 
-/// What decides the number of clusters.
+/// What the user sets in place of a chosen number of clusters.
 #[derive(Debug, Clone, Copy)]
 pub enum Goal {
-    Contrast,
     Count(usize),
     Threshold(Threshold),
 }
@@ -19,77 +19,127 @@ pub enum Goal {
 /// The whole search, from a tree on.
 #[derive(Debug, Clone, Copy)]
 pub struct Search {
-    pub goal: Goal,
+    /// With the seed of its random starts.
+    pub goal: Option<(Goal, Seed)>,
     /// Whether unrelated variables stand alone, or join their nearest cluster.
     pub sets_apart: bool,
     pub settings: choice::Settings,
 }
 
+/// What a [`Search`] ends with.
+pub struct Found {
+    pub partition: Partition,
+    /// The clusters of the partition that are not a variable standing alone. They come first.
+    pub proper: usize,
+    /// The variables that belong to no cluster.
+    pub unrelated: Vec<usize>,
+    /// If the number of clusters was chosen.
+    pub choice: Option<Choice>,
+}
+
 impl Search {
-    /// An estimate of the peak memory with the [`Gram`], in bytes: two subsets of it, and on
-    /// each of the `threads` a refinement.
+    /// An estimate of the peak memory with the [`Gram`], in bytes: two subsets of it, what the
+    /// levels are judged on, and on each of the `threads` a refinement.
     pub fn bytes_needed(&self, shape: Shape, threads: usize) -> f64 {
         let clusters = match self.goal {
-            Goal::Count(count) => count,
-            Goal::Contrast => shape.variables.min(choice::MOST_LEVELS),
-            Goal::Threshold(_) => shape.variables,
+            Some((Goal::Count(count), _)) => count,
+            Some((Goal::Threshold(_), _)) => shape.variables,
+            None => shape.variables.min(choice::MOST_CLUSTERS),
         };
-        shape.bytes_with(3.0) + threads as f64 * bytes_of_refinement(shape, clusters)
+        let judging = f64::from(self.chooses()) * choice::bytes_of_network(shape.variables);
+        shape.bytes_with(3.0) + judging + threads as f64 * bytes_of_refinement(shape, clusters)
+    }
+
+    /// Only the choice of a level tells which variables are unrelated.
+    fn chooses(&self) -> bool {
+        self.goal.is_none() || self.sets_apart
     }
 
     /// `tree` is over the single variables.
-    pub fn run(
+    pub fn run(&self, gram: &Gram, tree: &Dendrogram, control: &Control) -> Result<Found> {
+        let variables = gram.variables();
+        Error::unless(
+            tree.leaves() == variables,
+            "the tree does not match the variables",
+        )?;
+        let (clustering, choice) = match self.goal {
+            None => {
+                let choice = choice::choose(gram, tree, self.settings, control)?;
+                (choice.chosen.clone(), Some(choice))
+            }
+            Some(goal) if self.sets_apart => (self.among_related(goal, gram, tree, control)?, None),
+            Some(goal) => {
+                let mut partition = self.reach(goal, gram, tree, control)?;
+                if self.settings.least_size.is_some() {
+                    let all = Clustering::new(partition.members(), variables);
+                    let large = choice::settle(gram, all, self.settings, control)?;
+                    partition = large.with_unrelated_joined(gram, control)?;
+                }
+                let unrelated = choice::misfits(gram, &partition, self.settings.size, control)?;
+                return Ok(Found {
+                    proper: partition.clusters(),
+                    partition,
+                    unrelated,
+                    choice: None,
+                });
+            }
+        };
+        let (partition, proper) = if self.sets_apart {
+            (clustering.with_unrelated_alone()?, clustering.count())
+        } else {
+            (
+                clustering.with_unrelated_joined(gram, control)?,
+                clustering.count().max(1),
+            )
+        };
+        Ok(Found {
+            partition,
+            proper,
+            unrelated: clustering.unrelated(),
+            choice,
+        })
+    }
+
+    /// A level that the choice offers is taken as it was judged.
+    fn among_related(
         &self,
+        goal: (Goal, Seed),
         gram: &Gram,
         tree: &Dendrogram,
         control: &Control,
-    ) -> Result<(Partition, Structure)> {
-        Error::unless(
-            tree.leaves() == gram.variables(),
-            "the tree does not match the variables",
-        )?;
-        if !self.sets_apart && !matches!(self.goal, Goal::Contrast) {
-            let partition = self.reach_goal(gram, tree, control)?;
-            let unrelated = choice::misfits(gram, &partition, self.settings.size, control)?;
-            return Ok((
-                partition,
-                Structure {
-                    unrelated,
-                    ..Structure::default()
-                },
-            ));
+    ) -> Result<Clustering> {
+        let Choice { chosen, others, .. } = choice::choose(gram, tree, self.settings, control)?;
+        let is_wanted =
+            |level: &&Clustering| matches!(goal.0, Goal::Count(count) if count == level.count());
+        if let Some(level) = others.iter().chain([&chosen]).find(is_wanted) {
+            return Ok(level.clone());
         }
-        let mut found = choice::find(gram, tree, self.settings, control)?;
-        if !matches!(self.goal, Goal::Contrast) && !found.clusters.is_empty() {
-            let related = choice::without(0..gram.variables(), found.unrelated.iter().copied());
-            let partition = self.reach_goal(
-                &*gram.subset(&related, control)?,
-                &tree.among(&related),
-                control,
-            )?;
-            found.clusters = choice::scatter(partition.members(), &related);
+        let reach = |own: &Gram, _| self.reach(goal, own, &tree.among(&chosen.related()), control);
+        let reached = chosen.regrouped(gram, reach, control)?;
+        match self.settings.least_size {
+            Some(_) => choice::settle(gram, reached, self.settings, control),
+            None => Ok(reached),
         }
-        let partition = if self.sets_apart {
-            found.with_unrelated_alone()
-        } else {
-            found.with_unrelated_joined(gram, control)
-        };
-        Ok((partition?, found))
     }
 
-    fn reach_goal(&self, gram: &Gram, tree: &Dendrogram, control: &Control) -> Result<Partition> {
-        let effort = self.settings.effort.unwrap_or(Effort {
-            random_starts: Some(0),
-            seed: crate::random::Seed(0),
-        });
-        let partition = match self.goal {
+    fn reach(
+        &self,
+        (goal, seed): (Goal, Seed),
+        gram: &Gram,
+        tree: &Dendrogram,
+        control: &Control,
+    ) -> Result<Partition> {
+        let effort = Effort {
+            random_starts: self.settings.random_starts,
+            seed,
+        };
+        let partition = match goal {
             Goal::Count(count) => {
                 effort
                     .improve(gram, tree.cut(count.min(gram.variables()))?, control)?
                     .partition
             }
             Goal::Threshold(threshold) => threshold.fewest(gram, tree, effort, control)?,
-            Goal::Contrast => unreachable!("the contrast needs no second step"),
         };
         Ok(Partition::by_first_appearance(partition.labels()))
     }
@@ -166,7 +216,7 @@ impl Procedure {
                 Ok(best_partition(gram, starts, *depth, control)?.partition)
             }
             Self::Search { leaves, search } => {
-                Ok(search.run(gram, &ascending(leaves)?, control)?.0)
+                Ok(search.run(gram, &ascending(leaves)?, control)?.partition)
             }
         }
     }

@@ -7,7 +7,6 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::TIE_TOLERANCE;
-use super::scores::for_each_fit;
 use crate::data::Gram;
 use crate::linalg::kernels::add_projection;
 use crate::linalg::{Lanczos, Matrix, StartVector, first_largest};
@@ -167,29 +166,6 @@ pub(super) fn overlap(gram: &Gram, a: usize, b: usize) -> f64 {
         .block(b)
         .flat_map(|t| layout.block(a).map(move |s| gram.entry(s, t)));
     entries.map(|entry| entry * entry).sum()
-}
-
-/// Calls `visit` on each variable with its [`overlap`] with each of the `others`, as if all
-/// were standardised. Returns what the calls pushed, in the order of the variables.
-pub(super) fn for_each_overlap<T: Send>(
-    gram: &Gram,
-    others: &[usize],
-    control: &Control,
-    visit: impl Fn(usize, &[f64], &mut Vec<T>) + Sync,
-) -> Result<Vec<T>> {
-    let axes = gram.stored().expand(&gram.layout().columns_of(others))?;
-    let blocks = gram.layout().select(others);
-    let variances: Vec<f64> = others.iter().map(|&j| gram.variance(j)).collect();
-    for_each_fit(gram, &axes, control, |fits, found| {
-        let own = gram.variance(fits.variable);
-        // In place: a block never starts before its own position.
-        for (position, variance) in variances.iter().enumerate() {
-            fits.squares[position] =
-                fits.squares[blocks.block(position)].iter().sum::<f64>() / (own * variance);
-        }
-        visit(fits.variable, &fits.squares[..others.len()], found);
-        Ok(())
-    })
 }
 
 #[cfg(test)]

@@ -42,7 +42,7 @@ impl Study {
     pub fn replicates(
         &self,
         table: &Table<'_>,
-        samples: (Treatment, &[&[f64]]),
+        samples: (Treatment<'_>, &[&[f64]]),
         control: &Control,
     ) -> Result<Vec<Replicate>> {
         self.leaves.must_cover(table.columns().len())?;
@@ -103,7 +103,7 @@ impl Study {
 /// Repeats the `procedure` that found `partition` on each sample.
 pub fn of_partition(
     table: &Table<'_>,
-    samples: (Treatment, &[&[f64]]),
+    samples: (Treatment<'_>, &[&[f64]]),
     (procedure, partition): (&Procedure, &Partition),
     control: &Control,
 ) -> Result<Vec<Replicate>> {
@@ -137,7 +137,7 @@ pub fn of_partition(
 /// `bytes` is the memory that `replicate` needs on cross-products of a shape.
 fn for_each_sample(
     table: &Table<'_>,
-    (treatment, samples): (Treatment, &[&[f64]]),
+    (treatment, samples): (Treatment<'_>, &[&[f64]]),
     bytes: impl Fn(Shape, &Control) -> f64,
     control: &Control,
     replicate: impl Fn((Gram, Vec<usize>), &Control) -> Result<Replicate> + Sync,
@@ -147,6 +147,10 @@ fn for_each_sample(
         Shape::new(None, &layout)
     } else {
         Shape::of_columns(table.columns())
+    };
+    let shape = Shape {
+        signed: treatment.signed,
+        ..shape
     };
     let margins = f64::from(is_pairwise) * pairwise::bytes_needed(&layout);
     let at_once = rayon::current_num_threads().min(samples.len());

@@ -31,7 +31,9 @@ impl Pile {
             let (codes, rest) = inwards.split_at(count);
             // The other end can have a code too, whose gap is no step.
             let rest = match rest {
-                [ordinary @ .., last] if ordinary.len() > 1 && customary.contains(&last.0) => ordinary,
+                [ordinary @ .., last] if ordinary.len() > 1 && customary.contains(&last.0) => {
+                    ordinary
+                }
                 all => all,
             };
             let spaces = rest.windows(2).map(|pair| (pair[0].0 - pair[1].0).abs());

@@ -5,7 +5,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{
     ComputeEigenvectors, self_adjoint_evd_scratch, tridiagonal_self_adjoint_evd,
 };
-use faer::linalg::solvers::Solve;
+use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{ColRef, MatRef, Par, Side};
 
 use super::householder;
@@ -38,6 +38,14 @@ pub fn solve_positive(matrix: &Matrix, right: &[f64]) -> Result<Vec<f64>> {
         .iter()
         .copied()
         .collect())
+}
+
+pub fn inverse_of_positive(matrix: &Matrix) -> Result<Matrix> {
+    let factor = matrix
+        .view()
+        .llt(Side::Lower)
+        .map_err(|_| Error::Singular)?;
+    Matrix::from_view(factor.inverse().as_ref())
 }
 
 /// The eigenvalues of a symmetric matrix, largest first, and their unit vectors.

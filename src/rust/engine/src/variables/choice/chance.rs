@@ -29,13 +29,17 @@ impl Chance {
         (square - freedom / self.size).max(0.0)
     }
 
-    /// Of a correlation near zero. Where the rows are not known, that of a usual study of 400.
-    pub fn standard_error(&self) -> f64 {
-        if self.size.is_finite() {
-            1.0 / self.size.sqrt()
+    /// Of what a score leaves of so many `variables` that have nothing else in common: the edge of
+    /// the Marchenko-Pastur law. The mean and the score each take a row.
+    pub fn top_eigenvalue(&self, variables: f64) -> f64 {
+        /// A matrix that comes without its number of rows is still that of a sample.
+        const USUAL_STUDY: f64 = 400.0;
+        let size = if self.size.is_finite() {
+            self.size
         } else {
-            0.05
-        }
+            USUAL_STUDY
+        };
+        (1.0 + (variables / (size - 2.0).max(1.0)).sqrt()).powi(2)
     }
 
     /// For the squared canonical correlations of two variables, summed. With one degree of

@@ -1,178 +1,187 @@
-//! The number of clusters that the variables vote for, and others that they support.
+//! Makes clusters that could be reported out of one level of the tree.
 
-use rayon::prelude::*;
+use std::borrow::Cow;
 
-use super::chance::Chance;
-use super::panel::{Panel, Votes};
+use super::clustering::{Clustering, renumbered};
+use super::membership::Membership;
+use super::{Settings, splits, tight};
+use crate::components::by_centrality;
 use crate::data::Gram;
-use crate::linalg::first_largest;
-use crate::order::sort_by;
-use crate::variables::search::improve_briefly;
+use crate::random::Seed;
+use crate::variables::search::{Effort, improve_briefly};
 use crate::variables::{Dendrogram, Partition};
 use crate::{Control, Result};
 
-/// Levels tried between two looks at the votes.
-const BATCH: usize = 4;
-/// More clusters than this are found among the variables that these leave over.
-pub const MOST_LEVELS: usize = 200;
-/// Clusters are one when the strength between them is this share of that within: the
-/// usual limit on the heterotrait-monotrait ratio.
-const ALIKE: f64 = 0.85;
-/// Another level is worth a mention with this share of the best contrast.
-const SUPPORTED: f64 = 0.8;
+/// The same table always gets the same random starts, and so the same clusters.
+const SEED: Seed = Seed(0);
 
-struct Level {
-    partition: Partition,
-    votes: Votes,
+pub(super) struct Levels<'a> {
+    gram: &'a Gram,
+    settings: Settings,
+    control: &'a Control,
+    /// Each original with its copy, which would double its weight.
+    copies: Vec<[usize; 2]>,
+    /// The variables that are no copies: ascending, and from the most central.
+    distinct: Vec<usize>,
+    ranked: Vec<usize>,
+    distinct_gram: Cow<'a, Gram>,
+    distinct_tree: Dendrogram,
+    tight_groups: Vec<Vec<usize>>,
 }
 
-/// What was learned of each number of clusters.
-#[derive(Debug, Clone, Default)]
-pub struct Evidence {
-    /// The numbers that were tried, ascending, with their contrasts.
-    pub contrasts: Vec<(usize, f64)>,
-    /// The best numbers at a broader and a finer resolution, where they are supported.
-    pub others: Vec<usize>,
-}
-
-/// The partition with the best contrast, or one cluster if its clusters are all alike.
-pub(super) fn propose(
-    gram: &Gram,
-    tree: &Dendrogram,
-    (size, most_clusters): (f64, usize),
-    control: &Control,
-) -> Result<(Partition, Evidence)> {
-    let count = gram.variables();
-    let most = most_clusters.min(MOST_LEVELS).min(count.div_ceil(2));
-    if most < 2 {
-        return Ok((tree.cut(1)?, Evidence::default()));
-    }
-    let chance = Chance::new(gram, size);
-    let panel = Panel::new(gram, &chance, control)?;
-    let levels = survey(most, |clusters| {
-        let partition = improve_briefly(gram, tree.cut(clusters)?, control)?.partition;
-        Ok(Level {
-            votes: panel.votes(&partition),
-            partition,
+impl<'a> Levels<'a> {
+    pub fn new(
+        gram: &'a Gram,
+        tree: &Dendrogram,
+        settings: Settings,
+        control: &'a Control,
+    ) -> Result<Self> {
+        let mut ranked = by_centrality(gram, control)?;
+        let copies = tight::copies(gram, tree, &ranked);
+        let mut is_copy = vec![false; gram.variables()];
+        copies.iter().for_each(|&[_, copy]| is_copy[copy] = true);
+        ranked.retain(|&j| !is_copy[j]);
+        let distinct = Vec::from_iter((0..gram.variables()).filter(|&j| !is_copy[j]));
+        Ok(Self {
+            distinct_gram: gram.subset(&distinct, control)?,
+            distinct_tree: tree.among(&distinct),
+            tight_groups: tight::groups(gram, tree)?,
+            gram,
+            settings,
+            control,
+            copies,
+            distinct,
+            ranked,
         })
-    })?;
-    let best = peak(&levels, |votes| votes.contrast);
-    let is_one = are_alike(&best.partition, &panel, &chance)?;
-    let is_other =
-        |level: &&Level| level.votes.contrast >= SUPPORTED * best.votes.contrast && !is_one;
-    let others = [
-        peak(&levels, |votes| votes.broad),
-        peak(&levels, |votes| votes.fine),
-    ];
-    let point = |level: &Level| (level.partition.clusters(), level.votes.contrast);
-    let mut evidence = Evidence {
-        contrasts: levels.iter().map(point).collect(),
-        others: others
-            .into_iter()
-            .filter(is_other)
-            .map(|level| point(level).0)
-            .collect(),
-    };
-    if !is_one
-        && evidence
-            .others
-            .iter()
-            .all(|&other| other <= best.partition.clusters())
-    {
-        evidence
-            .others
-            .extend(break_in_heights(gram, tree, best.partition.clusters()));
     }
-    let partition = if is_one {
-        tree.cut(1)?
-    } else {
-        best.partition.clone()
-    };
-    Ok((partition, evidence))
-}
 
-/// Facets within clear domains never win a vote, since their sisters are strong too. But the
-/// tree's heights break sharply above them, at a level `beyond` the domains'.
-fn break_in_heights(gram: &Gram, tree: &Dendrogram, beyond: usize) -> Option<usize> {
-    /// Of two successive heights, each with half a variable added so that tiny ones count little.
-    const SHARP: f64 = 1.5;
-    let count = gram.variables();
-    let variance = gram.unit() * (0..count).map(|j| gram.variance(j)).sum::<f64>() / count as f64;
-    let height =
-        |clusters: usize| tree.merges()[count - 1 - clusters].height.max(0.0) + 0.5 * variance;
-    let gaps = (beyond + 1..=count / 2)
-        .map(|clusters| (height(clusters - 1) / height(clusters), clusters));
-    gaps.filter(|gap| gap.0 >= SHARP)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|gap| gap.1)
-}
+    pub fn distinct_by_centrality(&self) -> &[usize] {
+        &self.ranked
+    }
 
-fn peak(levels: &[Level], vote: fn(&Votes) -> f64) -> &Level {
-    &levels[first_largest(levels.iter().map(|level| vote(&level.votes)), 1e-9)]
-}
+    /// The last level at which the clusters can have two members each.
+    pub fn deepest(&self) -> usize {
+        self.distinct
+            .len()
+            .div_ceil(2)
+            .min(self.settings.most_clusters)
+    }
 
-/// Goes up in steps of about a tenth until well past the peaks, then fills in around them.
-fn survey(most: usize, try_level: impl Fn(usize) -> Result<Level> + Sync) -> Result<Vec<Level>> {
-    let step = |clusters: usize| (clusters / 10).max(1);
-    let mut ladder = std::iter::successors(Some(2), |&clusters| {
-        (clusters < most).then(|| most.min(clusters + step(clusters)))
-    });
-    let mut levels: Vec<Level> = Vec::new();
-    loop {
-        let peaks = |levels: &[Level]| {
-            let votes: [fn(&Votes) -> f64; 2] = [|votes| votes.contrast, |votes| votes.fine];
-            votes.map(|vote| peak(levels, vote).partition.clusters())
+    /// From the cut into so many `parts`, unless chance could have split one of its clusters. With
+    /// no parts, only tight groups are clusters.
+    pub fn at(&self, parts: usize) -> Result<Option<Clustering>> {
+        if parts == 0 {
+            return self.complete(Vec::new());
+        }
+        let cut = self.distinct_tree.cut(parts)?;
+        self.complete(
+            improve_briefly(&self.distinct_gram, cut, self.control)?
+                .partition
+                .members(),
+        )
+    }
+
+    /// After a full search among the related variables, unless that changes the number of clusters.
+    pub fn searched(&self, clustering: &Clustering) -> Result<Clustering> {
+        let labels = clustering.labels();
+        let (related, own): (Vec<usize>, Vec<usize>) = (self.distinct.iter().enumerate())
+            .filter_map(|(position, &j)| Some((position, labels[j]?)))
+            .unzip();
+        let start = Partition::by_first_appearance(&own);
+        let effort = Effort {
+            random_starts: self.settings.random_starts,
+            seed: SEED,
         };
-        let is_past = |last: &Level| {
-            peaks(&levels)
+        if start.clusters() < 2 || !effort.is_beyond_brief(&self.distinct_gram) {
+            return Ok(clustering.clone());
+        }
+        let gram = self.distinct_gram.subset(&related, self.control)?;
+        let best = effort.improve(&gram, start, self.control)?.partition;
+        let searched = self.complete(renumbered(best.members(), &related))?;
+        let is_same_level = |searched: &Clustering| searched.count() == clustering.count();
+        Ok(searched
+            .filter(is_same_level)
+            .unwrap_or_else(|| clustering.clone()))
+    }
+
+    /// The clusters of all the variables, given `proposed` ones of the distinct variables.
+    fn complete(&self, proposed: Vec<Vec<usize>>) -> Result<Option<Clustering>> {
+        let (distinct, size) = (&self.distinct_gram, self.settings.size);
+        let admitted = Membership::new(distinct, size).admit(proposed, self.control)?;
+        if !splits::are_real(distinct, &admitted, size, self.control)? {
+            return Ok(None);
+        }
+        let clustering = self.with_copies(renumbered(admitted, &self.distinct));
+        settle(
+            self.gram,
+            self.with_tight_groups(clustering)?,
+            self.settings,
+            self.control,
+        )
+        .map(Some)
+    }
+
+    fn with_copies(&self, mut clusters: Vec<Vec<usize>>) -> Clustering {
+        let variables = self.gram.variables();
+        clusters.sort_unstable();
+        let labels = Clustering::new(clusters.clone(), variables).labels();
+        for &[original, copy] in &self.copies {
+            labels[original]
+                .into_iter()
+                .for_each(|label| clusters[label].push(copy));
+        }
+        Clustering::new(clusters, variables)
+    }
+
+    /// A small group weighs little in the tree, and may have no cluster of its own at this level.
+    fn with_tight_groups(&self, clustering: Clustering) -> Result<Clustering> {
+        let (labels, membership) = (
+            clustering.labels(),
+            Membership::new(self.gram, self.settings.size),
+        );
+        let left_over = |group: &Vec<usize>| {
+            group
                 .iter()
-                .all(|peak| 2 * last.partition.clusters() > 3 * peak + 10)
+                .copied()
+                .filter(|&j| labels[j].is_none())
+                .collect()
         };
-        let mut next: Vec<usize> = if levels.last().is_some_and(is_past) {
-            Vec::new()
-        } else {
-            ladder.by_ref().take(BATCH).collect()
-        };
-        if next.is_empty() {
-            let around = |peak: usize| peak + 1 - step(peak)..most.min(peak + step(peak));
-            next.extend(peaks(&levels).into_iter().flat_map(around));
-            next.sort_unstable();
-            next.dedup();
-            next.retain(|&clusters| {
-                levels
-                    .iter()
-                    .all(|level| level.partition.clusters() != clusters)
-            });
+        let left = self.tight_groups.iter().map(left_over).collect();
+        let mut found = membership.beyond_chance(left, self.control)?;
+        found.truncate(self.settings.most_clusters - clustering.count());
+        if found.is_empty() {
+            return Ok(clustering);
         }
-        if next.is_empty() {
-            return Ok(levels);
-        }
-        let tried: Result<Vec<Level>> = next
-            .into_par_iter()
-            .with_max_len(1)
-            .map(&try_level)
-            .collect();
-        levels.extend(tried?);
-        sort_by(&mut levels, |level| level.partition.clusters() as f64);
+        let clusters = clustering
+            .clusters()
+            .iter()
+            .cloned()
+            .chain(found.into_iter().map(|group| group.members));
+        let admitted = membership.admit(clusters.collect(), self.control)?;
+        Ok(Clustering::new(admitted, self.gram.variables()))
     }
 }
 
-/// Whether the strength between the clusters is nearly what one common factor would give: the
-/// geometric mean of their strengths within. That is not known of a cluster of one.
-fn are_alike(partition: &Partition, panel: &Panel, chance: &Chance) -> Result<bool> {
-    let [sums, pairs] = panel.between(partition)?;
-    let known: Vec<usize> = (0..partition.clusters())
-        .filter(|&a| pairs[(a, a)] > 0.0)
-        .collect();
-    let root_within = |a: usize| (sums[(a, a)] / pairs[(a, a)]).sqrt();
-    let mut excess = 0.0;
-    for (&a, &b) in known
-        .iter()
-        .flat_map(|a| known.iter().filter(move |&b| b != a).map(move |b| (a, b)))
-    {
-        // The partition is the best of many, so chance gives it about a standard error.
-        let limit = ALIKE * root_within(a) * root_within(b) - chance.standard_error();
-        excess += sums[(a, b)] - pairs[(a, b)] * limit;
+/// The `clustering` without its clusters of under `least_size`, whose members join another if they
+/// belong there. No variable fits another cluster better than its own.
+pub fn settle(
+    gram: &Gram,
+    mut clustering: Clustering,
+    settings: Settings,
+    control: &Control,
+) -> Result<Clustering> {
+    let is_enough = |members: &Vec<usize>| members.len() >= settings.least_size.unwrap_or(0).max(2);
+    loop {
+        clustering = clustering.relocated(gram, control)?;
+        if clustering.clusters().iter().all(is_enough) {
+            return Ok(clustering);
+        }
+        let large = clustering
+            .clusters()
+            .iter()
+            .filter(|members| is_enough(members));
+        let admitted =
+            Membership::new(gram, settings.size).admit(large.cloned().collect(), control)?;
+        clustering = Clustering::new(admitted, gram.variables());
     }
-    Ok(excess >= 0.0)
 }

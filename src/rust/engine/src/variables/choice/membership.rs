@@ -1,12 +1,11 @@
 //! Which clusters are more than chance, and which variables belong to them.
 
 use super::chance::{Chance, normal_deviate, tail_of_largest};
-use crate::components::{Accuracy, Component, Submatrix};
-use crate::data::Gram;
+use crate::data::{Gram, inverse_root};
 use crate::linalg::kernels::dot;
-use crate::linalg::{Lanczos, Matrix};
 use crate::order::sort_by;
-use crate::variables::scores::for_each_fit;
+use crate::variables::Criterion;
+use crate::variables::scores::{Fits, Solved, axes_of, for_each_fit, solve_each};
 use crate::variables::similarity::overlap;
 use crate::{Control, Result};
 
@@ -17,171 +16,151 @@ const LEAST_SQUARE: f64 = 0.04;
 /// So many of a cluster's best members are enough to show that it is real.
 const MOST_WITNESSES: usize = 30;
 
-/// Some variables, ascending, and their first component.
-#[derive(Debug, Clone)]
-pub(super) struct Group {
-    pub members: Vec<usize>,
-    first: Component,
+pub(super) struct Membership<'g> {
+    gram: &'g Gram,
+    chance: Chance,
 }
 
-impl Group {
-    pub fn new(gram: &Gram, members: Vec<usize>, control: &Control) -> Result<Self> {
-        let submatrix = Submatrix::new(gram, &members, control)?;
-        let first = submatrix.first(None, Accuracy::Value, &mut Lanczos::default(), control)?;
-        Ok(Self { members, first })
+impl<'g> Membership<'g> {
+    /// For tests on `size` rows.
+    pub fn new(gram: &'g Gram, size: f64) -> Self {
+        Self {
+            gram,
+            chance: Chance::new(gram, size),
+        }
     }
 
-    /// Per member, its squared loading on the score.
-    pub fn loadings(&self, gram: &Gram) -> Vec<f64> {
-        let layout = gram.layout().select(&self.members);
-        let shares = layout
-            .block_squares(&self.first.direction)
-            .zip(&self.members);
-        shares
-            .map(|(share, &j)| self.first.value * share / gram.variance(j))
-            .collect()
+    /// Those of the `clusters` that chance would not give.
+    pub fn beyond_chance(
+        &self,
+        mut clusters: Vec<Vec<usize>>,
+        control: &Control,
+    ) -> Result<Vec<Solved<'g>>> {
+        clusters.retain(|members| members.len() > 1);
+        let mut clusters = solve_each(self.gram, clusters, control)?;
+        clusters.retain(|cluster| self.is_real(cluster));
+        Ok(clusters)
     }
 
-    /// Per member, its squared correlation with the score less its own part in that.
-    fn loadings_on_rest(&self, gram: &Gram) -> Vec<f64> {
-        let (layout, value) = (gram.layout().select(&self.members), self.first.value);
-        let on_rest = |(position, &j): (usize, &usize)| {
-            let (own, columns) = (
-                &self.first.direction[layout.block(position)],
-                gram.layout().block(j),
-            );
-            let image = |s| {
-                columns
-                    .clone()
-                    .zip(own)
-                    .map(|(t, v)| gram.entry(s, t) * v)
-                    .sum()
-            };
-            let image: Vec<f64> = columns.clone().map(image).collect();
-            let covariance: f64 = own
-                .iter()
-                .zip(&image)
-                .map(|(v, x)| (value * v - x).powi(2))
-                .sum();
-            let variance = value - 2.0 * value * dot(own, own) + dot(own, &image);
-            if variance > 1e-12 * value {
-                covariance / variance / gram.variance(j)
-            } else {
-                0.0
+    /// The `clusters` that are beyond chance, each with the variables that belong to it.
+    pub fn admit(&self, clusters: Vec<Vec<usize>>, control: &Control) -> Result<Vec<Vec<usize>>> {
+        let (gram, clusters) = (self.gram, self.beyond_chance(clusters, control)?);
+        if clusters.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut homes = vec![None; gram.variables()];
+        for (home, cluster) in clusters.iter().enumerate() {
+            for (&j, fit) in cluster.members.iter().zip(fits_to_the_rest(cluster)) {
+                homes[j] = Some((home, fit));
             }
+        }
+        let cases = for_each_fit(
+            gram,
+            &axes_of(gram, &clusters, control)?,
+            control,
+            |fits, cases| {
+                let home = homes[fits.variable];
+                home.into_iter()
+                    .for_each(|(home, fit)| fits.values[home] = fit);
+                cases.push(self.place(&fits, home.map(|(home, _)| home)));
+                Ok(())
+            },
+        )?;
+        let limit = limit_of_chance(cases.iter().map(|&(_, p_value)| p_value).collect());
+        let mut admitted = vec![Vec::new(); clusters.len()];
+        for (j, &(place, p_value)) in cases.iter().enumerate() {
+            if let Some(place) = place.filter(|_| p_value <= limit) {
+                admitted[place].push(j);
+            }
+        }
+        admitted.retain(|members| members.len() > 1);
+        Ok(admitted)
+    }
+
+    /// A variable's `home` or else its best cluster, if it is related enough to either. With it
+    /// comes the chance that an unrelated variable would fit some cluster as well.
+    fn place(&self, fits: &Fits<'_>, home: Option<usize>) -> (Option<usize>, f64) {
+        let (criterion, freedom) = (Criterion::of(self.gram), self.chance.freedom(fits.variable));
+        let square = |cluster: usize| {
+            criterion.explained(fits.values[cluster]) / self.gram.variance(fits.variable)
         };
-        self.members.iter().enumerate().map(on_rest).collect()
+        let is_enough =
+            |&cluster: &usize| self.chance.corrected(square(cluster), freedom) >= LEAST_SQUARE;
+        let best = fits.best(None);
+        let deviate = normal_deviate(
+            self.chance.chi_squared(square(best), [freedom, 1.0]),
+            freedom,
+        );
+        let place = home.filter(is_enough).or(Some(best).filter(is_enough));
+        (place, tail_of_largest(deviate, fits.values.len()))
     }
 
-    /// Whether some of the best members are more related than any so many of the
-    /// `candidates` would be by chance.
-    fn is_real(&self, gram: &Gram, chance: &Chance, candidates: usize) -> bool {
-        let mut ranked: Vec<(f64, usize)> = self
-            .loadings(gram)
-            .into_iter()
-            .zip(self.members.iter().copied())
-            .collect();
-        sort_by(&mut ranked, |member| -member.0);
+    /// Whether some of the best members are more related than any so many of the variables would
+    /// be by chance.
+    fn is_real(&self, cluster: &Solved<'_>) -> bool {
+        let (gram, chance) = (self.gram, &self.chance);
+        let mut ranked =
+            Vec::from_iter(cluster.shares_explained().into_iter().zip(&cluster.members));
+        sort_by(&mut ranked, |&(share, _)| -share);
         let (mut statistic, mut freedom, mut log_choices) = (0.0, 0.0, 0.0);
-        ranked
-            .iter()
-            .take(MOST_WITNESSES)
-            .enumerate()
-            .any(|(earlier, &(_, b))| {
-                log_choices += ((candidates - earlier) as f64 / (earlier + 1) as f64).ln();
-                for &(_, a) in &ranked[..earlier] {
-                    let square = overlap(gram, a, b) / (gram.variance(a) * gram.variance(b));
-                    statistic += chance.chi_squared(square, [a, b].map(|j| chance.freedom(j)));
-                    freedom += chance.freedom(a) * chance.freedom(b);
-                }
-                let deviate = normal_deviate(statistic, freedom);
-                // The logarithm of the normal tail, from above and without underflow.
-                let log_tail = -0.5 * deviate * deviate - (2.5 * deviate).ln();
-                earlier > 0 && deviate > 0.0 && log_tail + log_choices < RISK.ln()
-            })
-    }
-}
-
-/// The standardised scores, as [`Gram::loadings`] takes them.
-pub(super) fn axes_of(gram: &Gram, groups: &[Group], control: &Control) -> Result<Matrix> {
-    let mut axes = gram.zero_axes(groups.len(), control)?;
-    for (axis, group) in axes.columns_mut().zip(groups) {
-        group
-            .first
-            .write_axis(axis, gram, &gram.layout().columns_of(&group.members));
-    }
-    Ok(axes)
-}
-
-/// Of the `clusters`, those that are real, each with the variables that belong to it. They
-/// were picked from so many `candidates`.
-pub(super) fn confirm(
-    gram: &Gram,
-    clusters: Vec<Vec<usize>>,
-    (size, candidates): (f64, usize),
-    control: &Control,
-) -> Result<Vec<Vec<usize>>> {
-    let chance = Chance::new(gram, size);
-    let groups = clusters
-        .into_iter()
-        .map(|members| Group::new(gram, members, control));
-    let mut groups: Vec<Group> = groups.collect::<Result<_>>()?;
-    groups.retain(|group| group.is_real(gram, &chance, candidates));
-    if groups.is_empty() {
-        return Ok(Vec::new());
-    }
-    let mut homes = vec![None; gram.variables()];
-    for (home, group) in groups.iter().enumerate() {
-        for (&j, square) in group.members.iter().zip(group.loadings_on_rest(gram)) {
-            homes[j] = Some((home, square));
-        }
-    }
-    let cases = for_each_fit(
-        gram,
-        &axes_of(gram, &groups, control)?,
-        control,
-        |fits, cases| {
-            let (j, freedom) = (fits.variable, chance.freedom(fits.variable));
-            fits.squares
-                .iter_mut()
-                .for_each(|square| *square /= gram.variance(j));
-            if let Some((home, square)) = homes[j] {
-                fits.squares[home] = square;
+        let mut witnesses = ranked.iter().take(MOST_WITNESSES).enumerate();
+        witnesses.any(|(earlier, &(_, &b))| {
+            log_choices += ((gram.variables() - earlier) as f64 / (earlier + 1) as f64).ln();
+            for &(_, &a) in &ranked[..earlier] {
+                let square = overlap(gram, a, b) / (gram.variance(a) * gram.variance(b));
+                statistic += chance.chi_squared(square, [a, b].map(|j| chance.freedom(j)));
+                freedom += chance.freedom(a) * chance.freedom(b);
             }
-            let is_enough =
-                |&group: &usize| chance.corrected(fits.squares[group], freedom) >= LEAST_SQUARE;
-            let best = fits.best(None);
-            let home = homes[j]
-                .map(|(home, _)| home)
-                .filter(is_enough)
-                .or(Some(best).filter(is_enough));
-            let deviate = normal_deviate(
-                chance.chi_squared(fits.squares[best], [freedom, 1.0]),
-                freedom,
-            );
-            cases.push((home, tail_of_largest(deviate, groups.len())));
-            Ok(())
-        },
-    )?;
-    let limit = limit_of_chance(cases.iter().map(|case| case.1).collect());
-    let mut confirmed = vec![Vec::new(); groups.len()];
-    for (j, &(home, p_value)) in cases.iter().enumerate() {
-        if let Some(home) = home.filter(|_| p_value <= limit) {
-            confirmed[home].push(j);
-        }
+            let deviate = normal_deviate(statistic, freedom);
+            // The logarithm of the normal tail, from above and without underflow.
+            let log_tail = -0.5 * deviate * deviate - (2.5 * deviate).ln();
+            earlier > 0 && deviate > 0.0 && log_tail + log_choices < RISK.ln()
+        })
     }
-    confirmed.retain(|members| members.len() > 1);
-    Ok(confirmed)
 }
 
-/// The largest p-value that counts as related. Those above [`RISK`] tell how many variables
-/// are unrelated, and so how many would pass by chance. The limit admits most variables, if
-/// each that is expected by chance costs as much as `1 / RISK` others.
+/// Per member, its fit to the score less its own part in that.
+fn fits_to_the_rest(cluster: &Solved<'_>) -> Vec<f64> {
+    /// A smaller share of the score's variance is what rounding left of none.
+    const NOTHING: f64 = 1e-12;
+    let (gram, value) = (cluster.submatrix.gram(), cluster.score.value);
+    let (layout, loadings) = (gram.layout().select(&cluster.members), cluster.loadings());
+    let fit = |position: usize| {
+        let block = layout.block(position);
+        let (own, columns) = (
+            &cluster.score.direction[block.clone()],
+            &cluster.submatrix.columns()[block.clone()],
+        );
+        let with_whole = Vec::from_iter(loadings[block].iter().map(|x| x * value.sqrt()));
+        let with_own = gram.times(columns, own);
+        let variance = value - 2.0 * dot(own, &with_whole) + dot(own, &with_own);
+        let scale = if variance > NOTHING * value {
+            inverse_root(variance)
+        } else {
+            0.0
+        };
+        let with_rest = with_whole
+            .iter()
+            .zip(with_own)
+            .map(|(whole, own)| (whole - own) * scale);
+        with_rest
+            .map(|loading| cluster.criterion().fit(loading))
+            .sum()
+    };
+    (0..cluster.members.len()).map(fit).collect()
+}
+
+/// The largest p-value that counts as related. Those above [`RISK`] tell how many variables are
+/// unrelated, and so how many would pass a limit by chance. The limit is the one that admits most
+/// true members over false ones, if chance gives two standard deviations more than it usually does.
 fn limit_of_chance(mut p_values: Vec<f64>) -> f64 {
     p_values.sort_unstable_by(f64::total_cmp);
     let passing = p_values.partition_point(|&p| p <= RISK);
-    let cost = (p_values.len() - passing) as f64 / RISK;
-    let worth = |at: usize| (at + 1) as f64 - cost * p_values[at];
+    let unrelated = (p_values.len() - passing) as f64 / (1.0 - RISK);
+    let worth = |at: usize| {
+        let expected = unrelated * p_values[at];
+        (at + 1) as f64 - 2.0 * (expected + 2.0 * expected.sqrt())
+    };
     let best = (0..passing).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
     best.map_or(-1.0, |at| p_values[at])
 }
@@ -189,6 +168,7 @@ fn limit_of_chance(mut p_values: Vec<f64>) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::components::Accuracy;
     use crate::linalg::kernels::{add_columns, squared_norm};
     use crate::testing::{assert_close, every_sample};
 
@@ -196,11 +176,10 @@ mod tests {
     fn a_loading_on_the_rest_is_that_on_the_score_without_the_variable() {
         for (_, sample) in every_sample(3) {
             let (gram, z) = (sample.gram(), sample.plain_rows());
-            let group =
-                Group::new(&gram, (0..gram.variables()).collect(), &Control::default()).unwrap();
-            for (j, found) in group.loadings_on_rest(&gram).into_iter().enumerate() {
+            let group = Solved::whole(&gram, Accuracy::Value, &Control::default()).unwrap();
+            for (j, found) in fits_to_the_rest(&group).into_iter().enumerate() {
                 let (mut direction, mut rest) =
-                    (group.first.direction.clone(), vec![0.0; z.rows()]);
+                    (group.score.direction.clone(), vec![0.0; z.rows()]);
                 direction[gram.layout().block(j)].fill(0.0);
                 add_columns(
                     &mut rest,

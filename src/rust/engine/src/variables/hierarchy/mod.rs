@@ -11,6 +11,8 @@
 //! [`best_first`] goes on among all of them. Where the [`table`] of all pairs is too large,
 //! [`windowed`] runs both on part of the clusters at a time.
 //!
+//! [`signed`] clusters have a loss in closed form, and need none of this.
+//!
 //! See "The exact hierarchy" in `docs/algorithms.md`.
 
 mod agglomeration;
@@ -22,6 +24,7 @@ mod merge_log;
 #[cfg(test)]
 pub(super) mod naive;
 mod pairs;
+mod signed;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -37,6 +40,12 @@ use table::Overlaps;
 
 /// The tree of the variables, or of the groups of them in `leaves`.
 pub fn build(gram: &Gram, leaves: Option<&Partition>, control: &Control) -> Result<Dendrogram> {
+    if gram.is_signed() {
+        let singles = Partition::new((0..gram.variables()).collect())?;
+        let leaves = leaves.unwrap_or(&singles);
+        leaves.must_cover(gram.variables())?;
+        return signed::run(gram, leaves.members(), control).map(Dendrogram::new);
+    }
     let demand = demand(gram.shape(), leaves);
     let capacity = demand.capacity(control.memory_limit());
     let control = &control.holding(demand.fixed_bytes(capacity));
@@ -72,6 +81,9 @@ fn demand(shape: Shape, leaves: Option<&Partition>) -> Demand {
 
 /// An estimate of the peak memory of [`build`] with its [`Gram`], in bytes.
 pub fn bytes_needed(shape: Shape, leaves: Option<&Partition>, control: &Control) -> f64 {
+    if shape.signed {
+        return signed::bytes_needed(shape);
+    }
     let demand = demand(shape, leaves);
     demand.bytes(demand.capacity(control.memory_limit()))
 }

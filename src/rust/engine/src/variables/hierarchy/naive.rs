@@ -11,6 +11,26 @@ pub fn homogeneity(products: &Matrix, columns: &[usize]) -> Result<f64> {
 
 /// Tries every pair at every step. `leaves` lists the columns of each leaf.
 pub fn merges(products: &Matrix, leaves: &[Vec<usize>]) -> Result<Vec<Merge>> {
+    merges_by(homogeneity, products, leaves)
+}
+
+/// The length of the sum of the `columns`.
+pub fn signed_homogeneity(products: &Matrix, columns: &[usize]) -> Result<f64> {
+    Ok(products
+        .select_square(columns)?
+        .values()
+        .iter()
+        .sum::<f64>()
+        .max(0.0)
+        .sqrt())
+}
+
+/// [`merges`] by any `homogeneity`.
+pub fn merges_by(
+    homogeneity: fn(&Matrix, &[usize]) -> Result<f64>,
+    products: &Matrix,
+    leaves: &[Vec<usize>],
+) -> Result<Vec<Merge>> {
     let loss = |a: &[usize], b: &[usize]| -> Result<f64> {
         let apart = homogeneity(products, a)? + homogeneity(products, b)?;
         let loss = apart - homogeneity(products, &[a, b].concat())?;

@@ -178,6 +178,7 @@ fn a_lower_limit_lowers_the_estimate_of_wide_data_only() {
             columns,
             variables,
             sparse_cells: None,
+            signed: false,
         };
         bytes_needed(shape, None, &Control::new(limit))
     };

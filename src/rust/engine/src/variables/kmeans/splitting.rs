@@ -8,7 +8,7 @@ use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::Gram;
 use crate::linalg::Lanczos;
 use crate::random::{self, Seed};
-use crate::variables::{Partition, TIE_TOLERANCE};
+use crate::variables::{Criterion, Partition, TIE_TOLERANCE};
 use crate::{Control, Result};
 
 /// A component with less than this share of the first one's variance has no direction.
@@ -32,6 +32,7 @@ pub struct Bisection {
     /// Of the cluster that was split.
     pub first: Component,
     pub second: f64,
+    pub homogeneity: f64,
     pub gain: f64,
 }
 
@@ -53,6 +54,10 @@ impl Splitter {
             submatrix.leading(2, Accuracy::Value, &mut Lanczos::default(), control)?;
         let (value, second) = (leading[0].value, leading[1].value);
         let component = leading[0].clone();
+        let criterion = Criterion::of(gram);
+        let near = (Some(&component.direction[..]), Accuracy::Value);
+        let score = criterion.score(&submatrix, near, &mut Lanczos::default(), control)?;
+        let homogeneity = criterion.homogeneity(&score);
         let starts = match self {
             Self::Rotated if members.len() == 2 => vec![Start::Given(Partition::new(vec![0, 1])?)],
             Self::Rotated => {
@@ -78,7 +83,7 @@ impl Splitter {
         let labels = best.partition.labels();
         let (first, rest): (Vec<usize>, Vec<usize>) =
             everything.iter().partition(|&&j| labels[j] == labels[0]);
-        let gain = best.homogeneity - value;
+        let gain = best.homogeneity - homogeneity;
         Ok(Some(Bisection {
             parts: [first, rest].map(|part| part.iter().map(|&j| members[j]).collect()),
             gain: if gain < TIE_TOLERANCE * value {
@@ -88,6 +93,7 @@ impl Splitter {
             },
             first: component,
             second,
+            homogeneity,
         }))
     }
 }

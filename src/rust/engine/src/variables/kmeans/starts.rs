@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use super::relocation::{Relocated, relocate};
 use crate::components::{Component, Principal, Rotated};
 use crate::data::Gram;
-use crate::random::{self, Seed};
+use crate::linalg::kernels::squared_norm;
+use crate::order::sort_by;
 use crate::variables::scores::{allocate, for_each_fit};
 use crate::variables::similarity::Similarity;
 use crate::variables::{Partition, hierarchy};
@@ -19,8 +20,6 @@ pub enum Start {
     Given(Partition),
     /// Around these distinct variables.
     Centres(Vec<usize>),
-    /// Around so many variables, drawn at random.
-    Random(usize, Seed),
     /// Around so many principal components.
     Components(usize),
     /// Around so many principal components, after a varimax rotation.
@@ -34,10 +33,7 @@ impl Start {
         match *self {
             Self::Given(ref partition) => partition.clusters(),
             Self::Centres(ref centres) => centres.len(),
-            Self::Random(count, _)
-            | Self::Components(count)
-            | Self::Rotated(count)
-            | Self::Hierarchy(count) => count,
+            Self::Components(count) | Self::Rotated(count) | Self::Hierarchy(count) => count,
         }
     }
 
@@ -45,14 +41,6 @@ impl Start {
         match *self {
             Self::Given(ref partition) => Ok(partition.clone()),
             Self::Centres(ref centres) => around_centres(gram, centres, control),
-            Self::Random(count, seed) => {
-                let centres = random::distinct(
-                    &mut seed.stream(),
-                    gram.variables(),
-                    count.min(gram.variables()),
-                );
-                around_centres(gram, &centres, control)
-            }
             Self::Components(count) | Self::Rotated(count) => {
                 let possible = (1..=gram.variables()).contains(&count);
                 Error::unless(possible, "there are more clusters than variables")?;
@@ -78,12 +66,29 @@ pub fn around_components(
     let components = rotated
         .as_ref()
         .map_or(components, |rotated| &rotated.components);
+    let ends = gram.is_signed().then(|| heaviest_ends(components));
+    let components = ends.as_deref().unwrap_or(components);
     let columns: Vec<usize> = (0..gram.layout().columns()).collect();
     let mut axes = gram.zero_axes(clusters, control)?;
     for (axis, component) in axes.columns_mut().zip(components) {
         component.write_axis(axis, gram, &columns);
     }
     Ok(allocate(gram, &axes, None, control)?.partition)
+}
+
+/// A component can stand for two signed clusters, one at either end. These are all the ends,
+/// from the one with the most variance.
+fn heaviest_ends(components: &[Component]) -> Vec<Component> {
+    let turned = |component: &Component| Component {
+        direction: component.direction.iter().map(|v| -v).collect(),
+        ..*component
+    };
+    let mut ends = Vec::from_iter(components.iter().flat_map(|c| [c.clone(), turned(c)]));
+    sort_by(&mut ends, |Component { value, direction }| {
+        let above: f64 = direction.iter().map(|v| v.max(0.0).powi(2)).sum();
+        -value * above / squared_norm(direction)
+    });
+    ends
 }
 
 /// Gives each variable to the most similar of the distinct variables `centres`.
@@ -98,7 +103,7 @@ fn around_centres(gram: &Gram, centres: &[usize], control: &Control) -> Result<P
             labels.push(fits.best(None));
             return Ok(());
         }
-        let overlap = |position| fits.squares[blocks.block(position)].iter().sum();
+        let overlap = |position| fits.values[blocks.block(position)].iter().sum();
         let overlaps = (0..centres.len()).map(overlap).collect();
         labels.push(similarity.nearest(j, centres, overlaps, control)?);
         Ok(())

@@ -78,9 +78,10 @@ impl Outline {
 }
 
 impl<'g> ApproximateMoves<'g> {
-    /// Whether the overlaps with so many `clusters` take no more than a copy of dense data.
-    pub fn fits(gram: &Gram, clusters: usize) -> bool {
-        clusters <= gram.stored().rows()
+    /// Whether the overlaps with so many `clusters` take no more than a copy of dense data. The
+    /// exact gain of a signed move is as cheap as an estimate.
+    pub fn are_worthwhile(gram: &Gram, clusters: usize) -> bool {
+        clusters <= gram.stored().rows() && !gram.is_signed()
     }
 
     pub fn new(gram: &'g Gram, clusters: usize, control: &Control) -> Result<Self> {
@@ -134,7 +135,7 @@ impl<'g> ApproximateMoves<'g> {
                 &gram.stored().expand(&columns)?,
                 control,
                 |fits, found| {
-                    found.extend_from_slice(fits.squares);
+                    found.extend_from_slice(fits.values);
                     Ok(())
                 },
             )?;
@@ -155,7 +156,7 @@ impl<'g> ApproximateMoves<'g> {
             sums[label][1] += self.overlaps[(label, variable)];
         }
         let outline = |(cluster, [trace, squares]): (&Solved<'_>, [f64; 2])| {
-            let top = cluster.first.value;
+            let top = cluster.score.value;
             // For a lone number this is a quotient of roundings, and no contact has a part beside.
             let bulk = Bulk::new(trace - top, squares - top * top, top).value;
             Outline { top, bulk }
@@ -176,7 +177,7 @@ impl<'g> ApproximateMoves<'g> {
                 beside: share * (overlap - along).max(0.0),
             }
         };
-        let (gains, overlaps) = (fits.squares, self.overlaps.column(variable));
+        let (gains, overlaps) = (fits.values, self.overlaps.column(variable));
         let loss = outlines[own].loss(contact(&outlines[own], gains[own], overlaps[own]));
         vectorised(
             #[inline(always)]

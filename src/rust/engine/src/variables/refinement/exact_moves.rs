@@ -8,8 +8,8 @@ use super::move_bounds::{Changing, MoveBounds};
 use crate::data::Gram;
 use crate::linalg::{Lanczos, Matrix};
 use crate::order::sort_by;
-use crate::variables::Partition;
 use crate::variables::scores::{News, Scores, for_each_new_fit};
+use crate::variables::{Criterion, Partition};
 use crate::{Control, Result};
 
 /// The moves of each of so many `variables` that are held at a time. On noise the bounds rule out
@@ -89,8 +89,8 @@ impl<'g> ExactMoves<'g> {
             for_each_new_fit(gram, axes, news, self.control, |fits, found| {
                 let (variable, start) = (fits.variable, found.len());
                 let (own, variance) = (partition.labels()[variable], gram.variance(variable));
-                let least_lost = bounds[own].least_lost(variance, fits.squares[fits.place_of(own)]);
-                for (&target, &fit) in fits.scores.iter().zip(&*fits.squares) {
+                let least_lost = bounds[own].least_lost(variance, fits.values[fits.place_of(own)]);
+                for (&target, &fit) in fits.scores.iter().zip(&*fits.values) {
                     if target == own || !(is_new[own] || is_new[target]) {
                         continue;
                     }
@@ -139,7 +139,7 @@ impl<'g> ExactMoves<'g> {
         partition: &Partition,
     ) -> Result<Vec<usize>> {
         let before = partition.labels();
-        let (mut labels, mut known_losses) = (before.to_vec(), vec![0.0; before.len()]);
+        let (mut labels, mut known_losses) = (before.to_vec(), vec![f64::MIN; before.len()]);
         for PossibleMove {
             variable,
             target,
@@ -183,9 +183,12 @@ impl<'g> ExactMoves<'g> {
         scores: &mut Scores<'g>,
     ) -> Result<Option<Partition>> {
         self.budget.begin_round();
-        let seconds = scores.seconds(self.control)?;
-        let changing = |(solved, second)| Changing::new(self.gram, solved, second);
-        let mut clusters = Vec::from_iter(scores.clusters().zip(seconds).map(changing));
+        let seconds = match Criterion::of(self.gram) {
+            Criterion::Squared => scores.seconds(self.control)?,
+            Criterion::Signed => Vec::new(),
+        };
+        let changing = |(at, solved)| Changing::new(self.gram, solved, seconds.get(at).copied());
+        let mut clusters = Vec::from_iter(scores.clusters().enumerate().map(changing));
         let mut page = 0;
         let (labels, is_whole) = loop {
             let (possible_moves, has_more) =

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use crate::data::Gram;
-use crate::linalg::{Matrix, top_of_two};
+use crate::linalg::Matrix;
 use crate::order::sort_by;
-use crate::variables::Partition;
 use crate::variables::kmeans::{Bisection, Splitter};
 use crate::variables::scores::{Scores, Solved};
+use crate::variables::{Criterion, Partition};
 use crate::{Control, Result, parallel};
 
 /// The merge-and-split moves that get a relocation before they are given up.
@@ -39,9 +39,9 @@ impl<'g> MergeSplit<'g> {
     fn neighbours(&self, clusters: &[&Solved<'_>], axes: &Matrix) -> Result<Vec<(usize, usize)>> {
         let count = clusters.len();
         let loss = |a: usize, b: usize| {
-            let [x, y] = [a, b].map(|cluster| clusters[cluster].first.value);
-            let correlation = clusters[a].correlation(self.gram, axes.column(a), axes.column(b));
-            x + y - top_of_two(x, y, x * y * correlation.powi(2))
+            let [x, y] = [a, b].map(|cluster| clusters[cluster].homogeneity());
+            let correlation = clusters[a].correlation(axes.column(a), axes.column(b));
+            Criterion::of(self.gram).merge_loss(x, y, correlation)
         };
         let with_nearest = |a: usize| {
             let others = (0..count).filter(|&b| b != a).map(|b| (loss(a, b), b));
@@ -80,7 +80,7 @@ impl<'g> MergeSplit<'g> {
         let enough = gains.get(TRIALS + 1).copied().unwrap_or(0.0);
         let mut moves: Vec<(f64, usize, usize, &Bisection)> = Vec::new();
         for (&(a, b), again) in pairs.iter().zip(union_splits.iter().flatten()) {
-            let loss = clusters[a].first.value + clusters[b].first.value - again.first.value;
+            let loss = clusters[a].homogeneity() + clusters[b].homogeneity() - again.homogeneity;
             let others = own_splits
                 .iter()
                 .enumerate()

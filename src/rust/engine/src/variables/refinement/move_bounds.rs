@@ -4,35 +4,48 @@
 
 use std::borrow::Cow;
 
-use crate::components::Accuracy;
 use crate::data::Gram;
 use crate::linalg::kernels::{dot, squared_norm};
 use crate::linalg::{Lanczos, top_of_two};
+use crate::variables::criterion::length_of_sum;
 use crate::variables::scores::Solved;
 use crate::{Control, Result};
 
-/// The most that a cluster gains from a variable, and the least that it loses with one.
-///
-/// In the space of the rows, the cluster is at most `second · I + gap · u u'`, with
-/// `u` its score. Adding or removing a variable with the squared loading `fit` on `u`
-/// changes that bound in a plane.
-pub struct MoveBounds {
-    gap: f64,
+/// The most that a cluster gains from a variable of some variance and fit, and the least that it
+/// loses with one.
+#[derive(Clone, Copy)]
+pub enum MoveBounds {
+    /// Between the first two eigenvalues. In the space of the rows, the cluster is at most
+    /// `second · I + gap · u u'`, with `u` its score, and a move changes that bound in a plane.
+    Gap(f64),
+    /// Of the sum of a signed cluster's members. These bounds are the exact values.
+    Length(f64),
 }
 
 impl MoveBounds {
-    pub fn most_gained(&self, variance: f64, fit: f64) -> f64 {
-        top_of_two(self.gap, variance, self.gap * fit) - self.gap
+    pub fn most_gained(self, variance: f64, fit: f64) -> f64 {
+        match self {
+            Self::Gap(gap) => top_of_two(gap, variance, gap * fit) - gap,
+            Self::Length(length) => length_of_sum(length, variance, length * fit) - length,
+        }
     }
 
-    /// Whether [`Self::most_gained`] is above a positive `gain`, without taking a root.
-    pub fn may_gain(&self, variance: f64, fit: f64, gain: f64) -> bool {
-        self.gap * fit > gain * (self.gap + gain - variance)
+    /// Whether [`Self::most_gained`] is above a `gain`. For a gap this takes no root.
+    pub fn may_gain(self, variance: f64, fit: f64, gain: f64) -> bool {
+        match self {
+            Self::Gap(gap) => gap * fit > gain * (gap + gain - variance),
+            Self::Length(_) => self.most_gained(variance, fit) > gain,
+        }
     }
 
-    pub fn least_lost(&self, variance: f64, fit: f64) -> f64 {
-        let sum = self.gap + variance;
-        0.5 * (sum - (sum * sum - 4.0 * self.gap * fit).max(0.0).sqrt())
+    pub fn least_lost(self, variance: f64, fit: f64) -> f64 {
+        match self {
+            Self::Gap(gap) => {
+                let sum = gap + variance;
+                0.5 * (sum - (sum * sum - 4.0 * gap * fit).max(0.0).sqrt())
+            }
+            Self::Length(_) => -self.most_gained(variance, -fit),
+        }
     }
 }
 
@@ -41,12 +54,12 @@ pub struct Changing<'s, 'g> {
     gram: &'g Gram,
     /// Borrowed until the first change.
     pub solved: Cow<'s, Solved<'g>>,
-    /// As it was before any change.
-    second: f64,
+    /// The second eigenvalue as it was before any change. A signed cluster needs none.
+    second: Option<f64>,
 }
 
 impl<'s, 'g> Changing<'s, 'g> {
-    pub fn new(gram: &'g Gram, solved: &'s Solved<'g>, second: f64) -> Self {
+    pub fn new(gram: &'g Gram, solved: &'s Solved<'g>, second: Option<f64>) -> Self {
         Self {
             gram,
             solved: Cow::Borrowed(solved),
@@ -55,12 +68,13 @@ impl<'s, 'g> Changing<'s, 'g> {
     }
 
     pub fn homogeneity(&self) -> f64 {
-        self.solved.first.value
+        self.solved.homogeneity()
     }
 
     pub fn bounds(&self) -> MoveBounds {
-        MoveBounds {
-            gap: (self.homogeneity() - self.second).max(0.0),
+        match self.second {
+            Some(second) => MoveBounds::Gap((self.homogeneity() - second).max(0.0)),
+            None => MoveBounds::Length(self.homogeneity()),
         }
     }
 
@@ -71,13 +85,16 @@ impl<'s, 'g> Changing<'s, 'g> {
         let (mut across, mut along, mut all) = (vec![0.0; columns.len()], 0.0, 0.0);
         for column in self.gram.layout().block(variable) {
             self.gram.fill(&mut across, columns, column);
-            along += dot(&across, &self.solved.first.direction).powi(2);
+            along += dot(&across, &self.solved.score.direction).powi(2);
             all += squared_norm(&across);
         }
-        let MoveBounds { gap } = self.bounds();
         let (top, variance) = (self.homogeneity(), self.gram.variance(variable));
-        move |gain| {
-            gain <= 0.0 || along / gain + (all - along) / (gap + gain) > top + gain - variance
+        let bounds = self.bounds();
+        move |gain| match bounds {
+            MoveBounds::Gap(gap) if gain > 0.0 => {
+                along / gain + (all - along) / (gap + gain) > top + gain - variance
+            }
+            _ => true,
         }
     }
 
@@ -89,7 +106,7 @@ impl<'s, 'g> Changing<'s, 'g> {
         control: &Control,
     ) -> Result<Self> {
         let mut members = self.solved.members.clone();
-        let mut guess = self.solved.first.direction.clone();
+        let mut guess = self.solved.score.direction.clone();
         let block = self.gram.layout().block(variable);
         let at = self
             .solved
@@ -107,13 +124,9 @@ impl<'s, 'g> Changing<'s, 'g> {
             }
         }
         let submatrix = self.solved.submatrix.changed_to(&members, control)?;
-        let first = submatrix.first(Some(&guess), Accuracy::Value, lanczos, control)?;
+        let solved = Solved::near((members, submatrix), Some(&guess), lanczos, control)?;
         Ok(Self {
-            solved: Cow::Owned(Solved {
-                members,
-                submatrix,
-                first,
-            }),
+            solved: Cow::Owned(solved),
             ..*self
         })
     }

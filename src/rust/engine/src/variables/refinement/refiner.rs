@@ -63,7 +63,9 @@ impl<'g> Refiner<'g> {
         let least_gain = LEAST_GAIN * gram.variables() as f64;
         let clusters = relocated.partition.clusters();
         let budget = match refinement {
-            Refinement::Budgeted if ApproximateMoves::fits(gram, clusters) => Budget::new(gram),
+            Refinement::Budgeted if ApproximateMoves::are_worthwhile(gram, clusters) => {
+                Budget::new(gram)
+            }
             _ => Budget::UNLIMITED,
         };
         let mut scores = Scores::new(gram, clusters, control)?;
@@ -156,6 +158,7 @@ mod tests {
     use crate::data::Layout;
     use crate::linalg::Matrix;
     use crate::testing::{KINDS, Kind, Sample, every_sample, homogeneity_of};
+    use crate::variables::hierarchy::naive::signed_homogeneity;
     use crate::variables::kmeans::relocate;
 
     fn relocated(gram: &Gram, clusters: usize) -> Relocated {
@@ -203,6 +206,39 @@ mod tests {
                         homogeneity_of(&gram, &plain, &moved) < reached + 1e-8,
                         "{case}"
                     );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn leaves_no_signed_move_that_gains() {
+        for (rows, seed) in [6, 40]
+            .into_iter()
+            .flat_map(|rows| (0..20).map(move |seed| (rows, seed)))
+        {
+            let sample = Sample::sized(Kind::Numeric, rows, 30, seed);
+            let (gram, plain) = (
+                sample.gram().with_signs(true).unwrap(),
+                sample.plain_products(),
+            );
+            let total = |partition: &Partition| -> f64 {
+                let length = |members: &Vec<usize>| signed_homogeneity(&plain, members).unwrap();
+                partition.members().iter().map(length).sum()
+            };
+            let refined = refine(
+                &gram,
+                relocated(&gram, 4),
+                Refinement::Budgeted,
+                &Control::default(),
+            )
+            .unwrap();
+            assert!((total(&refined.partition) - refined.homogeneity).abs() < 1e-9);
+            for (j, target) in (0..30).flat_map(|j| (0..4).map(move |c| (j, c))) {
+                let mut labels = refined.partition.labels().to_vec();
+                labels[j] = target;
+                if let Ok(moved) = Partition::new(labels) {
+                    assert!(total(&moved) < refined.homogeneity + 1e-8, "{rows} {seed}");
                 }
             }
         }

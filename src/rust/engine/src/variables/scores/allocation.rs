@@ -3,7 +3,7 @@
 use super::fits::{News, RUN, for_each_new_fit};
 use crate::data::Gram;
 use crate::linalg::{Matrix, first_largest};
-use crate::variables::{Partition, TIE_TOLERANCE};
+use crate::variables::{Criterion, Partition, TIE_TOLERANCE};
 use crate::{Control, Result};
 
 /// So many clusters hold enough columns to be worth handing to another thread.
@@ -39,7 +39,14 @@ pub fn allocate(
     let label = |j: usize| per_column[layout.block(j).start].0;
     let mut labels: Vec<usize> = (0..gram.variables()).map(label).collect();
     let loadings: Vec<f64> = per_column.iter().map(|&(_, loading)| loading).collect();
-    let is_refilled = refill_empty(&mut labels, layout.block_squares(&loadings), axes.cols());
+    let criterion = Criterion::of(gram);
+    let fit = |j: usize| {
+        loadings[layout.block(j)]
+            .iter()
+            .map(|&x| criterion.fit(x))
+            .sum()
+    };
+    let is_refilled = refill_empty(&mut labels, (0..gram.variables()).map(fit), axes.cols());
     Ok(Allocation {
         is_refilled,
         partition: Partition::new(labels)?,

@@ -1,4 +1,4 @@
-//! Visits each variable with its squared loadings on some scores.
+//! Visits each variable with its fits to some scores.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::data::Gram;
 use crate::linalg::Matrix;
 use crate::linalg::kernels::largest;
-use crate::variables::TIE_TOLERANCE;
+use crate::variables::{Criterion, TIE_TOLERANCE};
 use crate::{Control, Result};
 
 /// The columns of one task: enough for a fast product with the scores.
@@ -18,8 +18,8 @@ pub struct Fits<'a> {
     pub variable: usize,
     /// The score in each place. They are all there and in order, unless some are passed over.
     pub scores: &'a [usize],
-    /// Per place, the squared loading.
-    pub squares: &'a mut [f64],
+    /// Per place, the fit by the [`Criterion`].
+    pub values: &'a mut [f64],
     /// For each of the variable's columns in turn, its covariance with the score in each place.
     loadings: &'a [f64],
 }
@@ -29,15 +29,15 @@ impl Fits<'_> {
     pub fn loadings_on(&self, place: usize) -> impl Iterator<Item = f64> {
         self.loadings[place..]
             .iter()
-            .step_by(self.squares.len())
+            .step_by(self.values.len())
             .copied()
     }
 
     /// The place of the score that fits best. On a tie `preferred` wins, and then the first.
     pub fn best(&self, preferred: Option<usize>) -> usize {
-        let enough = largest(self.squares) - TIE_TOLERANCE;
-        let is_enough = |&place: &usize| self.squares[place] >= enough;
-        let first = || (0..self.squares.len()).find(is_enough);
+        let enough = largest(self.values) - TIE_TOLERANCE;
+        let is_enough = |&place: &usize| self.values[place] >= enough;
+        let first = || (0..self.values.len()).find(is_enough);
         preferred.filter(is_enough).or_else(first).unwrap_or(0)
     }
 
@@ -127,18 +127,19 @@ impl<'a> Visitor<'a> {
         buffer: &mut Vec<f64>,
         visit: &mut dyn FnMut(Fits<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (gram, layout, mut squares) = (self.gram, self.gram.layout(), Vec::new());
+        let (gram, layout, mut values) = (self.gram, self.gram.layout(), Vec::new());
+        let criterion = Criterion::of(gram);
         let mut show = |variable: usize, scores: &[usize], loadings: &[f64]| {
-            squares.clear();
-            squares.resize(scores.len(), 0.0);
+            values.clear();
+            values.resize(scores.len(), 0.0);
             for column in loadings.chunks_exact(scores.len()) {
-                (squares.iter_mut().zip(column)).for_each(|(sum, x)| *sum += x * x);
+                (values.iter_mut().zip(column)).for_each(|(sum, x)| *sum += criterion.fit(*x));
             }
-            let squares = &mut squares;
+            let values = &mut values;
             visit(Fits {
                 variable,
                 scores,
-                squares,
+                values,
                 loadings,
             })
         };
@@ -195,7 +196,7 @@ mod tests {
                 let note = |fits: Fits<'_>, found: &mut Vec<_>| {
                     let own = fits.place_of(labels[fits.variable]);
                     let loadings = Vec::from_iter(fits.loadings_on(own));
-                    found.push((fits.scores.to_vec(), fits.squares.to_vec(), loadings));
+                    found.push((fits.scores.to_vec(), fits.values.to_vec(), loadings));
                     Ok(())
                 };
                 for_each_new_fit(&gram, &axes, news, &control, note).unwrap()
@@ -208,12 +209,12 @@ mod tests {
             for (new, is_new) in cases.iter().zip(&flags) {
                 let labels = &labels;
                 let found = read(Some(News { labels, is_new }));
-                for (j, (scores, squares, loadings)) in found.into_iter().enumerate() {
-                    let (all, all_squares, own_loadings) = &whole[j];
+                for (j, (scores, values, loadings)) in found.into_iter().enumerate() {
+                    let (all, all_values, own_loadings) = &whole[j];
                     let few = [&new[..], &[labels[j]]].concat();
                     assert_eq!(&scores, if is_new[labels[j]] { all } else { &few });
-                    let expected = Vec::from_iter(scores.iter().map(|&score| all_squares[score]));
-                    assert_close(&squares, &expected, 1e-12);
+                    let expected = Vec::from_iter(scores.iter().map(|&score| all_values[score]));
+                    assert_close(&values, &expected, 1e-12);
                     assert_close(&loadings, own_loadings, 1e-12);
                 }
             }

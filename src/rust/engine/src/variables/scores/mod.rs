@@ -8,5 +8,5 @@ mod tracked;
 
 pub(super) use allocation::allocate;
 pub(super) use fits::{Fits, News, for_each_fit, for_each_new_fit};
-pub(super) use solved::Solved;
+pub(super) use solved::{Solved, axes_of, solve_each};
 pub(super) use tracked::Scores;

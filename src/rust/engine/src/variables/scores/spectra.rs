@@ -1,15 +1,15 @@
-//! The first two eigenvalues and the score of each cluster of a partition.
+//! The score of each cluster of a partition, its second eigenvalue, and how far apart they are.
 
 use rayon::prelude::*;
 
 use super::allocation::clusters_per_task;
 use super::fits::for_each_fit;
 use super::solved::Solved;
-use crate::components::{Accuracy, Component, Submatrix};
+use crate::components::{Accuracy, Component};
 use crate::data::Gram;
 use crate::linalg::kernels::dot;
 use crate::linalg::{Lanczos, Matrix};
-use crate::variables::{Dendrogram, Partition};
+use crate::variables::{Criterion, Dendrogram, Partition};
 use crate::{Control, Result};
 
 /// The second eigenvalue of the `members`, given that of all their columns.
@@ -27,7 +27,7 @@ pub(crate) fn second_of_variables(
     }
     let scored = gram.scored(members, &first.direction)?;
     let all = (0..members.len()).collect();
-    Ok(Scored::new(&scored, all, &mut Lanczos::default(), control)?.second)
+    Ok(Scored::new(&scored, all, control)?.second)
 }
 
 pub(crate) struct Scored<'g> {
@@ -36,23 +36,13 @@ pub(crate) struct Scored<'g> {
 }
 
 impl<'g> Scored<'g> {
-    pub fn new(
-        gram: &'g Gram,
-        members: Vec<usize>,
-        lanczos: &mut Lanczos,
-        control: &Control,
-    ) -> Result<Self> {
-        let submatrix = Submatrix::new(gram, &members, control)?;
-        // The start of `describe`, so that a repeated eigenvalue gives the same score.
-        let mut leading = submatrix.leading(2, Accuracy::Value, lanczos, control)?;
-        leading[0].make_cluster_score(gram, &members);
+    pub fn new(gram: &'g Gram, members: Vec<usize>, control: &Control) -> Result<Self> {
+        let mut solved = Solved::new(gram, members, Accuracy::Value, control)?;
+        let second = (solved.submatrix).second(&solved.score, &mut Lanczos::default(), control)?;
+        solved.score.make_cluster_score(gram, &solved.members);
         Ok(Self {
-            second: leading[1].value.max(0.0),
-            solved: Solved {
-                members,
-                submatrix,
-                first: leading.swap_remove(0),
-            },
+            solved,
+            second: second.max(0.0),
         })
     }
 
@@ -62,7 +52,7 @@ impl<'g> Scored<'g> {
         let Solved {
             members,
             submatrix,
-            first,
+            score,
         } = &self.solved;
         let (count, columns) = (members.len() as f64, submatrix.columns());
         if members.len() < 2 || columns.len() > members.len() {
@@ -70,7 +60,7 @@ impl<'g> Scored<'g> {
         }
         let weights: Vec<f64> = members
             .iter()
-            .zip(&first.direction)
+            .zip(&score.direction)
             .map(|(&j, v)| v.signum() / gram.variance(j).sqrt())
             .collect();
         let sum = gram.stored().sum_of(columns, &weights);
@@ -82,8 +72,8 @@ impl<'g> Scored<'g> {
     }
 
     pub fn second_of(&self, gram: &Gram, control: &Control) -> Result<f64> {
-        let Solved { members, first, .. } = &self.solved;
-        second_of_variables(gram, members, (first, self.second), control)
+        let Solved { members, score, .. } = &self.solved;
+        second_of_variables(gram, members, (score, self.second), control)
     }
 }
 
@@ -102,9 +92,9 @@ impl<'g> Spectra<'g> {
             .into_par_iter()
             .zip(axes.par_columns_mut()))
         .with_min_len(clusters_per_task(gram, partition))
-        .map_init(Lanczos::default, |lanczos, (members, axis)| {
-            let cluster = Scored::new(gram, members, lanczos, control)?;
-            cluster.solved.write_axis(axis, gram);
+        .map(|(members, axis)| {
+            let cluster = Scored::new(gram, members, control)?;
+            cluster.solved.write_axis(axis);
             Ok(cluster)
         })
         .collect::<Result<_>>()?;
@@ -112,9 +102,9 @@ impl<'g> Spectra<'g> {
     }
 
     /// The correlation of the scores of two clusters.
-    fn correlation(&self, gram: &Gram, a: usize, b: usize) -> f64 {
+    fn correlation(&self, a: usize, b: usize) -> f64 {
         let [own, other] = [a, b].map(|cluster| self.axes.column(cluster));
-        self.clusters[a].solved.correlation(gram, own, other)
+        self.clusters[a].solved.correlation(own, other)
     }
 }
 
@@ -123,9 +113,8 @@ impl<'g> Spectra<'g> {
 pub struct Separation {
     /// Per cluster.
     pub second_values: Vec<f64>,
-    /// Per variable, the other cluster that it loads on most, and that squared loading.
-    /// Empty when there is one cluster.
-    pub nearest: Vec<(usize, f64)>,
+    /// Per variable, the other cluster that it fits best, and the share of it that this explains.
+    pub nearest: Vec<Option<(usize, f64)>>,
     /// Per cluster, see [`Scored::alpha`].
     pub alphas: Vec<f64>,
     /// Of the first few scores, which are these `components`.
@@ -133,23 +122,26 @@ pub struct Separation {
     pub components: Vec<Component>,
 }
 
+/// The clusters after the first `proper` are variables that stand alone, and are nearest to none.
+/// The first `correlated` get the correlations of their scores.
 pub fn separation(
     gram: &Gram,
     partition: &Partition,
-    correlated: usize,
+    (proper, correlated): (usize, usize),
     control: &Control,
 ) -> Result<Separation> {
     let spectra = Spectra::new(gram, partition, control)?;
     let correlated = correlated.min(partition.clusters());
     let nearest = for_each_fit(gram, &spectra.axes, control, |fits, found| {
-        if partition.clusters() > 1 {
-            fits.squares[partition.labels()[fits.variable]] = -1.0;
-            let other = fits.best(None);
-            found.push((
-                other,
-                (fits.squares[other] / gram.variance(fits.variable)).min(1.0),
-            ));
-        }
+        fits.values[partition.labels()[fits.variable]] = f64::NEG_INFINITY;
+        fits.values
+            .iter_mut()
+            .skip(proper)
+            .for_each(|fit| *fit = f64::NEG_INFINITY);
+        let other = fits.best(None);
+        let (fit, variance) = (fits.values[other], gram.variance(fits.variable));
+        let share = (Criterion::of(gram).explained(fit) / variance).min(1.0);
+        found.push(fit.is_finite().then_some((other, share)));
         Ok(())
     })?;
     let second = |cluster: &Scored<'_>| cluster.second_of(gram, control);
@@ -158,9 +150,7 @@ pub fn separation(
         if a == b {
             1.0
         } else {
-            spectra
-                .correlation(gram, a.min(b), a.max(b))
-                .clamp(-1.0, 1.0)
+            spectra.correlation(a.min(b), a.max(b)).clamp(-1.0, 1.0)
         }
     };
     Ok(Separation {
@@ -173,7 +163,7 @@ pub fn separation(
         components: Vec::from_iter(
             spectra.clusters[..correlated]
                 .iter()
-                .map(|cluster| cluster.solved.first.clone()),
+                .map(|cluster| cluster.solved.score.clone()),
         ),
         second_values: spectra.clusters.iter().map(second).collect::<Result<_>>()?,
         nearest,
@@ -191,7 +181,6 @@ pub fn second_values_by_level(
 ) -> Result<Vec<f64>> {
     leaves.must_cover(gram.variables())?;
     let tree = tree.over_variables(leaves)?;
-    let mut lanczos = Lanczos::default();
     // By each cluster's lowest variable.
     let mut seconds = vec![0.0; gram.variables()];
     let mut changed = vec![0];
@@ -203,8 +192,7 @@ pub fn second_values_by_level(
         let mut members = cut.members();
         for &lowest in &changed {
             let members = std::mem::take(&mut members[cut.labels()[lowest]]);
-            seconds[lowest] =
-                Scored::new(gram, members, &mut lanczos, control)?.second_of(gram, control)?;
+            seconds[lowest] = Scored::new(gram, members, control)?.second_of(gram, control)?;
         }
         largest.push(crate::linalg::kernels::largest(&seconds));
         if largest[level - 1] <= enough {

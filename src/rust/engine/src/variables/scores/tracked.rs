@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::allocation::{Allocation, allocate, clusters_per_task};
 use super::fits::News;
 use super::solved::Solved;
-use crate::components::{Accuracy, Submatrix};
+use crate::components::Submatrix;
 use crate::data::Gram;
 use crate::linalg::{Lanczos, Matrix};
 use crate::variables::Partition;
@@ -21,8 +21,8 @@ struct Slot<'g> {
 }
 
 impl<'g> Slot<'g> {
-    fn become_new(&mut self, solved: Solved<'g>, axis: &mut [f64], gram: &Gram) {
-        solved.write_axis(axis, gram);
+    fn become_new(&mut self, solved: Solved<'g>, axis: &mut [f64]) {
+        solved.write_axis(axis);
         *self = Self {
             solved: Some(solved),
             is_new: true,
@@ -62,7 +62,7 @@ impl<'g> Scores<'g> {
     }
 
     pub fn homogeneity(&self) -> f64 {
-        self.clusters().map(|cluster| cluster.first.value).sum()
+        self.clusters().map(Solved::homogeneity).sum()
     }
 
     /// The second eigenvalue of each cluster.
@@ -70,10 +70,10 @@ impl<'g> Scores<'g> {
         let unknown = (self.clusters.iter_mut()).filter(|cluster| cluster.second.is_none());
         parallel::map(unknown, |Slot { solved, second, .. }| {
             if let Some(Solved {
-                submatrix, first, ..
+                submatrix, score, ..
             }) = solved
             {
-                let value = submatrix.second(first, &mut Lanczos::default(), control)?;
+                let value = submatrix.second(score, &mut Lanczos::default(), control)?;
                 *second = Some(value.max(0.0));
             }
             Ok(())
@@ -84,7 +84,7 @@ impl<'g> Scores<'g> {
     /// Spares the next partition the scoring of a `cluster`.
     pub fn adopt(&mut self, cluster: usize, solved: Solved<'g>) {
         let axis = self.axes.column_mut(cluster);
-        self.clusters[cluster].become_new(solved, axis, self.gram);
+        self.clusters[cluster].become_new(solved, axis);
     }
 
     /// Where the variables of `partition`, which was last followed, would rather be.
@@ -129,13 +129,8 @@ impl<'g> Scores<'g> {
             let columns = submatrix.columns();
             let guess: Option<Vec<f64>> =
                 loadings.map(|all| columns.iter().map(|&c| all[c]).collect());
-            let first = submatrix.first(guess.as_deref(), Accuracy::Value, lanczos, control)?;
-            let solved = Solved {
-                members,
-                submatrix,
-                first,
-            };
-            cluster.become_new(solved, axis, gram);
+            let solved = Solved::near((members, submatrix), guess.as_deref(), lanczos, control)?;
+            cluster.become_new(solved, axis);
             Ok::<_, Error>(())
         })
     }

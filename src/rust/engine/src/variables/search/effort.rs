@@ -3,8 +3,9 @@
 //! See "The effort of a search" in `docs/algorithms.md`.
 
 use super::multistart::{Depth, best_partition};
+use crate::components::by_centrality;
 use crate::data::Gram;
-use crate::random::Seed;
+use crate::random::{self, Seed};
 use crate::variables::Partition;
 use crate::variables::kmeans::{Relocated, Start, relocate};
 use crate::variables::refinement::{Refinement, refine};
@@ -12,8 +13,14 @@ use crate::{Control, Result};
 
 /// More clusters than this are the lowest merges of the tree, which other starts seldom beat.
 const MOST_CLUSTERS: usize = 50;
-/// Among more variables a random start takes long, and seldom catches up with the other two.
-const MOST_VARIABLES: usize = 300;
+
+/// In a large table a random start takes long, and seldom catches up with the other two.
+fn is_large(gram: &Gram) -> bool {
+    const MOST_VARIABLES: usize = 300;
+    /// With their categories.
+    const MOST_COLUMNS: usize = 1000;
+    gram.variables() > MOST_VARIABLES || gram.layout().columns() > MOST_COLUMNS
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
@@ -31,11 +38,36 @@ impl Effort {
             let random = self
                 .random_starts
                 .unwrap_or_else(|| usual_random_starts(gram));
-            control.require(random as f64 * size_of::<Start>() as f64)?;
             starts.extend((clusters <= MOST_CLUSTERS).then_some(Start::Rotated(clusters)));
-            starts.extend((0..random).map(|task| Start::Random(clusters, self.seed.child(task))));
+            starts.extend(self.draw_starts(gram, (random, clusters), control)?);
         }
         best_partition(gram, &starts, Depth::refined(Refinement::Budgeted), control)
+    }
+
+    /// The centres are drawn by rank, so that the order of the columns does not matter.
+    fn draw_starts(
+        self,
+        gram: &Gram,
+        (count, clusters): (usize, usize),
+        control: &Control,
+    ) -> Result<Vec<Start>> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        control.require(count as f64 * (size_of::<Start>() + 8 * clusters) as f64)?;
+        let ranked = by_centrality(gram, control)?;
+        let draw = |task: usize| {
+            let ranks =
+                random::distinct(&mut self.seed.child(task).stream(), ranked.len(), clusters);
+            Start::Centres(ranks.into_iter().map(|rank| ranked[rank]).collect())
+        };
+        Ok((0..count).map(draw).collect())
+    }
+
+    /// Whether a chosen level gets more than [`improve_briefly`]. In a large table the full search
+    /// would take as long as all the levels, and brings no gain in the agreement with known groups.
+    pub fn is_beyond_brief(self, gram: &Gram) -> bool {
+        !is_large(gram) || self.random_starts.is_some()
     }
 
     pub(super) fn has_other_starts(self, gram: &Gram, clusters: usize) -> bool {
@@ -52,7 +84,7 @@ fn usual_random_starts(gram: &Gram) -> usize {
     const RANGE: [usize; 2] = [3, 60];
     /// The starts times the columns, and times their square, that take about a tenth of a second.
     const WORK: [usize; 2] = [4000, 360_000];
-    if gram.variables() > MOST_VARIABLES {
+    if is_large(gram) {
         return 0;
     }
     let columns = gram.layout().columns();
@@ -67,7 +99,7 @@ pub fn improve_briefly(gram: &Gram, start: Partition, control: &Control) -> Resu
     const PASSES: usize = 20;
     let relocated = relocate(gram, start, PASSES, &control.quiet())?;
     // Among many variables, one's own pull on its score matters little, and refining costs most.
-    if gram.variables() > MOST_VARIABLES {
+    if is_large(gram) {
         return Ok(relocated);
     }
     refine(gram, relocated, Refinement::Budgeted, control)

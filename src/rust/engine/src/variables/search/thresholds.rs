@@ -2,7 +2,7 @@
 
 use super::effort::{Effort, improve_briefly};
 use crate::data::Gram;
-use crate::variables::spectra::{Scored, Spectra};
+use crate::variables::spectra::Spectra;
 use crate::variables::{Dendrogram, Partition};
 use crate::{Control, Result};
 
@@ -24,13 +24,14 @@ pub enum Threshold {
 impl Threshold {
     fn is_met(self, gram: &Gram, partition: &Partition, control: &Control) -> Result<bool> {
         let clusters = Spectra::new(gram, partition, control)?.clusters;
+        let shares = || {
+            clusters
+                .iter()
+                .flat_map(|cluster| cluster.solved.shares_explained())
+        };
         Ok(match self {
             Self::Explained(share) => {
-                let explained: f64 = clusters
-                    .iter()
-                    .map(|cluster| cluster.solved.first.value)
-                    .sum();
-                explained / gram.variables() as f64 >= share - ROUNDING
+                shares().sum::<f64>() / gram.variables() as f64 >= share - ROUNDING
             }
             Self::SecondValue(most) => {
                 let seconds = clusters
@@ -41,11 +42,7 @@ impl Threshold {
                     .iter()
                     .all(|&second| second <= most + ROUNDING)
             }
-            Self::Loading(least) => clusters.iter().all(|Scored { solved, .. }| {
-                let layout = gram.layout().select(&solved.members);
-                let mut shares = layout.block_squares(&solved.first.direction);
-                shares.all(|share| solved.first.value * share >= least - ROUNDING)
-            }),
+            Self::Loading(least) => shares().all(|share| share >= least - ROUNDING),
         })
     }
 

@@ -1,0 +1,108 @@
+# Three scales, which a batch and the age make all correlate.
+confounded <- function(n = 200, seed = 1) {
+  x <- blocks(n, 12, 3, seed)
+  covariates <- data.frame(
+    age = runif(n, 20, 70), batch = sample(c("a", "b", "c"), n, TRUE)
+  )
+  effect <- covariates$age / 8 + 3 * (covariates$batch == "b")
+  cbind(as.data.frame(x + effect), covariates)
+}
+
+test_that("adjusting equals clustering the residuals of lm()", {
+  data <- confounded()
+  x <- as.matrix(data[1:12])
+  left <- residuals(lm(x ~ age + batch, data))
+  for (method in every_method) {
+    expect_close(method(x, adjust = data[13:14]), method(left), 1e-9)
+    expect_close(method(data, adjust = ~ age + batch), method(left), 1e-9)
+  }
+  expect_identical(clustvar(x)$k, 1L)
+  fit <- clustvar(~., data, adjust = ~ age + batch)
+  expect_equal(unname(fit$cluster), planted(12, 3))
+  expect_output(print(fit), "Adjusted for age, batch")
+  expect_identical(as.data.frame(augment(fit)[1:12]), data[1:12])
+})
+
+test_that("gaps, weights and ranks are as they are on the residuals", {
+  data <- confounded()
+  data[cbind(1:36, 1:12)] <- NA
+  weights <- runif(200)
+  left <- vapply(data[1:12], FUN.VALUE = double(200), function(y) {
+    residuals(lm(y ~ age, data, weights = weights, na.action = na.exclude))
+  })
+  for (ranks in c(FALSE, TRUE)) {
+    tree <- function(...) {
+      hclustvar(..., weights = weights, missing = "pairwise", ranks = ranks)
+    }
+    expect_same_tree(tree(data[1:13], adjust = ~age), tree(left), 1e-9)
+  }
+})
+
+test_that("new rows get the training adjustment", {
+  data <- confounded()
+  degree <- 2
+  fit <- clustvar(data, adjust = ~ poly(age, degree) + batch)
+  degree <- 3
+  expect_same(predict(fit, data[5:7, ]), fit$scores[5:7, ])
+  expect_same(predict(fit, data[1:12], adjust = data[13:14]), fit$scores)
+  design <- model.matrix(~ poly(age, 2) + batch, data)[, -1]
+  expect_close(
+    cbind(1, as.matrix(data[1:12]), design) %*% coef(fit), fit$scores, 1e-9
+  )
+  expect_fault(predict(fit, data[1:13]), "missing_columns", "adjusted.*`batch`")
+  expect_fault(predict(fit, transform(data, batch = "z")), "unseen", '"z"')
+  lone <- clustvar(data[1:12], adjust = data$age)
+  expect_same(predict(lone, data[1:12], adjust = data$age), lone$scores)
+})
+
+test_that("a factor of two levels is adjusted as its indicator", {
+  data <- confounded()
+  data$x1 <- data$x1 > median(data$x1)
+  fit <- clustvar(data, adjust = ~ age + batch)
+  twin <- clustvar(transform(data, x1 = x1 + 0), adjust = ~ age + batch)
+  expect_same(fit$scores, twin$scores)
+  expect_same(predict(fit, data), fit$scores)
+})
+
+test_that("each bootstrap sample is adjusted anew", {
+  data <- confounded(30)
+  tree <- hclustvar(data, adjust = ~ age + batch)
+  found <- withr::with_seed(1, stability(tree, 1, graph = FALSE))
+  rows <- withr::with_seed(1, sample(30, replace = TRUE))
+  again <- hclustvar(data[rows, ], adjust = ~ age + batch)
+  index <- function(k) rand(cutree(tree, k), cutree(again, k))
+  expect_close(unname(found$meanCR), vapply(2:11, index, 0))
+})
+
+test_that("tests count the degrees of freedom that covariates take", {
+  p_value <- function(seed) {
+    x <- qnorm(noise(30, 60, seed))
+    tree <- hclustvar(x[, 1:50], adjust = x[, 51:60], robust = FALSE)
+    independence_p_value(tree$rec)
+  }
+  p_values <- vapply(1:100, p_value, 0)
+  expect_lt(mean(p_values < 0.01), 0.05)
+  expect_gt(mean(p_values < 0.5), 0.3)
+})
+
+test_that("faulty covariates are named", {
+  data <- confounded()
+  fit <- function(...) clustvar(transform(data, ...), adjust = ~ age + batch)
+  expect_fault(fit(age = replace(age, 7, NA)), "covariates", "`age`.*row 7")
+  expect_fault(fit(age = batch == "a"), "covariates", "collinear")
+  expect_fault(fit(batch = "a"), "covariates", "`batch`: constant")
+  expect_caution(left <- fit(x1 = 3 * age), "dropped", "`x1`: explained fully")
+  expect_identical(left$dropped, "x1")
+  expect_fault(fit(x1 = cut(x1, 3)), "type", "`x1`.*no residual")
+  expect_fault(clustvar(data[1:12], adjust = data[1:9, 13:14]), "size", "9 rows")
+  expect_fault(clustvar(data, adjust = ~weight), "missing_columns", "weight")
+  expect_fault(clustvar(var_cor(cor(mtcars)), adjust = ~am), "argument", "rows")
+})
+
+test_that("covariates are matched to the rows by name", {
+  expect_same_tree(
+    hclustvar(mtcars[1:7], adjust = mtcars[32:1, 9:10]),
+    hclustvar(mtcars[1:7], adjust = mtcars[9:10])
+  )
+  expect_fault(hclustvar(mtcars[1:7], adjust = mtcars[-1, 9:10]), "rows", "Mazda")
+})

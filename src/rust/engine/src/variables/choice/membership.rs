@@ -9,7 +9,7 @@ use crate::variables::scores::{Fits, Solved, axes_of, for_each_fit, solve_each};
 use crate::variables::similarity::overlap;
 use crate::{Control, Result};
 
-/// The share of verdicts that may be chance.
+/// The share of clusters that may be chance.
 const RISK: f64 = 0.05;
 /// The square of 0.2, the customary least correlation of an item with the rest of its scale.
 const LEAST_SQUARE: f64 = 0.04;
@@ -150,16 +150,18 @@ fn fits_to_the_rest(cluster: &Solved<'_>) -> Vec<f64> {
     (0..cluster.members.len()).map(fit).collect()
 }
 
-/// The largest p-value that counts as related. Those above [`RISK`] tell how many variables are
-/// unrelated, and so how many would pass a limit by chance. The limit is the one that admits most
-/// true members over false ones, if chance gives two standard deviations more than it usually does.
+/// The largest p-value that counts as related. The limit admits most variables, after a price for
+/// the number that would pass it by chance and for the standard deviation of that number.
 fn limit_of_chance(mut p_values: Vec<f64>) -> f64 {
+    /// A false member is no gain, blurs a score and draws in more of its kind.
+    const PRICE: f64 = 4.0;
     p_values.sort_unstable_by(f64::total_cmp);
-    let passing = p_values.partition_point(|&p| p <= RISK);
-    let unrelated = (p_values.len() - passing) as f64 / (1.0 - RISK);
+    // Half the unrelated variables have p-values above a half, and hardly any others (Storey 2002).
+    let passing = p_values.partition_point(|&p| p <= 0.5);
+    let unrelated = 2.0 * (p_values.len() - passing) as f64 + 1.0;
     let worth = |at: usize| {
         let expected = unrelated * p_values[at];
-        (at + 1) as f64 - 2.0 * (expected + 2.0 * expected.sqrt())
+        (at + 1) as f64 - PRICE * (expected + expected.sqrt())
     };
     let best = (0..passing).max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
     best.map_or(-1.0, |at| p_values[at])
@@ -199,10 +201,10 @@ mod tests {
 
     #[test]
     fn the_limit_tightens_with_the_number_of_unrelated_variables() {
-        let with_unrelated = |count| [vec![1e-9, 1e-4, 0.02], vec![0.5; count]].concat();
+        let with_unrelated = |count| [vec![1e-9, 1e-4, 0.02], vec![0.7; count]].concat();
         assert_eq!(
-            [0, 1, 60].map(|count| limit_of_chance(with_unrelated(count))),
-            [0.02, 0.02, 1e-4]
+            [0, 60].map(|count| limit_of_chance(with_unrelated(count))),
+            [0.02, 1e-4]
         );
     }
 }

@@ -42,9 +42,9 @@ describe_level <- function(other, chosen, titles) {
     if (is_finer) "Finer: " else "Broader: ", count_of(max(other), "cluster"),
     if (length(changes) > 0) {
       verb <- if (is_finer) ", which split cluster " else ", which join "
-      paste0(verb, enumerate(changes, "", 6))
+      paste0(verb, enumerate(changes, "", 4))
     },
-    sprintf(" (%.0f%% of the variables nest).", 100 * nesting$share)
+    " (", percent(nesting$share), " of the variables nest)."
   )
 }
 

@@ -37,9 +37,14 @@
 #'   [var_cor()].
 #' @param q The number of factors. By default, that of Kaiser's rule.
 #' @param method How to estimate the loadings.
-#' @param rotation `"none"`, `"varimax"`, `"quartimax"`, `"biquartimax"`,
-#'   `"equamax"`, or an orthomax weight: those four have 1, 0, 0.5 and `q / 2`.
-#' @param normalize Whether to rotate with Kaiser's normalisation.
+#' @param rotation `"none"`, or one of two kinds.
+#'   * Factors that stay uncorrelated: `"varimax"`, `"quartimax"`,
+#'     `"biquartimax"`, `"equamax"`, or an orthomax weight. Those four have the
+#'     weights 1, 0, 0.5 and `q / 2`.
+#'   * Factors that may correlate: `"oblimin"`, which needs the package
+#'     GPArotation, or `"promax"`, as in [stats::promax()].
+#' @param normalize Whether to rotate with Kaiser's normalisation. By default
+#'   all but `"oblimin"` do, and `"promax"` always does.
 #' @param iterate For `"principal"`, whether to estimate the communalities again
 #'   until they settle.
 #' @param itermax The most iterations, of the method and of the rotation.
@@ -47,6 +52,8 @@
 #' @return An object of class `factor_analysis`:
 #'   * `loadings`, `uniquenesses`, `scores`.
 #'   * `coef`: the coefficients of the scores on the standardised variables.
+#'   * `correlations`: those of the factors, after `"oblimin"` or `"promax"`.
+#'     The `loadings` are then the pattern coefficients.
 #'   * `rotmat`: what the unrotated loadings were multiplied by.
 #'   * `eigenvalues`: those of the correlations.
 #'   * `rules`: see above.
@@ -67,7 +74,7 @@ factor_analysis <- function(x, ...) UseMethod("factor_analysis")
 #' @export
 factor_analysis.default <- function(x, q = NULL,
                                     method = "pc",
-                                    rotation = "none", normalize = TRUE,
+                                    rotation = "none", normalize = NULL,
                                     iterate = TRUE, itermax = 1000,
                                     weights = NULL, missing = "pairwise",
                                     ranks = FALSE, weight_type = "auto",
@@ -83,8 +90,10 @@ factor_analysis.default <- function(x, q = NULL,
   rotation <- check_rotation(rotation)
   request <- list(
     method = method, iterate = check_flag(iterate),
-    itermax = check_count(itermax), normalize = check_flag(normalize),
-    rotate = !identical(rotation, "none"), weight = orthomax_weight(rotation)
+    itermax = check_count(itermax),
+    normalize = check_flag(normalize %||% (rotation != "oblimin")),
+    rotate = !rotation %in% c("none", oblique_rotations),
+    weight = orthomax_weight(rotation)
   )
   least <- if (method == "ml") 3 else 2
   rec <- read_numbers(x, weights, reading = reading, min_variables = least)
@@ -92,6 +101,9 @@ factor_analysis.default <- function(x, q = NULL,
     request$q <- check_count(q, max = most_factors(rec$p, method))
   }
   found <- run_engine(engine_factors, engine_source(rec), request)
+  if (rotation %in% oblique_rotations) {
+    found <- rotate_obliquely(found, rotation, request)
+  }
   warn_of_fit(found, rec, q)
   new_factor_analysis(found, rec, method, rotation, call)
 }
@@ -111,7 +123,9 @@ check_rotation <- function(rotation) {
   if (is_number(rotation)) {
     return(as.double(rotation))
   }
-  check_choice(rotation, c("none", names(orthomax_weights), "equamax"))
+  check_choice(
+    rotation, c("none", names(orthomax_weights), "equamax", oblique_rotations)
+  )
 }
 
 orthomax_weight <- function(rotation) {
@@ -169,6 +183,9 @@ new_factor_analysis <- function(found, rec, method, rotation, call) {
     converged = found$converged && found$rotation$converged,
     call = call, rec = rec
   )
+  if (!is.null(found$correlations)) {
+    fit$correlations <- `dimnames<-`(found$correlations, labels[c(2, 2)])
+  }
   if (can(rec, "rows")) {
     fit$scores <- factor_scores(fit, source_rows(rec))
   }

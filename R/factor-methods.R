@@ -43,8 +43,12 @@ loadings_panel <- function(fit) {
 
 loadings_plane <- function(fit, axes) {
   points <- fit$loadings[, check_axes(axes, fit$q)]
+  r <- fit[["correlations"]][axes[1], axes[2]]
+  title <- paste0(
+    "Loadings", if (!is.null(r)) paste(", on factors with r =", fixed_digits(r))
+  )
   list(
-    points = points, title = "Loadings", axes = colnames(points),
+    points = points, title = title, axes = colnames(points),
     arrows = TRUE, circle = TRUE
   )
 }
@@ -70,16 +74,19 @@ factor_report <- function(x, cutoff = 0.3) {
   sorted <- order(max.col(sizes, "first"), -apply(sizes, 1, max))
   shown <- replace(fit$loadings, sizes < cutoff, NA)
   shown <- cbind(shown, uniqueness = fit$uniquenesses)[sorted, , drop = FALSE]
-  share <- fixed_digits(100 * sum(sizes^2) / fit$rec$p, 1)
+  share <- fixed_digits(100 * factor_share(fit), 1)
   report(
     heading(paste(count_of(fit$q, "factor"), "of"), fit$rec),
     paste0(
       "Method: ", methods[[fit$method]], ". Rotation: ",
       if (is.numeric(fit$rotation)) "orthomax ", fit$rotation, "."
     ),
-    "", matrix_block(shown, most = 50), "",
+    "", matrix_block(shown, most = 50, notes = item_texts(fit$rec)[sorted]), "",
     if (any(sizes < cutoff)) paste("Loadings under", cutoff, "are left blank."),
-    paste0("The factors explain ", share, "% of the variance.")
+    paste0("The factors explain ", share, "% of the variance."),
+    if (length(fit[["correlations"]]) > 1) {
+      report("", "Correlations of the factors", "", matrix_block(fit$correlations))
+    }
   )
 }
 
@@ -99,6 +106,7 @@ summary.factor_analysis <- function(object, ..., print = TRUE, n = NULL,
     do.call(report, tests)
   )
   fields <- unclass(object)[c("loadings", "rules", "tests")]
+  fields$correlations <- object[["correlations"]]
   finish_summary(fields, blocks, print, n, digits)
 }
 

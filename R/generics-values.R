@@ -22,7 +22,7 @@
 #' The coefficients of a partition or of `pcamix()` are a matrix with a column
 #' per score. Its first row is the constant, and the others multiply the raw
 #' columns and indicators. With `ranks = TRUE` there is no such formula, and
-#' `coef()` is an error.
+#' `coef()` is an error. [score_table()] also says what becomes of gaps.
 #'
 #' @param object,x A result.
 #' @param choices The two scores to draw.
@@ -43,15 +43,21 @@ NULL
 coef.clustvar <- function(object, ...) {
   check_no_dots(..., .generic = "coef")
   part <- check_clustvar(object)
-  rec <- part$rec
-  check_can(rec, "coefficients", "A score's formula")
+  check_can(part$rec, "coefficients", "A score's formula")
+  formula_matrix(linear_scores(part), part$rec)
+}
+
+# `linear` is as from `linear_scores()`.
+formula_matrix <- function(linear, rec) {
   check_has_formula(rec)
-  check_memory(8 * length(rec$g) * part$k)
-  labels <- list(c("const", names(rec$g)), cluster_labels(part))
-  all <- matrix(0, length(rec$g) + 1, part$k, dimnames = labels)
-  rows <- lapply(cluster_columns(rec, part$cluster), function(j) c(1, j + 1))
-  cells <- cbind(unlist(rows), rep(seq_len(part$k), lengths(rows)))
-  with_covariate_terms(replace(all, cells, unlist(part$coef)), rec)
+  count <- length(linear$labels)
+  check_memory(8 * length(rec$g) * count)
+  labels <- list(c("const", names(rec$g)), linear$labels)
+  all <- matrix(0, length(rec$g) + 1, count, dimnames = labels)
+  columns <- split(seq_along(rec$indexj), rec$indexj)
+  rows <- lapply(linear$members, function(j) c(1, unlist(columns[j]) + 1))
+  cells <- cbind(unlist(rows), rep(seq_len(count), lengths(rows)))
+  with_covariate_terms(replace(all, cells, unlist(linear$coef)), rec)
 }
 
 #' @export

@@ -1,8 +1,13 @@
 #' Show a partition of variables
 #'
-#' `print()` lists the clusters with their variables, best first. `summary()`
-#' says how well the clusters hold together and stand apart, as SAS VARCLUS
-#' does.
+#' `print()` says how much of the variance the scores explain, and lists each
+#' cluster's variables, best first. `summary()` says how well the clusters hold
+#' together and stand apart, and how reliable they are as scales.
+#'
+#' The share explained is that of the variables in clusters. A variable that
+#' stands alone would explain itself, so it is not counted. `(-)` marks a
+#' reversed member, which falls as its score rises. Many or large clusters are
+#' printed on a line each, from the largest.
 #'
 #' @param x,object A partition from [clustvar()], [cutreevar()] or
 #'   [kmeansvar()].
@@ -14,28 +19,36 @@
 #'   invisibly a list of `clusters`, `variables`, and the `correlations` of the
 #'   scores of the clusters that are not variables standing alone. The data
 #'   frame `clusters` has:
-#'   * `cluster`, `size` and `homogeneity`, which is the first eigenvalue.
-#'   * `share`: the share of its variables that the score explains.
+#'   * `cluster`, `size` and `homogeneity`: see [hclustvar()].
+#'   * `share`: the share of its variables' variance that the score explains.
 #'   * `second_eigenvalue`: well above 1, the cluster has a second dimension.
 #'   * `representative`: its variable with the lowest ratio.
-#'   * `alpha`: for two or more numeric variables, Cronbach's standardised
-#'     alpha, once those that correlate negatively with the score are turned.
-#'     With gaps, it comes from the correlations that the fit used.
+#'   * `alpha`: Cronbach's alpha of the standardised members, with the reversed
+#'     ones turned. It needs two or more members, all numeric.
 #'   * `name`: see [name_clusters()].
+#'   * `raw_alpha`: alpha of the members in their own units.
+#'   * `omega`: McDonald's total omega of one common factor, for three or more
+#'     members. These three are the figures of the package psych.
 #'
 #'   `variables` has:
 #'   * `variable` and `cluster`.
-#'   * `own`: the squared loading on its cluster's score.
-#'   * `nearest_cluster`, `nearest`: the other score it loads on most, and that
-#'     squared loading.
-#'   * `ratio`: `(1 - own) / (1 - nearest)`, the \eqn{1 - R^2} ratio. Near 0 the
-#'     variable stands for its cluster alone; above 1 it fits another better.
+#'   * `own`: the share of the score that the variable explains, which is its
+#'     squared loading. For a number it is also the share of the variable that
+#'     the score explains.
+#'   * `nearest_cluster`, `nearest`: the other cluster it loads on most, and
+#'     that squared loading.
+#'   * `ratio`: `(1 - own) / (1 - nearest)`, the \eqn{1 - R^2} ratio of SAS
+#'     VARCLUS. Near 0 the variable stands for its cluster alone.
 #'   * `unrelated`: whether [clustvar()] found that it belongs to no cluster.
 #'   * `correlation`: with its score. A reversed item has a negative one.
 #'   * `name`: that of its cluster.
-#'   * `kept`: the share of the variable that its score keeps. For a number that
-#'     is `own`. A factor has one contrast fewer than categories, and a score
-#'     keeps at most one of them.
+#'   * `kept`: the share of the variable that its score keeps. A factor has one
+#'     contrast fewer than categories, and a score keeps at most one of them. So
+#'     a factor can have an `own` of 0.99 and yet be nearly lost.
+#'   * `item_rest`: its correlation with the sum of the other members.
+#'   * `alpha_without`: the raw alpha of the other members.
+#'   * `fits_other`: whether it fits another cluster better than its own.
+#'   * `label`: its text, if any column has a `label` attribute.
 #'
 #'   Variables that stand alone are in both, but are printed as a list.
 #' @examples
@@ -58,100 +71,55 @@ summary.clustvar <- function(object, ..., print = TRUE, n = NULL,
 
 tables_report <- function(tables, part) {
   proper <- proper_clusters(part)
-  title <- function(j) if (any(is_named(part))) cluster_titles(part)[j] else j
   clusters <- tables$clusters[proper, ]
-  variables <- tables$variables[tables$variables$cluster %in% proper, ]
-  variables <- variables[order(variables$cluster, -round(variables$own, 10)), ]
-  titles <- rep(list(cluster_titles(part)[proper]), 2)
+  titles <- if (any(is_named(part))) paste(proper, cluster_labels(part)[proper])
+  correlations <- tables$correlations
+  dimnames(correlations) <- list(titles %||% proper, proper)
   report(
     "",
-    table_block(most = 100, data.frame(
-      cluster = title(proper), clusters[c("size", "homogeneity", "share")],
-      `2nd eigen` = clusters$second_eigenvalue,
-      clusters[c("alpha", "representative")], check.names = FALSE
-    )),
+    table_block(most = 100, without_empty(data.frame(
+      cluster = titles %||% proper, size = clusters$size,
+      explained = clusters$share, `2nd eigen` = clusters$second_eigenvalue,
+      alpha = clusters$alpha, `raw alpha` = clusters$raw_alpha,
+      clusters[c("omega", "representative")], check.names = FALSE
+    ))),
+    members_report(tables$variables, part),
+    if (length(proper) %in% 2:9) {
+      report(c("", "Correlations of the scores", ""), matrix_block(correlations))
+    }
+  )
+}
+
+members_report <- function(variables, part) {
+  variables$shown <- paste0(
+    marked_names(variables$variable, part), ifelse(variables$fits_other, " !", "")
+  )
+  variables <- variables[variables$cluster %in% proper_clusters(part), ]
+  variables <- variables[order(variables$cluster, -round(variables$own, 10)), ]
+  is_partly_kept <- variables$kept < variables$own - 1e-9
+  table <- without_empty(data.frame(
+    cluster = variables$cluster, variable = variables$shown,
+    own = variables$own, kept = replace(variables$kept, !is_partly_kept, NA),
+    nearest = variables$nearest, which = variables$nearest_cluster,
+    `1-R2 ratio` = variables$ratio, rest = variables$item_rest,
+    `alpha w/o` = variables$alpha_without, check.names = FALSE
+  ))
+  report(
     c("", "Squared loadings on the own and the nearest other cluster", ""),
-    table_block(most = 200, data.frame(
-      cluster = title(variables$cluster),
-      variables[c("variable", "own", "nearest")],
-      which = title(variables$nearest_cluster), `1-R2 ratio` = variables$ratio,
-      correlation = variables$correlation, check.names = FALSE
-    )),
-    if (length(proper) %in% 2:12) {
-      report(
-        c("", "Correlations of the scores", ""),
-        matrix_block(`dimnames<-`(tables$correlations, titles))
-      )
+    table_block(table, most = 200, notes = variables$label), "",
+    if (any(is_reversed(part)[variables$variable])) "(-): reversed.",
+    if (any(variables$fits_other)) "!: fits another cluster better.",
+    if (any(is_partly_kept)) "kept: the share of a factor that the score keeps.",
+    if (!is.null(table$rest)) {
+      "rest: correlation with the other members. alpha w/o: their raw alpha."
     }
   )
 }
 
-partition_tables <- function(part, with_correlations = FALSE) {
-  rec <- part$rec
-  cluster <- as.integer(part$cluster)
-  proper <- length(proper_clusters(part))
-  correlated <- if (with_correlations) proper else 0L
-  apart <- run_engine(
-    engine_separation, engine_source(rec), cluster, proper, with_correlations
-  )
-  names <- variable_names(rec)
-  loadings <- do.call(rbind, unname(part$var))
-  loadings <- unname(loadings[match(names, rownames(loadings)), , drop = FALSE])
-  own <- loadings[, 1]
-  eta <- replace(own, names %in% standing_alone(part), 1)
-  labels <- cluster_labels(part)
-  has_no_other <- apart$nearest == 0
-  variables <- data.frame(
-    variable = names, cluster, own,
-    nearest_cluster = replace(apart$nearest, has_no_other, NA),
-    nearest = replace(apart$fits, has_no_other, NA),
-    ratio = loading_ratio(eta, apart$fits),
-    unrelated = names %in% part[["unrelated"]],
-    correlation = if (ncol(loadings) > 1) loadings[, 2] else NA_real_,
-    name = labels[cluster], kept = unname(eta / contrast_counts(rec))
-  )
-  variances <- source_variances(rec)
-  shares <- (rowsum(own * variances, cluster) / rowsum(variances, cluster))[, 1]
-  clusters <- data.frame(
-    cluster = seq_len(part$k), size = tabulate(cluster),
-    homogeneity = part$wss, share = shares,
-    second_eigenvalue = apart$second_values,
-    representative = vapply(rank_by_ratio(variables), `[`, "", 1),
-    alpha = replace(apart$alphas, is.nan(apart$alphas), NA), name = labels,
-    row.names = NULL
-  )
-  signs <- score_signs(part, apart$components$directions)
-  labels <- rep(list(labels[seq_len(correlated)]), 2)
-  list(
-    clusters = clusters, variables = variables,
-    correlations = `dimnames<-`(apart$correlations * tcrossprod(signs), labels)
-  )
-}
+without_empty <- function(table) Filter(function(x) !all(is.na(x)), table)
 
-# Per one of the engine's `directions`, -1 if the score of `part` points the
-# other way, as in a fit that was saved under another rule.
-score_signs <- function(part, directions) {
-  rec <- part$rec
-  columns <- cluster_columns(rec, part$cluster)
-  sign_of <- function(j) {
-    own <- if (can(rec, "coefficients")) {
-      part$coef[[j]][-1] * rec$s[columns[[j]]]
-    } else {
-      part$var[[j]][variable_names(rec)[columns[[j]]], 2]
-    }
-    if (sum(own * directions[[j]]) < 0) -1 else 1
-  }
-  vapply(seq_along(directions), sign_of, 0)
-}
-
-loading_ratio <- function(own, nearest) {
-  ifelse(own > 1 - 1e-12, 0, (1 - own) / (1 - nearest))
-}
-
-# Per cluster, the names of its variables, lowest ratio first.
-rank_by_ratio <- function(variables) {
-  ranked <- variables[order(round(variables$ratio, 10)), ]
-  split(ranked$variable, ranked$cluster)
+marked_names <- function(names, part) {
+  paste0(names, ifelse(is_reversed(part)[names], " (-)", ""))
 }
 
 #' @rdname summary.clustvar
@@ -163,28 +131,60 @@ print.clustvar <- function(x, ..., n = NULL, digits = NULL) {
 
 partition_report <- function(x) {
   part <- check_clustvar(x)
-  proper <- proper_clusters(part)
-  members <- unname(lapply(part$var[proper], rownames))
-  table <- data.frame(
-    cluster = cluster_labels(part)[proper], size = lengths(members),
-    homogeneity = unname(part$wss[proper])
-  )
   report(
     partition_heading(part),
-    if (length(proper) > 0) clusters_block(table, members),
+    if (length(proper_clusters(part)) > 0) listing_block(part),
     unrelated_report(part)
   )
+}
+
+# Beyond these, a paragraph for each cluster would not fit on a screen.
+is_crowded_partition <- function(part) {
+  sizes <- tabulate(part$cluster)[drawn_clusters(part)]
+  length(sizes) > 8 || max(sizes) > 100
+}
+
+largest_first <- function(part, clusters = drawn_clusters(part)) {
+  clusters[order(-tabulate(part$cluster)[clusters])]
+}
+
+listing_block <- function(part) {
+  is_compact <- is_crowded_partition(part)
+  shown <- if (is_compact) largest_first(part) else proper_clusters(part)
+  names <- lapply(unname(part$var[shown]), rownames)
+  members <- unname(split(
+    marked_names(unlist(names), part), rep(seq_along(names), lengths(names))
+  ))
+  table <- data.frame(
+    cluster = cluster_labels(part)[shown], size = lengths(members),
+    explained = cluster_shares(part)[shown]
+  )
+  clusters_block(table, members, is_compact)
 }
 
 partition_heading <- function(part) {
   alone <- length(standing_alone(part))
   what <- describe_clusters(part$k - alone, alone)
+  lines <- heading(paste0(what, if (alone > 0) ",\nof" else " of"), part$rec)
   report(
-    heading(paste0(what, if (alone > 0) ",\nof" else " of"), part$rec),
-    paste0("Gain in cohesion: ", fixed_digits(part$E), "%"),
-    offered_levels(part),
+    append(lines, explained_line(part), 1), offered_levels(part),
     names_block("Left out: ", part[["dropped"]])
   )
+}
+
+explained_line <- function(part) {
+  sizes <- tabulate(part$cluster)[proper_clusters(part)]
+  if (length(sizes) == 0) {
+    return(NULL)
+  }
+  line <- paste0("Variance explained: ", percent(explained_share(part), 1))
+  if (length(sizes) < part$k) {
+    line <- paste0(line, ", of the ", count_of(sum(sizes), "clustered variable"))
+  }
+  if (any(sizes == 1)) {
+    line <- paste0(line, ", with ", count_of(sum(sizes == 1), "cluster"), " of one")
+  }
+  line
 }
 
 offered_levels <- function(part) {

@@ -52,6 +52,21 @@ named_clusters <- function(part, names) {
   found
 }
 
+# The numbers of some clusters, given as such, by name, or by a variable each.
+find_clusters <- function(part, which, arg = rlang::caller_arg(which)) {
+  found <- if (is.character(which)) {
+    by_name <- match(which, cluster_labels(part))
+    unname(ifelse(is.na(by_name), part$cluster[which], by_name))
+  } else if (is.numeric(which)) {
+    match(which, seq_len(part$k))
+  }
+  if (length(found) == 0 || anyNA(found)) {
+    must <- "the numbers or names of clusters, or of their variables"
+    abort_argument(arg, must, if (anyNA(found)) which[is.na(found)] else which)
+  }
+  unique(found)
+}
+
 cluster_labels <- function(part) names(part$var) %||% cluster_names(part$k)
 
 is_named <- function(part) cluster_labels(part) != cluster_names(part$k)

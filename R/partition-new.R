@@ -51,6 +51,14 @@ standing_alone <- function(part) {
 # The numbers of the other clusters.
 proper_clusters <- function(part) seq_len(part$k - length(standing_alone(part)))
 
+check_has_clusters <- function(part) {
+  proper <- proper_clusters(part)
+  if (length(proper) == 0) {
+    abort_clustvar("size", "The fit has no cluster: every variable stands alone.")
+  }
+  proper
+}
+
 # Those to draw, which are all where there are no others.
 drawn_clusters <- function(part) {
   proper <- proper_clusters(part)
@@ -105,6 +113,8 @@ check_has_formula <- function(rec) {
   screened <- intersect(variable_names(rec), screened)
   if (length(screened) > 0) {
     inform_clustvar("treated", "{name_columns(screened, 5)}: the coefficients
-      apply after what {.code $treated} lists.", columns = screened)
+      apply after what {.code $treated} lists. {.fn score_table} has it all.",
+      columns = screened
+    )
   }
 }

@@ -17,29 +17,109 @@
 #' @param absent What to do if the new rows lack some columns, as a second
 #'   cohort may. `"error"` stops. `"skip"` scores each cluster from the members
 #'   that are there, and says how many were absent.
+#' @param type The kind of score.
+#'   * `"component"`: that of the fit, as in its `scores`.
+#'   * `"standard"`: the same, with a mean of 0 and a variance of 1 in the
+#'     training rows.
+#'   * `"mean"`: the mean of the items that were answered, on their own scale,
+#'     with the reversed ones turned. The members must share one scale.
+#'   * `"sum"`: that mean times the number of items.
+#' @param min_answered How much of a cluster a row must have, or its score is
+#'   `NA`: a share up to 1, or a number of items above 1.
+#' @param ends The lowest and the highest answer, which turning an item needs,
+#'   or a list of those for each cluster. By default they come from the items'
+#'   levels or labels, or else from the answers of the training rows.
 #' @param ... Must be empty.
 #' @return A matrix with a row per new row and a column per cluster. Without new
 #'   rows, the scores of the training rows.
 #' @examples
 #' part <- cutreevar(hclustvar(wine[1:18, ]), 4)
 #' predict(part, wine[19:21, ])
+#'
+#' head(predict(clustvar(attitude), type = "mean"))
 #' @export
 predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
-                             newdata = NULL, adjust = NULL, absent = "error") {
+                             newdata = NULL, adjust = NULL, absent = "error",
+                             type = "component", min_answered = NULL,
+                             ends = NULL) {
   check_no_dots(...)
   part <- check_clustvar(object)
+  type <- check_choice(type, c("component", "standard", "mean", "sum"))
   skips_absent <- check_choice(absent, c("error", "skip")) == "skip"
+  as_answered <- type %in% c("mean", "sum")
+  if (!is.null(ends) && !as_answered) {
+    abort_argument("ends", 'left out unless `type` is "mean" or "sum"', ends)
+  }
   rec <- `attr<-`(part$rec, "dropped", part[["dropped"]])
-  rows <- rows_to_score(rec, X.quanti, X.quali, newdata, adjust, skips_absent)
+  rows <- rows_to_score(
+    rec, X.quanti, X.quali, newdata, adjust, skips_absent, as_answered
+  )
   inform_absent(attr(rows, "absent"), part)
-  if (is.null(rows)) part$scores else score_partition(part, rows)
+  scores <- if (as_answered) {
+    scale_means(part, rows %||% training_answers(rec), ends)
+  } else if (is.null(rows)) {
+    part$scores
+  } else {
+    score_partition(part, rows)
+  }
+  scores <- switch(type,
+    standard = standardise_scores(scores, part),
+    sum = scores * rep(unname(part$size), each = nrow(scores)),
+    scores
+  )
+  if (is.null(min_answered)) {
+    return(scores)
+  }
+  replace(scores, !has_answered(rows %||% rec$X, part, min_answered), NA)
 }
 
-score_partition <- function(part, rows) {
+# With gaps, the training scores do not quite have the variance of the fit.
+standardise_scores <- function(scores, part) {
   rec <- part$rec
-  members <- unname(split(seq_len(rec$p), part$cluster))
-  score_rows(rows, rec, members, part$coef, cluster_labels(part),
-    prorates = isTRUE(attr(part, "prorates")) || !is.null(attr(rows, "absent"))
+  means <- double(part$k)
+  variances <- score_variances(part)
+  if (can(rec, "rows")) {
+    trained <- part$scores
+    mean_of <- function(x) {
+      apply(x, 2, stats::weighted.mean, row_shares(rec), na.rm = TRUE)
+    }
+    means <- mean_of(trained)
+    variances <- mean_of(sweep(trained, 2, means)^2)
+  }
+  rows <- source_cases(rec) %||% Inf
+  spreads <- sqrt(variances / (1 - 1 / rows))
+  sweep(sweep(scores, 2, means), 2, replace(spreads, spreads == 0, 1), "/")
+}
+
+# Per row and cluster.
+has_answered <- function(rows, part, min_answered) {
+  least <- check_positive(min_answered)
+  if (least > 1) {
+    check_count(min_answered)
+  }
+  count <- function(items) {
+    Reduce(`+`, lapply(rows[items], function(x) !is.na(x)), 0)
+  }
+  counts <- unlist(lapply(split(seq_along(rows), part$cluster), count))
+  needed <- if (least > 1) pmin(least, part$size) else least * part$size
+  counts >= rep(needed, each = nrow(rows)) - 1e-9
+}
+
+# The `members`, the raw `coef` and the `labels` of some clusters' scores, and
+# whether a row with gaps is scored from the members that it has.
+linear_scores <- function(part, clusters = seq_len(part$k)) {
+  list(
+    members = unname(split(seq_len(part$rec$p), part$cluster))[clusters],
+    coef = part$coef[clusters], labels = cluster_labels(part)[clusters],
+    prorates = isTRUE(attr(part, "prorates"))
+  )
+}
+
+score_partition <- function(part, rows, clusters = seq_len(part$k)) {
+  linear <- linear_scores(part, clusters)
+  score_rows(
+    rows, part$rec, linear$members, linear$coef, linear$labels,
+    linear$prorates || !is.null(attr(rows, "absent"))
   )
 }
 

@@ -28,10 +28,14 @@ selvar <- function(part, nsel, by = "loading") {
 
 # Of equal values, the higher loading wins. NA comes last.
 rank_by_values <- function(part, by) {
-  absent <- setdiff(names(part$cluster), names(by))
+  check_values_by_name(by, names(part$cluster))
+  lapply(lapply(part$var, rownames), function(names) names[order(-by[names])])
+}
+
+check_values_by_name <- function(by, variables) {
+  absent <- setdiff(variables, names(by))
   if (length(absent) > 0 || anyDuplicated(names(by))) {
     hint <- if (length(absent) > 0) paste0("It lacks ", enumerate(absent), ".")
     abort_argument("by", "named, with one value for each variable", by, hint)
   }
-  lapply(lapply(part$var, rownames), function(names) names[order(-by[names])])
 }

@@ -33,3 +33,13 @@ check_same_names <- function(given, wanted, arg) {
     ), rows = c(absent, extra))
   }
 }
+
+# The column of `data` that a string or a formula such as `~ sex` names.
+find_column <- function(name, data, arg) {
+  name <- if (rlang::is_formula(name)) all.vars(name) else name
+  columns <- c(sample_columns(data), gather_columns(data)$columns)
+  if (length(name) != 1 || !name %in% names(columns)) {
+    abort_argument(arg, "a value for each row, or the name of a column", name)
+  }
+  columns[[name]]
+}

@@ -57,6 +57,10 @@ fault_kinds <- list(
     "type", "three or more unordered categories, which have no residual",
     "With {.arg adjust}, make it an {.fn ordered} factor, or remove it."
   ),
+  unordered_indicator = c(
+    "type", "unordered categories, which lavaan does not take",
+    "Make it an {.fn ordered} factor, or leave it out of the key."
+  ),
   explained = c(
     "constant", "explained fully by the covariates",
     removal_remedies[["explained"]]

@@ -1,8 +1,10 @@
 # New rows, read as the training data of `rec` was: its columns, matched by
 # name, with its types, units and categories. With `skips_absent`, a column that
-# they lack is all gaps, and the attribute `absent` names it.
+# they lack is all gaps, and the attribute `absent` names it. `as_answered`,
+# the numbers are neither bounded, adjusted nor ranked.
 read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
-                         adjust = NULL, skips_absent = FALSE) {
+                         adjust = NULL, skips_absent = FALSE,
+                         as_answered = FALSE) {
   variables <- variable_names(rec)
   if (is_one_row(X.quanti, variables)) {
     X.quanti <- t(X.quanti)
@@ -14,20 +16,20 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
   check_positions(raw$unnamed, rec)
   columns <- stats::setNames(raw$columns[found], variables)
   columns[is.na(found)] <- list(rep(NA, raw$rows))
-  columns <- as_trained(columns, rec)
-  if (!is.null(adjustment_of(rec))) {
-    covariates <- c(
-      new_covariates(adjust, raw, rec), sample_columns(X.quanti), raw$columns
-    )
-    columns <- apply_adjustment(adjustment_of(rec), columns, covariates)
-  } else if (!is.null(adjust)) {
-    abort_argument("adjust", "left out for a fit without covariates", adjust)
-  }
-  if (has_ranks(rec)) {
-    columns <- as_ranks(columns, scales = rank_scales(rec))
+  columns <- as_trained(columns, rec, as_answered)
+  if (!as_answered) {
+    given <- c(sample_columns(X.quanti), raw$columns)
+    columns <- as_modelled(columns, rec, c(new_covariates(adjust, raw, rec), given))
   }
   absent <- if (anyNA(found)) variables[is.na(found)]
   structure(as_frame(columns, raw$row_names), absent = absent)
+}
+
+as_modelled <- function(columns, rec, covariates) {
+  if (!is.null(adjustment_of(rec))) {
+    columns <- apply_adjustment(adjustment_of(rec), columns, covariates)
+  }
+  if (has_ranks(rec)) as_ranks(columns, scales = rank_scales(rec)) else columns
 }
 
 # The columns of the table `adjust`. A formula only repeats that of the fit.
@@ -35,13 +37,16 @@ new_covariates <- function(adjust, raw, rec) {
   if (is.null(adjust) || rlang::is_formula(adjust)) {
     return(list())
   }
+  if (is.null(adjustment_of(rec))) {
+    abort_argument("adjust", "left out for a fit without covariates", adjust)
+  }
   columns <- gather_beside(adjust, raw$rows, raw$row_names, "adjust")$columns
   needed <- names(adjustment_of(rec)$model$description$templates)
   if (is_single_column(adjust)) stats::setNames(columns, needed[1]) else columns
 }
 
 # The `columns` of new rows as the numbers and factors of training.
-as_trained <- function(columns, rec) {
+as_trained <- function(columns, rec, as_answered) {
   variables <- names(columns)
   treatment <- treatment_of(rec)
   ratings <- treatment$ratings[names(treatment$ratings) %in% variables]
@@ -58,7 +63,8 @@ as_trained <- function(columns, rec) {
   columns <- read$columns
   as_codes <- function(x, scale) as.vector(scale)[x]
   columns[names(ratings)] <- Map(as_codes, columns[names(ratings)], ratings)
-  apply_screen(treatment$screen, columns)
+  steps <- c("codes", if (!as_answered) "bounds", "rare")
+  apply_screen(treatment$screen[names(treatment$screen) %in% steps], columns)
 }
 
 # One row of a matrix, which `[` turns into a named vector.

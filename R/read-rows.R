@@ -37,6 +37,7 @@ read_rows <- function(raw, weights = NULL, reading = plain_reading(),
   treatment <- Filter(length, list(
     ratings = c(raw$ratings, table$ratings), boxes = description$boxes,
     screen = table$screen, table = table$treated,
+    texts = learn_texts(raw$given %||% raw$columns),
     adjustment = table$adjustment, design = table$design,
     is_unweighted = if (!identical(table$weights, weights)) is.null(weights),
     prorates = if (reading$missing == "pairwise") TRUE

@@ -1,7 +1,8 @@
 # The user's data as a `rec`: see source-rec.R. A method that works from
-# cross-products gives its `reading`, from `check_reading()`.
+# cross-products gives its `reading`, from `check_reading()`. `choose` may give
+# the names of the columns to read, from those of all.
 read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
-                       arg = "X.quanti", ...) {
+                       arg = "X.quanti", choose = NULL, ...) {
   check_not_unclassed_moments(X.quanti)
   alone <- is.null(X.quali) && is.null(weights)
   if (alone && !is.null(reading)) {
@@ -9,13 +10,23 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
   }
   reading <- reading %||% plain_reading()
   rec <- if (is_moments(X.quanti) || is_correlations(X.quanti)) {
-    read_summary(X.quanti, alone, reading, arg, ...)
+    only_chosen(read_summary(X.quanti, alone, reading, arg, ...), choose)
   } else {
     raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
     raw <- gather_covariates(raw, reading$adjust, X.quanti)
+    if (!is.null(choose)) {
+      names <- names(raw$columns)
+      raw <- without_raw_columns(raw, setdiff(names, choose(names)))
+    }
     read_rows(raw, weights, reading, ...)$rec
   }
   with_signs(rec, reading$signed)
+}
+
+only_chosen <- function(rec, choose) {
+  names <- variable_names(rec)
+  kept <- if (!is.null(choose)) which(names %in% choose(names))
+  if (length(kept) %in% c(0, rec$p)) rec else select_variables(rec, kept)
 }
 
 read_summary <- function(x, is_alone, reading, arg, ...) {

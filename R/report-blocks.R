@@ -22,9 +22,14 @@ names_block <- function(prefix, names, most = 20) {
   }
 }
 
-# With `wrap`, the console folds the last column to its width.
-table_block <- function(table, most = Inf, digits = 2, wrap = FALSE) {
-  list(kind = "table", table = table, most = most, digits = digits, wrap = wrap)
+# With `wrap`, the console folds the last column to its width. `notes` has a
+# text or NA per row, which goes below it, or in a last column of Markdown.
+table_block <- function(table, most = Inf, digits = 2, wrap = FALSE,
+                        notes = NULL) {
+  list(
+    kind = "table", table = table, most = most, digits = digits, wrap = wrap,
+    notes = notes
+  )
 }
 
 matrix_block <- function(x, ...) {
@@ -32,11 +37,12 @@ matrix_block <- function(x, ...) {
   table_block(cbind(labels, `rownames<-`(x, NULL)), ...)
 }
 
-# `table` has each `cluster`, its `size` and its `homogeneity`.
-clusters_block <- function(table, members) {
+# `table` has each `cluster`, its `size` and the share `explained`. A compact
+# listing has one line per cluster, unless the user asks for more.
+clusters_block <- function(table, members, is_compact) {
   c(
-    utils::modifyList(table_block(table, most = 30), list(kind = "clusters")),
-    list(members = members)
+    utils::modifyList(table_block(table, most = 20), list(kind = "clusters")),
+    list(members = members, is_compact = is_compact)
   )
 }
 
@@ -72,9 +78,36 @@ settle_block <- function(block, n, digits) {
   block$cells <- lapply(shown, format_cells, digits %||% block$digits)
   block$is_numeric <- vapply(shown, is.numeric, NA)
   block$hidden <- nrow(block$table) - nrow(shown)
-  members <- utils::head(block[["members"]], most)
-  block$member_text <- vapply(members, list_names, "", n %||% 20)
-  block$is_cut <- block$hidden > 0 || any(lengths(members) > (n %||% 20))
+  block$notes <- utils::head(block[["notes"]], most)
+  block$is_cut <- block$hidden > 0
+  if (block$kind == "clusters") settle_members(block, n) else block
+}
+
+settle_members <- function(block, n) {
+  members <- utils::head(block$members, n %||% block$most)
+  block$is_compact <- block$is_compact && is.null(n)
+  counts <- if (block$is_compact) {
+    room <- getOption("width") - max(nchar(block$cells$cluster, "width")) - 20
+    vapply(members, names_that_fit, 0, room)
+  } else {
+    n %||% 20
+  }
+  block$member_text <- unlist(Map(list_names, members, counts))
+  block$is_cut <- block$is_cut || any(lengths(members) > counts)
+  block
+}
+
+# At least one, and with room to count the others.
+names_that_fit <- function(names, room) {
+  used <- cumsum(nchar(as_text(utils::head(names, 50)), "width") + 2) - 2
+  others <- length(names) - seq_along(used)
+  max(1, which(used + ifelse(others > 0, nchar(others) + 10, 0) <= room))
+}
+
+# The `cells` of a listing, with its members as a column.
+with_member_column <- function(block) {
+  block$cells$variables <- block$member_text
+  block$is_numeric <- c(block$is_numeric, FALSE)
   block
 }
 

@@ -13,30 +13,71 @@ print_report <- function(x, blocks, n, digits) {
 }
 
 cat_table <- function(block) {
-  align <- function(cells, name, is_numeric) {
-    cells <- c(as_text(name), cells)
-    # `format()` would count a backslash twice.
-    widths <- nchar(cells, "width")
-    gaps <- strrep(" ", max(widths) - widths)
-    if (is_numeric) paste0(gaps, cells) else paste0(cells, gaps)
-  }
-  columns <- Map(align, block$cells, names(block$cells), block$is_numeric)
-  join <- function(columns) do.call(paste, c(unname(columns), sep = "  "))
+  columns <- Map(c, as_text(names(block$cells)), block$cells, USE.NAMES = FALSE)
+  last <- length(columns)
+  widths <- fitted_widths(columns, block)
+  padded <- Map(pad_cells, columns, widths, block$is_numeric)
+  join <- function(columns) do.call(paste, c(columns, sep = "  "))
   if (block$wrap) {
-    last <- length(columns)
-    Map(cat_wrapped, paste0(join(columns[-last]), "  "), columns[[last]])
+    Map(cat_wrapped, paste0(join(padded[-last]), "  "), columns[[last]])
   } else {
-    writeLines(trimws(join(columns), "right"))
+    lines <- break_overlong(padded, widths, join)
+    notes <- note_lines(c(NA, block[["notes"]]), widths[1] + 4)
+    writeLines(trimws(unlist(Map(c, lines, notes)), "right"))
   }
   writeLines(as.character(hidden_rows(block)))
 }
 
+# `format()` would count a backslash twice.
+pad_cells <- function(cells, width, is_numeric) {
+  gaps <- strrep(" ", pmax(0, width - nchar(cells, "width")))
+  if (is_numeric) paste0(gaps, cells) else paste0(cells, gaps)
+}
+
+# In a table that is too wide for the console, the widest text gives way.
+fitted_widths <- function(columns, block) {
+  widths <- vapply(columns, function(cells) max(nchar(cells, "width")), 0)
+  excess <- sum(widths + 2) - 2 - getOption("width")
+  is_inner_text <- !block$is_numeric & seq_along(widths) < length(widths)
+  widest <- which.max(widths * is_inner_text)
+  can_fit <- any(is_inner_text) && widths[widest] - excess >= 8
+  if (excess > 0 && can_fit && !block$wrap) {
+    widths[widest] <- widths[widest] - excess
+  }
+  widths
+}
+
+# Per row, its lines: what follows a cell that is too long goes on the next.
+break_overlong <- function(padded, widths, join) {
+  lines <- as.list(join(padded))
+  for (j in seq_along(padded)[-length(padded)]) {
+    rows <- which(nchar(padded[[j]], "width") > widths[j])
+    cells <- lapply(padded, `[`, rows)
+    indent <- strrep(" ", sum(widths[1:j] + 2))
+    rest <- paste0(indent, join(cells[-(1:j)]), recycle0 = TRUE)
+    lines[rows] <- Map(c, join(cells[1:j]), rest)
+  }
+  lines
+}
+
+note_lines <- function(notes, indent) {
+  lapply(notes, function(note) {
+    if (!is.na(note)) {
+      strwrap(as_text(note), getOption("width"), indent, indent)
+    }
+  })
+}
+
 cat_clusters <- function(block) {
-  cells <- block$cells
+  if (block$is_compact) {
+    cat_line()
+    return(cat_table(with_member_column(block)))
+  }
+  table <- block$table
   for (j in seq_along(block$member_text)) {
     cat_line(
-      "\n", cells$cluster[j], ": ", count_of(block$table$size[j], "variable"),
-      ", homogeneity ", cells$homogeneity[j]
+      "\n", block$cells$cluster[j], ": ", count_of(table$size[j], "variable"),
+      ", ", percent(table$explained[j]), " explained"
     )
     cat_wrapped("  ", block$member_text[j])
   }

@@ -23,10 +23,13 @@ markdown_report <- function(blocks, n = NULL, digits = NULL) {
 }
 
 markdown_table <- function(block) {
+  if (block$kind == "clusters") {
+    block <- with_member_column(block)
+  }
   cells <- block$cells
   is_numeric <- block$is_numeric
-  if (block$kind == "clusters") {
-    cells$variables <- block$member_text
+  if (!is.null(block[["notes"]])) {
+    cells$text <- format_cells(block$notes)
     is_numeric <- c(is_numeric, FALSE)
   }
   columns <- unname(Map(c, as_text(names(cells)), cells))

@@ -38,7 +38,10 @@ report_of <- function(x) {
     clustvar_summary = summary_report, clustvar = partition_report,
     hclustvar = tree_report, clustvar_k = choice_report,
     clustab = stability_report, divclust = rules_report, pcamix = pcamix_report,
-    factor_analysis = factor_report, clustvar_sir = sir_report, pmf = pmf_report
+    factor_analysis = factor_report, clustvar_sir = sir_report,
+    pmf = pmf_report, clustvar_relations = relations_report,
+    clustvar_validation = validation_report,
+    clustvar_redundancy = redundancy_report
   )
   builders[[intersect(class(x), names(builders))[1]]](x)
 }
@@ -58,6 +61,9 @@ summary_report <- function(x) {
 #' @rawNamespace S3method(knitr::knit_print, factor_analysis, knit_report)
 #' @rawNamespace S3method(knitr::knit_print, clustvar_sir, knit_report)
 #' @rawNamespace S3method(knitr::knit_print, pmf, knit_report)
+#' @rawNamespace S3method(knitr::knit_print, clustvar_relations, knit_report)
+#' @rawNamespace S3method(knitr::knit_print, clustvar_validation, knit_report)
+#' @rawNamespace S3method(knitr::knit_print, clustvar_redundancy, knit_report)
 #' @rawNamespace S3method(knitr::knit_print, clustvar_summary, knit_report)
 knit_report <- function(x, ..., n = NULL, digits = NULL) {
   check_no_dots(..., .generic = "knit_print")

@@ -60,12 +60,13 @@ autoplot.clustvar <- function(object, ...) {
   check_no_dots(...)
   part <- check_clustvar(object)
   drawn <- drawn_clusters(part)
-  shown <- sort(utils::head(drawn[order(-tabulate(part$cluster)[drawn])], 21))
+  shown <- if (is_crowded_partition(part)) largest_first(part) else drawn
+  shown <- utils::head(shown, 21)
   titles <- cluster_titles(part, paste("Cluster", seq_len(part$k)))
   panel <- function(j) {
     table <- part$var[[j]]
-    is_reversed <- table[, ncol(table)] < 0
-    names <- paste0(rownames(table), ifelse(is_reversed %in% TRUE, " (-)", ""))
+    names <- rownames(table)
+    names <- with_texts(names, part$rec, marked_names(names, part))
     dot_panel(
       stats::setNames(table[, 1], names), titles[j],
       "Squared loading on the cluster's score", 0:1, cluster_colours(j), TRUE
@@ -77,7 +78,7 @@ autoplot.clustvar <- function(object, ...) {
       sprintf("The %d largest of %d clusters.", length(shown), length(drawn))
     },
     if (alone > 0) paste0("Not drawn: ", alone, " standing alone."),
-    if (any(unlist(part$var[shown]) < 0, na.rm = TRUE)) "(-) is reversed."
+    if (any(is_reversed(part)[part$cluster %in% shown])) "(-) is reversed."
   )
   gg_dot_panels(lapply(shown, panel), paste(notes, collapse = " "))
 }
@@ -127,7 +128,7 @@ autoplot.clustvar_k <- function(object, ...) {
     ggplot2::geom_vline(xintercept = object$k, linetype = 2) +
     ggplot2::geom_vline(xintercept = as.double(object$others), linetype = 3) +
     ggplot2::labs(caption = if (length(object$others) > 0) {
-      "Dotted: also well supported"
+      "Dotted: the other levels on offer"
     })
 }
 

@@ -28,10 +28,12 @@ panel_rows <- function(panel, room) {
   )
 }
 
+# The panels across and down that a page has room for.
+page_capacity <- function() pmax(1, graphics::par("din") %/% c(3.2, 1.6))
+
 plot_dot_panels <- function(panels, ..., draw = plot_dots) {
-  size <- graphics::par("din")
-  across <- max(1, min(length(panels), size[1] %/% 3.2))
-  down <- max(1, min(ceiling(length(panels) / across), size[2] %/% 1.6))
+  across <- max(1, min(length(panels), page_capacity()[1]))
+  down <- max(1, min(ceiling(length(panels) / across), page_capacity()[2]))
   old <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp", "tcl"))
   on.exit(graphics::par(old))
   # A layout of the user's own is filled, not replaced.
@@ -57,7 +59,11 @@ plot_dots <- function(panel, ...) {
   room <- max(3, floor((figure[2] - 4.6 * line) / (0.66 * line)))
   values <- rev(panel_rows(panel, room))
   cex <- min(1, 0.75 * room / length(values))
-  labels <- fit_labels(names(values), 0.45 * figure[1], cex)
+  has_texts <- any(grepl(": ", names(values), fixed = TRUE))
+  cex <- min(cex, if (has_texts) 0.75)
+  lines <- max(1, floor(0.62 * room / length(values) / cex))
+  inches <- (if (has_texts) 0.62 else 0.45) * figure[1]
+  labels <- fit_labels(names(values), inches, cex, lines)
   left <- max(graphics::strwidth(labels, "inches", cex = cex)) / line + 1
   graphics::par(mar = c(2.8, left, 1.8, 1))
   rows <- seq_along(values)
@@ -85,7 +91,8 @@ gg_dot_panels <- function(panels, caption = NULL) {
   rows <- lapply(panels, panel_rows, if (has_room) Inf else 38 %/% down - 2)
   values <- unlist(unname(rows))
   owner <- rep(seq_along(rows), lengths(rows))
-  labels <- shorten(names(values), c(48, 30, 22)[across])
+  lines <- max(1, 34 %/% (down * max(lengths(rows))))
+  labels <- shorten(names(values), c(60, 30, 22)[across], lines)
   titles <- shorten(vapply(panels, `[[`, "", "title"), c(20, 30, 22)[across])
   keys <- seq_along(values)
   shown <- data.frame(
@@ -112,7 +119,9 @@ gg_dot_panels <- function(panels, caption = NULL) {
     ggplot2::scale_x_continuous(panels[[1]]$label, n.breaks = 3) +
     ggplot2::expand_limits(x = c(0, panels[[1]]$limits)) +
     ggplot2::labs(caption = caption) +
-    theme_names(if (across > 1) Inf else nrow(shown)) +
+    theme_names(
+      if (across > 1 || any(grepl("\n", labels))) Inf else nrow(shown)
+    ) +
     ggplot2::theme(
       strip.text.y = ggplot2::element_text(angle = 0),
       strip.text.x = ggplot2::element_text(margin = ggplot2::margin(1, 0, 1)),

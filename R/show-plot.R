@@ -23,23 +23,42 @@ draw_with <- function(draw, data, defaults, ...) {
   do.call(draw, c(data, defaults, given), quote = TRUE)
 }
 
-# Long labels lose their middle: their ends tell most columns apart.
-shorten <- function(labels, most) {
+# Labels in at most so many `lines` of `most` characters. A text of several
+# words wraps. A name loses its middle, since its ends tell most columns apart.
+shorten <- function(labels, most, lines = 1) {
   labels <- as_text(labels)
-  size <- nchar(labels)
-  long <- size > pmax(most, 8)
-  most <- rep_len(pmax(most, 8), length(labels))[long]
-  tail <- (most - 2) %/% 2
-  labels[long] <- paste0(
-    substr(labels[long], 1, most - 2 - tail), "..",
-    substring(labels[long], size[long] - tail + 1)
-  )
-  labels
+  most <- rep_len(pmax(most, 8), length(labels))
+  long <- which(nchar(labels) > most)
+  fit <- function(label, most) {
+    is_text <- grepl("\\S \\S+ \\S", label)
+    if (is_text) wrap_text(label, most, lines) else cut_middle(label, most)
+  }
+  replace(labels, long, as.character(Map(fit, labels[long], most[long])))
 }
 
-fit_labels <- function(labels, inches, cex) {
+cut_middle <- function(name, most) {
+  tail <- (most - 2) %/% 2
+  paste0(
+    substr(name, 1, most - 2 - tail), "..",
+    substring(name, nchar(name) - tail + 1)
+  )
+}
+
+wrap_text <- function(text, most, lines) {
+  wrapped <- strwrap(text, most + 1)
+  if (length(wrapped) > lines) {
+    rest <- paste(wrapped[lines:length(wrapped)], collapse = " ")
+    wrapped <- c(wrapped[seq_len(lines - 1)], rest)
+  }
+  is_long <- nchar(wrapped) > most
+  wrapped[is_long] <- paste0(substr(wrapped[is_long], 1, most - 3), "...")
+  paste(wrapped, collapse = "\n")
+}
+
+fit_labels <- function(labels, inches, cex, lines = 1) {
   widths <- graphics::strwidth(as_text(labels), "inches", cex = cex)
-  shorten(labels, floor(nchar(as_text(labels)) * inches / pmax(widths, 1e-6)))
+  most <- floor(nchar(as_text(labels)) * inches / pmax(widths, 1e-6))
+  shorten(labels, most, lines)
 }
 
 plot_by_clusters <- function(clusters, values, defaults, ...) {

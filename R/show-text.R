@@ -5,7 +5,10 @@ cat_line <- function(...) cat(..., "\n", sep = "")
 cat_wrapped <- function(prefix, text) {
   indent <- strrep(" ", nchar(prefix, "width"))
   width <- max(20, getOption("width") - nchar(prefix, "width"))
-  cat(strwrap(text, width, initial = prefix, prefix = indent), sep = "\n")
+  # A mark stays on the line of its name.
+  text <- gsub(" (-)", "\a(-)", text, fixed = TRUE)
+  lines <- strwrap(text, width, initial = prefix, prefix = indent)
+  cat(gsub("\a", " ", lines, fixed = TRUE), sep = "\n")
 }
 
 count_of <- function(count, noun) {
@@ -16,6 +19,14 @@ count_of <- function(count, noun) {
 fixed_digits <- function(x, digits = 2) {
   # Adding zero turns a rounded -0 into 0.
   ifelse(is.na(x), "", sprintf("%.*f", digits, round(x, digits) + 0))
+}
+
+percent <- function(share, digits = 0) {
+  paste0(fixed_digits(100 * share, digits), "%")
+}
+
+format_p <- function(p) {
+  ifelse((p < 0.001) %in% TRUE, "<0.001", fixed_digits(p, 3))
 }
 
 # A user's text as it was typed, but for characters that cannot be shown.

@@ -175,7 +175,8 @@ select_variables <- function(rec, kept) {
   units <- attr(rec, "units")
   units <- units[names(units) %in% names(X)]
   new_rec(X, rec$g[j], rec$s[j], source, rec$n,
-    units = units, types = attr(rec, "types"), treatment = treatment_of(rec)
+    units = units, types = attr(rec, "types"), treatment = treatment_of(rec),
+    computed = attr(rec, "computed")
   )
 }
 

@@ -49,7 +49,8 @@ contrast_counts <- function(rec) {
 # What was learned beside the recoding, if anything: the `ratings`
 # (read-ratings.R), the tick `boxes` whose NA is an empty box, the `screen`
 # (read-screen.R) with its `table`, the `adjustment` (read-adjust.R) with the
-# training rows' `design`, and whether a score `prorates` its gaps.
+# training rows' `design`, the items' `texts`, and whether a score `prorates`
+# its gaps.
 treatment_of <- function(rec) attr(rec, "treatment")
 
 # Per recoded column.

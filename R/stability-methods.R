@@ -70,10 +70,15 @@ stability_report <- function(x, most = 12) {
   table <- stability_table(stab)
   names(table)[3:4] <- c("25%", "75%")
   kept <- stab$retention
+  if (!is.null(kept)) {
+    colnames(kept) <- count_of(table$clusters, "cluster")
+  }
   constant <- stab$constant[stab$constant > 0]
   report(
-    paste("Adjusted Rand index over", samples), "", table_block(table, most),
-    if (!is.null(kept) && ncol(kept) <= 10) {
+    paste("Adjusted Rand index over", samples),
+    "1 is the same clusters in every sample, and 0 is what chance gives.",
+    "", table_block(table, most),
+    if (!is.null(kept) && ncol(kept) <= 5) {
       report(
         "", "Share of samples in which a variable stays with its cluster", "",
         matrix_block(kept[order(rowMeans(kept)), , drop = FALSE], most)

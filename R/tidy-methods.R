@@ -14,7 +14,8 @@
 #' | [pmf()] | species and source | `.source1`, ... |
 #'
 #' The columns of `tidy()` are those of the object's `summary()`. `glance()` has
-#' one row.
+#' one row. That of a partition has the share of variance `explained`, from 0 to
+#' 1, as [print()][summary.clustvar] reports it.
 #'
 #' @param x A result.
 #' @param data The rows to score. By default the training rows, for a result
@@ -108,7 +109,8 @@ glance.clustvar <- function(x, ...) {
   part <- check_clustvar(x)
   as_tidy(list(
     nobs = part$rec$n, variables = part$rec$p, k = part$k,
-    homogeneity = sum(part$wss), cohesion = part$E
+    homogeneity = sum(part$wss), cohesion = part$E,
+    explained = explained_share(part)
   ))
 }
 
@@ -214,7 +216,7 @@ glance.factor_analysis <- function(x, ...) {
   fit <- check_factor_analysis(x)
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, q = fit$q, method = fit$method,
-    explained = 100 * sum(fit$loadings^2) / fit$rec$p,
+    explained = 100 * factor_share(fit),
     p_value = fit$tests$likelihood$p_value %||% NA_real_,
     converged = fit$converged
   ))

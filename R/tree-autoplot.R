@@ -35,7 +35,8 @@ branch_ends <- function(...) {
 }
 
 gg_dendrogram <- function(tree, k) {
-  labels <- shorten(leaf_labels(tree)[tree$order], 40)
+  lines <- max(1, 30 %/% leaf_count(tree))
+  labels <- shorten(leaf_texts(tree)[tree$order], 50, lines)
   gg_branches(tree_segments(tree, k), labels, seq_along(labels)) +
     ggplot2::geom_segment(
       branch_ends(colour = factor(.data$cluster)),

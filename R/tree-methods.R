@@ -80,6 +80,8 @@ leaf_labels <- function(tree) {
   ifelse(is.na(labels), as.character(leaves), labels)
 }
 
+leaf_texts <- function(tree) with_texts(leaf_labels(tree), tree$rec)
+
 count_inversions <- function(tree) sum(diff(tree$height) < -1e-12)
 
 levels_report <- function(tree, most) {
@@ -87,7 +89,10 @@ levels_report <- function(tree, most) {
   what <- if (is_divisive(tree)) "Divisive hierarchy of" else "Hierarchy of"
   inversions <- count_inversions(tree)
   levels <- tree_levels(tree)
-  names(levels) <- c("clusters", "height", "cohesion (%)")
+  levels <- without_empty(data.frame(
+    clusters = levels$clusters, `explained (%)` = explained_by_level(tree),
+    height = levels$height, `cohesion (%)` = levels$cohesion, check.names = FALSE
+  ))
   report(
     if (is.null(tree$rec)) {
       paste(what, count_of(leaves, "variable"))
@@ -117,4 +122,15 @@ tree_levels <- function(tree) {
     clusters = seq_along(gained), height = c(heights, NA),
     cohesion = at_leaves * share
   )
+}
+
+# In percent. Each merge takes its height off the variance that the scores
+# explain, except in a signed tree, whose heights are no variances.
+explained_by_level <- function(tree) {
+  if (is.null(tree$rec) || is_signed(tree$rec)) {
+    return(NA)
+  }
+  cohesion <- tree_levels(tree)$cohesion / 100
+  range <- sum(tree$height) / cohesion[length(cohesion)]
+  100 * (1 - (1 - cohesion) * range / sum(source_variances(tree$rec)))
 }

@@ -17,7 +17,10 @@ plot_dendrogram <- function(tree, k, collapse, ...) {
   )
   defaults <- list(
     hang = -1, cex = cex, main = "Hierarchy of variables", ylab = "Height",
-    xlab = "", labels = fit_labels(leaf_labels(tree), 0.45 * region[2], cex)
+    xlab = "", labels = fit_labels(
+      leaf_texts(tree), 0.45 * region[2], cex,
+      lines = max(1, floor(0.75 * room / leaf_count(tree) / cex))
+    )
   )
   draw <- if (leaf_count(tree) > 2) plot else plot_one_merge
   draw_with(draw, list(plain), defaults, ...)

@@ -63,7 +63,7 @@ nothing, it says so.
 The coefficients of a partition or of \code{pcamix()} are a matrix with a column
 per score. Its first row is the constant, and the others multiply the raw
 columns and indicators. With \code{ranks = TRUE} there is no such formula, and
-\code{coef()} is an error.
+\code{coef()} is an error. \code{\link[=score_table]{score_table()}} also says what becomes of gaps.
 }
 \examples{
 fit <- clustvar(mtcars, k = 2)

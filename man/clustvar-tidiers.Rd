@@ -77,7 +77,8 @@ Methods for the verbs of broom and tidymodels. Each returns a tibble.
 
 
 The columns of \code{tidy()} are those of the object's \code{summary()}. \code{glance()} has
-one row.
+one row. That of a partition has the share of variance \code{explained}, from 0 to
+1, as \link[=summary.clustvar]{print()} reports it.
 }
 \examples{
 part <- cutreevar(hclustvar(iris), 2)

@@ -13,7 +13,7 @@ factor_analysis(x, ...)
   q = NULL,
   method = "pc",
   rotation = "none",
-  normalize = TRUE,
+  normalize = NULL,
   iterate = TRUE,
   itermax = 1000,
   weights = NULL,
@@ -38,10 +38,17 @@ factor_analysis(x, ...)
 
 \item{method}{How to estimate the loadings.}
 
-\item{rotation}{\code{"none"}, \code{"varimax"}, \code{"quartimax"}, \code{"biquartimax"},
-\code{"equamax"}, or an orthomax weight: those four have 1, 0, 0.5 and \code{q / 2}.}
+\item{rotation}{\code{"none"}, or one of two kinds.
+\itemize{
+\item Factors that stay uncorrelated: \code{"varimax"}, \code{"quartimax"},
+\code{"biquartimax"}, \code{"equamax"}, or an orthomax weight. Those four have the
+weights 1, 0, 0.5 and \code{q / 2}.
+\item Factors that may correlate: \code{"oblimin"}, which needs the package
+GPArotation, or \code{"promax"}, as in \code{\link[stats:varimax]{stats::promax()}}.
+}}
 
-\item{normalize}{Whether to rotate with Kaiser's normalisation.}
+\item{normalize}{Whether to rotate with Kaiser's normalisation. By default
+all but \code{"oblimin"} do, and \code{"promax"} always does.}
 
 \item{iterate}{For \code{"principal"}, whether to estimate the communalities again
 until they settle.}
@@ -77,6 +84,8 @@ An object of class \code{factor_analysis}:
 \itemize{
 \item \code{loadings}, \code{uniquenesses}, \code{scores}.
 \item \code{coef}: the coefficients of the scores on the standardised variables.
+\item \code{correlations}: those of the factors, after \code{"oblimin"} or \code{"promax"}.
+The \code{loadings} are then the pattern coefficients.
 \item \code{rotmat}: what the unrotated loadings were multiplied by.
 \item \code{eigenvalues}: those of the correlations.
 \item \code{rules}: see above.

@@ -4,12 +4,15 @@
 \alias{plot.clustvar}
 \title{Plot the loadings of a partition}
 \usage{
-\method{plot}{clustvar}(x, ...)
+\method{plot}{clustvar}(x, ..., clusters = NULL)
 }
 \arguments{
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
 
 \item{...}{Graphical parameters for the points.}
+
+\item{clusters}{The clusters to draw a panel of, on as many pages as they
+take: their numbers, their names, or one of their variables each.}
 }
 \value{
 Invisibly, all the values: \code{coord.quanti} and \code{coord.levels}, each a
@@ -21,8 +24,11 @@ these correlations a missing value has taken the mean.
 Draws, for each cluster, the correlations of its numeric variables with its
 score, and the mean of the standardised score in each category of its
 categorical ones. A panel without room for all shows the strongest and the
-weakest, and the panels take further pages when they do not fit on one.
-Variables that stand alone are not drawn.
+weakest. Variables that stand alone are not drawn.
+}
+\details{
+If the panels do not fit on one page, each cluster gets a row instead, from
+the largest. The row names its best members, and has a mark for each one.
 }
 \examples{
 plot(cutreevar(hclustvar(wine), 4))

@@ -11,7 +11,10 @@
   ...,
   newdata = NULL,
   adjust = NULL,
-  absent = "error"
+  absent = "error",
+  type = "component",
+  min_answered = NULL,
+  ends = NULL
 )
 }
 \arguments{
@@ -30,6 +33,23 @@ among the columns: see \link{clustvar-signed}.}
 \item{absent}{What to do if the new rows lack some columns, as a second
 cohort may. \code{"error"} stops. \code{"skip"} scores each cluster from the members
 that are there, and says how many were absent.}
+
+\item{type}{The kind of score.
+\itemize{
+\item \code{"component"}: that of the fit, as in its \code{scores}.
+\item \code{"standard"}: the same, with a mean of 0 and a variance of 1 in the
+training rows.
+\item \code{"mean"}: the mean of the items that were answered, on their own scale,
+with the reversed ones turned. The members must share one scale.
+\item \code{"sum"}: that mean times the number of items.
+}}
+
+\item{min_answered}{How much of a cluster a row must have, or its score is
+\code{NA}: a share up to 1, or a number of items above 1.}
+
+\item{ends}{The lowest and the highest answer, which turning an item needs,
+or a list of those for each cluster. By default they come from the items'
+levels or labels, or else from the answers of the training rows.}
 }
 \value{
 A matrix with a row per new row and a column per cluster. Without new
@@ -48,4 +68,6 @@ but such categories is an error.
 \examples{
 part <- cutreevar(hclustvar(wine[1:18, ]), 4)
 predict(part, wine[19:21, ])
+
+head(predict(clustvar(attitude), type = "mean"))
 }

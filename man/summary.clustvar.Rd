@@ -29,38 +29,52 @@ invisibly a list of \code{clusters}, \code{variables}, and the \code{correlation
 scores of the clusters that are not variables standing alone. The data
 frame \code{clusters} has:
 \itemize{
-\item \code{cluster}, \code{size} and \code{homogeneity}, which is the first eigenvalue.
-\item \code{share}: the share of its variables that the score explains.
+\item \code{cluster}, \code{size} and \code{homogeneity}: see \code{\link[=hclustvar]{hclustvar()}}.
+\item \code{share}: the share of its variables' variance that the score explains.
 \item \code{second_eigenvalue}: well above 1, the cluster has a second dimension.
 \item \code{representative}: its variable with the lowest ratio.
-\item \code{alpha}: for two or more numeric variables, Cronbach's standardised
-alpha, once those that correlate negatively with the score are turned.
-With gaps, it comes from the correlations that the fit used.
+\item \code{alpha}: Cronbach's alpha of the standardised members, with the reversed
+ones turned. It needs two or more members, all numeric.
 \item \code{name}: see \code{\link[=name_clusters]{name_clusters()}}.
+\item \code{raw_alpha}: alpha of the members in their own units.
+\item \code{omega}: McDonald's total omega of one common factor, for three or more
+members. These three are the figures of the package psych.
 }
 
 \code{variables} has:
 \itemize{
 \item \code{variable} and \code{cluster}.
-\item \code{own}: the squared loading on its cluster's score.
-\item \code{nearest_cluster}, \code{nearest}: the other score it loads on most, and that
-squared loading.
-\item \code{ratio}: \code{(1 - own) / (1 - nearest)}, the \eqn{1 - R^2} ratio. Near 0 the
-variable stands for its cluster alone; above 1 it fits another better.
+\item \code{own}: the share of the score that the variable explains, which is its
+squared loading. For a number it is also the share of the variable that
+the score explains.
+\item \code{nearest_cluster}, \code{nearest}: the other cluster it loads on most, and
+that squared loading.
+\item \code{ratio}: \code{(1 - own) / (1 - nearest)}, the \eqn{1 - R^2} ratio of SAS
+VARCLUS. Near 0 the variable stands for its cluster alone.
 \item \code{unrelated}: whether \code{\link[=clustvar]{clustvar()}} found that it belongs to no cluster.
 \item \code{correlation}: with its score. A reversed item has a negative one.
 \item \code{name}: that of its cluster.
-\item \code{kept}: the share of the variable that its score keeps. For a number that
-is \code{own}. A factor has one contrast fewer than categories, and a score
-keeps at most one of them.
+\item \code{kept}: the share of the variable that its score keeps. A factor has one
+contrast fewer than categories, and a score keeps at most one of them. So
+a factor can have an \code{own} of 0.99 and yet be nearly lost.
+\item \code{item_rest}: its correlation with the sum of the other members.
+\item \code{alpha_without}: the raw alpha of the other members.
+\item \code{fits_other}: whether it fits another cluster better than its own.
+\item \code{label}: its text, if any column has a \code{label} attribute.
 }
 
 Variables that stand alone are in both, but are printed as a list.
 }
 \description{
-\code{print()} lists the clusters with their variables, best first. \code{summary()}
-says how well the clusters hold together and stand apart, as SAS VARCLUS
-does.
+\code{print()} says how much of the variance the scores explain, and lists each
+cluster's variables, best first. \code{summary()} says how well the clusters hold
+together and stand apart, and how reliable they are as scales.
+}
+\details{
+The share explained is that of the variables in clusters. A variable that
+stands alone would explain itself, so it is not counted. \verb{(-)} marks a
+reversed member, which falls as its score rises. Many or large clusters are
+printed on a line each, from the largest.
 }
 \examples{
 part <- cutreevar(hclustvar(wine), 6)

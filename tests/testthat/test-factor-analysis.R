@@ -115,3 +115,29 @@ test_that("weights, summaries of chunks and the methods work", {
   expect_true("qsec" %in% drawn_text(plot(factor_analysis(mtcars, 1))))
   expect_keeps_par(plot(fit, "scree"))
 })
+
+test_that("oblique rotations are psych's and factanal()'s", {
+  skip_if_not_installed("GPArotation")
+  x <- stats::na.omit(big_five())
+  aligned <- function(fit, loadings) {
+    loadings <- unname(unclass(loadings))
+    loadings <- loadings[, max.col(abs(cor(fit$loadings, loadings)))]
+    expect_same_up_to_sign(unname(fit$loadings), loadings, 1e-3)
+  }
+  fit <- factor_analysis(x, 5, "ml", "oblimin")
+  expected <- psych::fa(x, 5, fm = "ml", rotate = "oblimin")
+  aligned(fit, expected$loadings)
+  expect_close(sort(abs(fit$correlations)), sort(abs(expected$Phi)), 1e-3)
+  aligned(
+    factor_analysis(x, 5, "ml", "promax"),
+    factanal(x, 5, rotation = "promax")$loadings
+  )
+
+  components <- factor_analysis(x, 5, rotation = "promax")
+  expect_same(cor(components$scores), components$correlations)
+  expect_close(
+    glance(components)$explained, glance(factor_analysis(x, 5))$explained
+  )
+  expect_output(print(fit), "Correlations of the factors")
+  expect_match(drawn_text(plot(fit)), "on factors with r", all = FALSE)
+})

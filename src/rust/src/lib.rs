@@ -17,7 +17,9 @@ mod output;
 mod partitions;
 mod plans;
 mod pmf;
+mod redundancy;
 mod resampling;
+mod scales;
 mod screening;
 mod session;
 mod sir;
@@ -43,6 +45,8 @@ extendr_module! {
     use trees;
     use choice;
     use resampling;
+    use scales;
+    use redundancy;
     use screening;
     use factors;
     use sir;

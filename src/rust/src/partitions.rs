@@ -157,7 +157,6 @@ fn engine_separation(
         Ok(list!(
             second_values = output::numbers(&separation.second_values),
             nearest = nearest,
-            alphas = output::numbers(&separation.alphas),
             correlations = output::matrix(&separation.correlations),
             components = output::components(&separation.components),
             fits = fits

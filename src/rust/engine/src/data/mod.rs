@@ -11,6 +11,7 @@ mod numbers;
 pub mod pairwise;
 pub mod ranks;
 mod recoding;
+pub mod relation;
 mod scores;
 pub mod screening;
 mod shape;

@@ -1,6 +1,6 @@
 //! From a table to its cross-products, in each of the ways that the user can ask for.
 
-use super::{Column, Gram, Numbers, Recoding, Table, adjustment, pairwise, ranks};
+use super::{Column, Gram, Numbers, Recoding, Shape, Table, adjustment, pairwise, ranks};
 use crate::linalg::Matrix;
 use crate::{Control, Result};
 
@@ -16,6 +16,18 @@ pub struct Treatment<'a> {
 }
 
 impl Treatment<'_> {
+    /// That of the cross-products which [`Self::apply`] will give.
+    pub fn shape_of(self, table: &Table<'_>) -> Shape {
+        let shape = match self.least_common_share {
+            Some(_) => Shape::new(None, &table.layout()),
+            None => Shape::of_columns(table.columns()),
+        };
+        Shape {
+            signed: self.signed,
+            ..shape
+        }
+    }
+
     /// The cross-products, and the variables that are unusable and so unrelated to all.
     pub fn apply(self, table: &Table<'_>, control: &Control) -> Result<(Gram, Vec<usize>)> {
         if let Some(covariates) = self.covariates {

@@ -143,15 +143,7 @@ fn for_each_sample(
     replicate: impl Fn((Gram, Vec<usize>), &Control) -> Result<Replicate> + Sync,
 ) -> Result<Vec<Replicate>> {
     let (layout, is_pairwise) = (table.layout(), treatment.least_common_share.is_some());
-    let shape = if is_pairwise {
-        Shape::new(None, &layout)
-    } else {
-        Shape::of_columns(table.columns())
-    };
-    let shape = Shape {
-        signed: treatment.signed,
-        ..shape
-    };
+    let shape = treatment.shape_of(table);
     let margins = f64::from(is_pairwise) * pairwise::bytes_needed(&layout);
     let at_once = rayon::current_num_threads().min(samples.len());
     let inner = control.one_of(at_once);

@@ -7,7 +7,6 @@ use super::fits::for_each_fit;
 use super::solved::Solved;
 use crate::components::{Accuracy, Component};
 use crate::data::Gram;
-use crate::linalg::kernels::dot;
 use crate::linalg::{Lanczos, Matrix};
 use crate::variables::{Criterion, Dendrogram, Partition};
 use crate::{Control, Result};
@@ -44,31 +43,6 @@ impl<'g> Scored<'g> {
             solved,
             second: second.max(0.0),
         })
-    }
-
-    /// Cronbach's alpha of the standardised members, each turned to agree with the score. NaN
-    /// for one variable, or with a categorical one.
-    fn alpha(&self, gram: &Gram) -> f64 {
-        let Solved {
-            members,
-            submatrix,
-            score,
-        } = &self.solved;
-        let (count, columns) = (members.len() as f64, submatrix.columns());
-        if members.len() < 2 || columns.len() > members.len() {
-            return f64::NAN;
-        }
-        let weights: Vec<f64> = members
-            .iter()
-            .zip(&score.direction)
-            .map(|(&j, v)| v.signum() / gram.variance(j).sqrt())
-            .collect();
-        let sum = gram.stored().sum_of(columns, &weights);
-        let variance = match gram.rows() {
-            Some(_) => dot(&sum, &sum),
-            None => columns.iter().zip(&weights).map(|(&c, w)| w * sum[c]).sum(),
-        };
-        count / (count - 1.0) * (1.0 - count / variance)
     }
 
     pub fn second_of(&self, gram: &Gram, control: &Control) -> Result<f64> {
@@ -115,8 +89,6 @@ pub struct Separation {
     pub second_values: Vec<f64>,
     /// Per variable, the other cluster that it fits best, and the share of it that this explains.
     pub nearest: Vec<Option<(usize, f64)>>,
-    /// Per cluster, see [`Scored::alpha`].
-    pub alphas: Vec<f64>,
     /// Of the first few scores, which are these `components`.
     pub correlations: Matrix,
     pub components: Vec<Component>,
@@ -154,11 +126,6 @@ pub fn separation(
         }
     };
     Ok(Separation {
-        alphas: spectra
-            .clusters
-            .iter()
-            .map(|cluster| cluster.alpha(gram))
-            .collect(),
         correlations: Matrix::from_fn(correlated, correlated, correlation)?,
         components: Vec::from_iter(
             spectra.clusters[..correlated]

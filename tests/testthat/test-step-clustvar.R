@@ -113,3 +113,65 @@ test_that("a step on ranks keeps nobody's value", {
   expect_gt(length(kept), 600)
   expect_false(any(unlist(x) %in% kept))
 })
+
+bake_default <- function(formula, data, ...) {
+  recipes::recipe(formula, data) |>
+    step_clustvar(recipes::all_predictors(), ...) |>
+    recipes::prep()
+}
+
+test_that("by default the step keeps the signal, of factors too", {
+  skip_if_not_installed("recipes")
+  ames <- package_data("ames", "modeldata")
+  x <- ames[c("Sale_Price", "Neighborhood", "Latitude", "Gr_Liv_Area")]
+  prepared <- bake_default(Sale_Price ~ ., x)
+  baked <- recipes::bake(prepared, x)
+  expect_all(vapply(baked, is.numeric, NA))
+  fit <- function(data) summary(lm(Sale_Price ~ ., data))$r.squared
+  expect_gt(fit(baked), fit(x) - 0.01)
+  variables <- tidy(prepared, 1)
+  expect_gte(min(variables$value), 0.7)
+  expect_lt(variables$kept[1], 0.05)
+  expect_length(recipes::bake(bake_default(Sale_Price ~ ., x, keep_levels = FALSE), x), 3)
+  x$Neighborhood[1] <- NA
+  expect_false(anyNA(recipes::bake(prepared, x)))
+})
+
+test_that("the outcome can choose the representatives", {
+  skip_if_not_installed("recipes")
+  prepared <- bake_default(
+    mpg ~ ., mtcars, num_clusters = 3, output = "representatives", by = "outcome"
+  )
+  variables <- tidy(prepared, 1)
+  r <- abs(cor(mtcars[variables$terms], mtcars$mpg))[, 1]
+  expect_identical(variables$representative, unname(r == ave(r, variables$cluster, FUN = max)))
+  expect_fault(bake_default(~., mtcars, by = "outcome"), "argument", "one outcome")
+})
+
+test_that("the step takes signs and covariates", {
+  skip_if_not_installed("recipes")
+  prepared <- bake_default(mpg ~ ., mtcars, num_clusters = 3, signed = TRUE, adjust = ~am)
+  baked <- recipes::bake(prepared, mtcars)
+  expected <- clustvar(mtcars[-1], 3, signed = TRUE, adjust = ~am)$scores
+  expect_named(baked, c("am", "mpg", colnames(expected)))
+  expect_close(unname(as.matrix(baked[-(1:2)])), unname(expected))
+})
+
+test_that("the thresholds can be tuned", {
+  for (package in c("tune", "parsnip", "rsample")) skip_if_not_installed(package)
+  recipe <- recipes::recipe(mpg ~ ., mtcars)
+  steps <- list(
+    step_clustvar(recipe, -mpg, explain = hardhat::tune()),
+    step_clustvar(recipe, -mpg, max_eigen = hardhat::tune()),
+    step_clustvar(recipe, -mpg, min_loading = hardhat::tune()),
+    step_drop_redundant(recipe, -mpg, cutoff = hardhat::tune())
+  )
+  withr::local_seed(1)
+  folds <- rsample::vfold_cv(mtcars, 3)
+  for (step in steps) {
+    tuned <- tune::tune_grid(parsnip::linear_reg(), step, folds, grid = 4)
+    errors <- tune::show_best(tuned, metric = "rmse")$mean
+    expect_length(errors, 4)
+    expect_gt(sd(errors), 0)
+  }
+})

@@ -1,0 +1,148 @@
+#' All that is needed to compute the scores elsewhere
+#'
+#' One table that reproduces [predict()][predict.clustvar] in SQL, a spreadsheet
+#' or another language. Unlike `coef()`, it also says what becomes of a gap, a
+#' code for a missing value, an outlier and a rare category.
+#'
+#' For each score and variable, find the one row that fits the value:
+#' 1. `kind` is `"missing"` for a gap, and for a category that has no row.
+#' 2. It is `"category"` if the value is the row's `category`, or for a rating
+#'    its `code`. It is `"code"` if a number is the row's `code`.
+#' 3. Any other number takes the row of the kind `"number"`. Hold it within
+#'    `lower` and `upper`, where `NA` means no bound.
+#'
+#' That row gives the points `intercept + coefficient * value`, where only a
+#' `"number"` has a coefficient. The score is the sum of the points over the sum
+#' of those rows' `weight`. If that is 0, the score is `NA`, or 0 in a recipe.
+#'
+#' A date counts days since 1970, and a date with a time seconds. A fit with
+#' `ranks` has no such table, since a rank depends on all the training values.
+#' For one with `adjust`, use `coef()`, which has the covariates' terms.
+#'
+#' @param x A partition, a prepared recipe with one [step_clustvar()], or that
+#'   step.
+#' @return A data frame with the columns `score`, `variable`, `kind`,
+#'   `category`, `code`, `intercept`, `coefficient`, `lower`, `upper` and
+#'   `weight`.
+#' @examples
+#' score_table(clustvar(iris))
+#' @export
+score_table <- function(x) {
+  check_given(missing(x), "x", "a partition or a prepared recipe")
+  step <- trained_step(x)
+  part <- check_clustvar(step$res %||% x, "x")
+  rec <- part$rec
+  check_can(rec, "score", "A table of scores")
+  if (has_ranks(rec) || !is.null(adjustment_of(rec))) {
+    abort_clustvar(if (has_ranks(rec)) "ranks" else "covariates", c(
+      "With {.arg ranks} or {.arg adjust}, a variable's part in a score is no
+       formula of its own value.",
+      i = "Use {.fn predict} to score new rows."
+    ))
+  }
+  linear <- if (is.null(step)) linear_scores(part) else step_scores(step)
+  tables <- Map(
+    score_terms, linear$labels, linear$members, linear$coef,
+    MoreArgs = list(rec = rec, prorates = linear$prorates)
+  )
+  `rownames<-`(do.call(rbind, unname(tables)), NULL)
+}
+
+# NULL for anything but a recipe or a step.
+trained_step <- function(x) {
+  if (!inherits(x, c("recipe", "step"))) {
+    return(NULL)
+  }
+  steps <- if (inherits(x, "recipe")) x$steps else list(x)
+  has_scores <- function(step) {
+    inherits(step, "step_clustvar") && !is.null(step$res) &&
+      step$output == "scores"
+  }
+  steps <- Filter(has_scores, steps)
+  if (length(steps) != 1) {
+    abort_clustvar("argument", "{.arg x} must have one prepared
+      {.fn step_clustvar} that gives scores, and has {length(steps)}.",
+      argument = "x"
+    )
+  }
+  steps[[1]]
+}
+
+#' @export
+coef.step_clustvar <- function(object, ...) {
+  check_no_dots(..., .generic = "coef")
+  rec <- check_rec(trained_step(object)$res$rec)
+  linear <- step_scores(object)
+  with_constant <- function(members, coef) {
+    slopes <- coef[-1]
+    c(-sum(slopes * rec$g[rec$indexj %in% members]), slopes)
+  }
+  linear$coef <- Map(with_constant, linear$members, linear$coef)
+  formula_matrix(linear, rec)
+}
+
+score_terms <- function(score, members, coef, rec, prorates) {
+  j <- which(rec$indexj %in% members)
+  slopes <- split(coef[-1], rec$indexj[j])
+  spreads <- sqrt(rowsum((coef[-1] * rec$s[j])^2, rec$indexj[j]))[, 1]
+  terms <- function(variable, slopes, weight) {
+    name <- variable_names(rec)[variable]
+    means <- unname(rec$g[rec$indexj == variable])
+    rows <- if (is.factor(rec$X[[variable]])) {
+      category_terms(name, slopes, means, rec)
+    } else {
+      number_terms(name, slopes, means, treatment_of(rec))
+    }
+    rows$weight <- ifelse(rows$is_gap & prorates, 0, weight)
+    cbind(score, variable = name, rows[names(rows) != "is_gap"])
+  }
+  weights <- spreads / max(sum(spreads), .Machine$double.xmin)
+  do.call(rbind, Map(terms, members, slopes, weights))
+}
+
+term_rows <- function(kind, intercept, category = NA_character_,
+                      code = NA_real_, coefficient = 0, bounds = c(NA, NA),
+                      is_gap = FALSE) {
+  if (length(code) > 0) {
+    data.frame(
+      kind, category, code, intercept, coefficient, lower = as.double(bounds[1]),
+      upper = as.double(bounds[2]), is_gap, row.names = NULL
+    )
+  }
+}
+
+number_terms <- function(name, slope, mean, treatment) {
+  codes <- treatment$screen$codes[[name]]
+  bounds <- treatment$screen$bounds[[name]] %||% c(-Inf, Inf)
+  scale <- treatment$ratings[[name]]
+  gap <- term_rows("missing", 0, is_gap = TRUE)
+  if (is.null(scale)) {
+    bounds[is.infinite(bounds)] <- NA
+    return(rbind(
+      term_rows("number", -slope * mean, coefficient = slope, bounds = bounds),
+      term_rows("code", 0, code = codes, is_gap = TRUE), gap
+    ))
+  }
+  is_gap <- scale %in% codes
+  points <- slope * (pmin(pmax(scale, bounds[1]), bounds[2]) - mean) * !is_gap
+  rbind(
+    term_rows("category", points, names(scale), c(scale), is_gap = is_gap), gap
+  )
+}
+
+category_terms <- function(name, slopes, shares, rec) {
+  treatment <- treatment_of(rec)
+  levels <- levels(rec$X[[name]])
+  rare <- treatment$screen$rare[[name]]
+  categories <- c(levels, rare$categories)
+  as_level <- match(categories, levels, match(rare$commonest, levels)[1])
+  centre <- sum(slopes * shares)
+  points <- slopes[as_level] - centre
+  # In a tick box, and with a level for it, NA is a category.
+  gap <- match(c(na_category, if (name %in% treatment$boxes) ""), categories)
+  gap <- gap[!is.na(gap)][1]
+  rbind(
+    term_rows("category", points, categories),
+    term_rows("missing", if (is.na(gap)) -centre else points[gap], is_gap = is.na(gap))
+  )
+}

@@ -1,0 +1,107 @@
+# The figures of a partition, per cluster and per variable.
+
+partition_tables <- function(part, with_correlations = FALSE) {
+  proper <- length(proper_clusters(part))
+  apart <- run_engine(
+    engine_separation, engine_source(part$rec), as.integer(part$cluster),
+    proper, with_correlations
+  )
+  reliability <- scale_reliability(part)
+  variables <- variable_table(part, apart, reliability$items)
+  labels <- cluster_labels(part)
+  clusters <- data.frame(
+    cluster = seq_len(part$k), size = tabulate(part$cluster),
+    homogeneity = part$wss, share = cluster_shares(part),
+    second_eigenvalue = apart$second_values,
+    representative = vapply(rank_by_ratio(variables), `[`, "", 1),
+    alpha = reliability$scales$alpha, name = labels,
+    reliability$scales[c("raw_alpha", "omega")], row.names = NULL
+  )
+  signs <- score_signs(part, apart$components$directions)
+  labels <- rep(list(labels[seq_along(signs)]), 2)
+  list(
+    clusters = clusters, variables = variables,
+    correlations = `dimnames<-`(apart$correlations * tcrossprod(signs), labels)
+  )
+}
+
+# `apart` is from `engine_separation()`.
+variable_table <- function(part, apart, reliability) {
+  rec <- part$rec
+  names <- variable_names(rec)
+  loadings <- member_loadings(part)
+  eta <- replace(loadings$own, names %in% standing_alone(part), 1)
+  has_no_other <- apart$nearest == 0
+  table <- data.frame(
+    variable = names, cluster = as.integer(part$cluster), own = loadings$own,
+    nearest_cluster = replace(apart$nearest, has_no_other, NA),
+    nearest = replace(apart$fits, has_no_other, NA),
+    ratio = loading_ratio(eta, apart$fits),
+    unrelated = names %in% part[["unrelated"]],
+    correlation = loadings$correlation,
+    name = cluster_labels(part)[part$cluster],
+    kept = unname(eta / contrast_counts(rec)), reliability,
+    fits_other = apart$fits > eta + 1e-9
+  )
+  table$label <- item_texts(rec)
+  table
+}
+
+# Per variable, its `own` squared loading and its `correlation` with its score.
+member_loadings <- function(part) {
+  table <- do.call(rbind, unname(part$var))
+  rows <- match(variable_names(part$rec), rownames(table))
+  list(
+    own = unname(table[rows, 1]),
+    correlation = if (ncol(table) > 1) unname(table[rows, 2]) else rows * NA_real_
+  )
+}
+
+# Per variable, by name. A key that the user gave has the last word.
+is_reversed <- function(part) {
+  names <- variable_names(part$rec)
+  signs <- attr(part, "key")[names] %||% member_loadings(part)$correlation
+  stats::setNames((signs < 0) %in% TRUE, names)
+}
+
+cluster_shares <- function(part) {
+  variances <- source_variances(part$rec)
+  explained <- rowsum(member_loadings(part)$own * variances, part$cluster)
+  as.vector(explained / rowsum(variances, part$cluster))
+}
+
+# Of the variables in clusters: one that stands alone would explain itself.
+explained_share <- function(part) {
+  counted <- part$cluster %in% proper_clusters(part)
+  if (!any(counted)) {
+    return(0)
+  }
+  variances <- source_variances(part$rec)[counted]
+  stats::weighted.mean(member_loadings(part)$own[counted], variances)
+}
+
+# Per one of the engine's `directions`, -1 if the score of `part` points the
+# other way, as in a fit that was saved under another rule.
+score_signs <- function(part, directions) {
+  rec <- part$rec
+  columns <- cluster_columns(rec, part$cluster)
+  sign_of <- function(j) {
+    own <- if (can(rec, "coefficients")) {
+      part$coef[[j]][-1] * rec$s[columns[[j]]]
+    } else {
+      part$var[[j]][variable_names(rec)[columns[[j]]], 2]
+    }
+    if (sum(own * directions[[j]]) < 0) -1 else 1
+  }
+  vapply(seq_along(directions), sign_of, 0)
+}
+
+loading_ratio <- function(own, nearest) {
+  ifelse(own > 1 - 1e-12, 0, (1 - own) / (1 - nearest))
+}
+
+# Per cluster, the names of its variables, lowest ratio first.
+rank_by_ratio <- function(variables) {
+  ranked <- variables[order(round(variables$ratio, 10)), ]
+  split(ranked$variable, ranked$cluster)
+}

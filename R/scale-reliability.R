@@ -1,0 +1,65 @@
+# The reliability of the clusters as scales. Every figure follows from the
+# items' variances and their covariances with the sum.
+
+# Data frames of the `scales` and of the `items`, with NA where a cluster is no
+# scale of two or more numbers.
+scale_reliability <- function(part) {
+  rec <- part$rec
+  members <- unname(split(seq_len(rec$p), part$cluster))
+  is_scale <- lengths(members) > 1 &
+    !seq_len(part$k) %in% part$cluster[is_categorical(rec)]
+  spreads <- unname(rec$s[!duplicated(rec$indexj)])
+  weights <- ifelse(unname(is_reversed(part)), -spreads, spreads)
+  as_scale <- function(items) list(items = items, weights = weights[items])
+  scales <- lapply(members[is_scale], as_scale)
+  found <- if (length(scales) > 0) {
+    run_engine(engine_reliability, engine_source(rec), scales)$scales
+  }
+  figures <- Map(reliability_figures, scales, found, list(rec))
+  collect <- function(name, rows, count) {
+    values <- as.double(unlist(lapply(figures, `[[`, name)))
+    replace(rep(NA_real_, count), rows, replace(values, !is.finite(values), NA))
+  }
+  table <- function(names, ...) {
+    as.data.frame(lapply(stats::setNames(nm = names), collect, ...))
+  }
+  list(
+    scales = table(c("alpha", "raw_alpha", "omega"), is_scale, part$k),
+    items = table(
+      c("item_rest", "alpha_without"), unlist(members[is_scale]), rec$p
+    )
+  )
+}
+
+reliability_figures <- function(scale, found, rec) {
+  count <- length(scale$items)
+  moments <- pairwise_moments_of(scale, rec) %||%
+    list(variances = scale$weights^2, with_sum = found$with_sum)
+  variances <- moments$variances
+  total <- sum(moments$with_sum)
+  rest <- pmax(0, total - 2 * moments$with_sum + variances)
+  alpha <- function(count, variances, total) {
+    count / (count - 1) * (1 - variances / total)
+  }
+  list(
+    alpha = alpha(count, count, found$standard_variance),
+    raw_alpha = alpha(count, sum(variances), total), omega = found$omega,
+    item_rest = (moments$with_sum - variances) / sqrt(variances * rest),
+    alpha_without = alpha(count - 1, sum(variances) - variances, rest)
+  )
+}
+
+# With gaps, psych takes each covariance on the pair's common rows. That is not
+# quite their correlation there times the items' own standard deviations.
+pairwise_moments_of <- function(scale, rec) {
+  if (!skips_gaps(rec) || !can(rec, "rows") || !is.null(source_weights(rec))) {
+    return(NULL)
+  }
+  check_memory(16 * rec$n * length(scale$items))
+  items <- vapply(source_rows(rec)[scale$items], plain_column, double(rec$n))
+  covariances <- stats::cov(items, use = "pairwise.complete.obs") *
+    tcrossprod(sign(scale$weights))
+  list(
+    variances = diag(covariances), with_sum = rowSums(covariances, na.rm = TRUE)
+  )
+}

@@ -1,0 +1,242 @@
+#' A recipe step that clusters variables
+#'
+#' Replaces the selected columns, numeric and categorical alike, by one score or
+#' one representative per cluster of [clustvar()]. It learns from the training
+#' rows alone, and keeps none of them.
+#'
+#' By default it removes only redundancy: it makes the fewest clusters in which
+#' every column shares 70% of its variance with its score, as
+#' `min_loading = 0.7` does. Give `num_clusters` or another threshold for fewer
+#' and broader clusters, which usually cost a model some accuracy.
+#'
+#' One score cannot stand for a factor of three or more unordered levels, even
+#' where its squared loading is near 1. So the step adds a centred indicator for
+#' each level but the commonest, unless `num_clusters` fixes the number of
+#' columns. A cluster of nothing but such factors then needs no score.
+#'
+#' The scores are numeric and never `NA`, so missing values and unseen
+#' categories need no earlier step. Constant, empty and identifier columns are
+#' removed with a warning. As in other unsupervised steps, frequency weights are
+#' used and importance weights are not, unless `weight_type` says what they are.
+#'
+#' `num_clusters`, `explain`, `max_eigen` and `min_loading` can be tuned.
+#' `tidy()` gives a row per variable: its name `terms`, its `cluster`, its
+#' squared loading `value`, whether it is the cluster's `representative`, the
+#' share of it that its score has `kept`, and the step's `id`. [score_table()]
+#' gives what is needed to compute the scores elsewhere.
+#'
+#' @param recipe A recipe.
+#' @param ... Selectors for the columns.
+#' @param num_clusters The number of clusters, or as many as there are columns
+#'   if that is fewer.
+#' @param output `"scores"`, or `"representatives"` to keep one original column
+#'   of each cluster.
+#' @param by What chooses a representative. `"ratio"` takes the lowest
+#'   [1 - R2 ratio][summary.clustvar], and `"outcome"` the strongest relation to
+#'   the recipe's outcome in the training rows.
+#' @param keep_levels Whether the indicators of factors with three or more
+#'   levels are added. With representatives, those factors stay as they are. By
+#'   default they do, unless `num_clusters` is given.
+#' @param adjust A formula such as `~ batch`, of columns whose linear effect is
+#'   taken out first: see [clustvar-signed]. They stay in the data.
+#' @param role The role of the scores.
+#' @param prefix The start of the scores' names.
+#' @param keep_original_cols Whether the selected columns stay beside the
+#'   scores.
+#' @param skip Whether to skip the step when new data is baked.
+#' @param id The step's name.
+#' @inheritParams clustvar
+#' @return The recipe, with the step added.
+#' @seealso `vignette("recipes")`
+#' @examplesIf requireNamespace("recipes", quietly = TRUE)
+#' recipes::recipe(Overall.quality ~ ., wine) |>
+#'   step_clustvar(recipes::all_predictors(), num_clusters = 3) |>
+#'   recipes::prep() |>
+#'   recipes::bake(wine[1:3, ])
+#' @export
+step_clustvar <- function(recipe, ..., num_clusters = NULL,
+                          output = "scores",
+                          role = "predictor", prefix = "cluster",
+                          keep_original_cols = FALSE, skip = FALSE,
+                          id = recipes::rand_id("clustvar"),
+                          missing = "pairwise", ranks = FALSE,
+                          weight_type = "auto", unrelated = NULL,
+                          explain = NULL, max_eigen = NULL, min_loading = NULL,
+                          ordinal = TRUE, robust = TRUE, signed = FALSE,
+                          adjust = NULL, by = "ratio", keep_levels = NULL) {
+  check_unnamed_dots(...)
+  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, NULL)
+  rlang::check_installed("recipes", "to use `step_clustvar()`.")
+  output <- check_choice(output, c("scores", "representatives"))
+  if (!is.null(adjust) && !rlang::is_formula(adjust)) {
+    abort_argument("adjust", "a formula such as `~ batch`", adjust)
+  }
+  # Tuning replaces fields by name, so those of a trained step are here too.
+  recipes::add_step(recipe, recipes::step(
+    subclass = "clustvar", terms = rlang::enquos(...), role = role,
+    trained = FALSE, num_clusters = num_clusters, output = output,
+    prefix = prefix, keep_original_cols = check_flag(keep_original_cols),
+    columns = NULL, res = NULL, variables = NULL, case_weights = NULL,
+    format = current_format, skip = skip, id = id,
+    missing = reading$missing, ranks = reading$ranks,
+    weight_type = reading$weight_type, ordinal = reading$ordinal,
+    robust = reading$robust,
+    unrelated = if (!is.null(unrelated)) check_unrelated(unrelated),
+    explain = explain, max_eigen = max_eigen, min_loading = min_loading,
+    signed = check_flag(signed), adjust = adjust,
+    by = check_choice(by, c("ratio", "outcome")),
+    keep_levels = if (!is.null(keep_levels)) check_flag(keep_levels),
+    factors = NULL
+  ))
+}
+
+#' @exportS3Method recipes::prep
+prep.step_clustvar <- function(x, training, info = NULL, ...) {
+  selected <- unname(recipes::recipes_eval_select(x$terms, training, info))
+  x$columns <- setdiff(selected, all.vars(x[["adjust"]]))
+  read <- read_training(x, training, info)
+  x["case_weights"] <- list(read$uses_weights)
+  x[c("res", "variables", "factors")] <- list(NULL)
+  if (!is.null(read$rec)) {
+    part <- search_partition(read$rec, step_aim(x, read$rec$p), call = NULL)
+    merits <- if (identical(x[["by"]], "outcome")) {
+      column_merits(part$rec, training_outcome(training, info))
+    }
+    x$variables <- step_variables(partition_tables(part)$variables, merits)
+    if (x[["keep_levels"]] %||% is.null(x$num_clusters)) {
+      x$factors <- names(which(contrast_counts(part$rec) > 1))
+    }
+    part$rec <- without_rows(part$rec)
+    part[c("scores", "treated")] <- list(NULL)
+    x$res <- `class<-`(part, "clustvar")
+  }
+  x$trained <- TRUE
+  x
+}
+
+step_aim <- function(x, variables) {
+  if (identical(x[["method"]], "gap")) {
+    abort_clustvar("object", c(
+      'This step was saved with {.code method = "gap"}, which is gone.',
+      i = "Add the step again, without it or with {.arg num_clusters}."
+    ))
+  }
+  k <- if (!is.null(x$num_clusters)) {
+    min(variables, check_count(as_k(x$num_clusters), arg = "num_clusters"))
+  }
+  goals <- list(k, x[["explain"]], x[["max_eigen"]], x[["min_loading"]])
+  if (all(lengths(goals) == 0)) {
+    # See "Modelling" in docs/performance.md.
+    goals[[4]] <- 0.7
+  }
+  check_aim(
+    goals[[1]], goals[[2]], goals[[3]], goals[[4]], x[["unrelated"]],
+    k_arg = "num_clusters"
+  )
+}
+
+step_variables <- function(variables, merits) {
+  merits <- merits %||% double(nrow(variables))
+  ranked <- order(-merits, round(variables$ratio, 10))
+  best <- ranked[!duplicated(variables$cluster[ranked])]
+  list(
+    terms = variables$variable, cluster = variables$cluster,
+    value = variables$own, representative = seq_along(ranked) %in% best,
+    kept = variables$kept
+  )
+}
+
+# What a trained step adds, as `linear_scores()` has it. An indicator is a score
+# of its factor alone.
+step_scores <- function(step) {
+  part <- check_clustvar(step$res)
+  rec <- part$rec
+  factors <- match(step[["factors"]], variable_names(rec))
+  has_other <- part$cluster[setdiff(seq_len(rec$p), factors)]
+  scored <- sort(unique(has_other))
+  scores <- linear_scores(part, scored)
+  scores$labels <- recipes::names0(part$k, step$prefix)[scored]
+  for (j in factors) {
+    shares <- rec$g[rec$indexj == j]
+    others <- seq_along(shares)[-which.max(shares)]
+    unit <- function(level) replace(double(length(shares) + 1), level + 1, 1)
+    scores$members <- c(scores$members, rep(list(j), length(others)))
+    scores$coef <- c(scores$coef, lapply(others, unit))
+    levels <- paste0(variable_names(rec)[j], "_", levels(rec$X[[j]])[others])
+    scores$labels <- c(scores$labels, make.names(levels))
+  }
+  scores$labels <- make.unique(scores$labels, "_")
+  scores
+}
+
+#' @exportS3Method recipes::bake
+bake.step_clustvar <- function(object, new_data, ...) {
+  if (is.null(object$res)) {
+    return(new_data)
+  }
+  variables <- object$variables
+  removed <- if (!object$keep_original_cols) object$columns
+  if (object$output == "representatives") {
+    kept <- c(variables$terms[variables$representative], object[["factors"]])
+    recipes::check_new_data(kept, object, new_data)
+    return(new_data[setdiff(names(new_data), setdiff(removed, kept))])
+  }
+  covariates <- intersect(all.vars(object[["adjust"]]), names(new_data))
+  needed <- intersect(variables$terms, object$columns)
+  recipes::check_new_data(needed, object, new_data)
+  given <- c(intersect(object$columns, names(new_data)), covariates)
+  scores <- bake_scores(object, new_data[given])
+  new_data <- new_data[setdiff(names(new_data), removed)]
+  scores <- recipes::check_name(scores, new_data, object, colnames(scores))
+  new_data[colnames(scores)] <- split_matrix(scores)
+  new_data
+}
+
+bake_scores <- function(step, rows) {
+  rec <- check_rec(step$res$rec)
+  linear <- step_scores(step)
+  scores <- score_rows(
+    read_newdata(rec, rows, arg = "new_data"), rec, linear$members, linear$coef,
+    linear$labels, linear$prorates
+  )
+  # Most models take no gaps, so a row without any member gets the average.
+  replace(scores, is.na(scores), 0)
+}
+
+#' @export
+print.step_clustvar <- function(x, width = max(20, getOption("width") - 30),
+                                ...) {
+  check_no_dots(..., .generic = "print")
+  title <- paste("Cluster", x$output, "from ")
+  recipes::print_step(
+    x$columns, x$terms, x$trained, title, width, case_weights = x$case_weights
+  )
+  invisible(x)
+}
+
+#' @export
+tidy.step_clustvar <- function(x, ...) {
+  check_no_dots(..., .generic = "tidy")
+  terms <- if (x$trained) character() else recipes::sel2char(x$terms)
+  unknown <- function(value) rep(value, length(terms))
+  table <- x$variables %||% list(
+    terms = terms, cluster = unknown(NA_integer_), value = unknown(NA_real_),
+    representative = unknown(NA), kept = unknown(NA_real_)
+  )
+  as_tidy(c(table, list(id = rep(x$id, length(table$terms)))))
+}
+
+#' @importFrom generics tunable
+#' @export
+tunable.step_clustvar <- function(x, ...) {
+  tunable_table(x, "step_clustvar", list(
+    num_clusters = dials_parameter("num_clusters", c(1L, 10L)),
+    explain = dials_parameter("threshold", c(0.5, 0.95)),
+    max_eigen = dials_parameter("threshold", c(0.3, 1)),
+    min_loading = dials_parameter("threshold", c(0.4, 0.9))
+  ))
+}
+
+#' @importFrom generics required_pkgs
+#' @export
+required_pkgs.step_clustvar <- function(x, ...) "clustvar"

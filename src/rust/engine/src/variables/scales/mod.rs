@@ -1,0 +1,4 @@
+//! Clusters as scales: how reliable they are, and whether they hold in other rows.
+
+pub mod reliability;
+pub mod validation;

@@ -1,0 +1,107 @@
+//! Calls that judge the clusters of a fit: against other variables, as scales, and in other rows.
+
+use clustvar_engine::Result;
+use clustvar_engine::data::Treatment;
+use clustvar_engine::data::relation::{self, Relation};
+use clustvar_engine::variables::scales::reliability::Scale;
+use clustvar_engine::variables::scales::validation::{Fit, Verdict};
+use extendr_api::prelude::*;
+
+use crate::input::{self, field};
+use crate::output;
+use crate::session::respond;
+use crate::source::Source;
+
+/// Each field has a value per score, for each column in turn.
+#[extendr]
+fn engine_relate(source: List, scores: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let (source, scores) = (Source::new(&source)?, input::matrix(&scores)?.to_matrix()?);
+        let found = session.run(|control| relation::relate(&source.table()?, &scores, control))?;
+        let all =
+            |part: fn(&Relation) -> f64| output::numbers(&Vec::from_iter(found.iter().map(part)));
+        Ok(list!(
+            estimate = all(|one| one.estimate),
+            freedom = all(|one| one.freedom),
+            rows = all(|one| one.rows),
+            share = all(|one| one.share),
+            effective = all(|one| one.effective)
+        ))
+    })
+}
+
+/// Each of the `scales` is a list of `items` and their `weights`.
+#[extendr]
+fn engine_reliability(source: List, scales: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let scales = input::each(&scales, |scale| {
+            let scale = input::list(scale)?;
+            Ok(Scale {
+                items: input::positions(&field(&scale, "items"))?,
+                weights: input::numbers(&field(&scale, "weights"))?,
+            })
+        })?;
+        let found = session.run(|control| {
+            let gram = source.gram(control)?;
+            scales
+                .iter()
+                .map(|scale| scale.reliability(&gram, control))
+                .collect::<Result<Vec<_>>>()
+        })?;
+        let scales = output::each(found, |one| {
+            r!(list!(
+                with_sum = output::numbers(&one.with_sum),
+                standard_variance = one.standard_variance,
+                omega = one.omega
+            ))
+        });
+        Ok(list!(scales = scales))
+    })
+}
+
+/// `source` has the new rows. `study` has the fields of a [`Fit`], how the rows are treated, and
+/// the number of `random_sets` with their `seed`.
+#[extendr]
+fn engine_validate(source: List, study: List, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let numbers = |name| input::numbers(&field(&study, name));
+        let fit = Fit {
+            clusters: input::each(&field(&study, "clusters"), input::positions)?,
+            values: numbers("values")?,
+            weights: numbers("weights")?,
+            loadings: numbers("loadings")?,
+        };
+        let treatment = Treatment {
+            covariates: None,
+            ranks: input::flag(&field(&study, "ranks")),
+            least_common_share: input::optional(&field(&study, "least_share"), input::number)?,
+            signed: input::flag(&field(&study, "signed")),
+        };
+        let random_sets = input::count(&field(&study, "random_sets"))?;
+        let seed = input::seed(&field(&study, "seed"))?;
+        let (verdicts, constant) = session.run(|control| {
+            control.require(treatment.shape_of(&source.table()?).bytes_with(4.0))?;
+            let (gram, constant) = treatment.apply(&source.table()?, control)?;
+            control.begin("Drawing random sets", random_sets * fit.clusters.len());
+            Ok((fit.validate(&gram, (random_sets, seed), control)?, constant))
+        })?;
+        let all =
+            |part: fn(&Verdict) -> f64| output::numbers(&Vec::from_iter(verdicts.iter().map(part)));
+        Ok(list!(
+            explained = all(|one| one.explained),
+            congruence = all(|one| one.congruence),
+            retained = all(|one| one.retained as f64),
+            p_value = all(|one| one.p_value),
+            constant = output::positions(&constant)
+        ))
+    })
+}
+
+extendr_module! {
+    mod scales;
+    fn engine_relate;
+    fn engine_reliability;
+    fn engine_validate;
+}

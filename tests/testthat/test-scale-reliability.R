@@ -1,0 +1,35 @@
+test_that("the reliabilities are psych's, with gaps and without", {
+  for (x in list(big_five(), stats::na.omit(big_five()))) {
+    tables <- summary(as_clustvar(x, big_five_keys), print = FALSE)
+    for (j in 1:5) {
+      items <- x[5 * j - 4:0]
+      turned <- startsWith(big_five_keys[[j]], "-")
+      items[turned] <- 7 - items[turned]
+      expected <- psych::alpha(items)
+      scale <- tables$clusters[j, ]
+      members <- tables$variables[5 * j - 4:0, ]
+      expect_close(scale$raw_alpha, expected$total$raw_alpha)
+      expect_close(scale$alpha, expected$total$std.alpha)
+      expect_close(members$item_rest, expected$item.stats$r.drop)
+      expect_close(members$alpha_without, expected$alpha.drop$raw_alpha)
+      # psych's optimiser stops sooner.
+      uniquenesses <- psych::fa(items, 1)$uniquenesses
+      total <- sum(cor(items, use = "pairwise"))
+      expect_close(scale$omega, 1 - sum(uniquenesses) / total, 1e-4)
+    }
+  }
+})
+
+test_that("a figure that is not defined is NA", {
+  key <- c(Sepal.Length = 1, Sepal.Width = 1, Petal.Length = 2, Species = 2)
+  tables <- summary(as_clustvar(iris, c(key, Petal.Width = 3)), print = FALSE)
+  expect_identical(is.na(tables$clusters$raw_alpha), c(FALSE, TRUE, TRUE))
+  expect_all(is.na(c(tables$clusters$omega, tables$variables$alpha_without)))
+})
+
+test_that("a summary fits 80 columns, also with long names", {
+  withr::local_options(width = 80)
+  for (fit in list(as_clustvar(big_five(), big_five_keys), clustvar(wine))) {
+    expect_lte(max(nchar(capture.output(fit, summary(fit)))), 80)
+  }
+})

@@ -12,7 +12,7 @@ export TZ ?= UTC
 export CARGO_TARGET_DIR ?= $(BUILD)/cargo
 export CLUSTVAR_TARGET_DIR ?= $(CARGO_TARGET_DIR)
 
-.PHONY: demo test test-browser build lint oldest-rust dist check check-current bench bench-explorer simulate document picture clean
+.PHONY: demo test test-browser build lint oldest-rust dist check check-current bench simulate document picture clean
 
 demo:
 	@sh tools/setup.sh demo
@@ -68,14 +68,8 @@ bench:
 	@$(MAKE) --no-print-directory build
 	$(RSCRIPT) bench/run.R $(BENCH)
 
-bench-explorer:
-	@sh tools/setup.sh browser
-	@$(MAKE) --no-print-directory build
-	$(RSCRIPT) bench/explorer-pages.R "$(BUILD)/pages"
-	node bench/explorer.mjs "$(BUILD)/pages"
-
-# SIMULATE=clusters or SIMULATE=sir chooses one of the two.
-SIMULATE ?= clusters sir
+# SIMULATE=models, for example, chooses one of them.
+SIMULATE ?= clusters models sir
 simulate:
 	@sh tools/setup.sh bench
 	@$(MAKE) --no-print-directory build
@@ -88,5 +82,5 @@ picture: build
 	$(RSCRIPT) tools/picture.R
 
 clean:
-	rm -rf "$(BUILD)" node_modules dendrogram.png
+	rm -rf "$(BUILD)" node_modules clusters.png
 	./cleanup

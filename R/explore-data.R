@@ -2,31 +2,57 @@
 # it. There a variable is its place in the tree's order, from 0. `I()` keeps a
 # vector of one an array.
 
-explorer_data <- function(x, code, k, max_k) {
+explorer_data <- function(x, written, k, max_k) {
   check_class(x, c("hclustvar", "clustvar"), "hclustvar() or clustvar()", "x")
   part <- if (inherits(x, "clustvar")) check_clustvar(x)
   tree <- check_tree(check_drawable(as.hclust(x)), "x")
   leaves <- leaf_count(tree)
-  choice <- x[["choice"]] %||% choose_k(tree)
-  start <- check_count(as_k(k) %||% choice$k, max = leaves, arg = "k")
-  usual <- if (leaves <= 150) leaves else max(100, 2 * start)
+  places <- order(variables_in_order(tree)) - 1L
+  levels <- offered_partitions(part, tree)
+  counts <- lengths(lapply(c(Filter(length, list(part)), levels), proper_clusters))
+  start <- check_count(as_k(k) %||% min(leaves, max(1, counts[1], na.rm = TRUE)),
+    max = leaves, arg = "k"
+  )
+  usual <- if (leaves <= 150) leaves else max(100, 2 * start, counts)
   least <- if (is.null(k)) 1 else start
   max_k <- min(leaves, check_count(max_k %||% usual, least, arg = "max_k"))
-  places <- order(variables_in_order(tree)) - 1L
-  supported <- if (!isFALSE(choice$structure)) c(choice$k, choice[["others"]])
-  supported <- intersect(as.integer(supported), seq_len(max_k))
-  tiles <- similarity_tiles(tree)
-  c(explorer_cuts(tree, max_k, places), list(
-    names = I(page_text(variable_labels(tree)[order(places)])),
-    merges = explorer_merges(tree), colours = cluster_colours(1:12),
-    tiles = I(as.integer(round(100 * tiles))),
-    start = min(start, max_k), supported = I(supported),
-    treeCode = page_text(sprintf(
-      if (is.null(part)) "%s" else "as.hclust(%s)", code
-    )),
-    fitted = if (!is.null(part)) explorer_partition(part, code, places),
-    opensFitted = !is.null(part) && is.null(k)
-  ))
+  code <- explorer_code(x, written)
+  c(
+    explorer_cuts(tree, max_k, places), explorer_names(tree, part, order(places)),
+    list(
+      merges = explorer_merges(tree), colours = cluster_colours(1:12),
+      tiles = I(as.integer(round(100 * similarity_tiles(tree)))),
+      start = min(start, max_k), levels = lapply(levels, explorer_partition, places),
+      fitted = if (!is.null(part)) explorer_partition(part, places),
+      opensFitted = !is.null(part) && is.null(k), code = lapply(code, page_text)
+    )
+  )
+}
+
+# The levels of the choice as they were judged, from the best.
+offered_partitions <- function(part, tree) {
+  partitions <- attr(part[["choice"]], "partitions")
+  if (length(partitions[[1]]) != tree$rec$p) {
+    partitions <- attr(choose_k(tree), "partitions")
+  }
+  as_fit <- function(cluster) {
+    key <- stats::setNames(cluster, variable_names(tree$rec))
+    fit_key(tree$rec, read_key(key, names(key)), call = NULL)
+  }
+  lapply(Filter(function(cluster) any(cluster > 0), partitions), as_fit)
+}
+
+# `sorted` has the variables in the tree's order.
+explorer_names <- function(tree, part, sorted) {
+  rec <- tree$rec
+  texts <- item_texts(rec) %||% character(rec$p)
+  written <- encodeString(variable_names(rec), quote = '"')
+  fields <- list(
+    names = variable_labels(tree)[sorted], written = written[sorted],
+    texts = replace(texts, is.na(texts), "")[sorted],
+    dropped = as.character(part[["dropped"]])
+  )
+  lapply(fields, function(text) I(page_text(text)))
 }
 
 # A "<" could end the script element that holds the data.
@@ -45,15 +71,14 @@ explorer_merges <- function(tree) {
   )
 }
 
-explorer_group <- function(members, own, correlation, homogeneity, variances,
-                           places) {
+explorer_group <- function(members, own, correlation, variances, places) {
   members <- members[order(-round(own[members], 10))]
   signs <- ifelse(correlation[members] < 0, "-", "+")
   list(
     members = I(places[members]),
     loadings = I(as.integer(round(100 * own[members]))),
     signs = paste(replace(signs, is.na(signs), " "), collapse = ""),
-    share = signif(homogeneity / sum(variances[members]), 6)
+    share = signif(stats::weighted.mean(own[members], variances[members]), 6)
   )
 }
 
@@ -72,8 +97,7 @@ explorer_cuts <- function(tree, max_k, places) {
   group <- function(k, j) {
     outline <- outlines[[k]]
     explorer_group(
-      members[[k]][[j]], outline$own, outline$correlation,
-      outline$homogeneity[j], variances, places
+      members[[k]][[j]], outline$own, outline$correlation, variances, places
     )
   }
   cut <- function(k) {
@@ -83,7 +107,7 @@ explorer_cuts <- function(tree, max_k, places) {
     list(
       groups = I(match(keys[[k]], distinct) - 1L),
       representatives = I(places[ranked[match(seq_len(k), cuts[[k]][ranked])]]),
-      share = signif(sum(outline$homogeneity) / sum(variances), 6)
+      share = signif(stats::weighted.mean(outline$own, variances), 6)
     )
   }
   levels <- seq_len(max_k)
@@ -93,23 +117,19 @@ explorer_cuts <- function(tree, max_k, places) {
   )
 }
 
-explorer_partition <- function(part, code, places) {
+explorer_partition <- function(part, places) {
   tables <- partition_tables(part)
   variables <- tables$variables
-  variances <- source_variances(part$rec)
-  group <- function(members, homogeneity) {
-    explorer_group(
-      members, variables$own, variables$correlation, homogeneity, variances,
-      places
-    )
-  }
+  signs <- ifelse(is_reversed(part), -1, abs(variables$correlation))
   members <- unname(split(seq_along(places), part$cluster))
   best <- match(tables$clusters$representative, variables$variable)
   list(
-    groups = Map(group, members, unname(part$wss)),
+    groups = lapply(
+      members, explorer_group, variables$own, unname(signs),
+      source_variances(part$rec), places
+    ),
     titles = I(page_text(cluster_titles(part))),
     representatives = I(places[best]), proper = length(proper_clusters(part)),
-    share = signif(sum(part$wss) / sum(variances), 6),
-    code = page_text(code)
+    share = signif(explained_share(part), 6)
   )
 }

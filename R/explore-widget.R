@@ -3,12 +3,18 @@
 #' An interactive page for the RStudio viewer, R Markdown and Shiny. It shows
 #' the tree beside the [similarities][similarity] in the same order. Drag the
 #' cut, or move its slider with the arrow keys, and the clusters, the share of
-#' variance they explain and their members follow. The numbers of clusters that
-#' [choose_k()] supports are marked. Search for a variable, click a cluster to
-#' see its members, and copy the R call that gives the cut on screen.
+#' variance they explain and their members follow. Search for a variable, click
+#' a cluster to see its members, and copy R code that gives what is on screen.
 #'
+#' The slider shows plain cuts of the tree. The buttons beside it show the
+#' levels that [choose_k()] offers, which are better partitions than those cuts.
 #' A partition opens as it is, beside the tree of its variables, which
-#' `as.hclust()` returns. It need not be a cut of that tree.
+#' `as.hclust()` returns.
+#'
+#' The copied code names `x` if that is an object of your workspace. Otherwise,
+#' as after a pipe or in a function, it calls [as_clustvar()] on your table with
+#' the clusters written out. Where that table has no name in the workspace
+#' either, put it in place of `your_table`.
 #'
 #' The page needs no network. Beyond 300 variables a cell of the matrix is a
 #' mean, and a cluster of over 200 first lists its best and weakest members.
@@ -37,15 +43,13 @@ explore_clusters <- function(x, k = NULL, max_k = NULL, width = NULL,
                              height = NULL) {
   check_given(missing(x), "x", "a tree or a partition")
   rlang::check_installed("htmlwidgets", "to explore clusters.")
-  code <- substitute(x)
-  # `do.call()` puts the whole object in place of its name.
-  code <- if (is.language(code)) deparse1(code, backtick = TRUE) else "x"
+  written <- substitute(x)
   sizing <- htmlwidgets::sizingPolicy(
     defaultWidth = "100%", defaultHeight = 820, knitr.figure = FALSE,
     browser.fill = TRUE, padding = 10
   )
   htmlwidgets::createWidget(
-    "explore_clusters", explorer_data(x, code, k, max_k), width, height,
+    "explore_clusters", explorer_data(x, written, k, max_k), width, height,
     sizing, "clustvar"
   )
 }

@@ -28,7 +28,8 @@
 #'   * `name`: see [name_clusters()].
 #'   * `raw_alpha`: alpha of the members in their own units.
 #'   * `omega`: McDonald's total omega of one common factor, for three or more
-#'     members. These three are the figures of the package psych.
+#'     members. These three are the figures of the package psych. With gaps,
+#'     `alpha` and `omega` come from the correlations that the fit used.
 #'
 #'   `variables` has:
 #'   * `variable` and `cluster`.
@@ -79,10 +80,14 @@ tables_report <- function(tables, part) {
     "",
     table_block(most = 100, without_empty(data.frame(
       cluster = titles %||% proper, size = clusters$size,
-      explained = clusters$share, `2nd eigen` = clusters$second_eigenvalue,
-      alpha = clusters$alpha, `raw alpha` = clusters$raw_alpha,
+      share = clusters$share, `2nd eigen` = clusters$second_eigenvalue,
+      alpha = clusters$alpha, raw = clusters$raw_alpha,
       clusters[c("omega", "representative")], check.names = FALSE
     ))),
+    "", "share: of the members' variance, explained by the score.",
+    if (!all(is.na(clusters$alpha))) {
+      "alpha: of the standardised members. raw: alpha in their own units."
+    },
     members_report(tables$variables, part),
     if (length(proper) %in% 2:9) {
       report(c("", "Correlations of the scores", ""), matrix_block(correlations))

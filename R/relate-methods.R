@@ -82,7 +82,7 @@ relations_map <- function(x) {
   is_cut <- c(length(across), length(down)) < dim(x$estimate)
   list(
     values = t(x$estimate[across, down, drop = FALSE]),
-    marks = t(stars(x$adjusted[across, down, drop = FALSE])),
+    marks = stars(t(x$adjusted[across, down, drop = FALSE])),
     rows = sprintf("%s (%d)", attr(x, "titles"), sizes)[down],
     columns = relation_names(x)[across],
     caption = paste(collapse = " ", c(

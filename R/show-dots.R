@@ -67,9 +67,11 @@ plot_dots <- function(panel, ...) {
   left <- max(graphics::strwidth(labels, "inches", cex = cex)) / line + 1
   graphics::par(mar = c(2.8, left, 1.8, 1))
   rows <- seq_along(values)
+  label_width <- graphics::strwidth(panel$label, "inches")
   defaults <- list(
     main = fit_labels(panel$title, 0.45 * figure[1], 1), xlab = panel$label,
     ylab = "", yaxt = "n", pch = 19, col = panel$colour, cex.main = 1,
+    cex.lab = min(1, (figure[1] - (left - 0.5) * line) / label_width),
     xlim = panel$limits %||% range(0, panel$values),
     ylim = c(0.5, length(rows) + 0.5), yaxs = "i"
   )

@@ -83,7 +83,8 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
     robust = reading$robust,
     unrelated = if (!is.null(unrelated)) check_unrelated(unrelated),
     explain = explain, max_eigen = max_eigen, min_loading = min_loading,
-    signed = check_flag(signed), adjust = adjust,
+    # recipes would take a bare formula for a parameter to tune.
+    signed = check_flag(signed), adjust = list(adjust),
     by = check_choice(by, c("ratio", "outcome")),
     keep_levels = if (!is.null(keep_levels)) check_flag(keep_levels),
     factors = NULL
@@ -93,7 +94,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
 #' @exportS3Method recipes::prep
 prep.step_clustvar <- function(x, training, info = NULL, ...) {
   selected <- unname(recipes::recipes_eval_select(x$terms, training, info))
-  x$columns <- setdiff(selected, all.vars(x[["adjust"]]))
+  x$columns <- setdiff(selected, all.vars(x[["adjust"]][[1]]))
   read <- read_training(x, training, info)
   x["case_weights"] <- list(read$uses_weights)
   x[c("res", "variables", "factors")] <- list(NULL)
@@ -181,7 +182,7 @@ bake.step_clustvar <- function(object, new_data, ...) {
     recipes::check_new_data(kept, object, new_data)
     return(new_data[setdiff(names(new_data), setdiff(removed, kept))])
   }
-  covariates <- intersect(all.vars(object[["adjust"]]), names(new_data))
+  covariates <- intersect(all.vars(object[["adjust"]][[1]]), names(new_data))
   needed <- intersect(variables$terms, object$columns)
   recipes::check_new_data(needed, object, new_data)
   given <- c(intersect(object$columns, names(new_data)), covariates)

@@ -23,7 +23,8 @@ step_reading <- function(x) {
   check_reading(
     x[["missing"]] %||% "pairwise", x[["ranks"]] %||% FALSE,
     x[["weight_type"]] %||% "auto", x[["ordinal"]] %||% TRUE,
-    x[["robust"]] %||% TRUE, call = x, x[["signed"]] %||% FALSE, x[["adjust"]]
+    x[["robust"]] %||% TRUE, call = x, x[["signed"]] %||% FALSE,
+    x[["adjust"]][[1]]
   )
 }
 

@@ -69,7 +69,7 @@ variable_labels <- function(tree) {
   leaf_labels(tree)[tree$init]
 }
 
-# Per partition, each cluster's `homogeneity`, and each variable's `own` squared
+# Per partition, each variable's `own` squared
 # loading, its `correlation` and its `nearest` other squared loading.
 outline_partitions <- function(rec, partitions,
                                proper = vapply(partitions, max, 0L)) {

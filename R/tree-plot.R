@@ -4,7 +4,12 @@
 plot_dendrogram <- function(tree, k, collapse, ...) {
   region <- graphics::par("pin")
   room <- 0.92 * region[1] / (0.85 * graphics::par("csi"))
-  cex <- list(...)[["cex"]] %||% min(0.8, room / leaf_count(tree))
+  cex <- min(0.8, room / leaf_count(tree))
+  # Item texts need two lines each.
+  if (!identical(leaf_texts(tree), leaf_labels(tree)) && cex > smallest_text) {
+    cex <- max(smallest_text, min(cex, 0.45 * room / leaf_count(tree)))
+  }
+  cex <- list(...)[["cex"]] %||% cex
   has_own_labels <- any(c("cex", "labels") %in% ...names())
   if (check_flag(collapse %||% (cex < smallest_text && !has_own_labels))) {
     most <- floor(room / 0.8)
@@ -19,7 +24,7 @@ plot_dendrogram <- function(tree, k, collapse, ...) {
     hang = -1, cex = cex, main = "Hierarchy of variables", ylab = "Height",
     xlab = "", labels = fit_labels(
       leaf_texts(tree), 0.45 * region[2], cex,
-      lines = max(1, floor(0.75 * room / leaf_count(tree) / cex))
+      lines = max(1, floor(0.91 * room / leaf_count(tree) / cex))
     )
   )
   draw <- if (leaf_count(tree) > 2) plot else plot_one_merge

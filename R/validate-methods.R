@@ -62,10 +62,11 @@ validation_panels <- function(x) {
     attr(x, "titles")[found$cluster], ifelse(found$holds, "", " (fails)")
   )
   panel <- function(own) {
-    title <- if (nrow(own) == nrow(found)) "New rows" else own$group[1]
+    is_all <- nrow(own) == nrow(found)
+    title <- if (is_all) "New rows" else paste("Group", own$group[1])
     dot_panel(
       stats::setNames(own$value, own$title), title,
-      "Variance explained, over that in the fit", c(0, max(1, found$value)),
+      "Explained here, over in the fit", c(0, max(1, found$value)),
       keeps_weakest = TRUE
     )
   }

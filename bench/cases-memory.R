@@ -1,24 +1,26 @@
-# The peak memory of each method but the tree, against its own estimate. On
+# The peak memory of each method, against its own estimate. On
 # smaller tables the few megabytes that any call takes would decide.
 
 within_estimate <- function(call, data) {
   call <- substitute(call)
   bounded <- eval(bquote(ours(
-    suppressWarnings(.(call)),
+    .(call),
     before = {
       warm_up()
       y <- sin(seq_len(nrow(x)))
       options(clustvar.max_memory = limit_for(quote(.(call))))
     },
-    loss = getOption("clustvar.max_memory") / 1e6, once = TRUE
+    once = TRUE
   )))
-  do.call(case, list(
-    paste("memory of", deparse1(call)), substitute(data),
-    bounded = bounded, targets = list(honest_memory)
-  ))
+  name <- paste("memory of", deparse1(call))
+  do.call(case, list(name, substitute(data), `at its least limit` = bounded))
 }
 
 list(
+  within_estimate(hclustvar(x), blocks(100, 5000)),
+  within_estimate(hclustvar(x), noise(640, 2600)),
+  within_estimate(hclustvar(x, signed = TRUE), blocks(100, 20000)),
+  within_estimate(drop_redundant(x), blocks(100, 20000)),
   within_estimate(clustvar(x, 4), blocks(1e6, 20)),
   within_estimate(clustvar(x), blocks(100, 10000)),
   within_estimate(clustvar(x, 400), noise(450, 2000)),

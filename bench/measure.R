@@ -6,7 +6,7 @@ job <- readRDS(path)
 source("bench/calls.R")
 source("tests/testthat/helper-workloads.R")
 suppressPackageStartupMessages(library(job$package, character.only = TRUE))
-options(clustvar.threads = job$threads)
+options(clustvar.threads = 2)
 x <- readRDS(job$data)
 if (isS4(x)) invisible(loadNamespace("Matrix"))
 eval(job$before)
@@ -20,7 +20,7 @@ timed <- function() {
   set.seed(1)
   invisible(gc())
   started <- Sys.time()
-  value <- eval(job$call, globalenv())
+  value <- suppressWarnings(eval(job$call, globalenv()))
   list(value = value, seconds = as.double(Sys.time() - started, units = "secs"))
 }
 
@@ -32,7 +32,6 @@ resting <- if (has_peak) megabytes("VmRSS") else NA
 first <- timed()
 added <- if (has_peak) megabytes("VmHWM") - resting else NA
 answer <- eval(job$answer, list(value = first$value))
-loss <- eval(job$loss, list(value = first$value), globalenv())
 
 seconds <- first$seconds
 rm(first)
@@ -41,6 +40,6 @@ while (!job$once && length(seconds) < 15 && sum(seconds) < 2) {
 }
 input <- as.double(utils::object.size(x)) / 1e6
 saveRDS(list(
-  seconds = stats::median(seconds), input = input, memory = input + added,
-  answer = answer, loss = loss
+  seconds = stats::median(seconds), memory = input + added,
+  answer = answer, of_limit = 1e6 * added / getOption("clustvar.max_memory")
 ), path)

@@ -1,7 +1,7 @@
-# Times clustvar beside each peer that is installed, and prints Markdown tables.
+# Times clustvar beside each peer that is installed, and prints a table.
 # Usage: Rscript bench/run.R [--slow] [pattern for the cases' names and data]
 
-source("bench/shapes.R")
+source("bench/tables.R")
 source("bench/harness.R")
 
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -13,8 +13,7 @@ is_chosen <- function(case) {
 }
 reports <- lapply(Filter(is_chosen, cases), run_case, "--slow" %in% arguments)
 
-collect <- function(part) do.call(rbind, lapply(reports, `[[`, part))
+table <- do.call(rbind, reports)
 cat(R.version.string, "with", basename(extSoftVersion()[["BLAS"]]), "\n")
-print_markdown(collect("targets"))
-print_markdown(collect("times"))
-quit(status = as.integer("DIFFERS" %in% collect("times")$answer))
+print_markdown(table)
+quit(status = as.integer("DIFFERS" %in% table$answer))

@@ -1,98 +1,92 @@
 # How often `clustvar()` finds the known clusters, beside the installed peers.
 
 library(clustvar)
-source("bench/shapes.R")
+source("bench/tables.R")
 source("bench/harness.R")
+source("bench/keyed-tables.R")
 source("bench/simulated-scales.R")
 source("tests/testthat/helper-cases.R")
-source("tests/testthat/helper-questionnaires.R")
 
-quietly <- function(code) {
-  utils::capture.output(value <- suppressMessages(suppressWarnings(code)))
-  value
+# Each method gives a cluster per column, or 0 for none.
+modules_of <- function(fit) fit$cluster * !names(fit$cluster) %in% fit$unrelated
+
+by_default <- function(...) function(set) modules_of(clustvar(set$x, ...))
+
+by_key <- function(set) clustvar(set$x, length(unique(set$key)))$cluster
+
+by_best_level <- function(set) {
+  choice <- clustvar(set$x)$choice
+  at_level <- function(k) modules_of(clustvar(set$x, k, unrelated = "alone"))
+  levels <- lapply(c(choice$k, choice$others), at_level)
+  levels[[which.max(vapply(levels, agreement_with, 0, set$key))]]
 }
 
-count_factors <- function(x) {
-  quietly(psych::fa.parallel(x, fa = "fa", plot = FALSE)$nfact)
-}
-
-largest <- function(loadings) max.col(abs(as.matrix(unclass(loadings))))
-
-# Each gives a cluster per column of `x`, and names the packages that it needs.
-methods <- list(
-  clustvar = list(NULL, function(x, k) clustvar(x)$cluster),
-  `key's k` = list(NULL, function(x, k) clustvar(x, k)$cluster),
-  iclust = list("psych", function(x, k) {
-    largest(psych::iclust(x, plot = FALSE)$clusters)
-  }),
-  fa = list(c("psych", "GPArotation"), function(x, k) {
-    largest(psych::fa(x, count_factors(x))$loadings)
-  }),
-  Louvain = list(c("qgraph", "igraph"), function(x, k) {
-    network <- abs(qgraph::EBICglasso(cor(x, use = "pairwise"), nrow(x)))
-    graph <- igraph::graph_from_adjacency_matrix(network, "max", TRUE)
-    igraph::membership(igraph::cluster_louvain(graph))
-  })
-)
-is_installed <- function(method) {
-  all(nzchar(vapply(method[[1]], function(x) system.file(package = x), "")))
-}
-methods <- lapply(Filter(is_installed, methods), `[[`, 2)
-
-indices <- function(set, methods) {
-  index <- function(method) {
-    set.seed(1)
-    rand(as.vector(quietly(method(set$x, max(set$key)))), set$key)
-  }
-  vapply(methods, index, 0)
-}
-
-print_indices <- function(sets, methods) {
-  table <- t(vapply(sets, indices, double(length(methods)), methods))
-  table <- rbind(table, mean = colMeans(table))
-  print_markdown(cbind(set = rownames(table), as.data.frame(
-    array(sprintf("%.2f", table), dim(table), dimnames(table))
-  )))
-}
-
-sets <- questionnaires()
-print_indices(sets, methods)
-
-seconds <- function(code) system.time(code)[["elapsed"]]
-describe <- function(name) {
-  x <- sets[[name]]$x
-  set.seed(1)
-  ours <- seconds(fit <- quietly(clustvar(x)))
-  data.frame(
-    set = name, key = max(sets[[name]]$key), k = fit$choice$k,
-    alone = length(fit$unrelated), others = toString(fit$choice$others),
-    `time over fa.parallel` = figure(ours / seconds(count_factors(x))),
-    check.names = FALSE
+# With Louvain on Pearson's correlations, which suits these keys best.
+by_ega <- function(set) {
+  x <- set$x
+  is_matrix <- inherits(x, "var_cor")
+  found <- EGAnet::EGA(
+    if (is_matrix) x$cor else x, if (is_matrix) x$n, corr = "pearson",
+    algorithm = "louvain", plot.EGA = FALSE
   )
+  replace(as.vector(found$wc), is.na(found$wc), 0)
 }
-print_markdown(do.call(rbind, lapply(names(sets), describe)))
 
-# These keys are model-labelled, from the items' descriptions.
-of_matrix <- function(r, n, sizes) {
-  list(x = var_cor(r, n), key = rep(seq_along(sizes), sizes))
+by_wgcna <- function(type, power) {
+  # It looks for its own cor() on the search path.
+  quietly(library(WGCNA))
+  function(set) {
+    WGCNA::blockwiseModules(
+      as.matrix(set$x), power = power, networkType = type, numericLabels = TRUE
+    )$colors
+  }
 }
-answers <- function(x, key) as_questionnaire(list(x = x, key = key))
-responses <- function(name) from(name, "psychotools")$resp
-print_indices(methods = methods[1:3], list(
-  harman_24 = of_matrix(Harman74.cor$cov, 145, c(4, 5, 4, 6, 5)),
-  thurstone = of_matrix(psych::Thurstone, 213, c(3, 3, 3)),
-  bechtoldt = of_matrix(psych::Bechtoldt.1, 212, c(2, 3, 3, 3, 3, 3)),
-  holzinger = of_matrix(psych::Holzinger, 355, c(4, 3, 4, 3)),
-  conspiracy = answers(responses("ConspiracistBeliefs2016"), rep(1:5, 3)),
-  aggression = answers(responses("VerbalAggression"), rep(1:3, 4, each = 2)),
-  democracy = answers(from("PoliticalDemocracy", "lavaan"), rep(1:2, c(8, 3)))
-))
 
-simulated <- vapply(
-  lapply(1:100, simulated_scales), indices, double(3), methods[1:3]
+# Where the key has no group for the columns in none, each is a cluster of one.
+agreement_with <- function(cluster, key) {
+  alone <- cluster == 0 & !0 %in% key
+  cluster[alone] <- -seq_len(sum(alone))
+  rand(unname(cluster), unname(key))
+}
+
+indices <- function(sets, methods) {
+  of_set <- function(set) {
+    vapply(methods, FUN.VALUE = 0, function(method) {
+      set.seed(1)
+      agreement_with(quietly(method(set)), set$key)
+    })
+  }
+  t(vapply(sets, of_set, double(length(methods))))
+}
+
+methods <- c(
+  clustvar = by_default(), `best level` = by_best_level, `key's k` = by_key,
+  EGAnet = if (is_installed("EGAnet")) by_ega
 )
+sets <- c(questionnaires(), keyed_file()$questionnaires)
+is_developed_on <- names(sets) %in% development_sets
+print_scores(indices(sets[!is_developed_on], methods))
+print_scores(indices(sets[is_developed_on], methods))
+print_scores(indices(labelled_tables(), methods))
+scales <- indices(lapply(1:100, simulated_scales), methods[1:3])
+print_scores(rbind(`100 simulated` = colMeans(scales)))
+
+methods <- c(
+  clustvar = by_default(), signed = by_default(signed = TRUE),
+  WGCNA = by_wgcna("unsigned", 6), `signed WGCNA` = by_wgcna("signed", 12)
+)
+print_scores(indices(stocks_and_genes(), c(methods, `best level` = by_best_level)))
+at_rows <- function(n) {
+  colMeans(indices(lapply(1:3, simulated_modules, n = n), methods[c(1, 3)]))
+}
+rows <- c(30, 50, 100, 300)
+print_scores(t(vapply(stats::setNames(rows, paste(rows, "rows")), at_rows, double(2))))
+
+set <- list(x = leukaemia())
+terms <- function(method) enriched_terms(quietly(method(set)), colnames(set$x))
 print_markdown(data.frame(
-  set = "100 simulated", t(round(rowMeans(simulated), 2)), check.names = FALSE
+  method = names(methods), `enriched terms` = vapply(methods, terms, 0),
+  check.names = FALSE
 ))
 
 alarms <- function(make) {

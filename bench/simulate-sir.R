@@ -1,7 +1,7 @@
 # Reruns the thesis's simulations of sliced inverse regression.
 
 library(clustvar)
-source("bench/shapes.R")
+source("bench/tables.R")
 source("bench/harness.R")
 
 with_options <- function(method, ...) {

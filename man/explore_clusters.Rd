@@ -42,13 +42,19 @@ a Shiny app.
 An interactive page for the RStudio viewer, R Markdown and Shiny. It shows
 the tree beside the \link[=similarity]{similarities} in the same order. Drag the
 cut, or move its slider with the arrow keys, and the clusters, the share of
-variance they explain and their members follow. The numbers of clusters that
-\code{\link[=choose_k]{choose_k()}} supports are marked. Search for a variable, click a cluster to
-see its members, and copy the R call that gives the cut on screen.
+variance they explain and their members follow. Search for a variable, click
+a cluster to see its members, and copy R code that gives what is on screen.
 }
 \details{
+The slider shows plain cuts of the tree. The buttons beside it show the
+levels that \code{\link[=choose_k]{choose_k()}} offers, which are better partitions than those cuts.
 A partition opens as it is, beside the tree of its variables, which
-\code{as.hclust()} returns. It need not be a cut of that tree.
+\code{as.hclust()} returns.
+
+The copied code names \code{x} if that is an object of your workspace. Otherwise,
+as after a pipe or in a function, it calls \code{\link[=as_clustvar]{as_clustvar()}} on your table with
+the clusters written out. Where that table has no name in the workspace
+either, put it in place of \code{your_table}.
 
 The page needs no network. Beyond 300 variables a cell of the matrix is a
 mean, and a cluster of over 200 first lists its best and weakest members.

@@ -38,7 +38,8 @@ ones turned. It needs two or more members, all numeric.
 \item \code{name}: see \code{\link[=name_clusters]{name_clusters()}}.
 \item \code{raw_alpha}: alpha of the members in their own units.
 \item \code{omega}: McDonald's total omega of one common factor, for three or more
-members. These three are the figures of the package psych.
+members. These three are the figures of the package psych. With gaps,
+\code{alpha} and \code{omega} come from the correlations that the fit used.
 }
 
 \code{variables} has:

@@ -5,6 +5,7 @@ set -eu
 cd "$(dirname "$0")/.."
 folder=$1
 environment=$2
+tuning=$(pwd)/tests/tuning
 
 if ! command -v micromamba >/dev/null; then
   echo "Missing tool: micromamba. Install it, then run this again." >&2
@@ -33,3 +34,6 @@ if grep -E '(WARNING|ERROR)$' "$log" ||
   echo "R CMD check warns, or faults the compiled code: see $(pwd)/$log" >&2
   exit 1
 fi
+
+R_LIBS=$(pwd)/clustvar.Rcheck R_LIBS_USER=NULL micromamba run --prefix "$environment" \
+  Rscript -e 'library(clustvar); testthat::test_dir(commandArgs(TRUE))' "$tuning"

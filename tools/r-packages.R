@@ -1,5 +1,6 @@
 # Lists the R packages that a purpose of tools/setup.sh lacks, or gets them from
-# CRAN, or names them for conda-forge. DESCRIPTION is the one list of them.
+# CRAN and Bioconductor, or names them for conda-forge. DESCRIPTION is the one
+# list of them.
 # Usage: Rscript tools/r-packages.R missing|install|conda PURPOSE
 
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -7,8 +8,8 @@ fields <- switch(arguments[2],
   oldest = ,
   demo = "Imports",
   browser = ,
-  current = ,
   test = c("Imports", "Suggests"),
+  current = c("Imports", "Suggests", "Config/Needs/current"),
   dist = c("Imports", "Suggests", "Config/Needs/check"),
   bench = c("Imports", "Config/Needs/benchmarks"),
   lint = c("Imports", "Suggests", "Config/Needs/development")
@@ -29,7 +30,9 @@ if (arguments[1] == "missing") {
   cat(missing_packages())
 } else if (arguments[1] == "conda") {
   with_r <- rownames(utils::installed.packages(.Library, priority = "base"))
-  not_on_conda <- c("multilevel", "psychotools")
+  not_on_conda <- c(
+    "Biobase", "multilevel", "psychotools", "SummarizedExperiment"
+  )
   names <- setdiff(sub("[ (].*", "", entries), c(with_r, not_on_conda))
   cat(paste0("r-", tolower(names)))
 } else if (length(missing_packages()) > 0) {
@@ -37,6 +40,8 @@ if (arguments[1] == "missing") {
   source("tools/user-library.R")
   repos <- getOption("repos")
   repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
+  utils::setRepositories(ind = 2:3)
+  repos <- c(repos, getOption("repos"))
   utils::install.packages(missing_packages(), writable_library(), repos)
   if (length(missing_packages()) > 0) {
     stop("Could not install: ", toString(missing_packages()), call. = FALSE)

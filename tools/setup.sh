@@ -93,8 +93,10 @@ install_r_packages() {
     refresh_lists
     offered=""
     for package in $missing; do
-      name="r-cran-$(echo "$package" | tr '[:upper:]' '[:lower:]')"
-      if apt_offers "$name"; then offered="$offered $name"; fi
+      for origin in cran bioc; do
+        name="r-$origin-$(echo "$package" | tr '[:upper:]' '[:lower:]')"
+        if apt_offers "$name"; then offered="$offered $name"; fi
+      done
     done
     # shellcheck disable=SC2086 # One word per package.
     [ -z "$offered" ] || apt_install $offered

@@ -1,7 +1,7 @@
 dependencies:
   - name: clustvar-explorer
-    version: 1.0.0
+    version: 2.0.0
     src: htmlwidgets/lib
-    script: [cuts.js, picture.js, tables.js, explorer.js]
+    script: [cuts.js, names.js, picture.js, tables.js, explorer.js]
     stylesheet: explorer.css
     all_files: false

@@ -1,5 +1,6 @@
+/* global ClustvarExplorer */
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { after, test } from "node:test";
@@ -9,11 +10,12 @@ import { launch } from "./browser.mjs";
 const browser = await launch();
 after(() => browser.close());
 
-async function open(t, name) {
+async function open(t, name, settings = {}) {
   const context = await browser.newContext({
     viewport: { width: 1000, height: 840 },
     offline: true,
     permissions: ["clipboard-read", "clipboard-write"],
+    ...settings,
   });
   const page = await context.newPage();
   const faults = [];
@@ -30,7 +32,7 @@ async function open(t, name) {
 }
 
 const cells = (page, table) =>
-  page.$$eval(`${table} tbody tr`, (rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+  page.$$eval(`${table} tbody tr`, (rows) => rows.map((row) => [...row.cells].map((cell) => cell.firstChild.textContent)));
 const level = async (page) => Number(await page.inputValue("[type=range]"));
 
 async function expectOnScreen(page, { share, clusters }) {
@@ -70,8 +72,8 @@ test("the keyboard moves the cut, opens a cluster and copies the call", async (t
   const { page, cuts } = await open(t, "wine");
   for (const key of ["Tab", "Home", "ArrowRight", "ArrowRight"]) await page.keyboard.press(key);
   assert.equal(await level(page), 3);
-  await page.focus("[type=search]");
-  for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+  await page.locator(".cv-clusters button").first().press("Enter");
+  await page.keyboard.press("ArrowDown");
   assert.deepEqual((await cells(page, ".cv-members")).map((row) => row[0]), cuts[2].clusters[1].members);
   await page.press(".cv-copy", "Enter");
   await page.waitForSelector("text=Copied");
@@ -119,6 +121,130 @@ test("a partition opens as it was fitted, and can be come back to", async (t) =>
   assert.equal(await page.inputValue(".cv-code"), "cutreevar(as.hclust(x), k = 5)");
   await page.click("button:has-text('As fitted')");
   await expectOnScreen(page, fitted);
+});
+
+test("an offered level is the partition that was judged, and a cut says that it is one", async (t) => {
+  const { page, cuts, fitted } = await open(t, "bfi");
+  assert.equal(await level(page), 5);
+  await page.fill("[type=range]", "6");
+  await page.fill("[type=range]", "5");
+  assert.match(await page.textContent(".cv-heading"), /^Plain cut of the tree, 5 clusters/);
+  await expectOnScreen(page, cuts[4]);
+  await page.click("button:has-text('5 (best)')");
+  assert.match(await page.textContent(".cv-heading"), /^Best level, 5 clusters/);
+  await expectOnScreen(page, fitted);
+  assert.notDeepEqual(cuts[4].clusters, fitted.clusters);
+});
+
+test("the copied code gives the clusters on screen, where the tree has no name", async (t) => {
+  const { page } = await open(t, "unnamed");
+  await page.click(".cv-copy");
+  const code = await page.evaluate(() => navigator.clipboard.readText());
+  const input = `library(clustvar)\nfit <- ${code}\ncat(sapply(fit$var, function(x) rownames(x)[1]), fit$size)`;
+  const printed = execFileSync("R", ["--no-echo", "--no-save"], { input }).toString();
+  const rows = await cells(page, ".cv-clusters");
+  assert.equal(printed, [...rows.map((row) => row[3].split(",")[0]), ...rows.map((row) => row[1])].join(" "));
+});
+
+test("a narrow frame stacks the tables, and a low one keeps all within reach", async (t) => {
+  const { page } = await open(t, "ames", { viewport: { width: 400, height: 300 } });
+  const frames = await page.$$eval(".cv-tables > div", (all) =>
+    all.map((one) => [one.getBoundingClientRect().left, one.scrollWidth <= one.clientWidth]),
+  );
+  assert.deepEqual(frames, [frames[0], [frames[0][0], true]]);
+  await page.click(".cv-copy");
+  await page.waitForSelector("text=Copied");
+  const [inner, outer] = await page.$eval(".clustvar-explorer", (root) => [
+    root.offsetHeight,
+    root.parentElement.offsetHeight,
+  ]);
+  assert.ok(inner <= outer);
+});
+
+test("a dark theme leaves the clusters' numbers readable", async (t) => {
+  const { page } = await open(t, "wine", { colorScheme: "dark" });
+  await page.addStyleTag({ content: ":root { color-scheme: dark } body, button, table { color: #fff }" });
+  assert.equal(await page.$eval(".cv-clusters button", (one) => getComputedStyle(one).color), "rgb(34, 34, 34)");
+});
+
+test("neither a right click nor a scrolling finger moves the cut", async (t) => {
+  const { page } = await open(t, "wine", { hasTouch: true, viewport: { width: 1000, height: 400 } });
+  const [box, before] = [await page.locator("canvas").boundingBox(), await level(page)];
+  await page.mouse.click(box.x + 5, box.y + 50, { button: "right" });
+  const session = await page.context().newCDPSession(page);
+  const swipe = async (...points) => {
+    for (const [at, [x, y]] of points.entries()) {
+      const touchPoints = [{ x: box.x + x, y: box.y + y }];
+      await session.send("Input.dispatchTouchEvent", { type: at === 0 ? "touchStart" : "touchMove", touchPoints });
+    }
+    await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  };
+  await swipe([5, 140], [6, 110], [7, 70], [7, 40]);
+  assert.equal(await level(page), before);
+  await page.$eval(".clustvar-explorer", (root) => root.scrollTo(0, 0));
+  await swipe([150, 60], [100, 61], [40, 61], [5, 61]);
+  assert.equal(await level(page), 1);
+});
+
+test("a search is forgiving, keeps the headings in view, and knows what was left out", async (t) => {
+  const { page } = await open(t, "ames");
+  const found = async (text) => {
+    await page.fill("[type=search]", text);
+    return page.textContent(".cv-found");
+  };
+  assert.equal(await found("sale price "), "Sale_Price");
+  assert.equal(await found("utilities"), "Utilities was left out of the fit");
+  const genes = await open(t, "genes");
+  await genes.page.fill("[type=search]", genes.fitted.clusters[29].members[45]);
+  for (const selector of [".cv-members caption", ".cv-members th", ".cv-clusters th", ".cv-members [aria-current=true] td"]) {
+    const isOnTop = (one) => {
+      const { x, y, height } = one.getBoundingClientRect();
+      return document.elementFromPoint(x + 3, y + height / 2) === one;
+    };
+    assert.ok(await genes.page.$eval(selector, isOnTop), selector);
+  }
+});
+
+test("item texts are shown and found", async (t) => {
+  const { page } = await open(t, "bfi");
+  await page.fill("[type=search]", "feelings of others");
+  assert.match(await page.textContent(".cv-members [aria-current=true] small"), /^Am <b>indifferent/);
+});
+
+test("74 variables all have their names, and neighbours have different colours", async (t) => {
+  const { page } = await open(t, "ames");
+  const { unnamed, clashes } = await page.evaluate(() => {
+    const written = [];
+    const { fillText } = CanvasRenderingContext2D.prototype;
+    CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+      written.push(text.replace("\u2026", ""));
+      fillText.call(this, text, ...place);
+    };
+    const element = document.querySelector(".explore_clusters");
+    const data = JSON.parse(document.querySelector("script[data-for]").textContent).x;
+    const { cuts } = new ClustvarExplorer(element, data);
+    const clash = ({ owners, clusters }) =>
+      owners.some((j, at) => at > 0 && j !== owners[at - 1] && clusters[j].colour === clusters[owners[at - 1]].colour);
+    return {
+      unnamed: data.names.filter((name) => !written.some((text) => text.length > 4 && name.startsWith(text))),
+      clashes: data.cuts.map((_, k) => cuts.cut(k + 1)).filter(clash).length,
+    };
+  });
+  assert.deepEqual({ unnamed, clashes }, { unnamed: [], clashes: 0 });
+});
+
+test("many clusters are one stop for Tab", async (t) => {
+  const { page } = await open(t, "genes");
+  assert.ok((await page.locator(".cv-clusters button").count()) >= 30);
+  assert.equal(await page.locator(".cv-clusters button[tabindex='0']").count(), 1);
+  await page.focus("[type=search]");
+  for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+  await page.waitForSelector("text=Copied");
+});
+
+test("noise is said to have no clusters", async (t) => {
+  const { page } = await open(t, "noise");
+  assert.equal(await page.textContent(".cv-heading"), "As fitted, no clusters: all 10 variables stand alone");
 });
 
 test("Shiny hears of the cut", { timeout: 60000 }, async (t) => {

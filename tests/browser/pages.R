@@ -16,7 +16,7 @@ expected <- function(part) {
     )
   }
   list(
-    share = sum(part$wss) / length(part$cluster),
+    share = glance(part)$explained,
     clusters = Map(cluster, unname(part$var), tables$clusters$representative)
   )
 }
@@ -24,6 +24,7 @@ expected <- function(part) {
 save_page <- function(name, x) {
   tree <- as.hclust(x)
   page <- file.path(normalizePath(folder), paste0(name, ".html"))
+  assign("x", x, globalenv())
   htmlwidgets::saveWidget(explore_clusters(x), page)
   cuts <- lapply(seq_len(min(40, length(tree$order))), cutreevar, obj = tree)
   answers <- list(
@@ -46,4 +47,18 @@ save_page("awkward", hclustvar(awkward))
 save_page("pair", hclustvar(wine[3:4]))
 save_page("wide", hclustvar(blocks(60, 900, 3)))
 save_page("groups", divclustvar(wine, k = 8))
-save_page("fitted", name_clusters(clustvar(wine), c(Soil = "<i>earth</i>")))
+save_page("fitted", name_clusters(clustvar(wine), c(cluster1 = "<i>earth</i>")))
+
+bfi <- psych::bfi[1:25]
+attr(bfi$A1, "label") <- "Am <b>indifferent</b> to the feelings of others"
+save_page("bfi", clustvar(bfi))
+save_page("ames", suppressWarnings(clustvar(modeldata::ames)))
+save_page("noise", suppressWarnings(clustvar(noise(100, 10))))
+save_page("genes", clustvar(blocks(60, 1500, 30)))
+
+# A random tree without a name.
+unnamed <- lapply(list(hclustvar(wine, init = 12)), explore_clusters, k = 4)
+htmlwidgets::saveWidget(
+  unnamed[[1]], file.path(normalizePath(folder), "unnamed.html")
+)
+writeLines("{}", file.path(folder, "unnamed.json"))

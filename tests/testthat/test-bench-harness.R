@@ -10,34 +10,25 @@ run_case <- function(case, with_slow = FALSE) {
   suppressMessages(withr::with_dir(checkout, harness$run_case(case, with_slow)))
 }
 
-test_that("answers and targets are judged on either side of their limits", {
+test_that("answers are compared with that of the first call", {
   report <- run_case(case("sums", 1:4,
-    first = contender("base", sum(x), value, loss = value, once = TRUE),
-    near = contender("base", 10.001, value, tolerance = 1e-3, once = TRUE),
+    first = contender("base", sum(x), value, once = TRUE),
+    near = contender("base", 10 + 1e-9, value, once = TRUE),
     far = contender("base", 10.001, value, once = TRUE),
-    short = contender("base", c(10, 10), value, once = TRUE),
-    targets = list(
-      at_most(10, "sum", first$loss), at_most(9, "sum", first$loss),
-      at_least(10, "sum", first$loss), at_least(11, "sum", first$loss)
-    )
+    short = contender("base", c(10, 10), value, once = TRUE)
   ))
-  expect_identical(report$times$answer, c("", "same", "DIFFERS", "DIFFERS"))
-  expect_identical(report$targets$verdict, rep(c("met", "MISSED"), 2))
+  expect_identical(report$answer, c("", "same", "DIFFERS", "DIFFERS"))
 })
 
 test_that("slow calls wait to be asked for, and absent peers are passed over", {
-  verdicts <- function(with_slow) {
-    report <- run_case(with_slow = with_slow, case("sums", 1:4,
-      slow = contender("base", sum(x), loss = value, slow = TRUE, once = TRUE),
-      peer = contender("not.installed", sum(x), loss = value),
-      targets = list(
-        at_most(10, "sum", slow$loss), at_most(10, "sum", peer$loss)
-      )
-    ))
-    report$targets$verdict
+  calls <- function(with_slow) {
+    run_case(with_slow = with_slow, case("sums", 1:4,
+      slow = contender("base", sum(x), slow = TRUE, once = TRUE),
+      peer = contender("not.installed", sum(x))
+    ))$call
   }
-  expect_identical(verdicts(FALSE), c("not run", "not run"))
-  expect_identical(verdicts(TRUE), c("met", "not run"))
+  expect_null(calls(FALSE))
+  expect_identical(calls(TRUE), "slow")
 })
 
 test_that("a call that fails stops the benchmark", {

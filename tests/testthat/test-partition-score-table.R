@@ -24,6 +24,7 @@ score_by_table <- function(table, data) {
 imperfect_credit <- function() {
   x <- as.data.frame(package_data("credit_data", "modeldata"))
   x$Age[1:40] <- 999
+  x$Job <- replace(as.character(x$Job), 1:2, "diver")
   x$Term <- ordered(cut(x$Time, 3))
   x
 }

@@ -5,7 +5,8 @@ test_that("item texts are shown whole, and names go on being used", {
   attr(x$N1, "label") <- text
   fit <- clustvar(x)
   expect_identical(tidy(fit)$label, c(text, rep(NA, 9)))
-  expect_output(summary(fit), text, fixed = TRUE)
+  printed <- paste(trimws(capture.output(summary(fit))), collapse = " ")
+  expect_match(printed, text, fixed = TRUE)
   expect_match(knitr::knit_print(summary(fit, print = FALSE)), "&#60;b&#62;angry")
   for (drawn in list(drawn_text(plot(fit)), drawn_text(plot(hclustvar(x))))) {
     expect_match(paste(drawn, collapse = " "), "N1: I get <b>angry</b>", fixed = TRUE)

@@ -32,6 +32,13 @@ test_that("the estimates and p-values are those of cor.test() and anova()", {
   expect_keeps_par(plot(related))
 })
 
+test_that("the heat map marks the cells that are significant", {
+  fit <- clustvar(blocks(100, 9, 3))
+  outside <- data.frame(a = fit$scores[, 2], b = fit$scores[, 3])
+  drawn <- drawn_text(plot(relate_clusters(fit, outside)))
+  expect_identical(grep("^-?[01].*[*]$", drawn, value = TRUE), rep("1.00*", 2))
+})
+
 test_that("the fit's own table gives every variable against every score", {
   x <- blocks(50, 300, 5)
   fit <- clustvar(x, signed = TRUE, unrelated = "join")

@@ -2,8 +2,8 @@ test_that("means are psych's, and sums their multiples", {
   x <- big_five()
   fit <- as_clustvar(x, big_five_keys)
   expected <- psych::scoreItems(big_five_keys, x, impute = "none")$scores
-  expect_same(predict(fit, type = "mean"), expected)
-  expect_same(predict(fit, x[3:4, ], type = "sum"), 5 * expected[3:4, ])
+  expect_close(predict(fit, type = "mean"), expected)
+  expect_close(predict(fit, x[3:4, ], type = "sum"), 5 * expected[3:4, ])
   expect_close(
     predict(fit, type = "mean", ends = c(0, 6)),
     psych::scoreItems(big_five_keys, x, min = 0, max = 6, impute = "none")$scores

@@ -24,8 +24,8 @@ test_that("scores are learned from the training rows, which are not kept", {
 })
 
 test_that("representatives are original columns", {
-  prepped <- recipes::prep(recipe_of(output = "representatives"))
-  chosen <- unlist(selvar(clustvar(train[1:9]), 1, by = "ratio"))
+  prepped <- recipes::prep(recipe_of(output = "representatives", num_clusters = 3))
+  chosen <- unlist(selvar(clustvar(train[1:9], 3), 1, by = "ratio"))
   expect_setequal(names(recipes::bake(prepped, test)), c(chosen, "y"))
   table <- tidy(prepped, 1)
   expect_setequal(table$terms[table$representative], chosen)
@@ -44,7 +44,10 @@ test_that("frequency weights are used, and importance weights are not", {
 
 test_that("the step prints, tunes and selects as recipes' own do", {
   untrained <- recipe_of(num_clusters = hardhat::tune())
-  expect_identical(generics::tunable(untrained)$name, "num_clusters")
+  expect_identical(
+    generics::tunable(untrained)$name,
+    c("num_clusters", "explain", "max_eigen", "min_loading")
+  )
   expect_identical(generics::tune_args(untrained)$name, "num_clusters")
   expect_true("clustvar" %in% generics::required_pkgs(untrained))
   expect_identical(tidy(untrained, 1)$terms, "recipes::all_predictors()")
@@ -96,10 +99,15 @@ test_that("the step loses no unrelated predictor, and takes thresholds", {
   baked <- function(...) {
     names(recipes::bake(recipes::prep(recipe_of(train, ...)), NULL))
   }
-  expect_identical(baked(), c("y", paste0("cluster", 1:4)))
+  expect_identical(baked(), baked(min_loading = 0.7))
   expect_true("other" %in% baked(output = "representatives"))
-  expect_identical(baked(unrelated = "drop"), c("y", paste0("cluster", 1:3)))
-  expect_length(baked(explain = 0.9), 1 + clustvar(train[-10], explain = 0.9)$k)
+  scores <- function(count) c("y", paste0("cluster", seq_len(count)))
+  expect_identical(baked(num_clusters = 3, unrelated = "alone"), scores(4))
+  expect_identical(baked(num_clusters = 3, unrelated = "drop"), scores(3))
+  expect_identical(
+    baked(explain = 0.9, keep_levels = FALSE),
+    scores(clustvar(train[-10], explain = 0.9)$k)
+  )
   expect_error(baked(num_clusters = 2, min_loading = 0.5), "only one")
 })
 
@@ -155,23 +163,4 @@ test_that("the step takes signs and covariates", {
   expected <- clustvar(mtcars[-1], 3, signed = TRUE, adjust = ~am)$scores
   expect_named(baked, c("am", "mpg", colnames(expected)))
   expect_close(unname(as.matrix(baked[-(1:2)])), unname(expected))
-})
-
-test_that("the thresholds can be tuned", {
-  for (package in c("tune", "parsnip", "rsample")) skip_if_not_installed(package)
-  recipe <- recipes::recipe(mpg ~ ., mtcars)
-  steps <- list(
-    step_clustvar(recipe, -mpg, explain = hardhat::tune()),
-    step_clustvar(recipe, -mpg, max_eigen = hardhat::tune()),
-    step_clustvar(recipe, -mpg, min_loading = hardhat::tune()),
-    step_drop_redundant(recipe, -mpg, cutoff = hardhat::tune())
-  )
-  withr::local_seed(1)
-  folds <- rsample::vfold_cv(mtcars, 3)
-  for (step in steps) {
-    tuned <- tune::tune_grid(parsnip::linear_reg(), step, folds, grid = 4)
-    errors <- tune::show_best(tuned, metric = "rmse")$mean
-    expect_length(errors, 4)
-    expect_gt(sd(errors), 0)
-  }
 })

@@ -6,8 +6,7 @@ class ClustvarCuts {
   /** @param {ExplorerData} data */
   constructor(data) {
     this.data = data;
-    this.names = data.names.map(decodeURIComponent);
-    this.searchable = this.names.map((name) => name.toLowerCase());
+    this.object = data.code.object && decodeURIComponent(data.code.object);
   }
 
   /**
@@ -21,58 +20,95 @@ class ClustvarCuts {
   /** @param {number} k */
   cut(k) {
     const { groups, representatives, share } = this.data.cuts[k - 1];
-    const clusters = groups.map((group, j) => ({
-      ...this.data.groups[group],
-      title: String(j + 1),
-      colour: this.colour(j),
-      representative: representatives[j],
-    }));
-    const code = `cutreevar(${decodeURIComponent(this.data.treeCode)}, k = ${k})`;
-    return this.view(clusters, k, ClustvarCuts.countOf(k, "cluster"), share, code);
+    const titles = groups.map((_, j) => String(j + 1));
+    const cut = { groups: groups.map((j) => this.data.groups[j]), titles, representatives, share, proper: k };
+    const tree = this.data.fitted ? `as.hclust(${this.object})` : this.object;
+    const code = this.object && `cutreevar(${tree}, k = ${k})`;
+    return { ...this.view(cut, "Plain cut of the tree", code), isCut: true };
   }
 
-  /** @param {NonNullable<ExplorerData["fitted"]>} fitted */
-  partition({ groups, titles, representatives, proper, share, code }) {
+  /** @param {Partition} fitted */
+  fit(fitted) {
+    return this.view(fitted, "As fitted", this.object);
+  }
+
+  /** @param {Partition} level */
+  level(level) {
+    const [best] = this.data.levels;
+    const kind = level === best ? "Best" : level.proper < best.proper ? "Broader" : "Finer";
+    return this.view(level, `${kind} level`);
+  }
+
+  /**
+   * @param {Partition} partition
+   * @param {string} kind
+   * @param {string} [code] By default the clusters are written out.
+   * @returns {View}
+   */
+  view({ groups, titles, representatives, proper, share }, kind, code) {
+    const owners = new Int32Array(this.data.names.length);
+    groups.forEach(({ members }, j) => members.forEach((member) => (owners[member] = j)));
+    const colours = this.colours(owners, proper);
     const clusters = groups.map((group, j) => ({
       ...group,
       title: decodeURIComponent(titles[j]) + (j < proper ? "" : " (alone)"),
-      colour: j < proper ? this.colour(j) : "#8c8c8c",
+      colour: colours[j] ?? "#8c8c8c",
+      isAlone: j >= proper,
       representative: representatives[j],
     }));
-    const alone = groups.length > proper ? ` and ${groups.length - proper} alone` : "";
-    const what = `As fitted, ${ClustvarCuts.countOf(proper, "cluster")}${alone}`;
-    return this.view(clusters, null, what, share, decodeURIComponent(code));
-  }
-
-  /** @param {number} index */
-  colour(index) {
-    return this.data.colours[index % this.data.colours.length];
+    const heading = `${kind}, ${ClustvarCuts.describe(clusters, proper, share)}`;
+    return { clusters, owners, k: proper, isCut: false, heading, code: code || this.keyed(clusters) };
   }
 
   /**
    * @param {Cluster[]} clusters
-   * @param {number | null} k
-   * @param {string} what
+   * @param {number} proper
    * @param {number} share
-   * @param {string} code
-   * @returns {View}
    */
-  view(clusters, k, what, share, code) {
-    const owners = new Int32Array(this.names.length);
-    clusters.forEach(({ members }, j) => members.forEach((member) => (owners[member] = j)));
-    const heading = `${what}: ${(100 * share).toFixed(1)}% of the variance explained`;
-    return { clusters, owners, k, heading, code };
+  static describe(clusters, proper, share) {
+    const alone = clusters.length - proper;
+    if (proper === 0) return `no clusters: all ${ClustvarCuts.countOf(alone, "variable")} stand alone`;
+    const singles = clusters.filter(({ members, isAlone }) => !isAlone && members.length === 1).length;
+    const what = ClustvarCuts.countOf(proper, "cluster") + (alone > 0 ? ` and ${alone} alone` : "");
+    const whose = alone > 0 ? "the clustered variables' variance" : "the variance";
+    const caveat = singles > 0 ? `, with ${ClustvarCuts.countOf(singles, "cluster")} of one` : "";
+    return `${what}: ${(100 * share).toFixed(1)}% of ${whose} explained${caveat}`;
   }
 
   /**
-   * The variables whose names hold `text`, with an exact match first.
-   * @param {string} text
+   * A cluster has its colour in R's plots, unless a neighbour in the tree has taken that.
+   * @param {Int32Array} owners
+   * @param {number} proper
    */
-  search(text) {
-    const wanted = text.toLowerCase();
-    const found = this.searchable.flatMap((name, j) => (name.includes(wanted) ? [j] : []));
-    /** @param {number} j */
-    const rank = (j) => Number(this.names[j] === text) + Number(this.searchable[j] === wanted);
-    return found.sort((a, b) => rank(b) - rank(a));
+  colours(owners, proper) {
+    const palette = this.data.colours;
+    /** @type {Set<number>[]} */
+    const neighbours = Array.from({ length: proper }, () => new Set());
+    const inClusters = owners.filter((owner) => owner < proper);
+    inClusters.slice(1).forEach((owner, place) => {
+      neighbours[owner].add(inClusters[place]);
+      neighbours[inClusters[place]].add(owner);
+    });
+    /** @type {string[]} */
+    const colours = [];
+    neighbours.forEach((others, j) => {
+      const taken = new Set([...others].map((other) => colours[other]));
+      const fromOwn = palette.map((_, step) => palette[(j + step) % palette.length]);
+      colours.push(fromOwn.find((colour) => !taken.has(colour)) ?? fromOwn[0]);
+    });
+    return colours;
+  }
+
+  /**
+   * A call that names every variable's cluster. Its lines are short, since a console cuts long ones.
+   * @param {Cluster[]} clusters
+   */
+  keyed(clusters) {
+    const { written, code } = this.data;
+    const entries = clusters.flatMap(({ members, isAlone }, j) =>
+      members.map((member) => `${decodeURIComponent(written[member])} = ${isAlone ? 0 : j + 1}`),
+    );
+    const key = entries.map((entry, at) => (at % 6 === 0 ? "\n  " : " ") + entry).join(",");
+    return `${decodeURIComponent(code.start)}c(${key}\n)${decodeURIComponent(code.end)}`;
   }
 }

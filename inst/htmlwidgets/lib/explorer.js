@@ -1,4 +1,4 @@
-/* global ClustvarCuts, ClustvarPicture, ClustvarTables */
+/* global ClustvarCuts, ClustvarNames, ClustvarPicture, ClustvarTables */
 /* exported ClustvarExplorer */
 "use strict";
 
@@ -12,6 +12,10 @@ class ClustvarExplorer {
       <span class="cv-found" role="status"></span>
     </div>
     <div class="cv-heading" role="status"></div>
+    <div class="cv-bar">
+      <input class="cv-code" readonly aria-label="The R code for these clusters">
+      <button type="button" class="cv-copy" aria-live="polite"></button>
+    </div>
     <canvas role="img" aria-label="The tree, beside the similarities in the same order"></canvas>
     <div class="cv-tables">
       <div><table class="cv-clusters">
@@ -20,10 +24,6 @@ class ClustvarExplorer {
       <div tabindex="0" role="region" aria-label="Members"><table class="cv-members">
         <thead><tr><th>Variable<th>Sign<th>Squared loading</thead><tbody>
       </table></div>
-    </div>
-    <div class="cv-bar">
-      <input class="cv-code" readonly aria-label="The R call for this cut">
-      <button type="button" class="cv-copy" aria-live="polite"></button>
     </div>`;
 
   /**
@@ -36,22 +36,23 @@ class ClustvarExplorer {
     this.root.innerHTML = ClustvarExplorer.page;
     element.replaceChildren(this.root);
     this.cuts = new ClustvarCuts(data);
-    this.picture = new ClustvarPicture(this.find("canvas", HTMLCanvasElement), data, this.cuts.names);
+    this.variables = new ClustvarNames(data);
+    this.picture = new ClustvarPicture(this.find("canvas", HTMLCanvasElement), data, this.variables.titles);
     this.tables = new ClustvarTables(
       this.find(".cv-clusters", HTMLTableElement),
       this.find(".cv-members", HTMLTableElement),
-      this.cuts.names,
+      this.variables,
       (variable) => this.open(variable),
     );
     this.slider = this.find("[type=range]", HTMLInputElement);
-    Object.assign(this.slider, { max: data.cuts.length, value: data.start });
+    this.slider.max = String(data.cuts.length);
     this.slider.oninput = () => this.cutAt(this.slider.valueAsNumber);
     this.addLevels(data);
     this.listenToPointer(this.picture.canvas);
     this.listenToSearch(this.find("[type=search]", HTMLInputElement));
     this.find(".cv-copy", HTMLElement).onclick = () => this.copy();
     const { fitted, opensFitted, start } = data;
-    this.view = fitted && opensFitted ? this.cuts.partition(fitted) : this.cuts.cut(start);
+    this.view = fitted && opensFitted ? this.cuts.fit(fitted) : this.cuts.cut(start);
     this.focus = this.view.clusters[0].representative;
     this.show(this.view);
   }
@@ -68,49 +69,68 @@ class ClustvarExplorer {
   }
 
   /** @param {ExplorerData} data */
-  addLevels({ supported, fitted }) {
-    const levels = this.find(".cv-levels", HTMLElement);
-    if (supported.length > 0) levels.append("Supported:");
-    for (const k of [...supported].sort((a, b) => a - b)) {
-      const text = k === supported[0] ? `${k} (best)` : String(k);
-      levels.append(ClustvarTables.button(text, () => this.cutAt(k)));
+  addLevels({ levels, fitted }) {
+    const bar = this.find(".cv-levels", HTMLElement);
+    if (levels.length > 0) bar.append("Levels:");
+    for (const level of [...levels].sort((a, b) => a.proper - b.proper)) {
+      const text = level === levels[0] ? `${level.proper} (best)` : String(level.proper);
+      bar.append(ClustvarTables.button(text, () => this.show(this.cuts.level(level))));
     }
-    if (fitted) {
-      levels.append(ClustvarTables.button("As fitted", () => this.show(this.cuts.partition(fitted))));
-    }
+    if (fitted) bar.append(ClustvarTables.button("As fitted", () => this.show(this.cuts.fit(fitted))));
   }
 
   /** @param {HTMLCanvasElement} canvas */
   listenToPointer(canvas) {
     const { picture } = this;
-    /** @param {PointerEvent} event */
+    /** A finger that has moved this many pixels sideways drags the cut, and does not scroll. */
+    const sideways = 8;
+    /** @type {PointerEvent | null} */
+    let press = null;
+    /** @param {MouseEvent} event */
     const isOnTree = (event) => event.offsetX <= picture.layout.tips;
     canvas.onpointerdown = (event) => {
-      if (isOnTree(event)) {
-        canvas.setPointerCapture(event.pointerId);
-        this.cutAt(picture.levelAt(event.offsetX));
-      } else {
-        this.open(picture.variableAt(event.offsetY));
-      }
+      press = event.button === 0 && !event.ctrlKey && isOnTree(event) ? event : null;
+      if (press) canvas.setPointerCapture(event.pointerId);
     };
     canvas.onpointermove = (event) => {
       canvas.style.cursor = isOnTree(event) ? "ew-resize" : "pointer";
-      canvas.title = isOnTree(event) ? "" : this.cuts.names[picture.variableAt(event.offsetY)];
-      if (canvas.hasPointerCapture(event.pointerId)) this.cutAt(picture.levelAt(event.offsetX));
+      canvas.title = isOnTree(event) ? "" : this.variables.titles[picture.variableAt(event.offsetY)];
+      if (!press) return;
+      const [across, down] = [event.clientX - press.clientX, event.clientY - press.clientY].map(Math.abs);
+      if (event.pointerType === "mouse" || across > Math.max(sideways, down)) {
+        this.cutAt(picture.levelAt(event.offsetX));
+      }
     };
+    canvas.onpointerup = (event) => {
+      if (press) this.cutAt(picture.levelAt(event.offsetX));
+      else if (event.button === 0 && !isOnTree(event)) this.open(picture.variableAt(event.offsetY));
+      press = null;
+    };
+    // The browser takes over a touch that scrolls.
+    canvas.onpointercancel = () => (press = null);
   }
 
   /** @param {HTMLInputElement} input */
   listenToSearch(input) {
+    const { variables } = this;
+    const status = this.find(".cv-found", HTMLElement);
     let turn = 0;
     /** @param {number} next */
     const visit = (next) => {
-      const found = input.value === "" ? [] : this.cuts.search(input.value);
-      turn = next % Math.max(1, found.length);
-      const others = found.length > 1 ? ` (${turn + 1} of ${found.length}; Enter for the next)` : "";
-      const status = found.length > 0 ? this.cuts.names[found[turn]] + others : "No such variable";
-      this.find(".cv-found", HTMLElement).textContent = input.value === "" ? "" : status;
-      if (found.length > 0) this.open(found[turn]);
+      const found = variables.search(input.value);
+      const leftOut = variables.leftOut(input.value, found.length === 0);
+      if (input.value.trim() === "") {
+        status.textContent = "";
+      } else if (leftOut !== undefined) {
+        status.textContent = `${leftOut} was left out of the fit`;
+      } else if (found.length === 0) {
+        status.textContent = "No such variable";
+      } else {
+        turn = next % found.length;
+        const others = found.length > 1 ? ` (${turn + 1} of ${found.length}; Enter for the next)` : "";
+        status.textContent = variables.names[found[turn]] + others;
+        this.open(found[turn]);
+      }
     };
     input.oninput = () => visit(0);
     input.onkeydown = (event) => {
@@ -120,19 +140,19 @@ class ClustvarExplorer {
 
   /** @param {number} k */
   cutAt(k) {
-    this.slider.valueAsNumber = k;
-    if (k !== this.view.k) this.show(this.cuts.cut(k));
+    if (k !== this.view.k || !this.view.isCut) this.show(this.cuts.cut(k));
   }
 
   /** @param {View} view */
   show(view) {
     this.view = view;
+    this.slider.valueAsNumber = view.k;
     this.find(".cv-heading", HTMLElement).textContent = view.heading;
     this.find(".cv-code", HTMLInputElement).value = view.code;
     this.find(".cv-copy", HTMLElement).textContent = "Copy the R call";
     this.tables.listClusters(view);
     this.open(this.focus);
-    window.Shiny?.setInputValue?.(`${this.id}_k`, view.clusters.length);
+    window.Shiny?.setInputValue?.(`${this.id}_k`, view.k);
   }
 
   /** @param {number} variable */

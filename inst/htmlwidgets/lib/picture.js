@@ -3,6 +3,9 @@
 
 /** The canvas: the tree, the names, a strip of colours and the similarities. */
 class ClustvarPicture {
+  /** In pixels. */
+  static leastFont = 8;
+
   /**
    * @param {HTMLCanvasElement} canvas
    * @param {ExplorerData} data
@@ -14,7 +17,7 @@ class ClustvarPicture {
     this.names = names;
     this.merges = data.merges;
     this.maxK = data.cuts.length;
-    this.supported = data.supported;
+    this.supported = data.levels.map(({ proper }) => proper).filter((k) => k <= this.maxK);
     this.tiles = ClustvarPicture.paintTiles(data.tiles);
     const { leaves, left, right, heights } = data.merges;
     this.places = [...leaves];
@@ -48,8 +51,10 @@ class ClustvarPicture {
     const side = Math.max(10, Math.min(height - top - 2, 0.5 * width));
     const row = side / this.names.length;
     const matrix = width - side - 2;
-    const room = row >= 8 ? Math.min(170, 0.22 * width) : 0;
-    return { width, height, top, side, row, matrix, room, root: 20, tips: matrix - room - 16 };
+    // Names too close for one column take turns in two. Of more, only some are written.
+    const columns = row < ClustvarPicture.leastFont && 2 * row >= ClustvarPicture.leastFont ? 2 : 1;
+    const room = Math.min(170, 0.22 * width) * (columns === 2 ? 1.5 : 1);
+    return { width, height, top, side, row, matrix, columns, room, root: 20, tips: matrix - room - 16 };
   }
 
   /** @param {number} node */
@@ -97,19 +102,19 @@ class ClustvarPicture {
     this.context.drawImage(this.tiles, matrix, top, side, side);
     this.drawTree(view);
     this.drawClusters(view, view.owners[focus]);
-    this.drawNames(focus);
-    this.drawCut(view.k);
+    this.drawNames(view, focus);
+    this.drawCut(Math.max(1, Math.min(view.k, this.maxK)), view.isCut);
   }
 
   /** @param {View} view */
-  drawTree({ k, clusters, owners }) {
+  drawTree({ k, isCut, clusters, owners }) {
     const { leaves, left, right } = this.merges;
     /** @type {Map<string, Path2D>} */
     const paths = new Map();
     left.forEach((first, i) => {
       const node = leaves.length + i;
       const [from, to] = [this.y(this.places[first]), this.y(this.places[right[i]])];
-      const isInside = k !== null && i < leaves.length - k;
+      const isInside = isCut && i < leaves.length - k;
       const colour = isInside ? clusters[owners[this.samples[node]]].colour : "#777";
       const path = paths.get(colour) ?? new Path2D();
       paths.set(colour, path);
@@ -151,40 +156,62 @@ class ClustvarPicture {
     if (matrix - tips > 100) context.fillText("Variables", tips + 4, 8);
   }
 
-  /** @param {number} focus */
-  drawNames(focus) {
-    const { context } = this;
-    const { room, row, tips } = this.layout;
-    context.fillStyle = "#222";
-    if (room === 0) {
-      context.fillRect(tips - 8, this.y(focus + 0.5) - 1, 22, 2);
-      return;
+  /**
+   * The variables whose names there is room for: all, or else the one in focus and the
+   * representatives of the largest clusters.
+   * @param {View} view
+   * @param {number} focus
+   * @param {number} size Of the font.
+   */
+  namedPlaces({ clusters }, focus, size) {
+    const { row, columns } = this.layout;
+    if (row * columns >= size) return [...this.names.keys()];
+    const places = [focus];
+    for (const { representative } of [...clusters].sort((a, b) => b.members.length - a.members.length)) {
+      if (places.every((place) => Math.abs(place - representative) * row >= size)) places.push(representative);
     }
-    this.names.forEach((name, place) => {
-      context.font = `${place === focus ? "bold " : ""}${Math.min(12, row)}px sans-serif`;
-      const letters = [...name];
-      const fitting = Math.floor((letters.length * (room - 4)) / context.measureText(name).width);
-      const text = fitting < letters.length ? `${letters.slice(0, fitting - 1).join("")}\u2026` : name;
-      context.fillText(text, tips + 4, this.y(place + 0.5), room - 4);
-    });
+    return places;
   }
 
-  /** @param {number | null} k */
-  drawCut(k) {
+  /**
+   * @param {View} view
+   * @param {number} focus
+   */
+  drawNames(view, focus) {
+    const { context } = this;
+    const { room, row, tips, columns } = this.layout;
+    const size = row * columns >= ClustvarPicture.leastFont ? Math.min(12, row * columns) : 11;
+    const width = room / columns - 4;
+    for (const place of this.namedPlaces(view, focus, size)) {
+      const [name, y, indent] = [this.names[place], this.y(place + 0.5), (place % columns) * (width + 4)];
+      context.fillStyle = "#222";
+      context.font = `${place === focus ? "bold " : ""}${size}px sans-serif`;
+      const letters = [...name];
+      const fitting = Math.floor((letters.length * width) / context.measureText(name).width);
+      const text = fitting < letters.length ? `${letters.slice(0, fitting - 1).join("")}\u2026` : name;
+      context.fillText(text, tips + 4 + indent, y, width);
+    }
+  }
+
+  /**
+   * The line is grey where the clusters on screen are no cut. It can be dragged all the same.
+   * @param {number} k
+   * @param {boolean} isCut
+   */
+  drawCut(k, isCut) {
     const { context } = this;
     const { top, side } = this.layout;
     context.font = "11px sans-serif";
     context.textAlign = "center";
     context.fillStyle = "#555";
-    let taken = k === null ? [] : [this.cutX(k)];
+    let taken = [this.cutX(k)];
     for (const level of this.supported) {
       const x = this.cutX(level);
       for (let y = top; y < top + side; y += 6) context.fillRect(x - 0.5, y, 1, 2);
       if (taken.every((other) => Math.abs(other - x) > 20)) context.fillText(String(level), x, 8);
       taken = [...taken, x];
     }
-    if (k === null) return;
-    context.fillStyle = "#111";
+    context.fillStyle = isCut ? "#111" : "#777";
     context.fillRect(this.cutX(k) - 1, 0, 2, top + side);
     context.fillRect(this.cutX(k) - 12, 0, 24, 15);
     context.fillStyle = "#fff";

@@ -7,14 +7,16 @@ class ClustvarTables {
   /**
    * @param {HTMLTableElement} clusters
    * @param {HTMLTableElement} members
-   * @param {string[]} names
+   * @param {ClustvarNames} variables
    * @param {(variable: number) => void} open
    */
-  constructor(clusters, members, names, open) {
+  constructor(clusters, members, { names, texts }, open) {
     this.clusters = clusters;
     this.members = members;
     this.names = names;
+    this.texts = texts;
     this.open = open;
+    clusters.onkeydown = (event) => this.stepThroughClusters(event);
   }
 
   /**
@@ -33,9 +35,32 @@ class ClustvarTables {
     return row;
   }
 
+  /**
+   * The clusters are one stop for Tab, however many they are, and the arrow keys move among them.
+   * @param {KeyboardEvent} event
+   */
+  stepThroughClusters(event) {
+    const row = this.clusters.querySelector("[aria-current=true]");
+    const next = { ArrowUp: row?.previousElementSibling, ArrowDown: row?.nextElementSibling }[event.key];
+    const button = next?.querySelector("button");
+    if (!button) return;
+    event.preventDefault();
+    button.click();
+    button.focus({ preventScroll: true });
+  }
+
+  /** @param {number} variable */
+  nameWithText(variable) {
+    const cell = document.createDocumentFragment();
+    cell.append(this.names[variable]);
+    const text = this.texts[variable];
+    if (text) cell.append(Object.assign(document.createElement("small"), { textContent: text }));
+    return cell;
+  }
+
   /** @param {View} view */
   listClusters({ clusters }) {
-    const rows = clusters.map(({ title, colour, members, share, representative }) => {
+    const rows = clusters.map(({ title, colour, members, share, representative, isAlone }) => {
       // The click reaches the row, from the mouse or the keyboard.
       const button = ClustvarTables.button(title, () => {});
       button.style.borderLeftColor = colour;
@@ -43,7 +68,7 @@ class ClustvarTables {
       const row = ClustvarTables.row([
         button,
         String(members.length),
-        `${Math.round(100 * share)}%`,
+        isAlone ? "" : `${Math.round(100 * share)}%`,
         best.join(", ") + (members.length > 6 ? ` and ${members.length - 6} more` : ""),
       ]);
       row.onclick = () => this.open(representative);
@@ -61,6 +86,7 @@ class ClustvarTables {
     const { title, members, loadings, signs, representative } = view.clusters[open];
     [...this.clusters.tBodies[0].rows].forEach((row, j) => {
       row.setAttribute("aria-current", String(j === open));
+      row.querySelector("button")?.setAttribute("tabindex", j === open ? "0" : "-1");
     });
     const size = members.length;
     this.members.createCaption().textContent =
@@ -69,7 +95,7 @@ class ClustvarTables {
     const rows = members.flatMap((member, rank) => {
       if (!showsAll && rank >= 150 && rank < size - 50 && member !== focus) return [];
       const sign = { "+": "+", "-": "\u2212" }[signs[rank]] ?? "categorical";
-      const row = ClustvarTables.row([this.names[member], sign, (loadings[rank] / 100).toFixed(2)]);
+      const row = ClustvarTables.row([this.nameWithText(member), sign, (loadings[rank] / 100).toFixed(2)]);
       row.setAttribute("aria-current", String(member === focus));
       return [row];
     });
@@ -92,9 +118,13 @@ class ClustvarTables {
     const row = table.querySelector("[aria-current=true]");
     const frame = table.parentElement;
     if (!row || !frame) return;
+    // The caption and the headings stay in view, above the rows.
+    const caption = table.caption?.offsetHeight ?? 0;
+    table.style.setProperty("--caption-height", `${caption}px`);
     const [inner, outer] = [row.getBoundingClientRect(), frame.getBoundingClientRect()];
-    if (inner.top < outer.top || inner.bottom > outer.bottom) {
-      frame.scrollTop += inner.top - outer.top - outer.height / 2;
+    const top = outer.top + caption + (table.tHead?.offsetHeight ?? 0);
+    if (inner.top < top || inner.bottom > outer.bottom) {
+      frame.scrollTop += inner.top - top - Math.max(0, outer.bottom - top - inner.height) / 2;
     }
   }
 }

@@ -10,8 +10,24 @@ interface Group {
   share: number;
 }
 
+/** A partition that need not be a cut of the tree. */
+interface Partition {
+  groups: Group[];
+  titles: string[];
+  representatives: number[];
+  /** The later groups are variables that stand alone. */
+  proper: number;
+  /** Of the variables in the proper groups. */
+  share: number;
+}
+
 interface ExplorerData {
   names: string[];
+  /** Per variable: its name as R code, and its item text or "". */
+  written: string[];
+  texts: string[];
+  /** The columns that the fit left out. */
+  dropped: string[];
   colours: string[];
   /** A square matrix of similarities, in hundredths. */
   tiles: number[];
@@ -21,18 +37,11 @@ interface ExplorerData {
   /** From one cluster up. */
   cuts: { groups: number[]; representatives: number[]; share: number }[];
   start: number;
-  /** The chosen number of clusters, and then the others. */
-  supported: number[];
-  treeCode: string;
-  fitted: {
-    groups: Group[];
-    titles: string[];
-    representatives: number[];
-    /** The later groups are variables that stand alone. */
-    proper: number;
-    share: number;
-    code: string;
-  } | null;
+  /** The levels on offer, from the best. */
+  levels: Partition[];
+  fitted: Partition | null;
+  /** The object's name if it has one, and what goes around a key in a call of as_clustvar(). */
+  code: { object?: string; start: string; end: string };
   opensFitted: boolean;
 }
 
@@ -41,6 +50,7 @@ interface ExplorerData {
 interface Cluster extends Group {
   title: string;
   colour: string;
+  isAlone: boolean;
   representative: number;
 }
 
@@ -48,8 +58,9 @@ interface View {
   clusters: Cluster[];
   /** Per variable, its place in `clusters`. */
   owners: Int32Array;
-  /** The level of the tree, or null for a fitted partition. */
-  k: number | null;
+  /** The number of clusters, without the variables that stand alone. */
+  k: number;
+  isCut: boolean;
   heading: string;
   code: string;
 }

@@ -198,7 +198,6 @@ fn engine_outlines(source: List, partitions: Robj, proper: Robj, settings: List)
         })?;
         let outlines = output::each(&outlines, |(description, nearest)| {
             list!(
-                homogeneity = output::numbers(&description.homogeneities),
                 own = output::numbers(&description.squared_loadings),
                 correlation = output::numbers(&description.correlations),
                 nearest = write_nearest(nearest).1

@@ -158,6 +158,12 @@ impl<'a> Levels<'a> {
             .cloned()
             .chain(found.into_iter().map(|group| group.members));
         let admitted = membership.admit(clusters.collect(), self.control)?;
+        // Far above its level a large cluster is left over too, and holds several tight groups.
+        if clustering.count() > 0
+            && !splits::are_real(self.gram, &admitted, self.settings.size, self.control)?
+        {
+            return Ok(clustering);
+        }
         Ok(Clustering::new(admitted, self.gram.variables()))
     }
 }

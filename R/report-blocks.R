@@ -75,7 +75,8 @@ settle_block <- function(block, n, digits) {
     return(block)
   }
   shown <- utils::head(block$table, most)
-  block$cells <- lapply(shown, format_cells, digits %||% block$digits)
+  block$digits <- digits %||% block$digits
+  block$cells <- lapply(shown, format_cells, block$digits)
   block$is_numeric <- vapply(shown, is.numeric, NA)
   block$hidden <- nrow(block$table) - nrow(shown)
   block$notes <- utils::head(block[["notes"]], most)

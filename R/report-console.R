@@ -77,7 +77,7 @@ cat_clusters <- function(block) {
   for (j in seq_along(block$member_text)) {
     cat_line(
       "\n", block$cells$cluster[j], ": ", count_of(table$size[j], "variable"),
-      ", ", percent(table$explained[j]), " explained"
+      ", ", percent(table$explained[j], max(0, block$digits - 2)), " explained"
     )
     cat_wrapped("  ", block$member_text[j])
   }

@@ -7,17 +7,33 @@ keyed_file <- function() {
   if (file.exists(path)) readRDS(path)
 }
 
-# The rule of `choose_k()` was developed on these, and not on the others.
-development_sets <- c(
-  "bfi", "spi_facets", "spi_domains", "nine_tests", "nineteen_tests", "neo",
-  "gratitude", "dospert", "rsa", "phq_gad", "ds14", "eating", "mobi", "privacy"
-)
+of_matrix <- function(r, n, sizes) {
+  list(x = var_cor(r, n), key = rep(seq_along(sizes), sizes))
+}
+
+# The rule of `choose_k()` never saw these. The first three have their authors'
+# keys, and the others' are model-labelled, from the items' names.
+unseen_tables <- function() {
+  informants <- from_tools("zola.keys")[33:40]
+  items <- sub("^-", "", unlist(informants, use.names = FALSE))
+  calm <- c("pleasant", "rested", "calm", "happy", "secure", "content", "steady")
+  trait <- from_tools("tai")[-(1:3)]
+  list(
+    geras = as_questionnaire(
+      by_keys(from_tools("GERAS.items"), from_tools("GERAS.keys")[1:6])
+    ),
+    informants = of_matrix(from_tools("zola")[items, items], NULL, lengths(informants)),
+    neo_facets = of_matrix(as.matrix(from_tools("neo")), 1000, rep(6, 5)),
+    trait_anxiety = as_questionnaire(
+      list(x = trait, key = names(trait) %in% c(calm, "decisive"))
+    ),
+    health_care = of_matrix(psych::Reise, 35000, c(3, 4, 2, 4, 3)),
+    quality_of_life = of_matrix(psych::Chen[-1, -1], 403, c(5, 4, 4, 4))
+  )
+}
 
 # These keys are model-labelled, from the items' descriptions.
 labelled_tables <- function() {
-  of_matrix <- function(r, n, sizes) {
-    list(x = var_cor(r, n), key = rep(seq_along(sizes), sizes))
-  }
   answers <- function(x, key) as_questionnaire(list(x = x, key = key))
   responses <- function(name) from(name, "psychotools")$resp
   list(

@@ -26,7 +26,7 @@ by_ega <- function(set) {
   x <- set$x
   is_matrix <- inherits(x, "var_cor")
   found <- EGAnet::EGA(
-    if (is_matrix) x$cor else x, if (is_matrix) x$n, corr = "pearson",
+    if (is_matrix) x$cor else x, if (is_matrix) c(x$n, 400)[1], corr = "pearson",
     algorithm = "louvain", plot.EGA = FALSE
   )
   replace(as.vector(found$wc), is.na(found$wc), 0)
@@ -63,10 +63,8 @@ methods <- c(
   clustvar = by_default(), `best level` = by_best_level, `key's k` = by_key,
   EGAnet = if (is_installed("EGAnet")) by_ega
 )
-sets <- c(questionnaires(), keyed_file()$questionnaires)
-is_developed_on <- names(sets) %in% development_sets
-print_scores(indices(sets[!is_developed_on], methods))
-print_scores(indices(sets[is_developed_on], methods))
+print_scores(indices(unseen_tables(), methods))
+print_scores(indices(c(questionnaires(), keyed_file()$questionnaires), methods))
 print_scores(indices(labelled_tables(), methods))
 scales <- indices(lapply(1:100, simulated_scales), methods[1:3])
 print_scores(rbind(`100 simulated` = colMeans(scales)))

@@ -51,7 +51,7 @@ test_that("noise is said to have no structure", {
 
 test_that("the contrast is the Z-modularity of the partial correlations", {
   x <- blocks(100, 12, 3)
-  weights <- abs(cov2cor(solve(cor(x) + 3 * diag(12)))) - diag(12)
+  weights <- abs(cov2cor(solve(cor(x) + 1.2 * diag(12)))) - diag(12)
   weights[abs(cor(x)) < 2 / sqrt(100)] <- 0
   cluster <- planted(12, 3)
   shares <- rowsum(t(rowsum(weights, cluster)), cluster) / sum(weights)

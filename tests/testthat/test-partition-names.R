@@ -11,7 +11,7 @@ test_that("names flow into scores, predictions, tables and plots", {
   expect_identical(tidy(named)$name, labels(named)[named$cluster])
   expect_true(".speed" %in% names(augment(named)))
   expect_output(print(named), "speed: ")
-  expect_output(summary(named), "speed +qsec")
+  expect_output(summary(named), "2 speed .* qsec")
   expect_true("speed" %in% drawn_text(plot(named)))
 })
 

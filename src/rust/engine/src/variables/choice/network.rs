@@ -5,9 +5,11 @@ use crate::data::Gram;
 use crate::linalg::{Matrix, dense};
 use crate::{Error, Result};
 
-/// What is added to the diagonal before it is inverted. It lets the inverse take out the few
-/// large dimensions that many variables share, and leave the small ones, which are noise.
-const RIDGE: f64 = 3.0;
+/// The ridge is added to the diagonal before it is inverted. The inverse then takes out the
+/// dimensions with more variance than that, which many variables share, and leaves the others.
+/// It is this share of the whole variance, up to a limit that keeps small groups among many visible.
+const RIDGE_SHARE: f64 = 0.1;
+const MOST_RIDGE: f64 = 3.0;
 
 /// Two variables have an edge only if their plain correlation is so many standard errors from
 /// zero. Among many variables, the edges of chance would otherwise outweigh the true ones.
@@ -115,7 +117,8 @@ impl Network {
 
 /// Pairwise correlations can have eigenvalues so negative that they need a larger ridge.
 fn ridge_inverse(correlations: &Gram) -> Result<Matrix> {
-    let (count, mut ridge) = (correlations.variables(), RIDGE);
+    let count = correlations.variables();
+    let mut ridge = (RIDGE_SHARE * count as f64).min(MOST_RIDGE);
     loop {
         let entry =
             |a: usize, b: usize| correlations.entry(a, b) + if a == b { ridge } else { 0.0 };

@@ -18,7 +18,7 @@ demo:
 	@sh tools/setup.sh demo
 	@Rscript -e 'source("tools/user-library.R"); invisible(writable_library())'
 	R CMD INSTALL --preclean --clean .
-	Rscript tools/demo.R
+	Rscript tools/demo.R clusters.png
 
 test:
 	@sh tools/setup.sh test
@@ -79,7 +79,7 @@ document: build
 	$(RSCRIPT) tools/document.R
 
 picture: build
-	$(RSCRIPT) tools/picture.R
+	$(RSCRIPT) tools/demo.R man/figures/clusters.png
 
 clean:
 	rm -rf "$(BUILD)" node_modules clusters.png

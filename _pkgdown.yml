@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Cluster variables
-    contents: [clustvar, hclustvar, cutreevar, kmeansvar, divclustvar]
+    contents: [clustvar, hclustvar, cutreevar, kmeansvar, divclustvar, as_clustvar]
   - title: Choose the number of clusters
     contents: [choose_k, stability, rand]
   - title: Read and use the clusters
@@ -12,6 +12,7 @@ reference:
       - clustvar-reports
       - explore_clusters
       - predict.clustvar
+      - score_table
       - name_clusters
       - selvar
       - similarity
@@ -19,16 +20,21 @@ reference:
       - plot.hclustvar
       - plot.clustvar
       - plot.clustab
+  - title: Test the clusters
+    contents: [relate_clusters, validate_clusters, lavaan_model]
+  - title: Cut redundant predictors
+    contents: [drop_redundant, step_drop_redundant, step_clustvar]
   - title: Data in, and the machine
     contents:
       - clustvar-input
       - clustvar-imperfect
+      - clustvar-signed
       - var_moments
       - var_cor
       - splitmix
       - clustvar-options
-  - title: Tidy tables, ggplot2 and recipes
-    contents: [clustvar-generics, clustvar-tidiers, clustvar-autoplot, step_clustvar]
+  - title: Tidy tables and ggplot2
+    contents: [clustvar-generics, clustvar-tidiers, clustvar-autoplot]
   - title: Cluster rows
     contents: [divclust, plot.divclust]
   - title: Other reductions
@@ -50,6 +56,6 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [clustvar, choosing, imperfect, migrating, recipes, large-data, rows, reductions]
+    contents: [clustvar, surveys, modules, recipes, imperfect, migrating, large-data, rows, reductions]
 
 destination: .build/site

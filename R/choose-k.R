@@ -8,7 +8,8 @@
 #' 2. A cluster is kept if it is more than chance would give. A variable stays
 #'    in it if it correlates with the rest significantly, and at least 0.2. The
 #'    other variables are `unrelated`, unless some of them form a tight group,
-#'    with correlations of 0.7.
+#'    with correlations of 0.7. A cut is passed over if chance could have made
+#'    two of its clusters out of one.
 #' 3. The cut with the highest *contrast* wins. The contrast says how much more
 #'    of the partial correlations lies within the clusters than chance would put
 #'    there. Partial correlations leave out what most variables share, such as a
@@ -65,7 +66,7 @@
 #'   * `unrelated`: the names of the variables that belong to no cluster.
 #'
 #'   Only `"contrast"` fills the last two.
-#' @seealso `vignette("choosing")`
+#' @seealso `vignette("clustvar")`
 #' @references Miyauchi and Kawase (2016), Z-score-based modularity for
 #'   community detection in networks. \doi{10.1371/journal.pone.0147805}
 #' @examples

@@ -4,8 +4,10 @@
 #' [clustvar()] does it all in one call. [hclustvar()] builds the tree of the
 #' variables, [cutreevar()] cuts it into clusters with one score each, and
 #' [predict()][predict.clustvar] scores new rows. `vignette("clustvar")` walks
-#' through it. [clustvar-input] says how tables are read, and [clustvar-options]
-#' how to set threads and memory.
+#' through it. There are guides for questionnaires in `vignette("surveys")`, for
+#' genes and consumers in `vignette("modules")`, and for predictors in
+#' `vignette("recipes")`. [clustvar-input] says how tables are read, and
+#' [clustvar-options] how to set threads and memory.
 #' @references Chavent, M., Kuentz-Simonet, V., Liquet, B. and Saracco, J.
 #'   (2012). ClustOfVar: an R package for the clustering of variables.
 #'   *Journal of Statistical Software*, 50(13), 1--16.

@@ -51,7 +51,7 @@
 #'   * `choice`: the result of [choose_k()], or `NULL`.
 #'   * `unrelated`: the names of the variables that belong to no cluster.
 #' @seealso [summary.clustvar()], [predict.clustvar()], [stability()],
-#'   [selvar()], `vignette("choosing")`
+#'   [selvar()], `vignette("clustvar")`
 #' @examples
 #' set.seed(1)
 #' fit <- clustvar(wine)

@@ -127,7 +127,7 @@ step_aim <- function(x, variables) {
   }
   goals <- list(k, x[["explain"]], x[["max_eigen"]], x[["min_loading"]])
   if (all(lengths(goals) == 0)) {
-    # See "Modelling" in docs/performance.md.
+    # `vignette("recipes")` shows what this costs a model.
     goals[[4]] <- 0.7
   }
   check_aim(

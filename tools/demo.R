@@ -1,10 +1,12 @@
+# The README's example. Usage: Rscript tools/demo.R PICTURE
+
 library(clustvar)
 
-tree <- hclustvar(wine)
-print(cutreevar(tree, k = 6))
+fit <- clustvar(psych::bfi[1:25])
+print(fit)
 
-png("dendrogram.png", width = 1400, height = 1000, res = 150)
-plot(tree)
-rect.hclust(tree, k = 6, border = "#D55E00")
+path <- commandArgs(trailingOnly = TRUE)
+png(path, width = 840, height = 600, res = 120)
+plot(fit)
 invisible(dev.off())
-cat("\nSaved the tree as dendrogram.png\n")
+cat("\nSaved the plot as ", path, "\n", sep = "")

@@ -5,8 +5,8 @@
 
 arguments <- commandArgs(trailingOnly = TRUE)
 fields <- switch(arguments[2],
-  oldest = ,
-  demo = "Imports",
+  oldest = "Imports",
+  demo = c("Imports", "Config/Needs/demo"),
   browser = ,
   test = c("Imports", "Suggests"),
   current = c("Imports", "Suggests", "Config/Needs/current"),
@@ -31,7 +31,7 @@ if (arguments[1] == "missing") {
 } else if (arguments[1] == "conda") {
   with_r <- rownames(utils::installed.packages(.Library, priority = "base"))
   not_on_conda <- c(
-    "Biobase", "multilevel", "psychotools", "SummarizedExperiment"
+    "ALL", "Biobase", "multilevel", "psychotools", "SummarizedExperiment"
   )
   names <- setdiff(sub("[ (].*", "", entries), c(with_r, not_on_conda))
   cat(paste0("r-", tolower(names)))

@@ -68,3 +68,33 @@ sample_sparse <- function() {
   tree <- function(...) hclustvar(sparse_counts(200, 12), robust = FALSE, ...)
   list(plain = tree(), ranks = tree(ranks = TRUE))
 }
+
+# A result of each class and kind that format 3 added.
+sample_additions <- function() {
+  withr::local_seed(1)
+  fit <- clustvar(mtcars[1:7], 2)
+  rated <- as.data.frame(lapply(survey(100, 6, 2), as.ordered))
+  attr(rated$x1, "label") <- "The first item"
+  recipe <- recipes::recipe(Sepal.Length ~ ., iris)
+  list(
+    levels = clustvar(blocks(100, 12, 3), min_size = 3),
+    screened = clustvar(rbind(mtcars, total = colSums(mtcars)), 2),
+    signed = clustvar(mtcars, 3, signed = TRUE),
+    adjusted = clustvar(mtcars, 2, adjust = ~ am + log(wt)),
+    keyed = as_clustvar(rated, list(a = c("x1", "-x3", "x5"), b = c("x2", "x4"))),
+    sparse = clustvar(Matrix::cbind2(
+      sparse_counts(200, 12), Matrix::rsparsematrix(200, 3, 0.1)
+    ), robust = FALSE),
+    summary = summary(fit, print = FALSE),
+    oblique = factor_analysis(crime, 2, rotation = "promax"),
+    relations = relate_clusters(fit, mtcars[8:11]),
+    validation = validate_clusters(fit, by = mtcars$am, B = 19),
+    redundancy = drop_redundant(mtcars, 0.8, max_vif = 5),
+    step_levels = recipes::prep(
+      step_clustvar(recipe, -"Sepal.Length", id = "step")
+    ),
+    step_drop = recipes::prep(
+      step_drop_redundant(recipe, -"Sepal.Length", id = "step")
+    )
+  )
+}

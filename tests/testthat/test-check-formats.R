@@ -125,3 +125,26 @@ test_that("results with sparse columns open whole from format 2", {
     expect_same_fields(saved[[name]], fresh[[name]])
   }
 })
+
+test_that("each class, source and kind of result opens whole from format 3", {
+  for (package in c("recipes", "Matrix")) skip_if_not_installed(package)
+  saved <- fixture("format-3")
+  fresh <- c(
+    sample_objects(), sample_sources(), sample_kinds(), sample_additions()
+  )
+  expect_named(saved, names(fresh))
+  steps <- list(step = wine, step_levels = iris, step_drop = iris)
+  for (name in setdiff(names(saved), names(steps))) {
+    expect_identical(attr(saved[[name]], "clustvar_format"), 3L)
+    expect_same_fields(saved[[name]], fresh[[name]])
+  }
+  for (name in names(steps)) {
+    baked <- function(all) recipes::bake(all[[name]], steps[[name]])
+    expect_equal(baked(saved), baked(fresh))
+  }
+  for (name in c("signed", "adjusted")) {
+    expect_same(predict(saved[[name]], mtcars), saved[[name]]$scores)
+  }
+  expect_identical(scale_keys(saved$keyed)$a, c("x1", "-x3", "x5"))
+  expect_identical(dim(saved$sparse$scores), c(200L, saved$sparse$k))
+})

@@ -262,3 +262,12 @@ test_that("no edit in place reaches a result", {
   }
   expect_identical(serialize(list(fit, tree), NULL), before)
 })
+
+test_that("the scores of a sparse table's lone variables are made when read", {
+  withr::local_seed(1)
+  x <- Matrix::cbind2(sparse_counts(2000, 12), Matrix::rsparsematrix(2000, 200, 0.02))
+  fit <- clustvar(x, robust = FALSE)
+  expect_lt(object.size(fit), 8 * 2000 * 200 / 2)
+  expect_same(fit$scores, clustvar(as.matrix(x), robust = FALSE)$scores)
+  expect_same(flip_clusters(fit, 1)$scores[, 1], -fit[["scores"]][, 1])
+})

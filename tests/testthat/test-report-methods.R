@@ -41,9 +41,11 @@ test_that("a silent summary has the same fields, and prints later", {
 test_that("a saved summary opens whole from format 2", {
   fresh <- summary(sample_objects()$clustvar, print = FALSE)
   saved <- fixture("format-2-summary")
-  fresh$variables$kept <- NULL
-  expect_equal(saved[], fresh[])
-  expect_identical(capture.output(saved), capture.output(fresh))
+  for (table in c("clusters", "variables")) {
+    expect_equal(saved[[table]], fresh[[table]][names(saved[[table]])])
+  }
+  expect_equal(saved$correlations, fresh$correlations)
+  expect_output(print(saved), "52.07%.*Odor.Intensity.before.shaking")
 })
 
 test_that("names come out of pandoc as they went in", {
@@ -67,7 +69,7 @@ test_that("printing says what it cut, and takes `n` and `digits`", {
   whole <- capture.output(print(part, n = Inf, digits = 5))
   expect_all(names(part$cluster) %in% unlist(strsplit(whole, "[ ,]+")))
   expect_no_match(whole, "n = Inf")
-  expect_match(whole, sprintf("%.5f", part$wss[1]), all = FALSE)
+  expect_match(whole, sprintf("%.3f%%", 100 * part$wss[1] / part$size[1]), all = FALSE)
   expect_output(print(summary(part, print = FALSE, n = 3)), "and 117 more")
   expect_output(print(divclust(iris, 30), n = Inf), "C30, ")
   expect_fault(print(part, n = 0), "argument", "`n`")

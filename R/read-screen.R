@@ -155,6 +155,9 @@ foreign_rows <- function(found, columns) {
 # must dominate five times as many as the others.
 linking_rows <- function(outliers, cases) {
   rows <- unlist(lapply(outliers, `[[`, "held_rows"))
+  if (length(rows) == 0) {
+    return(integer())
+  }
   counts <- tabulate(as.integer(rows), length(cases))
   others <- (sum(counts) - counts) / (sum(cases > 0) - 1)
   which(counts >= pmax(2, 5 * others))

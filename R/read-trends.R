@@ -3,9 +3,10 @@
 # Von Neumann's ratio, the mean squared step over the variance, is 2 for
 # independent rows and 0.2 for an autocorrelation of 0.9.
 follows_itself <- function(x) {
-  x <- plain_column(x)
+  # A series that wanders does so in any long stretch.
+  x <- x[seq_len(min(length(x), 2000))]
   # Squares of the raw values could overflow.
-  x <- x / max(abs(x), na.rm = TRUE)
+  x <- x / max(abs(x), 0, na.rm = TRUE)
   steps <- diff(x)
   # A sorted table has long runs of one value.
   isTRUE(

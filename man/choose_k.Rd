@@ -71,7 +71,8 @@ none, and says when the variables show no structure at all.
 \item A cluster is kept if it is more than chance would give. A variable stays
 in it if it correlates with the rest significantly, and at least 0.2. The
 other variables are \code{unrelated}, unless some of them form a tight group,
-with correlations of 0.7.
+with correlations of 0.7. A cut is passed over if chance could have made
+two of its clusters out of one.
 \item The cut with the highest \emph{contrast} wins. The contrast says how much more
 of the partial correlations lies within the clusters than chance would put
 there. Partial correlations leave out what most variables share, such as a
@@ -127,5 +128,5 @@ Miyauchi and Kawase (2016), Z-score-based modularity for
 community detection in networks. \doi{10.1371/journal.pone.0147805}
 }
 \seealso{
-\code{vignette("choosing")}
+\code{vignette("clustvar")}
 }

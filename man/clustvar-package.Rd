@@ -5,15 +5,17 @@
 \alias{clustvar-package}
 \title{clustvar: Fast Clustering of Numeric and Categorical Variables}
 \description{
-Groups the variables of a table, numeric and categorical alike, and sums up each group in one score. Offers the exact hierarchy, the k-means algorithm and the bootstrap of Chavent, Kuentz-Simonet, Liquet and Saracco (2012) \doi{10.18637/jss.v050.i13}, computed in 'Rust', with a search for better partitions and for the number of clusters. Runs scripts written for 'ClustOfVar'. Also has principal components of mixed data, clusters of rows that read as a decision tree, factor analysis, sliced inverse regression and positive matrix factorisation.
+Groups the variables of a table, numeric and categorical alike, and sums up each group in one score. Offers the exact hierarchy, the k-means algorithm and the bootstrap of Chavent, Kuentz-Simonet, Liquet and Saracco (2012) \doi{10.18637/jss.v050.i13}, computed in 'Rust', with a search for better partitions and for the number of clusters. Turns clusters into scales with their reliabilities, validates them in other samples, and drops redundant predictors. Runs scripts written for 'ClustOfVar'. Also has principal components of mixed data, clusters of rows that read as a decision tree, factor analysis, sliced inverse regression and positive matrix factorisation.
 }
 \section{Where to start}{
 
 \code{\link[=clustvar]{clustvar()}} does it all in one call. \code{\link[=hclustvar]{hclustvar()}} builds the tree of the
 variables, \code{\link[=cutreevar]{cutreevar()}} cuts it into clusters with one score each, and
 \link[=predict.clustvar]{predict()} scores new rows. \code{vignette("clustvar")} walks
-through it. \link{clustvar-input} says how tables are read, and \link{clustvar-options}
-how to set threads and memory.
+through it. There are guides for questionnaires in \code{vignette("surveys")}, for
+genes and consumers in \code{vignette("modules")}, and for predictors in
+\code{vignette("recipes")}. \link{clustvar-input} says how tables are read, and
+\link{clustvar-options} how to set threads and memory.
 }
 
 \references{

@@ -136,5 +136,5 @@ clustvar(wine, explain = 0.8)$k
 }
 \seealso{
 \code{\link[=summary.clustvar]{summary.clustvar()}}, \code{\link[=predict.clustvar]{predict.clustvar()}}, \code{\link[=stability]{stability()}},
-\code{\link[=selvar]{selvar()}}, \code{vignette("choosing")}
+\code{\link[=selvar]{selvar()}}, \code{vignette("clustvar")}
 }

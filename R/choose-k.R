@@ -83,7 +83,9 @@ choose_k <- function(tree, method = "contrast",
   usual <- if (method == "stability") min(20, leaves %/% 2) else leaves
   max_k <- min(leaves, check_count(max_k %||% max(2, usual), min = 2))
   if (!is.null(min_size) && method != "contrast") {
-    abort_argument("min_size", 'left out unless `method` is "contrast"', min_size)
+    abort_argument(
+      "min_size", 'left out unless `method` is "contrast"', min_size
+    )
   }
   min_size <- check_min_size(min_size)
   p_value <- independence_p_value(tree$rec)

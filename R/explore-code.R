@@ -10,19 +10,22 @@ explorer_code <- function(x, written) {
     identical(get0(as.character(written), top), x)
   if (is_name) {
     name <- deparse1(written, backtick = TRUE)
-    return(list(object = name, start = sprintf("as_clustvar(%s, ", name), end = ")"))
+    return(list(object = name, start = call_start(written), end = ")"))
   }
   settings <- reading_arguments(x)
   table <- Find(function(code) gives_data_of(code, settings, x, top), c(
     as.list(x$call)[2], lapply(ls(top), as.name)
   ))
-  written <- vapply(settings, deparse1, "", backtick = TRUE)
+  values <- vapply(settings, deparse1, "", backtick = TRUE)
+  arguments <- sprintf(", %s = %s", names(settings), values)
   list(
-    start = sprintf(
-      "as_clustvar(%s, ", deparse1(table %||% quote(your_table), backtick = TRUE)
-    ),
-    end = paste0(paste0(", ", names(written), " = ", written, collapse = "", recycle0 = TRUE), ")")
+    start = call_start(table %||% quote(your_table)),
+    end = paste(c(arguments, ")"), collapse = "")
   )
+}
+
+call_start <- function(data) {
+  sprintf("as_clustvar(%s, ", deparse1(data, backtick = TRUE))
 }
 
 # Those with which `as_clustvar()` reads a table as it was read for `x`.

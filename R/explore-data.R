@@ -9,20 +9,22 @@ explorer_data <- function(x, written, k, max_k) {
   leaves <- leaf_count(tree)
   places <- order(variables_in_order(tree)) - 1L
   levels <- offered_partitions(part, tree)
-  counts <- lengths(lapply(c(Filter(length, list(part)), levels), proper_clusters))
-  start <- check_count(as_k(k) %||% min(leaves, max(1, counts[1], na.rm = TRUE)),
-    max = leaves, arg = "k"
-  )
+  shown <- c(Filter(length, list(part)), levels)
+  counts <- lengths(lapply(shown, proper_clusters))
+  start <- as_k(k) %||% min(leaves, max(1, counts[1], na.rm = TRUE))
+  start <- check_count(start, max = leaves, arg = "k")
   usual <- if (leaves <= 150) leaves else max(100, 2 * start, counts)
   least <- if (is.null(k)) 1 else start
   max_k <- min(leaves, check_count(max_k %||% usual, least, arg = "max_k"))
   code <- explorer_code(x, written)
   c(
-    explorer_cuts(tree, max_k, places), explorer_names(tree, part, order(places)),
+    explorer_cuts(tree, max_k, places),
+    explorer_names(tree, part, order(places)),
     list(
       merges = explorer_merges(tree), colours = cluster_colours(1:12),
       tiles = I(as.integer(round(100 * similarity_tiles(tree)))),
-      start = min(start, max_k), levels = lapply(levels, explorer_partition, places),
+      start = min(start, max_k),
+      levels = lapply(levels, explorer_partition, places),
       fitted = if (!is.null(part)) explorer_partition(part, places),
       opensFitted = !is.null(part) && is.null(k), code = lapply(code, page_text)
     )

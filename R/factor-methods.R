@@ -85,7 +85,9 @@ factor_report <- function(x, cutoff = 0.3) {
     if (any(sizes < cutoff)) paste("Loadings under", cutoff, "are left blank."),
     paste0("The factors explain ", share, "% of the variance."),
     if (length(fit[["correlations"]]) > 1) {
-      report("", "Correlations of the factors", "", matrix_block(fit$correlations))
+      report(
+        "", "Correlations of the factors", "", matrix_block(fit$correlations)
+      )
     }
   )
 }

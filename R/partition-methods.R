@@ -90,14 +90,17 @@ tables_report <- function(tables, part) {
     },
     members_report(tables$variables, part),
     if (length(proper) %in% 2:9) {
-      report(c("", "Correlations of the scores", ""), matrix_block(correlations))
+      report(
+        c("", "Correlations of the scores", ""), matrix_block(correlations)
+      )
     }
   )
 }
 
 members_report <- function(variables, part) {
   variables$shown <- paste0(
-    marked_names(variables$variable, part), ifelse(variables$fits_other, " !", "")
+    marked_names(variables$variable, part),
+    ifelse(variables$fits_other, " !", "")
   )
   variables <- variables[variables$cluster %in% proper_clusters(part), ]
   variables <- variables[order(variables$cluster, -round(variables$own, 10)), ]
@@ -114,7 +117,7 @@ members_report <- function(variables, part) {
     table_block(table, most = 200, notes = variables$label), "",
     if (any(is_reversed(part)[variables$variable])) "(-): reversed.",
     if (any(variables$fits_other)) "!: fits another cluster better.",
-    if (any(is_partly_kept)) "kept: the share of a factor that the score keeps.",
+    if (any(is_partly_kept)) "kept: the share of a factor that its score has.",
     if (!is.null(table$rest)) {
       "rest: correlation with the other members. alpha w/o: their raw alpha."
     }
@@ -184,10 +187,14 @@ explained_line <- function(part) {
   }
   line <- paste0("Variance explained: ", percent(explained_share(part), 1))
   if (length(sizes) < part$k) {
-    line <- paste0(line, ", of the ", count_of(sum(sizes), "clustered variable"))
+    line <- paste0(
+      line, ", of the ", count_of(sum(sizes), "clustered variable")
+    )
   }
   if (any(sizes == 1)) {
-    line <- paste0(line, ", with ", count_of(sum(sizes == 1), "cluster"), " of one")
+    line <- paste0(
+      line, ", with ", count_of(sum(sizes == 1), "cluster"), " of one"
+    )
   }
   line
 }

@@ -54,7 +54,7 @@ proper_clusters <- function(part) seq_len(part$k - length(standing_alone(part)))
 check_has_clusters <- function(part) {
   proper <- proper_clusters(part)
   if (length(proper) == 0) {
-    abort_clustvar("size", "The fit has no cluster: every variable stands alone.")
+    abort_clustvar("size", "The fit has no cluster: all variables stand alone.")
   }
   proper
 }

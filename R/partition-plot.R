@@ -51,7 +51,8 @@ cluster_panels <- function(part, values, clusters) {
     panel <- function(values, ...) {
       names(values) <- with_texts(names(values), part$rec)
       dot_panel(
-        values, titles[j], ..., colour = cluster_colours(j), keeps_weakest = TRUE
+        values, titles[j], ..., colour = cluster_colours(j),
+        keeps_weakest = TRUE
       )
     }
     list(
@@ -98,7 +99,9 @@ plot_overview <- function(part, ...) {
   )
   draw_with(graphics::plot.default, list(at, rows), defaults, ...)
   graphics::abline(v = 0, col = "grey60")
-  graphics::mtext(rev(labels), 2, 0.4, at = seq_along(shown), las = 1, cex = cex)
+  graphics::mtext(
+    rev(labels), 2, 0.4, at = seq_along(shown), las = 1, cex = cex
+  )
   graphics::mtext("Cluster (size) best ... weakest", 1, 2.9, cex = 0.7, adj = 0,
     at = graphics::grconvertX(0.02, "nfc")
   )

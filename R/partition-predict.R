@@ -127,13 +127,12 @@ inform_absent <- function(absent, part) {
   if (length(absent) > 0) {
     counts <- tabulate(part$cluster[absent], part$k)
     worst <- utils::head(order(-counts / part$size), min(3, sum(counts > 0)))
-    shares <- sprintf(
-      "%d of %d in %s", counts, part$size, as_text(cluster_labels(part))
-    )
+    shares <- sprintf("%d of %d in %s", counts, part$size, cluster_labels(part))
+    worst <- enumerate(shares[worst], "")
     inform_clustvar("absent", c(
       "{length(absent)} of the {part$rec$p} variables {cli::qty(length(absent))}
        {?was/were} absent, and each cluster was scored from its other members.",
-      i = "The largest shares are {enumerate(shares[worst], '')}."
+      i = "The largest shares are {worst}."
     ), columns = absent)
   }
 }

@@ -105,7 +105,8 @@ term_rows <- function(kind, intercept, category = NA_character_,
                       is_gap = FALSE) {
   if (length(code) > 0) {
     data.frame(
-      kind, category, code, intercept, coefficient, lower = as.double(bounds[1]),
+      kind, category, code, intercept, coefficient,
+      lower = as.double(bounds[1]),
       upper = as.double(bounds[2]), is_gap, row.names = NULL
     )
   }
@@ -143,6 +144,8 @@ category_terms <- function(name, slopes, shares, rec) {
   gap <- gap[!is.na(gap)][1]
   rbind(
     term_rows("category", points, categories),
-    term_rows("missing", if (is.na(gap)) -centre else points[gap], is_gap = is.na(gap))
+    term_rows(
+      "missing", if (is.na(gap)) -centre else points[gap], is_gap = is.na(gap)
+    )
   )
 }

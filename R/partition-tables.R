@@ -53,7 +53,7 @@ member_loadings <- function(part) {
   rows <- match(variable_names(part$rec), rownames(table))
   list(
     own = unname(table[rows, 1]),
-    correlation = if (ncol(table) > 1) unname(table[rows, 2]) else rows * NA_real_
+    correlation = unname(cbind(table, NA)[rows, 2])
   )
 }
 

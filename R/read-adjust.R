@@ -55,7 +55,9 @@ adjust_table <- function(table, covariates, drop, min_variables) {
   ))
   # Two categories are one contrast, as a number is.
   pairs <- columns[are_factors(columns)]
-  table$ratings <- lapply(pairs, function(x) stats::setNames(c(1, 2), levels(x)))
+  table$ratings <- lapply(
+    pairs, function(x) stats::setNames(c(1, 2), levels(x))
+  )
   columns[names(pairs)] <- lapply(pairs, as_numbers)
   design <- learned$design
   fits <- run_engine(

@@ -73,7 +73,9 @@ as_plain_table <- function(x) {
   if (is_expression_object(x)) {
     expression_matrix(x)
   } else if (isS4(x) && inherits(x, "DataFrame")) {
-    as_frame(as.list(x), usable_row_names(dimnames(x)[[1]]) %||% seq_len(dim(x)[1]))
+    as_frame(
+      as.list(x), usable_row_names(dimnames(x)[[1]]) %||% seq_len(dim(x)[1])
+    )
   } else {
     x
   }

@@ -45,7 +45,9 @@ read_key_list <- function(key, names) {
 
 read_key_vector <- function(key) {
   if (!is.atomic(key) || is.null(names(key)) || !is.null(dim(key))) {
-    abort_argument("key", "a list of scales, or a vector named by variable", key)
+    abort_argument(
+      "key", "a list of scales, or a vector named by variable", key
+    )
   }
   key <- key[!is.na(key)]
   scales <- if (is.factor(key)) {

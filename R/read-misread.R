@@ -57,10 +57,15 @@ diagnose_text <- function(cells, text, rows) {
     cause <- c("header", "marks")[1 + is_marks]
     return(list(cause = cause, cell = others, rows = rows_above))
   }
-  is_misread <- length(numbers) > length(others) &&
-    has_many_values(numbers, rows) && !looks_like_codes(numbers, others) &&
-    length(find_date_formats(cells)) == 0
-  if (is_misread) find_cause(numbers, others, text$first)
+  if (looks_like_quantities(numbers, others, rows)) {
+    find_cause(numbers, others, text$first)
+  }
+}
+
+looks_like_quantities <- function(numbers, others, rows) {
+  length(numbers) > length(others) && has_many_values(numbers, rows) &&
+    !looks_like_codes(numbers, others) &&
+    length(find_date_formats(c(numbers, others))) == 0
 }
 
 is_readable <- function(numbers) !is.na(suppressWarnings(as.double(numbers)))

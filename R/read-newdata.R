@@ -19,7 +19,9 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
   columns <- as_trained(columns, rec, as_answered)
   if (!as_answered) {
     given <- c(sample_columns(X.quanti), raw$columns)
-    columns <- as_modelled(columns, rec, c(new_covariates(adjust, raw, rec), given))
+    columns <- as_modelled(
+      columns, rec, c(new_covariates(adjust, raw, rec), given)
+    )
   }
   absent <- if (anyNA(found)) variables[is.na(found)]
   structure(as_frame(columns, raw$row_names), absent = absent)

@@ -107,7 +107,8 @@ check_reading <- function(missing, ranks, weight_type, ordinal, robust, call,
   settings <- c("missing", "ordinal", "robust")
   # Only as numbers do ratings have a sign, or a residual.
   needs_numbers <- check_flag(signed) || !is.null(adjust)
-  ordinal <- check_flag(ordinal) || (needs_numbers && !"ordinal" %in% names(call))
+  is_open <- !"ordinal" %in% names(call)
+  ordinal <- check_flag(ordinal) || (needs_numbers && is_open)
   list(
     missing = check_choice(missing, c("mean", "pairwise")),
     ranks = check_flag(ranks), ordinal = ordinal,
@@ -136,7 +137,9 @@ check_needs_no_rows <- function(reading, holder, has_gaps = TRUE) {
     argument <- names(which(asked))[1]
     value <- switch(argument, missing = ' = "pairwise"', adjust = "", " = TRUE")
     abort_clustvar("argument", c(
-      "{.code {paste0(argument, value)}} needs rows, and {holder} has none.",
+      paste0(
+        "{.code {argument}", value, "} needs rows, and {holder} has none."
+      ),
       i = "Give the table itself, or leave that argument out."
     ), argument = argument)
   }

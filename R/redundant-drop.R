@@ -100,7 +100,9 @@ select_columns <- function(rec, limits, keep, by) {
   )
   new_result(
     c(
-      list(kept = c(names[is_kept], intersect(unusable, keep)), dropped = dropped),
+      list(
+        kept = c(names[is_kept], intersect(unusable, keep)), dropped = dropped
+      ),
       limits, list(treated = treatment_of(rec)[["table"]])
     ),
     "clustvar_redundancy", heading = heading("Of", rec)
@@ -113,8 +115,8 @@ warn_of_forced <- function(found, names) {
     warn_clustvar("forced", c(
       "{enumerate(pairs[1, 1])} explains the forced {enumerate(pairs[2, 1])},
        but not the other way round, so both were kept.",
-      i = "To keep only one, leave the first out of the data, or do not force the
-        second."
+      i = "To keep only one, leave the first out of the data, or do not force
+        the second."
     ), columns = unique(pairs[2, ]))
   }
   if (length(found$inflated) > 0) {

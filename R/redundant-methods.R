@@ -46,11 +46,15 @@ predict.clustvar_redundancy <- function(object, newdata, ...) {
   }
 }
 
-# A data.table takes a lone index for rows, and a matrix column counts as several.
+# Not by `[`, since a data.table takes a lone index for rows, and a matrix
+# column counts as several.
 as_selected <- function(table, found) {
   raw <- gather_columns(table)
   selected <- as_frame(raw$columns[found], .row_names_info(table, 0L))
-  if (inherits(table, "tbl_df")) `class<-`(selected, tibble_classes) else selected
+  if (inherits(table, "tbl_df")) {
+    class(selected) <- tibble_classes
+  }
+  selected
 }
 
 #' @rdname drop_redundant

@@ -49,7 +49,9 @@ relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
     list(
       estimate = as_matrix(found$estimate), p.value = as_matrix(found$p_value),
       adjusted = as_matrix(adjusted), n = as_matrix(found$n), method = method,
-      measure = stats::setNames(ifelse(is_categorical(read), "eta", "r"), labels[[1]]),
+      measure = stats::setNames(
+        ifelse(is_categorical(read), "eta", "r"), labels[[1]]
+      ),
       high = attr(read, "high"), treated = treatment_of(read)[["table"]]
     ),
     "clustvar_relations", sizes = unname(part$size[proper]),
@@ -77,7 +79,9 @@ read_outside <- function(outside, rec, ordinal, robust, arg) {
   reading <- check_reading("mean", FALSE, type, ordinal, robust, chosen)
   reading$is_of_variables <- FALSE
   read <- suppressWarnings(
-    read_rows(raw, source_weights(rec), reading, min_variables = 1, drop = TRUE),
+    read_rows(
+      raw, source_weights(rec), reading, min_variables = 1, drop = TRUE
+    ),
     classes = "clustvar_warning_empty_rows"
   )$rec
   columns <- unclass(read$X)

@@ -1,7 +1,8 @@
 # The variables with the strongest relations, where there is no room for all.
 strongest_rows <- function(x, most) {
   rows <- seq_len(nrow(x$estimate))
-  if (length(rows) <= most) rows else order(-apply(abs(x$estimate), 1, max_known))
+  strongest <- apply(abs(x$estimate), 1, max_known)
+  if (length(rows) <= most) rows else order(-strongest)
 }
 
 max_known <- function(x) max(0, x, na.rm = TRUE)
@@ -58,7 +59,8 @@ tidy.clustvar_relations <- function(x, ...) {
     ),
     lapply(x[c("estimate", "p.value", "adjusted", "n")], as.vector),
     list(
-      measure = x$measure[row(estimate)], name = colnames(estimate)[col(estimate)]
+      measure = x$measure[row(estimate)],
+      name = colnames(estimate)[col(estimate)]
     )
   ))
 }

@@ -68,7 +68,7 @@ fit_key <- function(rec, key, call) {
   cluster <- key$cluster[match(variable_names(rec), key$variable)]
   alone <- cluster == 0
   cluster[alone] <- max(cluster) + seq_len(sum(alone))
-  # A bootstrap sample shows whether the items would stay where the key has them.
+  # A bootstrap sample shows whether the items stay where the key has them.
   procedure <- list(
     kind = "relocation", starts = list(given = cluster), passes = 150L,
     refine = FALSE, apart = any(alone)
@@ -118,7 +118,9 @@ turn_clusters <- function(part, clusters) {
   }
   key <- attr(part, "key")
   if (!is.null(key)) {
-    attr(part, "key") <- key * ifelse(part$cluster[names(key)] %in% clusters, -1, 1)
+    attr(part, "key") <- key * ifelse(
+      part$cluster[names(key)] %in% clusters, -1, 1
+    )
   }
   part
 }

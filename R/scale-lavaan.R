@@ -24,7 +24,9 @@ lavaan_model <- function(x) {
   indicators <- function(names) {
     paste(names[order(reversed[names])], collapse = " + ")
   }
-  lines <- paste(cluster_labels(part)[proper], "=~", lapply(members, indicators))
+  lines <- paste(
+    cluster_labels(part)[proper], "=~", lapply(members, indicators)
+  )
   paste0(lines, "\n", collapse = "")
 }
 
@@ -46,6 +48,7 @@ check_lavaan_names <- function(factors, items, rec) {
     ), columns = shared)
   }
   abort_faults(fault(
-    "unordered_indicator", intersect(items, names(which(contrast_counts(rec) > 1)))
+    "unordered_indicator",
+    intersect(items, names(which(contrast_counts(rec) > 1)))
   ))
 }

@@ -73,7 +73,9 @@ declared_ends <- function(items, part) {
   treatment <- treatment_of(part$rec)
   scales <- treatment$ratings[intersect(items, names(treatment$ratings))]
   codes <- treatment$screen$codes[names(scales)] %||% list(NULL)
-  ends <- Map(function(scale, codes) range(setdiff(scale, codes)), scales, codes)
+  ends <- Map(
+    function(scale, codes) range(setdiff(scale, codes)), scales, codes
+  )
   if (length(scales) == length(items)) {
     differing <- !vapply(ends, identical, NA, ends[[1]])
     abort_off_scale(part, items[differing], "other levels than the first item")
@@ -144,7 +146,8 @@ check_within_ends <- function(answers, ends, part) {
     abort_clustvar("scale", c(
       "{name_columns(names, 10)}: answers beyond the ends of the scale,
        {enumerate(ends[checked][beyond][[1]], '')}.",
-      i = "Make codes for missing values {.code NA}, or give the right {.arg ends}."
+      i = "Make codes for missing values {.code NA}, or give the right
+        {.arg ends}."
     ), columns = names)
   }
 }

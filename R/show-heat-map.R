@@ -65,11 +65,13 @@ gg_heat_map <- function(map) {
       NULL, colours = heat_colours, limits = c(-1, 1), na.value = "grey85"
     ) +
     ggplot2::scale_x_continuous(
-      NULL, seq_len(sizes[2]), labels = shorten(map$columns, 30), expand = c(0, 0),
+      NULL, seq_len(sizes[2]), labels = shorten(map$columns, 30),
+      expand = c(0, 0),
       guide = ggplot2::guide_axis(angle = 45)
     ) +
     ggplot2::scale_y_continuous(
-      NULL, seq_len(sizes[1]), labels = shorten(rev(map$rows), 30), expand = c(0, 0)
+      NULL, seq_len(sizes[1]), labels = shorten(rev(map$rows), 30),
+      expand = c(0, 0)
     ) +
     ggplot2::labs(caption = map$caption) +
     theme_names(sizes[1])

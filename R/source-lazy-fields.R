@@ -26,7 +26,9 @@ lazy_fields <- list(
 make_field <- function(x, name) {
   owner <- intersect(class(x), names(lazy_fields))[1]
   make <- if (rlang::is_string(name)) lazy_fields[[owner]][[name]]
-  if (!is.null(make)) make(if (owner == "clustvar_rec") upgrade_source(x) else x)
+  if (!is.null(make)) {
+    make(if (owner == "clustvar_rec") upgrade_source(x) else x)
+  }
 }
 
 lazy_dollar <- function(x, name) {

@@ -91,7 +91,8 @@ levels_report <- function(tree, most) {
   levels <- tree_levels(tree)
   levels <- without_empty(data.frame(
     clusters = levels$clusters, `explained (%)` = explained_by_level(tree),
-    height = levels$height, `cohesion (%)` = levels$cohesion, check.names = FALSE
+    height = levels$height, `cohesion (%)` = levels$cohesion,
+    check.names = FALSE
   ))
   report(
     if (is.null(tree$rec)) {

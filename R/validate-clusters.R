@@ -70,7 +70,8 @@ validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
   }
   table <- do.call(rbind, lapply(levels(groups), judge))
   table <- `rownames<-`(table[order(table$cluster), ], NULL)
-  new_result(list(clusters = table, B = study$random_sets), "clustvar_validation",
+  new_result(
+    list(clusters = table, B = study$random_sets), "clustvar_validation",
     titles = cluster_titles(part)[proper_clusters(part)]
   )
 }

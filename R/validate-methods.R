@@ -29,18 +29,24 @@ validation_report <- function(x) {
     `in fit` = found$explained_fit, explained = found$explained,
     congruence = found$congruence,
     retained = paste0(found$retained, "/", found$size),
-    p = fixed_digits(found$p.value, 3), holds = ifelse(found$holds, "yes", "NO"),
+    p = fixed_digits(found$p.value, 3),
+    holds = ifelse(found$holds, "yes", "NO"),
     check.names = FALSE
   ))
   report(
-    sprintf("%d of %s hold %s", sum(holds), count_of(length(holds), "cluster"), where),
+    sprintf(
+      "%d of %s hold %s", sum(holds), count_of(length(holds), "cluster"), where
+    ),
     if (nrow(groups) > 1) {
       names_block("Rows: ", sprintf("%s (%d)", groups$group, groups$n))
     },
     "", table_block(table, most = 40), "",
-    "A cluster holds if its score explains half as much as in the fit, beyond one
-member's share, its loadings have a congruence of 0.85, and half its members
-still fit it best. p is against random sets of its size."
+    paste(
+      "A cluster holds if its score explains half as much as in the fit,",
+      "beyond one\nmember's share, its loadings have a congruence of 0.85, and",
+      "half its members\nstill fit it best. p is against random sets of its",
+      "size."
+    )
   )
 }
 

@@ -8,12 +8,8 @@ real_table <- function(data, ...) {
   do.call(case, list("real", substitute(data), tree = tree, fit = fit, ...))
 }
 
-redundancy <- function(data) {
-  do.call(case, list(
-    "redundancy", substitute(data), drop_redundant = ours(drop_redundant(x)),
-    findCorrelation = contender("caret", findCorrelation(cor(x), exact = TRUE))
-  ))
-}
+dropping <- ours(drop_redundant(x))
+caret <- contender("caret", findCorrelation(cor(x), exact = TRUE))
 
 list(
   real_table(spi(), shortcut = shortcut),
@@ -31,12 +27,14 @@ list(
     shortcut = shortcut, signed = ours(hclustvar(x, signed = TRUE)),
     kME = ours(relate_clusters(fit, x), before = fit <- clustvar(x, 30))
   ),
-  redundancy(mdrr()),
-  redundancy(speech()),
+  case("redundancy", mdrr(), ours = dropping, findCorrelation = caret),
+  case("redundancy", speech(), ours = dropping, findCorrelation = caret),
 
   case("paper", noise(100, 1000),
     tree = tree, shortcut = shortcut,
-    ClustOfVar = contender("ClustOfVar", hclustvar(x), value$height, slow = TRUE)
+    ClustOfVar = contender(
+      "ClustOfVar", hclustvar(x), value$height, slow = TRUE
+    )
   ),
   case("paper", noise(1000, 2000), tree = tree, shortcut = shortcut),
   case("paper", survey(1000, 100),
@@ -65,10 +63,12 @@ list(
   ),
   case("growth", blocks(100, 20000),
     tree = tree, fit = fit, signed = ours(hclustvar(x, signed = TRUE)),
-    drop_redundant = ours(drop_redundant(x))
+    drop_redundant = dropping
   ),
   case("growth", blocks(100, 1e5), tree = ours(hclustvar(x), slow = TRUE)),
-  case("growth", blocks(100, 2e5), `two stages` = ours(hclustvar(x, init = 1000))),
+  case(
+    "growth", blocks(100, 2e5), `two stages` = ours(hclustvar(x, init = 1000))
+  ),
 
   case("cliff", with_large_factors(blocks(20000, 20, 4), 2000),
     tree = tree, fit = fit

@@ -16,13 +16,17 @@ of_matrix <- function(r, n, sizes) {
 unseen_tables <- function() {
   informants <- from_tools("zola.keys")[33:40]
   items <- sub("^-", "", unlist(informants, use.names = FALSE))
-  calm <- c("pleasant", "rested", "calm", "happy", "secure", "content", "steady")
+  calm <- c(
+    "pleasant", "rested", "calm", "happy", "secure", "content", "steady"
+  )
   trait <- from_tools("tai")[-(1:3)]
   list(
     geras = as_questionnaire(
       by_keys(from_tools("GERAS.items"), from_tools("GERAS.keys")[1:6])
     ),
-    informants = of_matrix(from_tools("zola")[items, items], NULL, lengths(informants)),
+    informants = of_matrix(
+      from_tools("zola")[items, items], NULL, lengths(informants)
+    ),
     neo_facets = of_matrix(as.matrix(from_tools("neo")), 1000, rep(6, 5)),
     trait_anxiety = as_questionnaire(
       list(x = trait, key = names(trait) %in% c(calm, "decisive"))

@@ -26,7 +26,8 @@ by_ega <- function(set) {
   x <- set$x
   is_matrix <- inherits(x, "var_cor")
   found <- EGAnet::EGA(
-    if (is_matrix) x$cor else x, if (is_matrix) c(x$n, 400)[1], corr = "pearson",
+    if (is_matrix) x$cor else x, if (is_matrix) c(x$n, 400)[1],
+    corr = "pearson",
     algorithm = "louvain", plot.EGA = FALSE
   )
   replace(as.vector(found$wc), is.na(found$wc), 0)
@@ -73,12 +74,16 @@ methods <- c(
   clustvar = by_default(), signed = by_default(signed = TRUE),
   WGCNA = by_wgcna("unsigned", 6), `signed WGCNA` = by_wgcna("signed", 12)
 )
-print_scores(indices(stocks_and_genes(), c(methods, `best level` = by_best_level)))
+print_scores(
+  indices(stocks_and_genes(), c(methods, `best level` = by_best_level))
+)
 at_rows <- function(n) {
   colMeans(indices(lapply(1:3, simulated_modules, n = n), methods[c(1, 3)]))
 }
 rows <- c(30, 50, 100, 300)
-print_scores(t(vapply(stats::setNames(rows, paste(rows, "rows")), at_rows, double(2))))
+print_scores(
+  t(vapply(stats::setNames(rows, paste(rows, "rows")), at_rows, double(2)))
+)
 
 set <- list(x = leukaemia())
 terms <- function(method) enriched_terms(quietly(method(set)), colnames(set$x))

@@ -3,7 +3,8 @@
 
 library(testthat)
 library(clustvar)
-for (helper in c(Sys.glob("tests/testthat/helper-*.R"), "bench/harness.R")) {
+shared <- file.path("bench", c("harness.R", "tables.R", "keyed-tables.R"))
+for (helper in c(Sys.glob("tests/testthat/helper-*.R"), shared)) {
   source(helper)
 }
 folders <- c("R", "tests", "tools", "data-raw", "bench", "vignettes")

@@ -81,7 +81,9 @@ sample_additions <- function() {
     screened = clustvar(rbind(mtcars, total = colSums(mtcars)), 2),
     signed = clustvar(mtcars, 3, signed = TRUE),
     adjusted = clustvar(mtcars, 2, adjust = ~ am + log(wt)),
-    keyed = as_clustvar(rated, list(a = c("x1", "-x3", "x5"), b = c("x2", "x4"))),
+    keyed = as_clustvar(
+      rated, list(a = c("x1", "-x3", "x5"), b = c("x2", "x4"))
+    ),
     sparse = clustvar(Matrix::cbind2(
       sparse_counts(200, 12), Matrix::rsparsematrix(200, 3, 0.1)
     ), robust = FALSE),

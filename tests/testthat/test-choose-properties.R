@@ -64,7 +64,9 @@ test_that("members of small clusters join another, or stand alone", {
   expect_identical(fit$choice$k, 2L)
   expect_identical(fit$unrelated, names(x)[31:43])
   expect_identical(clustvar(x, k = fit$choice)$cluster, fit$cluster)
-  expect_identical(choose_k(hclustvar(x), min_size = 4)$unrelated, fit$unrelated)
+  expect_identical(
+    choose_k(hclustvar(x), min_size = 4)$unrelated, fit$unrelated
+  )
   expect_identical(clustvar(x, 2, min_size = 4)$cluster, fit$cluster)
   expect_identical(clustvar(x, 3, unrelated = "join", min_size = 9)$k, 2L)
 

@@ -31,7 +31,9 @@ test_that("an offered level is the partition that R gives for it", {
   for (level in page$levels) {
     members <- function(group) unclass(page$names[group$members + 1])
     fit <- clustvar(x, level$proper, unrelated = "alone")
-    expect_identical(lapply(level$groups, members), unname(lapply(fit$var, rownames)))
+    expect_identical(
+      lapply(level$groups, members), unname(lapply(fit$var, rownames))
+    )
   }
 })
 
@@ -39,11 +41,14 @@ test_that("the code names only what is at the top level", {
   code <- function(x) explore_clusters(x)$x$code
   local_tree <- hclustvar(airquality, missing = "mean")
   expect_identical(code(local_tree), list(
-    start = "as_clustvar(airquality, ", end = ', missing = "mean", robust = FALSE)'
+    start = "as_clustvar(airquality, ",
+    end = ', missing = "mean", robust = FALSE)'
   ))
   hidden <- mtcars[1:20, ]
   expect_identical(code(clustvar(hidden))$start, "as_clustvar(your_table, ")
-  expect_identical(code(clustvar(mtcars[1:20, ]))$start, "as_clustvar(mtcars[1:20, ], ")
+  expect_identical(
+    code(clustvar(mtcars[1:20, ]))$start, "as_clustvar(mtcars[1:20, ], "
+  )
   rlang::local_bindings(shown = local_tree, cars = hidden, .env = globalenv())
   expect_identical(explore_clusters(shown)$x$code$object, "shown")
   expect_identical(code(clustvar(hidden))$start, "as_clustvar(cars, ")

@@ -10,7 +10,9 @@ score_by_table <- function(table, data) {
     row[is.na(x) | is.na(row)] <- match("missing", terms$kind)
     terms <- terms[row, ]
     value <- if (is.numeric(x)) replace(x, is.na(x), 0) else 0
-    value <- pmin(pmax(value, terms$lower, na.rm = TRUE), terms$upper, na.rm = TRUE)
+    value <- pmin(
+      pmax(value, terms$lower, na.rm = TRUE), terms$upper, na.rm = TRUE
+    )
     cbind(terms$intercept + terms$coefficient * value, terms$weight)
   }
   score <- function(terms) {
@@ -50,7 +52,9 @@ test_that("the table alone gives the columns of a step", {
   baked <- as.matrix(recipes::bake(prepared, x)[-1])
   scores <- score_by_table(score_table(prepared), x)
   expect_same(replace(scores, is.na(scores), 0), baked, 1e-9)
-  expect_identical(colnames(suppressMessages(coef(prepared$steps[[1]]))), colnames(baked))
+  expect_identical(
+    colnames(suppressMessages(coef(prepared$steps[[1]]))), colnames(baked)
+  )
 })
 
 test_that("ranks and covariates have no table", {

@@ -94,7 +94,9 @@ test_that("faulty covariates are named", {
   expect_caution(left <- fit(x1 = 3 * age), "dropped", "`x1`: explained fully")
   expect_identical(left$dropped, "x1")
   expect_fault(fit(x1 = cut(x1, 3)), "type", "`x1`.*no residual")
-  expect_fault(clustvar(data[1:12], adjust = data[1:9, 13:14]), "size", "9 rows")
+  expect_fault(
+    clustvar(data[1:12], adjust = data[1:9, 13:14]), "size", "9 rows"
+  )
   expect_fault(clustvar(data, adjust = ~weight), "missing_columns", "weight")
   expect_fault(clustvar(var_cor(cor(mtcars)), adjust = ~am), "argument", "rows")
 })
@@ -104,5 +106,7 @@ test_that("covariates are matched to the rows by name", {
     hclustvar(mtcars[1:7], adjust = mtcars[32:1, 9:10]),
     hclustvar(mtcars[1:7], adjust = mtcars[9:10])
   )
-  expect_fault(hclustvar(mtcars[1:7], adjust = mtcars[-1, 9:10]), "rows", "Mazda")
+  expect_fault(
+    hclustvar(mtcars[1:7], adjust = mtcars[-1, 9:10]), "rows", "Mazda"
+  )
 })

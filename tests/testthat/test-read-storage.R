@@ -265,7 +265,9 @@ test_that("no edit in place reaches a result", {
 
 test_that("the scores of a sparse table's lone variables are made when read", {
   withr::local_seed(1)
-  x <- Matrix::cbind2(sparse_counts(2000, 12), Matrix::rsparsematrix(2000, 200, 0.02))
+  x <- Matrix::cbind2(
+    sparse_counts(2000, 12), Matrix::rsparsematrix(2000, 200, 0.02)
+  )
   fit <- clustvar(x, robust = FALSE)
   expect_lt(object.size(fit), 8 * 2000 * 200 / 2)
   expect_same(fit$scores, clustvar(as.matrix(x), robust = FALSE)$scores)

@@ -27,7 +27,9 @@ test_that("both guarantees hold on mixed tables", {
     dropped <- found$dropped
     expect_setequal(c(found$kept, dropped$variable), names(x))
     expect_all(dropped$explained_by %in% found$kept & dropped$value > cutoff)
-    expect_close(dropped$value, roots[cbind(dropped$variable, dropped$explained_by)])
+    expect_close(
+      dropped$value, roots[cbind(dropped$variable, dropped$explained_by)]
+    )
   }
 })
 
@@ -37,20 +39,26 @@ test_that("every source gives the same columns", {
   kept <- function(x, ...) drop_redundant(x, 0.6, ...)$kept
   expected <- kept(x, robust = FALSE)
   expect_lt(length(expected), ncol(x) - 20)
-  expect_identical(kept(Matrix::Matrix(x, sparse = TRUE), robust = FALSE), expected)
+  expect_identical(
+    kept(Matrix::Matrix(x, sparse = TRUE), robust = FALSE), expected
+  )
   expect_identical(kept(var_moments(x)), expected)
   expect_identical(kept(var_cor(cor(x))), expected)
   of_cor <- function(...) kept(var_cor(cor(...)))
   expect_identical(kept(airquality), of_cor(airquality, use = "pairwise"))
   expect_identical(kept(rock, ranks = TRUE), of_cor(rock, method = "spearman"))
   counts <- rep(0:3, 8)
-  expect_identical(kept(mtcars, weights = counts), of_cor(mtcars[rep(1:32, counts), ]))
+  expect_identical(
+    kept(mtcars, weights = counts), of_cor(mtcars[rep(1:32, counts), ])
+  )
 })
 
 test_that("`keep` forces, `by` decides, and else the hub stays", {
   withr::local_seed(1)
   hub <- rnorm(500)
-  x <- data.frame(a = hub + rnorm(500, sd = 0.4), b = hub + rnorm(500, sd = 0.4), hub)
+  x <- data.frame(
+    a = hub + rnorm(500, sd = 0.4), b = hub + rnorm(500, sd = 0.4), hub
+  )
   kept <- function(...) drop_redundant(x, ...)$kept
   expect_identical(kept(), "hub")
   expect_identical(kept(keep = c("a", "hub")), c("a", "hub"))
@@ -79,7 +87,9 @@ test_that("factors that share only a level for none all stay", {
 
 test_that("no variance inflation factor is left above the limit", {
   inflation <- function(x) diag(solve(cor(x)))
-  tables <- list(mtcars, cbind(mtcars, sum = mtcars$wt + mtcars$am), noise(20, 60))
+  tables <- list(
+    mtcars, cbind(mtcars, sum = mtcars$wt + mtcars$am), noise(20, 60)
+  )
   for (x in tables) {
     forced <- colnames(x)[3]
     found <- drop_redundant(x, 0.88, forced, max_vif = 4, robust = FALSE)

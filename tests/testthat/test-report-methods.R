@@ -69,7 +69,9 @@ test_that("printing says what it cut, and takes `n` and `digits`", {
   whole <- capture.output(print(part, n = Inf, digits = 5))
   expect_all(names(part$cluster) %in% unlist(strsplit(whole, "[ ,]+")))
   expect_no_match(whole, "n = Inf")
-  expect_match(whole, sprintf("%.3f%%", 100 * part$wss[1] / part$size[1]), all = FALSE)
+  expect_match(
+    whole, sprintf("%.3f%%", 100 * part$wss[1] / part$size[1]), all = FALSE
+  )
   expect_output(print(summary(part, print = FALSE, n = 3)), "and 117 more")
   expect_output(print(divclust(iris, 30), n = Inf), "C30, ")
   expect_fault(print(part, n = 0), "argument", "`n`")

@@ -19,7 +19,9 @@ test_that("a key gives its own clusters, names and signs, and comes back", {
 
 test_that("a key may name its clusters, and leave variables alone", {
   fit <- as_clustvar(mtcars, c(wt = "size", qsec = "speed", disp = "size"))
-  expect_identical(scale_keys(fit), list(size = c("disp", "wt"), speed = "qsec"))
+  expect_identical(
+    scale_keys(fit), list(size = c("disp", "wt"), speed = "qsec")
+  )
   fit <- as_clustvar(var_cor(cor(mtcars)), c(am = 0, wt = 7, disp = 7, hp = NA))
   expect_identical(fit$cluster, c(disp = 1L, wt = 1L, am = 2L))
   expect_output(print(fit), "1 cluster, and 1 variable that stands alone")
@@ -57,7 +59,9 @@ test_that("flipping turns the score and all that describes it", {
     mean <- function(fit) predict(fit, type = "mean")[, 4]
     expect_same(mean(flipped), 7 - mean(fit))
     tables <- function(fit) summary(fit, print = FALSE)
-    expect_same(tables(flipped)$correlations, turn(t(turn(tables(fit)$correlations))))
+    expect_same(
+      tables(flipped)$correlations, turn(t(turn(tables(fit)$correlations)))
+    )
     expect_equal(tables(flipped)$clusters, tables(fit)$clusters)
     expect_identical(flip_clusters(flipped, 4), fit)
   }

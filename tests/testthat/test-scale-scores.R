@@ -6,7 +6,9 @@ test_that("means are psych's, and sums their multiples", {
   expect_close(predict(fit, x[3:4, ], type = "sum"), 5 * expected[3:4, ])
   expect_close(
     predict(fit, type = "mean", ends = c(0, 6)),
-    psych::scoreItems(big_five_keys, x, min = 0, max = 6, impute = "none")$scores
+    psych::scoreItems(
+      big_five_keys, x, min = 0, max = 6, impute = "none"
+    )$scores
   )
   standard <- predict(fit, x, type = "standard")
   expect_close(unname(apply(standard, 2, var)), rep(1, 5))
@@ -24,7 +26,9 @@ test_that("the ends come from the levels, or from the other scales", {
 
   # Another battery keeps its own ends.
   x[6:10] <- lapply(x[6:10], function(item) (item - 1) * 2)
-  expect_close(unname(means(x, big_five_keys)[, 2]), unname(expected[, 2] - 1) * 2)
+  expect_close(
+    unname(means(x, big_five_keys)[, 2]), unname(expected[, 2] - 1) * 2
+  )
 })
 
 test_that("codes for missing values stay out of a mean", {

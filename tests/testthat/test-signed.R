@@ -4,14 +4,18 @@ opposed_tastes <- function(seed = 1) {
   `colnames<-`(x, paste0("judge", 1:70))
 }
 
-signed_tree <- function(x, ...) ignoring_advice(hclustvar(x, signed = TRUE, ...))
+signed_tree <- function(x, ...) ignoring_advice(
+  hclustvar(x, signed = TRUE, ...)
+)
 
 test_that("the tree is ClustVarLV's, and the search at least as good", {
   for (case in fixture("signed")) {
     tree <- signed_tree(case$x)
     expect_close(tree$height, case$height, 1e-8)
     expect_same_groups(unname(cutreevar(tree, case$k)$cluster), case$cut)
-    relocated <- ignoring_advice(kmeansvar(case$x, init = case$cut, signed = TRUE))
+    relocated <- ignoring_advice(
+      kmeansvar(case$x, init = case$cut, signed = TRUE)
+    )
     expect_same_groups(unname(relocated$cluster), case$consolidated)
     expect_close(sum(relocated$wss), case$criterion, 1e-8)
     fit <- clustvar(case$x, case$k, signed = TRUE, robust = FALSE)
@@ -42,7 +46,9 @@ test_that("a score is the standardised mean of the members", {
   tables <- summary(fit, print = FALSE)
   expect_close(unname(fit$wss), as.vector(rowsum(own, fit$cluster)))
   expect_close(tables$variables$correlation, own)
-  expect_close(tables$clusters$share, as.vector(tapply(own^2, fit$cluster, mean)))
+  expect_close(
+    tables$clusters$share, as.vector(tapply(own^2, fit$cluster, mean))
+  )
   others <- replace(pmax(r, 0), cbind(1:12, fit$cluster), 0)
   expect_close(tables$variables$nearest, unname(apply(others, 1, max)^2))
   expect_close(unname(tables$correlations), unname(cor(means)))
@@ -87,7 +93,9 @@ test_that("the choice, thresholds and resampling keep the signs", {
   expect_gt(stability(signed_tree(x[, 1:60]), 5, FALSE, k = 6)$meanCR, 0.9)
   variables <- tidy(clustvar(mtcars, min_loading = 0.7, signed = TRUE))
   expect_gte(min(variables$correlation), sqrt(0.7))
-  expect_gte(mean(tidy(clustvar(mtcars, explain = 0.8, signed = TRUE))$own), 0.8)
+  expect_gte(
+    mean(tidy(clustvar(mtcars, explain = 0.8, signed = TRUE))$own), 0.8
+  )
 })
 
 test_that("members that cancel score zero", {

@@ -24,7 +24,9 @@ test_that("scores are learned from the training rows, which are not kept", {
 })
 
 test_that("representatives are original columns", {
-  prepped <- recipes::prep(recipe_of(output = "representatives", num_clusters = 3))
+  prepped <- recipes::prep(
+    recipe_of(output = "representatives", num_clusters = 3)
+  )
   chosen <- unlist(selvar(clustvar(train[1:9], 3), 1, by = "ratio"))
   expect_setequal(names(recipes::bake(prepped, test)), c(chosen, "y"))
   table <- tidy(prepped, 1)
@@ -140,7 +142,9 @@ test_that("by default the step keeps the signal, of factors too", {
   variables <- tidy(prepared, 1)
   expect_gte(min(variables$value), 0.7)
   expect_lt(variables$kept[1], 0.05)
-  expect_length(recipes::bake(bake_default(Sale_Price ~ ., x, keep_levels = FALSE), x), 3)
+  expect_length(
+    recipes::bake(bake_default(Sale_Price ~ ., x, keep_levels = FALSE), x), 3
+  )
   x$Neighborhood[1] <- NA
   expect_false(anyNA(recipes::bake(prepared, x)))
 })
@@ -148,17 +152,24 @@ test_that("by default the step keeps the signal, of factors too", {
 test_that("the outcome can choose the representatives", {
   skip_if_not_installed("recipes")
   prepared <- bake_default(
-    mpg ~ ., mtcars, num_clusters = 3, output = "representatives", by = "outcome"
+    mpg ~ ., mtcars, num_clusters = 3, output = "representatives",
+    by = "outcome"
   )
   variables <- tidy(prepared, 1)
   r <- abs(cor(mtcars[variables$terms], mtcars$mpg))[, 1]
-  expect_identical(variables$representative, unname(r == ave(r, variables$cluster, FUN = max)))
-  expect_fault(bake_default(~., mtcars, by = "outcome"), "argument", "one outcome")
+  expect_identical(
+    variables$representative, unname(r == ave(r, variables$cluster, FUN = max))
+  )
+  expect_fault(
+    bake_default(~., mtcars, by = "outcome"), "argument", "one outcome"
+  )
 })
 
 test_that("the step takes signs and covariates", {
   skip_if_not_installed("recipes")
-  prepared <- bake_default(mpg ~ ., mtcars, num_clusters = 3, signed = TRUE, adjust = ~am)
+  prepared <- bake_default(
+    mpg ~ ., mtcars, num_clusters = 3, signed = TRUE, adjust = ~am
+  )
   baked <- recipes::bake(prepared, mtcars)
   expected <- clustvar(mtcars[-1], 3, signed = TRUE, adjust = ~am)$scores
   expect_named(baked, c("am", "mpg", colnames(expected)))

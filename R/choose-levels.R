@@ -4,7 +4,7 @@
 other_levels <- function(choice, chosen = attr(choice, "partitions")[[1]],
                          titles = seq_len(max(chosen))) {
   others <- attr(choice, "partitions")[-1]
-  lines <- if (length(others) > 0) {
+  if (length(others) > 0) {
     c(
       vapply(others, describe_level, "", chosen, as_text(titles)),
       sprintf(
@@ -17,10 +17,11 @@ other_levels <- function(choice, chosen = attr(choice, "partitions")[[1]],
     # Format 2 kept only their numbers.
     paste("Also well supported:", enumerate(choice$others, ""), "clusters")
   } else if (is_one_cluster(choice)) {
-    "They show one dimension. To split them all the same, give k, as in k = 2,
-     or a threshold such as max_eigen."
+    paste(
+      "They show one dimension. To split them all the same, give k, as in",
+      "k = 2, or a threshold such as max_eigen."
+    )
   }
-  strwrap(lines, 80, exdent = 2)
 }
 
 is_one_cluster <- function(choice) {

@@ -126,13 +126,17 @@ score_partition <- function(part, rows, clusters = seq_len(part$k)) {
 inform_absent <- function(absent, part) {
   if (length(absent) > 0) {
     counts <- tabulate(part$cluster[absent], part$k)
-    worst <- utils::head(order(-counts / part$size), min(3, sum(counts > 0)))
+    ranked <- order(counts == 0, part$size == 1, -counts / part$size)
+    worst <- utils::head(ranked, min(3, sum(counts > 0)))
+    empty <- sum(counts == part$size)
     shares <- sprintf("%d of %d in %s", counts, part$size, cluster_labels(part))
     worst <- enumerate(shares[worst], "")
     inform_clustvar("absent", c(
-      "{length(absent)} of the {part$rec$p} variables {cli::qty(length(absent))}
-       {?was/were} absent, and each cluster was scored from its other members.",
-      i = "The largest shares are {worst}."
+      "Each cluster was scored from the members that are there. The new rows
+       lack {length(absent)} of the {part$rec$p} variables.",
+      i = "Among them: {worst}.",
+      i = if (empty > 0) "{empty} score{?s} {?has/have} no member left, and
+        {?is/are} missing."
     ), columns = absent)
   }
 }

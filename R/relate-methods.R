@@ -42,7 +42,7 @@ relations_report <- function(x) {
       count_of(sizes[2], "cluster"), "related to",
       paste0(count_of(sizes[1], "outside variable"), ", strongest first")
     ),
-    strwrap(attr(x, "notes"), 80, exdent = 2), "",
+    attr(x, "notes"), "",
     table_block(table[strongest, ], most = 25, notes = texts), "", star_note(x)
   )
 }

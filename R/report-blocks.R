@@ -2,7 +2,7 @@
 # the console or as Markdown. A block holds all it has, and `most` is how much
 # of that is shown unless the user asks for more.
 
-# Takes blocks and other reports. A string is a line, and "" an empty one.
+# Takes blocks and other reports. A string is a paragraph, and "" a gap.
 report <- function(...) {
   as_blocks <- function(x) {
     if (is.character(x)) {

@@ -3,13 +3,19 @@
 print_report <- function(x, blocks, n, digits) {
   for (block in settle_report(blocks, n, digits)) {
     switch(block$kind,
-      line = cat_line(block$text),
+      line = cat_paragraph(block$text),
       names = cat_wrapped(block$prefix, block$text),
       table = cat_table(block),
       clusters = cat_clusters(block)
     )
   }
   invisible(x)
+}
+
+cat_paragraph <- function(text) {
+  width <- getOption("width")
+  fits <- all(nchar(strsplit(text, "\n")[[1]], "width") <= width)
+  writeLines(if (fits) text else strwrap(text, width, exdent = 2))
 }
 
 cat_table <- function(block) {

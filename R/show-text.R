@@ -70,9 +70,9 @@ heading <- function(what, rec) {
     if (is_signed(rec)) "Signed: only variables that rise together are joined",
     if (!is.null(adjustment_of(rec))) {
       terms <- attr(adjustment_of(rec)$model$terms, "term.labels")
-      strwrap(paste("Adjusted for", list_names(terms, 10)), 80, exdent = 2)
+      paste("Adjusted for", list_names(terms, 10))
     },
     if (has_ranks(rec)) "Numbers were replaced by their ranks",
-    strwrap(treatment_lines(rec), 80, exdent = 2)
+    treatment_lines(rec)
   )
 }

@@ -43,8 +43,8 @@ validation_report <- function(x) {
     "", table_block(table, most = 40), "",
     paste(
       "A cluster holds if its score explains half as much as in the fit,",
-      "beyond one\nmember's share, its loadings have a congruence of 0.85, and",
-      "half its members\nstill fit it best. p is against random sets of its",
+      "beyond one member's share, its loadings have a congruence of 0.85, and",
+      "half its members still fit it best. p is against random sets of its",
       "size."
     )
   )

@@ -24,5 +24,8 @@ test_that("a cohort that lacks members is scored when that is asked for", {
   )
   gappy <- `[<-`(x, , 1:3, NA)
   expect_same(scores, predict(clustvar(x), gappy))
+  kept <- x[, fit$cluster == 1]
+  expect_message(scores <- predict(fit, kept, absent = "skip"), "1 score has")
+  expect_identical(unname(colSums(is.na(scores))), c(0, 100))
   expect_fault(predict(fit, mtcars, absent = "skip"), "missing_columns")
 })

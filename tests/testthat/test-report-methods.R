@@ -100,3 +100,15 @@ test_that("LaTeX and HTML sources get plain text, and no Markdown", {
     expect_false(grepl("|:-", output, fixed = TRUE))
   }
 })
+
+test_that("a long sentence is folded in the console, and whole in a report", {
+  skip_if_not_installed("knitr")
+  withr::local_options(width = 40)
+  fit <- clustvar(mtcars, 2, adjust = ~ am + log(wt) + poly(hp, 2) + disp + vs)
+  sentence <- "Adjusted for am, log(wt), poly(hp, 2), disp, vs"
+  printed <- capture.output(fit)
+  expect_false(sentence %in% printed)
+  expect_match(paste(trimws(printed), collapse = " "), sentence, fixed = TRUE)
+  knitted <- strsplit(knitr::knit_print(fit), "\n")[[1]]
+  expect_true(escape_markdown(sentence) %in% knitted)
+})

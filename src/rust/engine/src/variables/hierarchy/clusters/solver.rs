@@ -3,7 +3,7 @@
 //! See "Bounds on the rest of a spectrum" in `docs/algorithms.md`.
 
 use super::cluster::{Cluster, Envelope, Rounded, wider_first};
-use super::warm_start::{WarmStart, are_many_large, norm_beyond};
+use super::warm_start::{WarmStart, norm_beyond};
 use crate::components::{Accuracy, prefers_block};
 use crate::data::Gram;
 use crate::linalg::kernels::{dot, scale};
@@ -217,8 +217,6 @@ impl<'g> Solver<'g> {
     ) -> Result<f64> {
         // Below this share of the top, a sharper bound prunes no more pairs.
         const LOOSE: f64 = 0.25;
-        // From this width on, so many large eigenvalues leave the tight bound useless.
-        const FLAT_WIDTH: usize = 24;
         // An estimate to this residual gets a margin of 10,000 times as much.
         const RESIDUAL: f64 = 1e-7;
         const MARGIN: f64 = 1e-3;
@@ -229,13 +227,7 @@ impl<'g> Solver<'g> {
         if self.gram.is_semidefinite() {
             most = most.min((cluster.trace - top.value).max(0.0));
         }
-        let is_flat = cluster.width() >= FLAT_WIDTH
-            && are_many_large(
-                cluster.squares - top.value.powi(2),
-                cluster.width(),
-                top.value,
-            );
-        if sharpens && !is_flat && most > LOOSE * top.value && cluster.width() > 2 {
+        if sharpens && most > LOOSE * top.value && cluster.width() > 2 {
             let gram = self.gram;
             let second = self.lanczos.top(
                 top.vector.len(),

@@ -12,7 +12,7 @@ pub fn norm_beyond(squares: f64, value: f64) -> f64 {
 
 /// Whether more than a few of `width` eigenvalues, whose `squares` have this sum, are large
 /// beside `top`.
-pub fn are_many_large(squares: f64, width: usize, top: f64) -> bool {
+fn are_many_large(squares: f64, width: usize, top: f64) -> bool {
     /// As if one in so many were as large as the top.
     const ONE_IN: f64 = 20.0;
     ONE_IN * squares > width as f64 * top.powi(2)

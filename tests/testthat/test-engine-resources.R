@@ -134,6 +134,10 @@ test_that("a call is refused where its result or its work would not fit", {
   refuses_below(result, pcamix(wide, ndim = 50))
   refuses_below(result / 2, pcarot(fit, 50))
 
+  # The search for outliers sorts a column.
+  tall <- rbind(noise(1e5, 3), 100)
+  refuses_below(48 * 1e5, similarity(tall, robust = TRUE))
+
   # A decomposition takes five squares beside the cross-products.
   x <- noise(400, 390)
   refuses_below(6 * 8 * 390^2, pcamix(x, ndim = 2))

@@ -4,7 +4,7 @@
 //! column. If a tail only thins out, `m` cases beyond a gap of `g` steps all land on the same
 //! step with a chance of at most `g^(1 - m)`.
 
-use super::distribution::Distribution;
+use super::distribution::{Distribution, sorting_bytes};
 use crate::data::Table;
 use crate::{Control, Result, parallel};
 
@@ -65,6 +65,7 @@ pub fn find(
     cases: f64,
     control: &Control,
 ) -> Result<Vec<Vec<f64>>> {
+    control.require(sorting_bytes(table))?;
     let columns = parallel::map(table.columns(), |&column| {
         control.check()?;
         let distribution = Distribution::of(table, column, cases);
@@ -73,6 +74,7 @@ pub fn find(
         values.reverse();
         let piles = Vec::from_iter(low.into_iter().chain(Pile::find(&values, customary)));
         values.retain(|cell| customary.contains(&cell.0));
+        values.shrink_to_fit();
         Ok((piles, values))
     })?;
     let enough = -SIGNIFICANCE.ln();

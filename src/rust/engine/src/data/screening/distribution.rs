@@ -2,6 +2,13 @@
 
 use crate::data::{Column, Table};
 
+/// The memory for sorting a column on each thread, and for the copies that are then searched.
+pub(super) fn sorting_bytes(table: &Table<'_>) -> f64 {
+    const COPIES: usize = 4;
+    let at_once = rayon::current_num_threads().min(table.columns().len());
+    (at_once * COPIES * size_of::<(f64, f64)>()) as f64 * table.rows() as f64
+}
+
 /// Never empty. The values ascend.
 pub(super) struct Distribution(Vec<(f64, f64)>);
 

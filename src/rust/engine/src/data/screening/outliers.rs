@@ -1,6 +1,6 @@
 //! The few cases that carry much of a column's variance, and bounds that hold them.
 
-use super::distribution::Distribution;
+use super::distribution::{Distribution, sorting_bytes};
 use crate::data::{Column, Table};
 use crate::linalg::exact_scale;
 use crate::{Control, Result, parallel};
@@ -117,6 +117,7 @@ pub fn find(
     (cases, columns): (f64, f64),
     control: &Control,
 ) -> Result<Vec<Option<Outliers>>> {
+    control.require(sorting_bytes(table))?;
     parallel::map(table.columns(), |&column| {
         control.check()?;
         Ok(in_column(table, column, (cases, columns)))

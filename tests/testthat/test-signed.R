@@ -4,9 +4,9 @@ opposed_tastes <- function(seed = 1) {
   `colnames<-`(x, paste0("judge", 1:70))
 }
 
-signed_tree <- function(x, ...) ignoring_advice(
-  hclustvar(x, signed = TRUE, ...)
-)
+signed_tree <- function(x, ...) {
+  ignoring_advice(hclustvar(x, signed = TRUE, ...))
+}
 
 test_that("the tree is ClustVarLV's, and the search at least as good", {
   for (case in fixture("signed")) {

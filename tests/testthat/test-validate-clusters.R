@@ -46,9 +46,9 @@ test_that("the training rows agree with the fit, whatever it was made with", {
 test_that("groups come from a vector or a column, and a seed repeats them", {
   data <- package_data("bfi", "psych")
   fit <- clustvar(data[1:25])
-  judge <- function(...) withr::with_seed(
-    1, validate_clusters(fit, ..., B = 99)
-  )
+  judge <- function(...) {
+    withr::with_seed(1, validate_clusters(fit, ..., B = 99))
+  }
   found <- judge(data, by = "gender")
   expect_equal(found, judge(by = data$gender))
   expect_identical(tidy(found)$n, rep(as.vector(table(data$gender)), 5))

@@ -187,7 +187,8 @@ impl<'g> Submatrix<'g> {
         if self.row_space().is_some() || !self.gram.is_signed() {
             let mut vector = self.vector_of(&score.direction);
             normalise(&mut vector);
-            let start = StartVector::Beyond(&[&vector]);
+            let found = [vector.as_slice()];
+            let start = StartVector::Beyond(&found);
             return Ok(self
                 .iterate(start, Accuracy::Value, lanczos, control)?
                 .value);

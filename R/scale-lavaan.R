@@ -4,8 +4,11 @@
 #' factor's indicators. Variables that stand alone are left out.
 #'
 #' lavaan fixes a factor's direction by its first indicator, so that is the best
-#' member that is not reversed. Test the model on rows that the clusters were
-#' not found on.
+#' member that is not reversed. If all are reversed, their loadings start at -1.
+#' Give `std.lv = TRUE` to [lavaan::cfa()]: without it, lavaan 0.7 may put a
+#' reversed item first, which turns the factor round.
+#'
+#' Test the model on rows that the clusters were not found on.
 #'
 #' @param x A partition from [clustvar()] or [as_clustvar()].
 #' @return A string for [lavaan::cfa()].
@@ -22,7 +25,8 @@ lavaan_model <- function(x) {
   check_lavaan_names(cluster_labels(part)[proper], unlist(members), part$rec)
   reversed <- is_reversed(part)
   indicators <- function(names) {
-    paste(names[order(reversed[names])], collapse = " + ")
+    start <- if (all(reversed[names])) "start(-1)*"
+    paste0(start, names[order(reversed[names])], collapse = " + ")
   }
   lines <- paste(
     cluster_labels(part)[proper], "=~", lapply(members, indicators)

@@ -18,8 +18,11 @@ factor's indicators. Variables that stand alone are left out.
 }
 \details{
 lavaan fixes a factor's direction by its first indicator, so that is the best
-member that is not reversed. Test the model on rows that the clusters were
-not found on.
+member that is not reversed. If all are reversed, their loadings start at -1.
+Give \code{std.lv = TRUE} to \code{\link[lavaan:cfa]{lavaan::cfa()}}: without it, lavaan 0.7 may put a
+reversed item first, which turns the factor round.
+
+Test the model on rows that the clusters were not found on.
 }
 \examples{
 fit <- clustvar(mtcars, k = 2)

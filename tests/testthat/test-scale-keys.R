@@ -72,9 +72,13 @@ test_that("lavaan runs the model, with each factor the way its score goes", {
   skip_if_not_installed("lavaan")
   x <- stats::na.omit(big_five())
   fit <- as_clustvar(x, big_five_keys)
-  factors <- lavaan::lavPredict(lavaan::cfa(lavaan_model(fit), x))
-  expect_identical(colnames(factors), names(big_five_keys))
-  expect_all(diag(cor(factors, fit$scores)) > 0.9)
+  for (fit in list(fit, flip_clusters(fit, 1:5))) {
+    confirmed <- lavaan::cfa(lavaan_model(fit), x, std.lv = TRUE)
+    factors <- lavaan::lavPredict(confirmed)
+    expect_identical(colnames(factors), names(big_five_keys))
+    expect_all(diag(cor(factors, fit$scores)) > 0.9)
+    expect_equal(lavaan::fitMeasures(confirmed, "df")[[1]], 265)
+  }
 
   model <- function(...) lavaan_model(as_clustvar(...))
   names(x)[1] <- "A2 + N1"

@@ -123,7 +123,7 @@ explorer_partition <- function(part, places) {
   tables <- partition_tables(part)
   variables <- tables$variables
   signs <- ifelse(is_reversed(part), -1, abs(variables$correlation))
-  members <- unname(split(seq_along(places), part$cluster))
+  members <- member_numbers(part)
   best <- match(tables$clusters$representative, variables$variable)
   list(
     groups = lapply(

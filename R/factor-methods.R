@@ -74,7 +74,7 @@ factor_report <- function(x, cutoff = 0.3) {
   sorted <- order(max.col(sizes, "first"), -apply(sizes, 1, max))
   shown <- replace(fit$loadings, sizes < cutoff, NA)
   shown <- cbind(shown, uniqueness = fit$uniquenesses)[sorted, , drop = FALSE]
-  share <- fixed_digits(100 * factor_share(fit), 1)
+  share <- percent(factor_share(fit), 1)
   report(
     heading(paste(count_of(fit$q, "factor"), "of"), fit$rec),
     paste0(
@@ -83,7 +83,7 @@ factor_report <- function(x, cutoff = 0.3) {
     ),
     "", matrix_block(shown, most = 50, notes = item_texts(fit$rec)[sorted]), "",
     if (any(sizes < cutoff)) paste("Loadings under", cutoff, "are left blank."),
-    paste0("The factors explain ", share, "% of the variance."),
+    paste0("The factors explain ", share, " of the variance."),
     if (length(fit[["correlations"]]) > 1) {
       report(
         "", "Correlations of the factors", "", matrix_block(fit$correlations)

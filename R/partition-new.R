@@ -51,6 +51,11 @@ standing_alone <- function(part) {
 # The numbers of the other clusters.
 proper_clusters <- function(part) seq_len(part$k - length(standing_alone(part)))
 
+# Per cluster, the numbers of its variables.
+member_numbers <- function(part) {
+  unname(split(seq_len(part$rec$p), part$cluster))
+}
+
 check_has_clusters <- function(part) {
   proper <- proper_clusters(part)
   if (length(proper) == 0) {

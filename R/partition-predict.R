@@ -100,7 +100,7 @@ has_answered <- function(rows, part, min_answered) {
   count <- function(items) {
     Reduce(`+`, lapply(rows[items], function(x) !is.na(x)), 0)
   }
-  counts <- unlist(lapply(split(seq_along(rows), part$cluster), count))
+  counts <- unlist(lapply(member_numbers(part), count))
   needed <- if (least > 1) pmin(least, part$size) else least * part$size
   counts >= rep(needed, each = nrow(rows)) - 1e-9
 }
@@ -109,7 +109,7 @@ has_answered <- function(rows, part, min_answered) {
 # whether a row with gaps is scored from the members that it has.
 linear_scores <- function(part, clusters = seq_len(part$k)) {
   list(
-    members = unname(split(seq_len(part$rec$p), part$cluster))[clusters],
+    members = member_numbers(part)[clusters],
     coef = part$coef[clusters], labels = cluster_labels(part)[clusters],
     prorates = isTRUE(attr(part, "prorates"))
   )

@@ -105,14 +105,15 @@ NULL
 check_reading <- function(missing, ranks, weight_type, ordinal, robust, call,
                           signed = FALSE, adjust = NULL) {
   settings <- c("missing", "ordinal", "robust")
+  signed <- check_flag(signed)
   # Only as numbers do ratings have a sign, or a residual.
-  needs_numbers <- check_flag(signed) || !is.null(adjust)
+  needs_numbers <- signed || !is.null(adjust)
   is_open <- !"ordinal" %in% names(call)
   ordinal <- check_flag(ordinal) || (needs_numbers && is_open)
   list(
     missing = check_choice(missing, c("mean", "pairwise")),
     ranks = check_flag(ranks), ordinal = ordinal,
-    robust = check_flag(robust), signed = check_flag(signed), adjust = adjust,
+    robust = check_flag(robust), signed = signed, adjust = adjust,
     weight_type = check_choice(weight_type, c("auto", "counts", "sampling")),
     warns = stats::setNames(!settings %in% names(call), settings),
     is_of_variables = TRUE

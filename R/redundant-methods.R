@@ -34,9 +34,10 @@ predict.clustvar_redundancy <- function(object, newdata, ...) {
   check_given(missing(newdata), "newdata", "a table")
   kept <- check_redundancy(object)$kept
   table <- as_plain_table(newdata)
-  found <- match_columns(kept, names(gather_columns(table)$columns))
+  columns <- gather_columns(table)$columns
+  found <- match_columns(kept, names(columns))
   if (is.data.frame(table)) {
-    as_selected(table, found)
+    as_selected(table, columns[found])
   } else if (is_expression_object(newdata)) {
     newdata[found, ]
   } else if (is.list(table)) {
@@ -48,9 +49,8 @@ predict.clustvar_redundancy <- function(object, newdata, ...) {
 
 # Not by `[`, since a data.table takes a lone index for rows, and a matrix
 # column counts as several.
-as_selected <- function(table, found) {
-  raw <- gather_columns(table)
-  selected <- as_frame(raw$columns[found], .row_names_info(table, 0L))
+as_selected <- function(table, columns) {
+  selected <- as_frame(columns, .row_names_info(table, 0L))
   if (inherits(table, "tbl_df")) {
     class(selected) <- tibble_classes
   }

@@ -5,7 +5,7 @@
 # scale of two or more numbers.
 scale_reliability <- function(part) {
   rec <- part$rec
-  members <- unname(split(seq_len(rec$p), part$cluster))
+  members <- member_numbers(part)
   is_scale <- lengths(members) > 1 &
     !seq_len(part$k) %in% part$cluster[is_categorical(rec)]
   spreads <- unname(rec$s[!duplicated(rec$indexj)])

@@ -19,8 +19,7 @@ scale_means <- function(part, answers, ends) {
     values[, turned] <- sum(ends) - values[, turned]
     rowMeans(values, na.rm = TRUE)
   }
-  members <- split(seq_len(rec$p), part$cluster)
-  means <- as.double(unlist(Map(mean_of, members, ends)))
+  means <- as.double(unlist(Map(mean_of, member_numbers(part), ends)))
   matrix(
     replace(means, is.nan(means), NA), nrow(answers), part$k,
     dimnames = list(row.names(answers), cluster_labels(part))

@@ -89,7 +89,7 @@ trained_scores <- function(part) {
   signs <- ifelse(is_number, sign(slopes[!duplicated(rec$indexj)]), 1)
   loadings <- member_loadings(part)
   list(
-    clusters = unname(split(seq_len(rec$p), part$cluster)[proper]),
+    clusters = member_numbers(part)[proper],
     values = ifelse(is_indicator(rec), slopes, 1), weights = signs * weights,
     loadings = ifelse(is_number, loadings$correlation, sqrt(loadings$own))
   )

@@ -4,6 +4,7 @@ use crate::data::{Column, Table};
 
 /// The memory for sorting a column on each thread, and for the copies that are then searched.
 pub(super) fn sorting_bytes(table: &Table<'_>) -> f64 {
+    /// The sorted cells, the distinct ones, and room for the search to copy and reorder those.
     const COPIES: usize = 4;
     let at_once = rayon::current_num_threads().min(table.columns().len());
     (at_once * COPIES * size_of::<(f64, f64)>()) as f64 * table.rows() as f64

@@ -26,6 +26,7 @@ reference:
     contents: [drop_redundant, step_drop_redundant, step_clustvar]
   - title: Data in, and the machine
     contents:
+      - var_codebook
       - clustvar-input
       - clustvar-imperfect
       - clustvar-signed

@@ -1,11 +1,11 @@
 # Results outlive the session that made them, and can be edited. Every method
 # takes them through the checks here. docs/architecture.md describes the format.
 
-current_format <- 3L
+current_format <- 4L
 
 # Any result of screened rows lists what was `treated`.
 new_result <- function(fields, class, ...) {
-  fields$treated <- treatment_of(fields[["rec"]])[["table"]]
+  fields$treated <- fields[["treated"]] %||% attr(fields[["rec"]], "treated")
   with_attributes(fields, ..., clustvar_format = current_format, class = class)
 }
 
@@ -46,13 +46,13 @@ check_rec <- function(rec) {
     "it has no data in `rec$X`"
   )
   if (!inherits(rec, "clustvar_rec")) {
-    return(upgrade_rec(rec))
+    return(upgrade_clustofvar_rec(rec))
   }
   check_intact(
     is_consistent_rec(rec) && is_consistent_source(upgrade_source(rec)),
     "`rec` does not match its data"
   )
-  upgrade_source(rec)
+  upgrade_rec(rec)
 }
 
 is_consistent_rec <- function(rec) {
@@ -66,22 +66,6 @@ is_consistent_rec <- function(rec) {
     lengths(list(rec$g, rec$s, names(rec$g))) == length(rec$indexj),
     identical(rec$p, length(columns))
   )
-}
-
-# ClustOfVar's `rec` holds the same table. Its categories keep their saved
-# order, which its coefficients follow, and which may come from another locale.
-upgrade_rec <- function(rec) {
-  as_column <- function(x) {
-    if (is.numeric(x)) as.double(x) else factor(x, ordered = FALSE)
-  }
-  X <- as_frame(lapply(rec$X, as_column), .row_names_info(rec$X, 0L))
-  check_intact(
-    all(lengths(list(rec$g, rec$s)) == length(column_owners(X))),
-    "`rec` does not match its data"
-  )
-  sizes <- size_rows(tally_rows(NULL, nrow(X)))
-  source <- new_source("rows", gaps = gaps_in(X), sizes = sizes)
-  new_rec(X, as.double(rec$g), as.double(rec$s), source)
 }
 
 # What every result with a `rec` passes before the checks of its own fields.

@@ -54,21 +54,22 @@ divclust <- function(data, ...) {
 #' @rdname divclust
 #' @export
 divclust.default <- function(data, K = NULL, weights = NULL, scale = TRUE,
-                             ...) {
+                             codebook = NULL, ...) {
   check_no_dots(...)
   call <- generic_call(match.call(), "divclust")
   check_given(missing(data), "data", "a table")
   wanted <- check_count(K %||% .Machine$integer.max, arg = "K")
   scale <- check_flag(scale)
   raw <- gather_columns(data, args = c("data", ""))
-  read <- read_rows(raw, weights, min_variables = 1)
+  read <- read_rows(raw, weights, plain_reading("auto", codebook), 1)
   rec <- read$rec
   if (!scale) {
     check_squarable(rec)
   }
   orders <- lapply(rec$X, function(x) if (is.factor(x)) seq_len(nlevels(x)))
   orders[names(read$description$orders)] <- read$description$orders
-  ordinal <- replace(orders, !vapply(raw$columns, is.ordered, NA), list(NULL))
+  is_ordered <- vapply(raw$columns[names(orders)], is.ordered, NA)
+  ordinal <- replace(orders, !is_ordered, list(NULL))
   grown <- run_engine(
     engine_divclust, engine_source(rec), ordinal, scale, wanted
   )

@@ -29,7 +29,7 @@ engine_relate <- function(source, scores, settings) .Call(wrap__engine_relate, s
 engine_reliability <- function(source, scales, settings) .Call(wrap__engine_reliability, source, scales, settings)
 engine_validate <- function(source, study, settings) .Call(wrap__engine_validate, source, study, settings)
 engine_redundancy <- function(source, request, settings) .Call(wrap__engine_redundancy, source, request, settings)
-engine_codes <- function(source, customary, cases, settings) .Call(wrap__engine_codes, source, customary, cases, settings)
+engine_meaning <- function(source, context, settings) .Call(wrap__engine_meaning, source, context, settings)
 engine_outliers <- function(source, cases, columns, settings) .Call(wrap__engine_outliers, source, cases, columns, settings)
 engine_factors <- function(source, request, settings) .Call(wrap__engine_factors, source, request, settings)
 engine_sir <- function(source, y, plan, settings) .Call(wrap__engine_sir, source, y, plan, settings)

@@ -30,16 +30,12 @@ call_start <- function(data) {
 
 # Those with which `as_clustvar()` reads a table as it was read for `x`.
 reading_arguments <- function(x) {
-  rec <- x$rec
-  has_rows <- can(rec, "rows")
-  treatment <- treatment_of(rec)
-  given <- as.list(x$call)[c("weights", "weight_type", "adjust")]
-  Filter(Negate(is.null), c(given, list(
-    missing = if (gap_share(rec) > 0 && !skips_gaps(rec)) "mean",
-    ranks = if (has_ranks(rec)) TRUE, signed = if (is_signed(rec)) TRUE,
-    ordinal = if (is.null(treatment$ratings) && rec$p2 > 0) FALSE,
-    robust = if (has_rows && is.null(treatment[["table"]])) FALSE
-  )))
+  settings <- settings_of(x$rec)
+  usual <- stored_settings(usual_reading())
+  names <- c("missing", "ranks", "signed", "ordinal", "robust")
+  differs <- !mapply(identical, settings[names], usual[names])
+  given <- as.list(x$call)[c("weights", "weight_type", "adjust", "codebook")]
+  Filter(Negate(is.null), c(given, settings[names[differs]]))
 }
 
 # Only code that selects from a table is run, since any other may draw random

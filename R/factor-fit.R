@@ -79,11 +79,11 @@ factor_analysis.default <- function(x, q = NULL,
                                     weights = NULL, missing = "pairwise",
                                     ranks = FALSE, weight_type = "auto",
                                     ordinal = TRUE, robust = TRUE,
-                                    adjust = NULL, ...) {
+                                    adjust = NULL, codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "factor_analysis")
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
   )
   check_given(missing(x), "x", "a table of numbers")
   method <- check_choice(method, c("pc", "principal", "ml"))

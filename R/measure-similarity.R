@@ -17,10 +17,9 @@
 #' mixedVarSim(wine$Soil, wine$Spice)
 #' mixedVarSim(wine$Soil, wine$Label)
 #' @export
-mixedVarSim <- function(X1, X2, missing = "mean", ranks = FALSE,
-                        ordinal = FALSE, robust = FALSE) {
-  call <- match.call()
-  reading <- check_reading(missing, ranks, "auto", ordinal, robust, call)
+mixedVarSim <- function(X1, X2, missing = NULL, ranks = FALSE,
+                        ordinal = NULL, robust = NULL, codebook = NULL) {
+  reading <- check_reading(missing, ordinal, robust, ranks, codebook = codebook)
   check_given(missing(X1), "X1", "a variable")
   check_given(missing(X2), "X2", "a variable")
   pair <- list(X1 = one_variable(X1, "X1"), X2 = one_variable(X2, "X2"))
@@ -45,12 +44,11 @@ mixedVarSim <- function(X1, X2, missing = "mean", ranks = FALSE,
 #' round(similarity(wine[1:4], "tschuprow"), 2)
 #' @export
 similarity <- function(data, measure = "canonical",
-                       weights = NULL, missing = "mean", ranks = FALSE,
-                       weight_type = "auto", ordinal = FALSE, robust = FALSE,
-                       adjust = NULL) {
-  call <- match.call()
+                       weights = NULL, missing = NULL, ranks = FALSE,
+                       weight_type = "auto", ordinal = NULL, robust = NULL,
+                       adjust = NULL, codebook = NULL) {
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
   )
   check_given(missing(data), "data", "a table")
   measure <- check_choice(measure, c("canonical", "tschuprow"))

@@ -36,14 +36,14 @@ kmeansvar <- function(X.quanti = NULL, ...) UseMethod("kmeansvar")
 kmeansvar.default <- function(
     X.quanti = NULL, X.quali = NULL, init, iter.max = 150, nstart = 1,
     matsim = FALSE, start = "random",
-    refine = FALSE, weights = NULL, distribute = FALSE, missing = "mean",
-    ranks = FALSE, weight_type = "auto", ordinal = FALSE, robust = FALSE,
-    signed = FALSE, adjust = NULL, ...) {
+    refine = FALSE, weights = NULL, distribute = FALSE, missing = NULL,
+    ranks = FALSE, weight_type = "auto", ordinal = NULL, robust = NULL,
+    signed = FALSE, adjust = NULL, codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "kmeansvar")
   check_not_misplaced(X.quali, "init = %s")
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, call, signed, adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust
   )
   check_given(missing(init), "init", "a number of clusters or a partition")
   iter.max <- check_count(iter.max)

@@ -37,7 +37,7 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
       iter = passes
     ),
     c(if (is_lazy) "clustvar_lazy", "clustvar"), procedure = procedure,
-    prorates = if (skips_gaps(rec)) TRUE else treatment_of(rec)$prorates
+    prorates = if (settings_of(rec)$missing == "pairwise") TRUE
   )
 }
 
@@ -114,7 +114,7 @@ check_has_formula <- function(rec) {
       i = "Use {.fn predict} to score new rows."
     ))
   }
-  screened <- treatment_of(rec)[["table"]]$variable
+  screened <- attr(rec, "treated")$variable
   screened <- intersect(variable_names(rec), screened)
   if (length(screened) > 0) {
     inform_clustvar("treated", "{name_columns(screened, 5)}: the coefficients

@@ -27,8 +27,9 @@
 #' @param min_answered How much of a cluster a row must have, or its score is
 #'   `NA`: a share up to 1, or a number of items above 1.
 #' @param ends The lowest and the highest answer, which turning an item needs,
-#'   or a list of those for each cluster. By default they come from the items'
-#'   levels or labels, or else from the answers of the training rows.
+#'   or a list of those for each cluster. By default they come from the
+#'   [codebook][var_codebook], or else from the usual answers of the training
+#'   rows. An answer outside them is named, and counts as missing.
 #' @param ... Must be empty.
 #' @return A matrix with a row per new row and a column per cluster. Without new
 #'   rows, the scores of the training rows.
@@ -51,12 +52,15 @@ predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
     abort_argument("ends", 'left out unless `type` is "mean" or "sum"', ends)
   }
   rec <- `attr<-`(part$rec, "dropped", part[["dropped"]])
+  rec <- if (is.null(ends)) rec else without_inferred_ends(rec)
   rows <- rows_to_score(
     rec, X.quanti, X.quali, newdata, adjust, skips_absent, as_answered
   )
   inform_absent(attr(rows, "absent"), part)
   scores <- if (as_answered) {
-    scale_means(part, rows %||% training_answers(rec), ends)
+    scales <- scale_ends(part, ends)
+    rows <- within_scales(rows %||% training_answers(rec), part, scales)
+    scale_means(part, rows, scales)
   } else if (is.null(rows)) {
     part$scores
   } else {

@@ -5,7 +5,8 @@
 #' code for a missing value, an outlier and a rare category.
 #'
 #' For each score and variable, find the one row that fits the value:
-#' 1. `kind` is `"missing"` for a gap, and for a category that has no row.
+#' 1. `kind` is `"missing"` for a gap, for a value that has no row, and for a
+#'    number below `low` or above `high`.
 #' 2. It is `"category"` if the value is the row's `category`, or for a rating
 #'    its `code`. It is `"code"` if a number is the row's `code`.
 #' 3. Any other number takes the row of the kind `"number"`. Hold it within
@@ -22,8 +23,8 @@
 #' @param x A partition, a prepared recipe with one [step_clustvar()], or that
 #'   step.
 #' @return A data frame with the columns `score`, `variable`, `kind`,
-#'   `category`, `code`, `intercept`, `coefficient`, `lower`, `upper` and
-#'   `weight`.
+#'   `category`, `code`, `intercept`, `coefficient`, `lower`, `upper`, `low`,
+#'   `high` and `weight`.
 #' @examples
 #' score_table(clustvar(iris))
 #' @export
@@ -33,13 +34,6 @@ score_table <- function(x) {
   part <- check_clustvar(step$res %||% x, "x")
   rec <- part$rec
   check_can(rec, "score", "A table of scores")
-  if (has_ranks(rec) || !is.null(adjustment_of(rec))) {
-    abort_clustvar(if (has_ranks(rec)) "ranks" else "covariates", c(
-      "With {.arg ranks} or {.arg adjust}, a variable's part in a score is no
-       formula of its own value.",
-      i = "Use {.fn predict} to score new rows."
-    ))
-  }
   linear <- if (is.null(step)) linear_scores(part) else step_scores(step)
   tables <- Map(
     score_terms, linear$labels, linear$members, linear$coef,
@@ -53,19 +47,30 @@ trained_step <- function(x) {
   if (!inherits(x, c("recipe", "step"))) {
     return(NULL)
   }
-  steps <- if (inherits(x, "recipe")) x$steps else list(x)
   has_scores <- function(step) {
     inherits(step, "step_clustvar") && !is.null(step$res) &&
       step$output == "scores"
   }
-  steps <- Filter(has_scores, steps)
+  one_step(x, has_scores, "{.fn step_clustvar} that gives scores")
+}
+
+# The one step of a recipe, or the step `x` itself, that `suits`.
+one_step <- function(x, suits, what) {
+  steps <- Filter(suits, if (inherits(x, "recipe")) x$steps else list(x))
   if (length(steps) != 1) {
-    abort_clustvar("argument", "{.arg x} must have one prepared
-      {.fn step_clustvar} that gives scores, and has {length(steps)}.",
-      argument = "x"
-    )
+    abort_clustvar("argument", paste0(
+      "{.arg x} must have one prepared ", what, ", and has {length(steps)}."
+    ), argument = "x")
   }
   steps[[1]]
+}
+
+abort_no_rule <- function(kind) {
+  abort_clustvar(kind, c(
+    "With {.arg ranks} or {.arg adjust}, a variable's part in a score is no
+     formula of its own value.",
+    i = "Use {.fn predict} to score new rows."
+  ))
 }
 
 #' @export
@@ -88,10 +93,11 @@ score_terms <- function(score, members, coef, rec, prorates) {
   terms <- function(variable, slopes, weight) {
     name <- variable_names(rec)[variable]
     means <- unname(rec$g[rec$indexj == variable])
+    rule <- variable_rule(rec, name)
     rows <- if (is.factor(rec$X[[variable]])) {
-      category_terms(name, slopes, means, rec)
+      category_terms(rule, slopes, means, levels(rec$X[[variable]]))
     } else {
-      number_terms(name, slopes, means, treatment_of(rec))
+      number_terms(rule, slopes, means)
     }
     rows$weight <- ifelse(rows$is_gap & prorates, 0, weight)
     cbind(score, variable = name, rows[names(rows) != "is_gap"])
@@ -102,48 +108,58 @@ score_terms <- function(score, members, coef, rec, prorates) {
 
 term_rows <- function(kind, intercept, category = NA_character_,
                       code = NA_real_, coefficient = 0, bounds = c(NA, NA),
-                      is_gap = FALSE) {
-  if (length(code) > 0) {
+                      ends = c(NA, NA), is_gap = FALSE) {
+  if (length(code) > 0 && length(category) > 0) {
     data.frame(
-      kind, category, code, intercept, coefficient,
-      lower = as.double(bounds[1]),
-      upper = as.double(bounds[2]), is_gap, row.names = NULL
+      kind, category, code = unname(code), intercept, coefficient,
+      lower = as.double(bounds[1]), upper = as.double(bounds[2]),
+      low = as.double(ends[1]), high = as.double(ends[2]), is_gap,
+      row.names = NULL
     )
   }
 }
 
-number_terms <- function(name, slope, mean, treatment) {
-  codes <- treatment$screen$codes[[name]]
-  bounds <- treatment$screen$bounds[[name]] %||% c(-Inf, Inf)
-  scale <- treatment$ratings[[name]]
-  gap <- term_rows("missing", 0, is_gap = TRUE)
-  if (is.null(scale)) {
-    bounds[is.infinite(bounds)] <- NA
-    return(rbind(
-      term_rows("number", -slope * mean, coefficient = slope, bounds = bounds),
-      term_rows("code", 0, code = codes, is_gap = TRUE), gap
-    ))
-  }
-  is_gap <- scale %in% codes
-  points <- slope * (pmin(pmax(scale, bounds[1]), bounds[2]) - mean) * !is_gap
+# The `rule` of a variable is from `variable_rule()`.
+number_terms <- function(rule, slope, mean) {
+  bounds <- rule$bounds %||% c(-Inf, Inf)
+  levels <- rule$levels
+  points <- function(x) slope * (pmin(pmax(x, bounds[1]), bounds[2]) - mean)
+  has_label <- nzchar(names(rule$missing))
+  is_listed <- isTRUE(length(levels) == rule$high - rule$low + 1)
   rbind(
-    term_rows("category", points, names(scale), c(scale), is_gap = is_gap), gap
+    if (!is_listed) {
+      term_rows(
+        "number", -slope * mean, coefficient = slope,
+        bounds = replace(bounds, is.infinite(bounds), NA),
+        ends = c(rule$low, rule$high)
+      )
+    },
+    term_rows("category", points(levels), names(levels), levels),
+    term_rows(
+      "category", 0, names(rule$missing)[has_label], rule$missing[has_label],
+      is_gap = TRUE
+    ),
+    term_rows("code", 0, code = rule$missing[!has_label], is_gap = TRUE),
+    # In a tick box, NA is an empty box.
+    term_rows(
+      "missing", if (rule$is_box) points(levels[!nzchar(names(levels))]) else 0,
+      is_gap = !rule$is_box
+    )
   )
 }
 
-category_terms <- function(name, slopes, shares, rec) {
-  treatment <- treatment_of(rec)
-  levels <- levels(rec$X[[name]])
-  rare <- treatment$screen$rare[[name]]
-  categories <- c(levels, rare$categories)
-  as_level <- match(categories, levels, match(rare$commonest, levels)[1])
+# `levels` are those of the rule's categories that have their own `slopes`.
+category_terms <- function(rule, slopes, shares, levels) {
+  categories <- rule$categories
+  as_level <- match(categories, levels, match(rule$rare$commonest, levels)[1])
   centre <- sum(slopes * shares)
   points <- slopes[as_level] - centre
   # In a tick box, and with a level for it, NA is a category.
-  gap <- match(c(na_category, if (name %in% treatment$boxes) ""), categories)
+  gap <- match(c(na_category, if (rule$is_box) ""), categories)
   gap <- gap[!is.na(gap)][1]
+  codes <- c(double(), rule$levels)[categories]
   rbind(
-    term_rows("category", points, categories),
+    term_rows("category", points, categories, codes),
     term_rows(
       "missing", if (is.na(gap)) -centre else points[gap], is_gap = is.na(gap)
     )

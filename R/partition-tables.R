@@ -61,7 +61,8 @@ member_loadings <- function(part) {
 is_reversed <- function(part) {
   names <- variable_names(part$rec)
   signs <- attr(part, "key")[names] %||% member_loadings(part)$correlation
-  stats::setNames((signs < 0) %in% TRUE, names)
+  is_turned <- part$cluster %in% attr(part, "turned")
+  stats::setNames((signs < 0) %in% TRUE | is_turned, names)
 }
 
 cluster_shares <- function(part) {

@@ -48,15 +48,15 @@ pcamix <- function(X.quanti = NULL, ...) UseMethod("pcamix")
 #' @rdname pcamix
 #' @export
 pcamix.default <- function(X.quanti = NULL, X.quali = NULL, ndim = 5,
-                           weights = NULL, missing = "mean", ranks = FALSE,
+                           weights = NULL, missing = NULL, ranks = FALSE,
                            weight_type = "auto", rename.level = TRUE,
-                           graph = FALSE, ordinal = FALSE, robust = FALSE,
-                           adjust = NULL, ...) {
+                           graph = FALSE, ordinal = NULL, robust = NULL,
+                           adjust = NULL, codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "pcamix")
   check_not_misplaced(X.quali, "ndim = %s")
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
   )
   ndim <- check_count(ndim)
   graph <- check_flag(graph)

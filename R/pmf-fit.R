@@ -55,12 +55,12 @@ pmf <- function(x, ...) UseMethod("pmf")
 #' @rdname pmf
 #' @export
 pmf.default <- function(x, q, sigma = NULL, total = NULL, nstart = 20,
-                        itermax = 5000, ...) {
+                        itermax = 5000, codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "pmf")
   check_given(missing(x), "x", "a table of concentrations")
   check_given(missing(q), "q", "the number of sources")
-  rec <- read_numbers(x)
+  rec <- read_numbers(x, reading = plain_reading("auto", codebook))
   check_can(rec, "rows", "Factorising")
   plan <- list(
     q = check_count(q, max = min(rec$n, rec$p)),

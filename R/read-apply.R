@@ -42,7 +42,8 @@ apply_columns <- function(description, columns) {
 new_column_kind <- function(x) {
   kind <- column_kind(x)
   is_open <- kind == "categorical" &&
-    (is_labelled_numbers(x) || (is.na(.subset(x, 1)) && all(is.na(x))))
+    (inherits(x, "haven_labelled") && !is.character(x) ||
+      (is.na(.subset(x, 1)) && all(is.na(x))))
   if (is_open) "either" else kind
 }
 
@@ -85,8 +86,9 @@ apply_categories <- function(x, template, is_box) {
   )
 }
 
-# A label may match but for its padding, since text is trimmed and a factor is
-# not, or but for its notation, since `factor(1e5)` has the level "1e+05".
+# Labels that do not match exactly are tried again without spaces around them,
+# since text is trimmed and a factor is not, and with numbers written in full,
+# since `factor(1e5)` has the level "1e+05".
 match_labels <- function(labels, trained) {
   found <- match(labels, trained)
   open <- which(is.na(found) & !is.na(labels))
@@ -95,7 +97,7 @@ match_labels <- function(labels, trained) {
     scientific <- grepl("^-?[0-9](\\.[0-9]+)?e[+][0-9]+$", x)
     replace(x, scientific, number_labels(as.double(x[scientific])))
   }
-  if (length(open) > 0) {
+  if (length(open) > 0 && length(trained) > 0) {
     loose <- plain(labels[open])
     found[open] <- match(loose, plain(trained), incomparables = NA)
   }

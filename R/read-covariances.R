@@ -5,21 +5,33 @@ read_covariances <- function(x) {
   x <- if (is_correlations(x)) check_correlations(x)$cor else x
   given <- as_covariances(x, strict = FALSE)
   source <- new_source("matrix", products = given$matrix)
-  rec_of_matrix(given$names, sqrt(diag(given$matrix)), source, NA_integer_)
+  spreads <- sqrt(diag(given$matrix))
+  rec_of_matrix(given$names, spreads, source, NA_integer_, plain_reading())
 }
 
 read_correlations <- function(x, reading, min_variables = 2, drop = FALSE) {
   check_needs_no_rows(reading, "a correlation matrix")
   names <- colnames(check_correlations(x)$cor)
+  book <- with_skipped(
+    new_book(names), reading$codebook,
+    "A correlation matrix has no values to read. Leave out {.arg codebook}."
+  )
+  kept <- book$type != "skip"
   size <- if (!is.null(x[["n"]])) as.double(x$n)
-  check_size(list(columns = names, rows = 3), min_variables)
-  source <- new_source("correlations", products = unname(x$cor), size = size)
-  rec_of_matrix(names, rep(1, length(names)), source, size %||% NA_integer_)
+  check_size(list(columns = names[kept], rows = 3), min_variables)
+  products <- unname(x$cor[kept, kept, drop = FALSE])
+  source <- new_source("correlations", products = products, size = size)
+  spreads <- rep(1, sum(kept))
+  rec_of_matrix(names[kept], spreads, source, size %||% NA_integer_, reading)
 }
 
-rec_of_matrix <- function(names, spreads, source, n) {
+rec_of_matrix <- function(names, spreads, source, n, reading) {
   X <- as_frame(numeric_templates(names), integer())
-  new_rec(X, double(length(names)), spreads, source, n = n)
+  new_rec(
+    X, double(length(names)), spreads, source, n = n,
+    steps = list(codebook = codebook_step(new_book(names), list())),
+    settings = stored_settings(reading)
+  )
 }
 
 is_covariance_list <- function(x) {
@@ -94,7 +106,7 @@ is_like_covariances <- function(x) {
   is.null(survey$uneven) && (is_named || !survey$is_diagonal)
 }
 
-# See src/rust/engine/src/linalg/survey.rs.
+# See src/rust/engine/src/linalg/covariance_check.rs.
 survey_of <- function(x) {
   run_engine(engine_survey, if (is.double(x)) x else x + 0)
 }

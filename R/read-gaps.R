@@ -6,25 +6,22 @@ missing_share <- function(observed) {
   if (share > 1e-12) share
 }
 
-# Whether to take pairs on their common rows. The default gives way to the mean
-# where `obstacle` says why it must.
+# Whether to take pairs on their common rows. That gives way to the mean where
+# `obstacle` says why it must.
 uses_pairwise <- function(reading, observed, obstacle = NULL) {
   if (is.null(missing_share(observed))) {
     return(FALSE)
   }
   pairwise <- reading$missing == "pairwise"
-  if (!reading$warns[["missing"]] || (pairwise && is.null(obstacle))) {
-    return(pairwise)
-  }
-  if (pairwise) {
+  if (pairwise && !is.null(obstacle)) {
     inform_clustvar("mean", c(
       "Missing values take their column's mean, since {obstacle}.",
       i = 'Give {.code missing = "mean"} to say that this is meant.'
     ))
-  } else {
+  } else if (reading$warns[["missing"]]) {
     warn_of_gaps(observed, obstacle)
   }
-  FALSE
+  pairwise && is.null(obstacle)
 }
 
 # Gaps in a tenth of the rows take about a tenth off every r^2 of the column.

@@ -2,6 +2,7 @@
 
 # `roles` says per column whether the user called it "numeric" or "categorical",
 # or left the choice to us with "any". `unnamed` has the names that we made up.
+# `known` has all the names of the user's table, of which these may be some.
 gather_columns <- function(X.quanti, X.quali = NULL,
                            args = c("X.quanti", "X.quali")) {
   parts <- list(
@@ -21,6 +22,7 @@ gather_columns <- function(X.quanti, X.quali = NULL,
   list(
     columns = columns,
     unnamed = names(columns)[unnamed],
+    known = c(names(columns), names(attr(X.quanti, "whole"))),
     roles = rep(c(first_role, "categorical"), counts),
     rows = rows,
     row_names = row_names %||% .set_row_names(rows),
@@ -63,9 +65,28 @@ split_columns <- function(x, arg) {
       row_names = usable_row_names(names(x))
     )
   } else if (is.list(x) && !is.object(x) && is.null(dim(x))) {
+    check_not_copies(x, arg)
     check_even(x, arg, if (length(x) > 0) NROW(x[[1]]) else 0L, NULL)
   } else {
     abort_not_table(x, arg)
+  }
+}
+
+# Tables with the same columns are versions of one table, and not parts of it.
+check_not_copies <- function(x, arg) {
+  names <- lapply(utils::head(x, 2), colnames)
+  if (length(x) > 1 && !is.null(names[[1]]) &&
+      setequal(names[[1]], names[[2]])) {
+    name <- deparse1(table_code())
+    abort_clustvar("type", c(
+      "{.arg {arg}} is a list of {length(x)} tables with the same columns, as
+       imputed copies or groups of rows are, and not one table.",
+      i = "Stack groups of rows with {.code do.call(rbind, {name})}.",
+      i = "Stacked imputed copies would count as {length(x)} times the rows.
+        Pool their correlations instead, with
+        {.code var_cor(Reduce(\"+\", lapply({name}, cor)) / {length(x)},
+        n = {NROW(x[[1]])})}, or give the table with its gaps."
+    ), argument = arg, table = name)
   }
 }
 

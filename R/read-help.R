@@ -28,10 +28,13 @@
 #' * Numeric: double, integer, `integer64`, `Date`, `POSIXct` and `difftime`.
 #' * Categorical: factor, character and logical. In `X.quali`, also whole
 #'   numbers.
-#' * An ordered factor is numeric with `ordinal = TRUE`, and else categorical.
 #' * A `haven_labelled` column is categorical when every value it takes has a
-#'   label, unless it is a [rating][clustvar-imperfect], and otherwise numeric.
-#'   Its declared missing values are missing.
+#'   label, and otherwise numeric. Its declared missing values are missing, and
+#'   so are those with a label such as "Refused".
+#'
+#' With `ordinal = TRUE`, ratings of any of these classes are numeric.
+#' [var_codebook()] shows what each column is taken to be, and lets you say
+#' otherwise.
 #'
 #' Text is trimmed and compared as Unicode, whatever its encoding. A blank cell
 #' is missing, with a message. But text with one value is a *tick box*, and its
@@ -39,8 +42,8 @@
 #' factor is taken as it was built: its levels are not trimmed, and a level made
 #' by [addNA()] is a category.
 #'
-#' Text is never turned into numbers or dates by a guess. Where it seems to hold
-#' them, a condition says how to convert it.
+#' Where text seems to hold measurements, durations or dates, a condition says
+#' how to convert it.
 #'
 #' @section Recoding:
 #' A numeric column is standardised with divisor \eqn{n}. A categorical column
@@ -67,6 +70,7 @@
 #' * `misread`: text with many distinct values that are mostly numbers, or with
 #'   nothing but numbers and a mark for missing, such as `.` or `n/a`, or a
 #'   second header.
+#' * `codebook`: a codebook that is faulty, or does not fit the table.
 #' * `size`: unequal row counts, or too few rows or variables.
 #' * `missing_columns`: new data lacks a column.
 #' * `unseen`: no category of a new column occurred in training.
@@ -88,6 +92,9 @@
 #' * `dates`: dates stored as text.
 #' * `total`: a row that stands apart in most columns, as totals do.
 #' * `gaps`, `overlap`, `wild`, `ordinal`, `trend`: see [clustvar-imperfect].
+#' * `unsure`, `outside`: see [var_codebook()]. The field `code` of the first
+#'   has its lines of R.
+#' * `codes`: see [var_moments()].
 #' * `covariances`: see [var_cor()].
 #' * `case`: categories that differ only by case, letter width or a full stop.
 #' * `encoding`: text that is not valid, and was read as Latin-1.

@@ -90,7 +90,7 @@ learn_categories <- function(x, weights, is_chunk) {
   list(
     template = structure(integer(), levels = levels, class = "factor"),
     order = if (is.factor(x)) match(unique(used), levels),
-    provisional = if (is_labelled_numbers(x) || is.ordered(x)) TRUE,
+    provisional = if (inherits(x, "haven_labelled") && !is.character(x)) TRUE,
     text = if (is.character(x)) {
       # In a box with both blanks and NA, the NA are missing answers.
       has_both <- any(counts[cells$blank] > 0) && anyNA(x)
@@ -111,22 +111,6 @@ empty_label <- function(cells, counts, is_chunk) {
   } else {
     unticked_label(used[!is.na(used)], has_blanks, anyNA(used))
   }
-}
-
-# What a result remembers of its training columns, as they were before their
-# `ratings` became numbers and their rare categories were merged.
-trained_description <- function(rec, ratings) {
-  treatment <- treatment_of(rec)
-  templates <- unclass(rec$X)
-  as_template <- function(labels) factor(character(), labels)
-  templates[names(ratings)] <- lapply(lapply(ratings, names), as_template)
-  for (name in intersect(names(treatment$screen$rare), names(templates))) {
-    rare <- treatment$screen$rare[[name]]$categories
-    templates[[name]] <- as_template(c(levels(templates[[name]]), rare))
-  }
-  list(
-    templates = templates, units = attr(rec, "units"), boxes = treatment$boxes
-  )
 }
 
 # Both steps, for the rows that are learned from. Adds their `columns` to the

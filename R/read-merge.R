@@ -14,8 +14,9 @@ merge_descriptions <- function(parts) {
     has_labels <- vapply(part$columns, function(x) any(nzchar(levels(x))), NA)
     setdiff(names(which(has_labels)), part$provisional)
   })
-  scales <- do.call(c, lapply(unname(parts), `[[`, "scales"))
-  ordered <- names %in% names(Filter(\(x) isTRUE(attr(x, "ordered")), scales))
+  ordered <- in_any_part(function(part) {
+    setdiff(part$ratings$variable, part$book$variable[has_codes(part$book)])
+  })
   abort_mismatch(
     names[numeric & (settled | ordered)],
     "numeric in one chunk, categorical in another"
@@ -34,20 +35,40 @@ merge_descriptions <- function(parts) {
     columns = columns, units = merge_units(parts),
     text = text[!duplicated(names(text))], provisional = names[provisional],
     as_is = names[in_any_part(function(part) part$as_is)],
-    scales = merge_scales(scales[names(scales) %in% names[provisional]])
+    book = merge_books(parts, names),
+    rated_boxes = unique(unlist(lapply(parts, `[[`, "boxes"))),
+    ratings = merge_ratings(parts, names[provisional])
   )
 }
 
-# Per column, the scale that its chunks share. One of NA marks an ordered factor
-# whose codes mean different things in them.
-merge_scales <- function(scales) {
-  merge <- function(own) {
-    differs <- length(unique(own)) > 1 && isTRUE(attr(own[[1]], "ordered"))
-    if (differs) structure(NA_real_, ordered = TRUE) else own[[1]]
+# The first part's book, if the others agree with all that the user declared.
+merge_books <- function(parts, names) {
+  book <- if (length(parts) > 0) parts[[1]]$book else new_book(names)
+  for (part in parts[-1]) {
+    other <- entries_for(part$book, book$variable)
+    is_given <- book$basis == "given" | other$basis %in% "given"
+    differs <- is_given & differing_entries(book, other) &
+      book$variable %in% names
+    abort_mismatch(book$variable[differs], "read by different codebooks")
   }
-  if (length(scales) > 0) {
-    lapply(split(scales, factor(names(scales), unique(names(scales)))), merge)
+  book
+}
+
+# The entries of those of the `names` that each part with answers took for a
+# rating. One has no ends if its labels have other codes in another part.
+merge_ratings <- function(parts, names) {
+  all <- do.call(
+    Map, c(c, list(new_book(NULL)), lapply(unname(parts), `[[`, "ratings"))
+  )
+  ratings <- entries_for(all, intersect(names, all$variable))
+  for (j in seq_along(ratings$variable)) {
+    levels <- unlist(all$levels[all$variable == ratings$variable[j]])
+    levels <- sort(levels[!duplicated(code_texts(levels))])
+    ratings <- set_entries(ratings, j, rating_fields(list(levels)))
+    if (anyDuplicated(levels) || anyDuplicated(names(levels))) ratings$low[j] <-
+      NA
   }
+  ratings
 }
 
 abort_mismatch <- function(names, problem) {

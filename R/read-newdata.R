@@ -1,7 +1,7 @@
 # New rows, read as the training data of `rec` was: its columns, matched by
-# name, with its types, units and categories. With `skips_absent`, a column that
-# they lack is all gaps, and the attribute `absent` names it. `as_answered`,
-# the numbers are neither bounded, adjusted nor ranked.
+# name, after its steps. With `skips_absent`, a column that they lack is all
+# gaps, and the attribute `absent` names it. `as_answered`, they stop after the
+# codebook.
 read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
                          adjust = NULL, skips_absent = FALSE,
                          as_answered = FALSE) {
@@ -16,22 +16,13 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
   check_positions(raw$unnamed, rec)
   columns <- stats::setNames(raw$columns[found], variables)
   columns[is.na(found)] <- list(rep(NA, raw$rows))
-  columns <- as_trained(columns, rec, as_answered)
-  if (!as_answered) {
-    given <- c(sample_columns(X.quanti), raw$columns)
-    columns <- as_modelled(
-      columns, rec, c(new_covariates(adjust, raw, rec), given)
-    )
-  }
+  covariates <- c(
+    new_covariates(adjust, raw, rec), sample_columns(X.quanti), raw$columns
+  )
+  steps <- if (as_answered) steps_of(rec)[1] else steps_of(rec)
+  columns <- replay_steps(steps, columns, rec, covariates)
   absent <- if (anyNA(found)) variables[is.na(found)]
   structure(as_frame(columns, raw$row_names), absent = absent)
-}
-
-as_modelled <- function(columns, rec, covariates) {
-  if (!is.null(adjustment_of(rec))) {
-    columns <- apply_adjustment(adjustment_of(rec), columns, covariates)
-  }
-  if (has_ranks(rec)) as_ranks(columns, scales = rank_scales(rec)) else columns
 }
 
 # The columns of the table `adjust`. A formula only repeats that of the fit.
@@ -47,26 +38,42 @@ new_covariates <- function(adjust, raw, rec) {
   if (is_single_column(adjust)) stats::setNames(columns, needed[1]) else columns
 }
 
-# The `columns` of new rows as the numbers and factors of training.
-as_trained <- function(columns, rec, as_answered) {
-  variables <- names(columns)
-  treatment <- treatment_of(rec)
-  ratings <- treatment$ratings[names(treatment$ratings) %in% variables]
-  rated <- as_trained_ratings(columns, ratings)
-  abort_faults(rated$faults)
-  is_other <- !variables %in% names(ratings)
-  columns <- as_trained_numbers(rated$columns, rec, is_other)
-  read <- apply_columns(trained_description(rec, ratings), columns)
-  abort_faults(c(
-    read$faults, fault("infinite", infinite_columns(read$columns))
-  ))
-  check_some_seen(read, columns)
-  warn_unseen(read$unseen)
-  columns <- read$columns
-  as_codes <- function(x, scale) as.vector(scale)[x]
-  columns[names(ratings)] <- Map(as_codes, columns[names(ratings)], ratings)
-  steps <- c("codes", if (!as_answered) "bounds", "rare")
-  apply_screen(treatment$screen[names(treatment$screen) %in% steps], columns)
+# The book of a codebook `step`, in which a column that was numbers in training
+# takes the levels of its new, ordered form. Those must spell their numbers, or
+# be as many as the answers that training had from 1 on.
+with_implied_levels <- function(step, columns) {
+  book <- step$book
+  factors <- Filter(is.factor, columns[!is_bare_number(columns)])
+  j <- match(names(factors), book$variable)
+  is_open <- book$type[j] != "category" & lengths(book$levels[j]) == 0
+  if (!any(is_open)) {
+    return(book)
+  }
+  j <- j[is_open]
+  own <- stated_book(list(columns = factors[is_open]), TRUE, TRUE)$book
+  seen <- step$answers[1:2, colnames(step$answers) %in% own$variable]
+  ends <- c(book$low[j], book$high[j], seen)
+  ends <- if (all(is.na(ends))) c(NA, NA) else range(ends, na.rm = TRUE)
+  fits <- which(own$low == ends[1] & own$high == ends[2])
+  book$missing[j] <- Map(c, book$missing[j], own$missing)
+  set_entries(book, j[fits], list(levels = own$levels[fits]))
+}
+
+# Ratings that start one lower or higher than in training are in another coding,
+# and would all be off by one.
+check_not_shifted <- function(book, columns, outside) {
+  book <- entries_for(book, names(outside))
+  count <- function(ends) {
+    sum(unlist(Map(`==`, columns[book$variable], ends)), na.rm = TRUE)
+  }
+  cells <- sum(lengths(columns[book$variable]))
+  is_shifted <- function(beyond, other_end) {
+    count(beyond) >= max(3, cells / 20) && count(other_end) == 0
+  }
+  if (is_shifted(book$low - 1, book$high) ||
+      is_shifted(book$high + 1, book$low)) {
+    abort_faults(fault("off_scale", book$variable))
+  }
 }
 
 # One row of a matrix, which `[` turns into a named vector.
@@ -74,7 +81,8 @@ is_one_row <- function(x, variables) {
   is.numeric(x) && is.null(dim(x)) && any(variables %in% names(x))
 }
 
-match_columns <- function(needed, given, skips_absent = FALSE) {
+# The place of each `needed` name among those `given`, or NA.
+match_names <- function(needed, given) {
   comparable <- function(names) clean_text(names, trim = FALSE)$labels
   found <- match(needed, given)
   if (anyNA(found)) {
@@ -84,6 +92,11 @@ match_columns <- function(needed, given, skips_absent = FALSE) {
   if (anyNA(found)) {
     found <- ifelse(is.na(found), match_repaired(needed, given, found), found)
   }
+  found
+}
+
+match_columns <- function(needed, given, skips_absent = FALSE) {
+  found <- match_names(needed, given)
   if (anyNA(found) && (!skips_absent || all(is.na(found)))) {
     absent <- needed[is.na(found)]
     abort_clustvar("missing_columns", c(
@@ -110,7 +123,7 @@ match_repaired <- function(needed, given, found) {
 # Columns without names are known by their positions, which an extra one shifts.
 check_positions <- function(unnamed, rec) {
   variables <- variable_names(rec)
-  known <- c(variables, attr(rec, "dropped"), attr(rec, "unused"))
+  known <- c(book_of(rec)$variable, attr(rec, "dropped"), attr(rec, "unused"))
   extra <- length(setdiff(unnamed, known))
   if (extra > 0 && any(unnamed %in% variables)) {
     abort_clustvar("size", c(
@@ -123,7 +136,7 @@ check_positions <- function(unnamed, rec) {
 
 # A column of which no cell is known is in another coding, and would count as
 # missing throughout. One cell alone may just be of a rare category.
-check_some_seen <- function(read, given) {
+check_some_seen <- function(read, given, book) {
   is_foreign <- function(name) {
     cells <- label_cells(given[[name]])
     all(is.na(read$columns[[name]])) &&
@@ -131,12 +144,14 @@ check_some_seen <- function(read, given) {
   }
   foreign <- Filter(is_foreign, names(read$unseen))
   if (length(foreign) > 0) {
+    trained <- levels(read$columns[[foreign[1]]]) %||%
+      names(entries_for(book, foreign[1])$levels[[1]])
     abort_clustvar("unseen", c(
       "{name_columns(foreign)}: none of the categories occurred in training.",
       x = "The new data has {quote_cells(read$unseen[[foreign[1]]])}, where
-        training had {quote_cells(levels(read$columns[[foreign[1]]]))}.",
+        training had {quote_cells(trained)}.",
       i = "Code them as in training, or make them {.code NA}."
-    ), columns = foreign)
+    ), columns = foreign, trained = trained)
   }
 }
 

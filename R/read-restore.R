@@ -1,13 +1,9 @@
 # From the columns as they were read, back to the user's types.
 
 # Per column that reading changed, an empty one of its type. Where that would
-# not bring it back, the column itself.
-keep_types <- function(raw, read, treatment) {
-  treated <- c(
-    names(treatment$ratings), treatment$boxes, screened_columns(treatment),
-    colnames(treatment$adjustment$coefficients)
-  )
-  given <- raw$given %||% raw$columns
+# not bring it back, as where values were `treated`, the column itself.
+keep_types <- function(raw, read, treated) {
+  given <- raw$columns
   as_integers <- function(x, is_kept) if (is_kept) as.integer(x) else integer()
   j <- raw$integers
   given[j] <- Map(as_integers, given[j], names(given)[j] %in% treated)

@@ -1,4 +1,4 @@
-# From the columns of a table to its `rec`.
+# From the columns of a table to its `rec`, by the steps of treat-steps.R.
 
 # The `rec` of a table, and its `description`. With `drop`, useless columns are
 # left out, and named in the attribute `dropped`.
@@ -15,108 +15,74 @@ read_rows <- function(raw, weights = NULL, reading = plain_reading(),
   # data.table edits columns in place, which must not reach a result.
   raw <- rlang::duplicate(raw)
   weights <- rlang::duplicate(check_weights(weights, raw$rows))
-  sizes <- size_rows(tally_rows(weights, raw$rows), reading$weight_type)
-  raw <- read_ratings(raw, reading)
-  description <- learn_and_apply(raw, weights)
-  table <- list(columns = description$columns, weights = weights, sizes = sizes)
-  if (length(table$columns) == 0) {
-    abort_faults(description$faults)
-  }
-  table$profile <- profile_columns(table$columns, weights)
-  table <- without_columns(table, judge_columns(
-    description, table$profile, sizes, drop, min_variables
-  ))
-  warn_empty_rows(table$profile$empty_rows)
-  table <- screen_table_rows(table, raw$row_names, reading, drop, min_variables)
-  table <- adjust_table(table, raw$covariates, drop, min_variables)
-  columns <- table$columns
-  if (reading$ordinal) {
-    suggest_order(columns[intersect(names(description$text), names(columns))])
-  }
-  treated <- treat_rows(table, reading)
-  treatment <- Filter(length, list(
-    ratings = c(raw$ratings, table$ratings), boxes = description$boxes,
-    screen = table$screen, table = table$treated,
-    texts = learn_texts(raw$given %||% raw$columns),
-    adjustment = table$adjustment, design = table$design,
-    is_unweighted = if (!identical(table$weights, weights)) is.null(weights),
-    prorates = if (reading$missing == "pairwise") TRUE
-  ))
+  reading[c("min_variables", "drop")] <- list(min_variables, drop)
+  table <- learn_steps(new_table(raw, weights, reading$weight_type), reading)
+  check_size(c(table["columns"], raw["rows"]), min_variables)
+  recoded <- recode_table(table, reading)
+  stored <- table$stored[names(table$columns)]
+  is_treated <- reading$robust || length(table$treated$action) > 0
   rec <- new_rec(
-    as_frame(columns, raw$row_names), treated$means, treated$spreads,
-    treated$source, units = description$units, dropped = table$dropped,
-    types = keep_types(raw, columns, treatment),
-    treatment = if (length(treatment) > 0) treatment
+    as_frame(stored, raw$row_names), recoded$means, recoded$spreads,
+    recoded$source, units = table$description$units, dropped = table$dropped,
+    types = keep_types(raw, stored, table$changed), steps = table$steps,
+    settings = stored_settings(reading, !is.null(weights)),
+    treated = if (is_treated) as_treated(table$treated)
   )
-  list(rec = rec, description = description)
+  list(rec = rec, description = table$description)
 }
 
-# A table on its way to a `rec` has its `columns`, their `profile`, the rows'
-# `weights` and `sizes`, and the names of the columns `dropped`.
-without_columns <- function(table, names) {
-  table$dropped <- c(table$dropped, names)
-  if (length(names) > 0) {
-    table$columns <- table$columns[!names(table$columns) %in% names]
-    table$profile <- profile_columns(table$columns, table$weights)
-  }
+# A table on its way to a `rec` has the `raw` columns and the present `columns`
+# with their `profile`, the rows' `weights` and `sizes`, the trained `steps`,
+# what they `treated`, and the names of the columns `changed` and `dropped`.
+new_table <- function(raw, weights, weight_type) {
+  list(
+    raw = raw, weights = weights, steps = list(), treated = treated_rows(),
+    sizes = size_rows(tally_rows(weights, raw$rows), weight_type)
+  )
+}
+
+as_treated <- function(rows) as_frame(rows, .set_row_names(length(rows$action)))
+
+with_columns <- function(table, columns) {
+  table$columns <- columns
+  table$profile <- profile_columns(columns, table$weights)
   table
 }
 
-# The `table` after its `screen`, which is listed as `treated`.
-screen_table_rows <- function(table, row_names, reading, drop, min_variables) {
-  if (!reading$robust && !reading$warns[["robust"]]) {
+without_columns <- function(table, names) {
+  table$dropped <- c(table$dropped, names)
+  if (length(names) == 0) {
     return(table)
   }
-  columns <- table$columns
-  screen <- screen_rows(
-    columns, table$weights, table$profile, table$sizes, reading$ranks
-  )
-  if (reading$is_of_variables && is.null(reading$adjust)) {
-    warn_trends(columns)
-  }
-  if (!reading$robust) {
-    warn_unscreened(screen, columns, row_names, reading$is_of_variables)
-    return(table)
-  }
-  table$treated <- screen_table(screen, columns)
-  if (length(screen) == 0) {
-    return(table)
-  }
-  if (length(screen$rows) > 0) {
-    rows <- length(columns[[1]])
-    table$weights <- without_weight(table$weights, screen$rows, rows)
-    tally <- tally_rows(table$weights, rows)
-    table$sizes <- size_rows(tally, reading$weight_type)
-  }
-  table$screen <- screen[intersect(c("codes", "bounds", "rare"), names(screen))]
-  table$columns <- apply_screen(screen, columns)
-  table$profile <- profile_columns(table$columns, table$weights)
-  faults <- fault("nearly_constant", names(columns)[table$profile$defects > 0])
-  without_columns(
-    table, settle_faults(faults, NULL, names(columns), drop, min_variables)
-  )
+  with_columns(table, table$columns[!names(table$columns) %in% names])
 }
 
-# The `source`, `means` and `spreads` of the columns, once ranks are taken and
-# gaps are dealt with.
-treat_rows <- function(table, reading) {
+# The `table` without the columns that a step made constant, which is the
+# `fault` of that name.
+without_defects <- function(table, fault, reading) {
+  names <- names(table$columns)
+  without_columns(table, settle_faults(
+    fault(fault, names[table$profile$defects > 0]), NULL, names, reading$drop,
+    reading$min_variables
+  ))
+}
+
+# The `source`, `means` and `spreads` of the columns, once gaps are dealt with.
+recode_table <- function(table, reading) {
   columns <- table$columns
-  weights <- table$weights
-  profile <- table$profile
   sizes <- table$sizes
-  observed <- stats::setNames(profile$observed, names(columns))
-  ranked <- if (reading$ranks) as_ranks(columns, weights)
+  observed <- stats::setNames(table$profile$observed, names(columns))
+  is_stored <- length(engine_steps(table$steps)) == 0
   source <- function(kind, ...) {
     new_source(kind,
-      weights = weights, ranked = pack_columns(ranked),
+      weights = table$weights, treated = if (!is_stored) pack_columns(columns),
       gaps = missing_share(observed), ..., sizes = sizes
     )
   }
   if (!uses_pairwise(reading, observed)) {
-    profile <- if (reading$ranks) profile_columns(ranked, weights) else profile
-    return(c(profile$recoding, list(source = source("rows"))))
+    return(c(table$profile$recoding, list(source = source("rows"))))
   }
-  found <- take_pairwise(ranked %||% columns, weights, sizes$cases)
+  found <- take_pairwise(columns, table$weights, sizes$cases)
   sizes <- on_common_rows(sizes, found)
   c(found$recoding, list(source = source(
     "pairwise", products = found$products, least_share = found$least_share

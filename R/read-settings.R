@@ -1,13 +1,17 @@
 #' Ratings, gaps, outliers and weights
 #'
-#' Five arguments say how a table becomes correlations. A result remembers
+#' These arguments say how a table becomes correlations. A result remembers
 #' them, so `predict()`, [stability()] and `summary()` follow them.
 #'
 #' [clustvar()], [step_clustvar()] and [factor_analysis()] take gaps pair by
 #' pair, read ratings as numbers, and keep a few rows from deciding the answer.
 #' The functions that come from ClustOfVar and PCAmixdata do none of these
-#' unless you ask. They warn where it would matter, until you give the argument.
+#' unless you ask. There `missing`, `ordinal` and `robust` are `NULL`, which
+#' acts as `"mean"` or `FALSE` does, but warns where that matters. With `signed`
+#' or `adjust`, such an `ordinal` acts as `TRUE`.
 #'
+#' @param codebook What the columns are, for all or some of them: see
+#'   [var_codebook()]. It overrules `ordinal` and `robust`.
 #' @param missing `"pairwise"` takes each pair of variables on the rows that
 #'   both have. `"mean"` fills the gaps. See [clustvar-imperfect].
 #' @param ranks Whether to replace numbers by their ranks, which gives
@@ -15,24 +19,21 @@
 #' @param weight_type Whether `weights` are `"counts"` of identical rows, or
 #'   `"sampling"` weights as from a survey. `"auto"` takes whole numbers as
 #'   counts, and stops if that decides a verdict.
-#' @param ordinal Whether ordered factors and labelled ratings count as numbers.
-#' @param robust Whether to keep outliers, codes for missing values and rare
-#'   categories from deciding the answer.
+#' @param ordinal Whether ratings count as numbers: ordered factors, and what
+#'   else [var_codebook()] takes for one.
+#' @param robust Whether to infer codes for missing values and the ends of
+#'   scales from the values, and to keep a few rows from deciding the answer.
 #'
-#' @section Ratings:
-#' With `ordinal = TRUE`, an ordered factor counts as its codes 1, 2, .... So do
-#' the values of labelled columns, as from haven, if three or more have the same
-#' labels. Text has no known order: when three or more columns share their
-#' answers, a message gives a line that orders them.
-#'
-#' New rows may hold a rating as text, a factor, labelled values or its codes.
+#' @section Ratings and codes:
+#' [var_codebook()] has the rules by which a column is a number, a rating or a
+#' category, and by which a value is missing. New rows may hold a rating as
+#' text, a factor, labelled values or its codes.
 #'
 #' @section A few rows:
-#' `robust = TRUE` does four things, and none on most clean tables. The field
-#' `treated` of a result has a row for each, with its `action`, and the
-#' `variable`, `value` and number of `cells`, or the `row`.
-#' * `"missing"`: a customary code such as 9, 99, 999 or -9 is read as missing,
-#'   where cases pile up on it beyond a gap at one end of the column.
+#' `robust = TRUE` does three more things, and none on most clean tables. The
+#' field `treated` of a result has a row for each, with its `action`, and the
+#' `variable`, `value` and number of `cells`, or the `row`. Cells that the
+#' codebook took for missing have the action `"missing"`.
 #' * `"bounded"`: a column has outliers if one row carries a fifth of its
 #'   variance, or 2% of the rows carry half, beyond what chance gives. Its
 #'   values are then held within four robust standard deviations of the median.
@@ -76,7 +77,8 @@
 #' The field `coef` applies to these ranks, from 0 to 1, and `coef()` is an
 #' error. Each column is ranked once,
 #' on all its observed rows, where `cor()` would rank each pair anew.
-#' Categorical columns stay as they are, and no number is bounded.
+#' Categorical columns stay as they are, and no number is bounded. Covariates
+#' are taken out of the ranks.
 #'
 #' A new value is placed by interpolation between the training values, and
 #' beyond them takes the nearest one's rank. A recipe step keeps no row's
@@ -100,48 +102,72 @@
 #' @name clustvar-imperfect
 NULL
 
-# The settings of a method on variables. It `warns` of those that the `call`
-# does not choose, where another choice would matter.
-check_reading <- function(missing, ranks, weight_type, ordinal, robust, call,
+# The settings of a method on variables. The functions of ClustOfVar and
+# PCAmixdata leave the first three NULL. That gives what their papers define,
+# and the reading then `warns` where another choice would matter.
+check_reading <- function(missing = NULL, ordinal = NULL, robust = NULL,
+                          ranks = FALSE, weight_type = "auto", codebook = NULL,
                           signed = FALSE, adjust = NULL) {
-  settings <- c("missing", "ordinal", "robust")
   signed <- check_flag(signed)
-  # Only as numbers do ratings have a sign, or a residual.
-  needs_numbers <- signed || !is.null(adjust)
-  is_open <- !"ordinal" %in% names(call)
-  ordinal <- check_flag(ordinal) || (needs_numbers && is_open)
   list(
-    missing = check_choice(missing, c("mean", "pairwise")),
-    ranks = check_flag(ranks), ordinal = ordinal,
-    robust = check_flag(robust), signed = signed, adjust = adjust,
+    missing = check_choice(
+      missing %||% "mean", c("mean", "pairwise"), "missing"
+    ),
+    ranks = check_flag(ranks),
     weight_type = check_choice(weight_type, c("auto", "counts", "sampling")),
-    warns = stats::setNames(!settings %in% names(call), settings),
+    # Only as numbers do ratings have a sign, or a residual.
+    ordinal = check_flag(ordinal %||% (signed || !is.null(adjust)), "ordinal"),
+    robust = check_flag(robust %||% FALSE, "robust"), signed = signed,
+    adjust = adjust, codebook = if (!is.null(codebook)) as_book(codebook),
+    warns = c(
+      missing = is.null(missing), ordinal = is.null(ordinal),
+      robust = is.null(robust)
+    ),
     is_of_variables = TRUE
   )
 }
 
-# Those of any other method, which takes the table as it is.
-plain_reading <- function(weight_type = "auto") {
-  chosen <- list(missing = "mean", ordinal = FALSE)
-  reading <- check_reading("mean", FALSE, weight_type, FALSE, FALSE, chosen)
+# Those of `clustvar()` by default.
+usual_reading <- function() check_reading("pairwise", TRUE, TRUE)
+
+# Those of a method on rows, which takes the table as it is.
+plain_reading <- function(weight_type = "auto", codebook = NULL) {
+  reading <- check_reading("mean", FALSE, NULL, FALSE, weight_type, codebook)
   replace(reading, "is_of_variables", FALSE)
 }
 
+# What a result keeps of its `reading`. Its steps have the rest.
+stored_settings <- function(reading, is_weighted = FALSE) {
+  names <- c("missing", "ranks", "weight_type", "ordinal", "robust", "signed")
+  c(reading[names], is_weighted = is_weighted)
+}
+
+settings_of <- function(rec) attr(rec, "settings")
+
 # `holder` names data that has no rows.
-check_needs_no_rows <- function(reading, holder, has_gaps = TRUE) {
+check_needs_no_rows <- function(reading, holder) {
   asked <- c(
-    missing = has_gaps && reading$missing != "mean", robust = reading$robust
+    "ranks = TRUE" = reading$ranks, adjust = !is.null(reading$adjust)
   )
-  asked <- c(asked & !reading$warns[names(asked)], ranks = reading$ranks)
-  asked["adjust"] <- !is.null(reading$adjust)
   if (any(asked)) {
-    argument <- names(which(asked))[1]
-    value <- switch(argument, missing = ' = "pairwise"', adjust = "", " = TRUE")
+    code <- names(which(asked))[1]
     abort_clustvar("argument", c(
-      paste0(
-        "{.code {argument}", value, "} needs rows, and {holder} has none."
-      ),
+      "{.code {code}} needs rows, and {holder} has none.",
       i = "Give the table itself, or leave that argument out."
-    ), argument = argument)
+    ), argument = sub(" .*", "", code))
   }
+}
+
+# The values of a summary are read already, so a codebook can only leave its
+# columns out, or repeat what its `book` says. Returns the `book` with that.
+with_skipped <- function(book, declared, remedy) {
+  if (is.null(declared)) {
+    return(book)
+  }
+  new <- with_declared(book, declared, book$variable)
+  differs <- differing_entries(book, new) & new$type != "skip"
+  abort_codebook(
+    book$variable[differs], "declared otherwise than it was summarised", remedy
+  )
+  set_entries(book, new$type == "skip", list(type = "skip"))
 }

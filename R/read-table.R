@@ -5,7 +5,7 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
                        arg = "X.quanti", choose = NULL, ...) {
   check_not_unclassed_moments(X.quanti)
   alone <- is.null(X.quali) && is.null(weights)
-  if (alone && !is.null(reading)) {
+  if (alone && isTRUE(reading$is_of_variables)) {
     X.quanti <- recognise_correlations(X.quanti, arg) %||% X.quanti
   }
   reading <- reading %||% plain_reading()

@@ -63,20 +63,37 @@ time_units <- function(columns) {
   if (length(times) > 0) vapply(times, unit, "")
 }
 
-# The values of a `haven_labelled` column, with its declared missing ones as NA.
+# The codes of a column, named by their labels, as haven or foreign attach them.
+# Values that share a label, as the middle of a scale often does, stay apart.
+value_labels <- function(x) {
+  codes <- attr(x, "labels", TRUE) %||% attr(x, "value.labels", TRUE)
+  if (is.null(names(codes)) || !is.atomic(codes)) {
+    return(NULL)
+  }
+  text <- clean_text(names(codes), trim = TRUE)$labels
+  codes <- as.vector(codes, if (is.character(x)) "character" else "double")
+  text <- replace(text, is.na(text), "")[!is.na(codes)]
+  codes <- codes[!is.na(codes)]
+  unclear <- text %in% c("", text[duplicated(text)])
+  text[unclear] <- trimws(paste0("[", codes[unclear], "] ", text[unclear]))
+  stats::setNames(codes, text)
+}
+
+is_declared_missing <- function(values, x) {
+  range <- attr(x, "na_range") %||% c(NA, NA)
+  values %in% attr(x, "na_values") |
+    (values >= range[1] & values <= range[2]) %in% TRUE
+}
+
+# The values of a labelled column, with its declared missing ones as NA.
 labelled_values <- function(x) {
   values <- as.vector(unclass(x))
-  absent <- values %in% attr(x, "na_values")
-  range <- attr(x, "na_range")
-  if (length(range) == 2) {
-    absent <- absent | (values >= range[1] & values <= range[2])
-  }
-  values[which(absent)] <- NA
-  values
+  replace(values, is_declared_missing(values, x), NA)
 }
 
 is_labelled_numbers <- function(x) {
-  inherits(x, "haven_labelled") && !is.character(x)
+  is.numeric(unclass(x)) && !is.factor(x) &&
+    (inherits(x, "haven_labelled") || !is.null(value_labels(x)))
 }
 
 is_fully_labelled <- function(x) {
@@ -84,17 +101,13 @@ is_fully_labelled <- function(x) {
   all(is.na(values) | values %in% attr(x, "labels", exact = TRUE))
 }
 
-# Each value's label, or the value itself where it has none.
-labelled_text <- function(x) {
-  values <- labelled_values(x)
-  labels <- attr(x, "labels", exact = TRUE)
-  labels <- labels[!is.na(labels)]
-  text <- as.character(names(labels))
-  # Values that share a label, as the middle of a scale often does, stay apart.
-  unclear <- text %in% c("", text[duplicated(text)])
-  text[unclear] <- paste0("[", labels[unclear], "] ", text[unclear])
-  found <- match(values, labels)
-  ifelse(is.na(found), number_labels(values), text[found])
+# The text of an item, as haven attaches it, or NA.
+column_text <- function(x) {
+  text <- unname(attr(x, "label", exact = TRUE))
+  if (!rlang::is_string(text)) {
+    return(NA_character_)
+  }
+  gsub("\\s+", " ", clean_text(text, trim = TRUE)$labels)
 }
 
 na_category <- "<NA>"
@@ -110,24 +123,37 @@ number_labels <- function(x) {
   labels
 }
 
-# The `labels` of the distinct cells, NA for a missing one, and the `codes` that
-# point to them. See `clean_text()` for the rest.
+# The `labels` of the distinct cells, NA for a missing one, the `codes` that
+# point to them, and their `numbers` if they have any. See `clean_text()` for
+# the rest.
 label_cells <- function(x) {
-  if (inherits(x, "haven_labelled")) {
-    x <- labelled_text(x)
-  } else if (inherits(x, "integer64")) {
-    rlang::check_installed("bit64", "to read integer64 columns.")
-    x <- number_labels(x)
-  }
   if (is.factor(x)) {
-    codes <- x
     labels <- as.character(attr(x, "levels"))
     labels[is.na(labels)] <- na_category
-  } else {
-    x <- if (inherits(x, "POSIXlt")) as_numbers(x) else as.vector(unclass(x))
-    distinct <- unique(x)
-    codes <- match(x, distinct)
-    labels <- number_labels(distinct)
+    return(c(list(codes = x), clean_text(labels, trim = FALSE)))
   }
-  c(list(codes = codes), clean_text(labels, trim = is.character(x)))
+  is_labelled <- inherits(x, "haven_labelled") || is_labelled_numbers(x)
+  values <- if (is_labelled) {
+    labelled_values(x)
+  } else if (inherits(x, "integer64")) {
+    rlang::check_installed("bit64", "to read integer64 columns.")
+    number_labels(x)
+  } else if (inherits(x, "POSIXlt")) {
+    as_numbers(x)
+  } else {
+    as.vector(unclass(x))
+  }
+  distinct <- unique(values)
+  labels <- number_labels(distinct)
+  if (is_labelled) {
+    found <- match(distinct, value_labels(x))
+    labels[!is.na(found)] <- names(value_labels(x))[found[!is.na(found)]]
+  }
+  c(
+    list(
+      codes = match(values, distinct),
+      numbers = if (is.numeric(distinct)) as.double(distinct)
+    ),
+    clean_text(labels, trim = is.character(values))
+  )
 }

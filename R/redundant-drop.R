@@ -50,10 +50,10 @@
 drop_redundant <- function(data, cutoff = 0.9, keep = NULL, by = NULL,
                            max_vif = NULL, weights = NULL, missing = "pairwise",
                            ranks = FALSE, weight_type = "auto", ordinal = TRUE,
-                           robust = TRUE, adjust = NULL) {
+                           robust = TRUE, adjust = NULL, codebook = NULL) {
   check_given(missing(data), "data", "a table")
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, match.call(), adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
   )
   limits <- check_limits(cutoff, max_vif)
   outcome <- if (rlang::is_string(by) || rlang::is_formula(by)) by
@@ -103,9 +103,10 @@ select_columns <- function(rec, limits, keep, by) {
       list(
         kept = c(names[is_kept], intersect(unusable, keep)), dropped = dropped
       ),
-      limits, list(treated = treatment_of(rec)[["table"]])
+      limits, list(treated = attr(rec, "treated"))
     ),
-    "clustvar_redundancy", heading = heading("Of", rec)
+    "clustvar_redundancy", heading = heading("Of", rec),
+    codebook = rec_codebook(without_rows(rec))
   )
 }
 
@@ -145,7 +146,7 @@ column_merits <- function(rec, by) {
 # that is the sum over its contrasts.
 outcome_shares <- function(rec, outcome) {
   check_can(rec, "rows", "An outcome as `by`")
-  read <- read_outside(outcome, rec, ordinal = TRUE, robust = TRUE, "by")
+  read <- read_outside(outcome, rec, TRUE, TRUE, NULL, "by")
   if (read$p != 1) {
     abort_argument("by", "one outcome, or values named by column", outcome)
   }

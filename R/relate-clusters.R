@@ -33,14 +33,14 @@
 #' plot(related)
 #' @export
 relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
-                            robust = TRUE) {
+                            robust = TRUE, codebook = NULL) {
   check_given(missing(x), "x", "a partition")
   check_given(missing(outside), "outside", "a table of other variables")
   part <- check_clustvar(x)
   check_can(part$rec, "rows", "Relating the scores")
   method <- check_choice(method, stats::p.adjust.methods)
   proper <- check_has_clusters(part)
-  read <- read_outside(outside, part$rec, ordinal, robust, "outside")
+  read <- read_outside(outside, part$rec, ordinal, robust, codebook, "outside")
   found <- relate_columns(read, training_scores(part, proper))
   labels <- list(variable_names(read), cluster_labels(part)[proper])
   as_matrix <- function(x) matrix(x, read$p, byrow = TRUE, dimnames = labels)
@@ -52,11 +52,11 @@ relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
       measure = stats::setNames(
         ifelse(is_categorical(read), "eta", "r"), labels[[1]]
       ),
-      high = attr(read, "high"), treated = treatment_of(read)[["table"]]
+      high = attr(read, "high"), treated = attr(read, "treated")
     ),
     "clustvar_relations", sizes = unname(part$size[proper]),
     titles = cluster_titles(part)[proper], texts = item_texts(read),
-    notes = treatment_lines(read)
+    notes = step_lines(read)
   )
 }
 
@@ -72,11 +72,10 @@ training_scores <- function(part, clusters) {
 
 # A `rec` of other variables on the rows of `rec`. A factor of two levels is a
 # number there, and the attribute `high` has its second level.
-read_outside <- function(outside, rec, ordinal, robust, arg) {
+read_outside <- function(outside, rec, ordinal, robust, codebook, arg) {
   raw <- gather_beside(outside, rec$n, .row_names_info(rec$X, 0L), arg)
   type <- if (counts_copies(rec)) "counts" else "sampling"
-  chosen <- list(missing = "mean", ordinal = ordinal, robust = robust)
-  reading <- check_reading("mean", FALSE, type, ordinal, robust, chosen)
+  reading <- check_reading("mean", ordinal, robust, FALSE, type, codebook)
   reading$is_of_variables <- FALSE
   read <- suppressWarnings(
     read_rows(
@@ -94,8 +93,16 @@ read_outside <- function(outside, rec, ordinal, robust, arg) {
   profile <- profile_columns(columns, source_weights(read))$recoding
   new_rec(
     as_frame(columns, raw$row_names), profile$means, profile$spreads,
-    source_of(read), treatment = treatment_of(read), high = high
+    source_of(read), steps = steps_of(read), treated = attr(read, "treated"),
+    high = c(high, rated_high(book_of(read)))
   )
+}
+
+# Per rating of two levels, the label of the higher.
+rated_high <- function(book) {
+  j <- which(book$type == "rating" & lengths(book$levels) == 2)
+  labels <- vapply(book$levels[j], function(x) names(which.max(x)), "")
+  if (length(j) > 0) stats::setNames(labels, book$variable[j])
 }
 
 # For each variable of `rec` in turn, its relation to each of the `scores`.

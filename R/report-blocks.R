@@ -22,6 +22,9 @@ names_block <- function(prefix, names, most = 20) {
   }
 }
 
+# Lines of R, which are never folded.
+code_block <- function(text) list(kind = "code", text = text)
+
 # With `wrap`, the console folds the last column to its width. `notes` has a
 # text or NA per row, which goes below it, or in a last column of Markdown.
 table_block <- function(table, most = Inf, digits = 2, wrap = FALSE,
@@ -66,7 +69,7 @@ settle_report <- function(blocks, n = NULL, digits = NULL) {
 
 settle_block <- function(block, n, digits) {
   most <- n %||% block$most
-  if (block$kind == "line") {
+  if (block$kind %in% c("line", "code")) {
     return(block)
   }
   if (block$kind == "names") {

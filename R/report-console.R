@@ -4,6 +4,7 @@ print_report <- function(x, blocks, n, digits) {
   for (block in settle_report(blocks, n, digits)) {
     switch(block$kind,
       line = cat_paragraph(block$text),
+      code = writeLines(paste0("  ", block$text)),
       names = cat_wrapped(block$prefix, block$text),
       table = cat_table(block),
       clusters = cat_clusters(block)

@@ -14,6 +14,7 @@ markdown_report <- function(blocks, n = NULL, digits = NULL) {
   as_lines <- function(block) {
     switch(block$kind,
       line = if (nzchar(block$text)) paragraph(gsub("\n", " ", block$text)),
+      code = c("", paste0("    ", block$text), ""),
       names = paragraph(paste0(block$prefix, block$text)),
       c(markdown_table(block), paragraph(as.character(hidden_rows(block))))
     )

@@ -41,7 +41,8 @@ report_of <- function(x) {
     factor_analysis = factor_report, clustvar_sir = sir_report,
     pmf = pmf_report, clustvar_relations = relations_report,
     clustvar_validation = validation_report,
-    clustvar_redundancy = redundancy_report
+    clustvar_redundancy = redundancy_report,
+    clustvar_codebook = codebook_report
   )
   builders[[intersect(class(x), names(builders))[1]]](x)
 }
@@ -64,6 +65,7 @@ summary_report <- function(x) {
 #' @rawNamespace S3method(knitr::knit_print, clustvar_relations, knit_report)
 #' @rawNamespace S3method(knitr::knit_print, clustvar_validation, knit_report)
 #' @rawNamespace S3method(knitr::knit_print, clustvar_redundancy, knit_report)
+#' @rawNamespace S3method(knitr::knit_print, clustvar_codebook, knit_report)
 #' @rawNamespace S3method(knitr::knit_print, clustvar_summary, knit_report)
 knit_report <- function(x, ..., n = NULL, digits = NULL) {
   check_no_dots(..., .generic = "knit_print")

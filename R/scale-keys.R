@@ -11,9 +11,11 @@
 #'
 #' @param data A table: see [clustvar-input]. Or a tree or a partition, whose
 #'   data is then used just as it was read.
-#' @param key One of two forms. Columns that are not in it are left out.
+#' @param key One of three forms. Columns that are not in it are left out.
 #'   * A list with the items of each scale, as in the package psych. A `-`
 #'     before a name reverses that item. The list's names name the scales.
+#'   * psych's matrix of 1, -1 and 0, with a row per item and a column per
+#'     scale.
 #'   * A vector of cluster numbers or names, named by the variables. A variable
 #'     with the number 0 stands alone.
 #' @inheritParams clustvar
@@ -33,25 +35,37 @@
 #' @export
 as_clustvar <- function(data, key, weights = NULL, missing = "pairwise",
                         ranks = FALSE, weight_type = "auto", ordinal = TRUE,
-                        robust = TRUE, signed = FALSE, adjust = NULL) {
+                        robust = TRUE, signed = FALSE, adjust = NULL,
+                        codebook = NULL) {
   check_given(missing(data), "data", "a table")
   check_given(missing(key), "key", "the items of each scale")
   call <- match.call()
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, call, signed, adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust
   )
-  choose <- function(names) read_key(key, names)$variable
-  rec <- if (inherits(data, c("clustvar", "hclustvar"))) {
-    check_no_reading(call)
+  # A matrix without names is of all the columns, and only some are read.
+  chosen <- NULL
+  choose <- function(names) (chosen <<- read_key(key, names))$variable
+  rec <- if (has_rec(data)) {
+    check_no_reading(mget(names(formals(as_clustvar))[-(1:2)]))
     only_chosen(rec_of(data), choose)
   } else {
     read_table(data, NULL, weights, reading, "data", choose, min_variables = 1)
   }
-  fit_key(rec, read_key(key, variable_names(rec)), call)
+  fit_key(rec, only_read(chosen, rec), call)
 }
 
-check_no_reading <- function(call) {
-  given <- setdiff(names(call)[-1], c("data", "key"))
+# The `key` must not have an item that the codebook skips.
+only_read <- function(key, rec) {
+  abort_codebook(
+    setdiff(key$variable, variable_names(rec)), "in the key, but skipped"
+  )
+  key
+}
+
+check_no_reading <- function(arguments) {
+  defaults <- formals(as_clustvar)[names(arguments)]
+  given <- names(arguments)[!mapply(identical, arguments, defaults)]
   if (length(given) > 0) {
     abort_clustvar("argument", "A fit's data is read already: give the table
       itself, or leave out {enumerate(given)}.", argument = given)
@@ -61,9 +75,11 @@ check_no_reading <- function(call) {
 # `key` is from `read_key()`.
 fit_key <- function(rec, key, call) {
   signs <- if (!anyNA(key$sign)) stats::setNames(key$sign, key$variable)
-  if (is_signed(rec) && any(signs < 0)) {
-    abort_clustvar("key", "With {.code signed = TRUE} no item can be reversed,
-      but the key reverses {enumerate(names(signs)[signs < 0], most = 5)}.")
+  is_mixed <- key$cluster %in% key$cluster[which(signs > 0)] & signs < 0
+  if (is_signed(rec) && any(is_mixed)) {
+    abort_clustvar("key", "With {.code signed = TRUE} a scale can only be
+      reversed whole, but the key reverses
+      {enumerate(names(signs)[is_mixed], most = 5)}.")
   }
   cluster <- key$cluster[match(variable_names(rec), key$variable)]
   alone <- cluster == 0
@@ -80,9 +96,14 @@ fit_key <- function(rec, key, call) {
     part <- name_clusters(part, attr(key, "scales"))
   }
   if (!is.null(signs)) {
-    agreement <- signs[names(part$cluster)] * member_loadings(part)$correlation
+    # A factor has no sign of its own, so it only says whether its cluster is
+    # turned, and only where no number does.
+    correlations <- member_loadings(part)$correlation
+    correlations[!cluster %in% cluster[!is_categorical(rec)]] <- 1
+    agreement <- signs[names(part$cluster)] * correlations
     opposed <- which(rowsum(agreement, cluster, na.rm = TRUE) < 0)
-    part <- `attr<-`(turn_clusters(part, opposed), "key", signs)
+    part <- turn_clusters(part, opposed)
+    attributes(part)[c("key", "turned")] <- list(signs, NULL)
   }
   with_kept_shares(part)
 }
@@ -118,9 +139,12 @@ turn_clusters <- function(part, clusters) {
   }
   key <- attr(part, "key")
   if (!is.null(key)) {
-    attr(part, "key") <- key * ifelse(
-      part$cluster[names(key)] %in% clusters, -1, 1
-    )
+    is_turned <- part$cluster[names(key)] %in% clusters
+    return(`attr<-`(part, "key", key * ifelse(is_turned, -1, 1)))
   }
-  part
+  # No correlation shows that a cluster of factors was turned.
+  factors <- setdiff(clusters, part$cluster[!is_categorical(part$rec)])
+  before <- attr(part, "turned")
+  turned <- sort(c(setdiff(before, factors), setdiff(factors, before)))
+  `attr<-`(part, "turned", if (length(turned) > 0) turned)
 }

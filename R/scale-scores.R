@@ -1,56 +1,147 @@
 # Scores on the items' own scale: their mean or sum, with reversed items turned.
 
 # `answers` has a plain column per variable, and a lone factor gives NA.
-scale_means <- function(part, answers, ends) {
+# `scales` is from `scale_ends()`.
+scale_means <- function(part, answers, scales) {
   rec <- part$rec
   if (has_ranks(rec) || !is.null(adjustment_of(rec))) {
     inform_clustvar("answers", "Means and sums are of the answers as they were
       given, without ranks or covariates.")
   }
   reversed <- is_reversed(part)
-  ends <- scale_ends(part, ends)
-  check_within_ends(answers, ends[part$cluster], part)
-  mean_of <- function(items, ends) {
+  mean_of <- function(items, scale) {
     if (is.factor(answers[[items[1]]])) {
       return(rep(NA_real_, nrow(answers)))
     }
     values <- do.call(cbind, lapply(answers[items], plain_column))
     turned <- reversed[items]
-    values[, turned] <- sum(ends) - values[, turned]
+    values[, turned] <- sum(scale$ends) - values[, turned]
     rowMeans(values, na.rm = TRUE)
   }
-  means <- as.double(unlist(Map(mean_of, member_numbers(part), ends)))
+  means <- as.double(unlist(Map(mean_of, member_numbers(part), scales)))
   matrix(
     replace(means, is.nan(means), NA), nrow(answers), part$k,
     dimnames = list(row.names(answers), cluster_labels(part))
   )
 }
 
-# The training rows with ratings as their codes, and nothing else changed but
-# the codes for a missing value.
+# The training rows after the codebook, and before any other step. The fit has
+# said what there was to say of them.
 training_answers <- function(rec) {
   columns <- unclass(training_rows(rec))[seq_len(rec$p)]
-  as_frame(as_trained(columns, rec, TRUE), .row_names_info(rec$X, 0L))
+  columns <- suppressMessages(suppressWarnings(
+    replay_steps(steps_of(rec)[1], columns, rec)
+  ))
+  as_frame(columns, .row_names_info(rec$X, 0L))
 }
 
-# Per cluster, the lowest and the highest answer that its items allow.
+# Ends that the user gives overrule those that the values suggested.
+without_inferred_ends <- function(rec) {
+  book <- book_of(rec)
+  is_open <- book$basis %in% c("inferred", "unsure") & lengths(book$levels) == 0
+  attr(rec, "steps")$codebook$book <-
+    set_entries(book, is_open, list(low = NA, high = NA))
+  rec
+}
+
+# The `answers` without those beyond the `limits` of their `scales`.
+within_scales <- function(answers, part, scales) {
+  limits <- vapply(scales, `[[`, double(2), "limits")[, part$cluster,
+      drop = FALSE]
+  book <- new_book(names(answers))
+  book[c("low", "high")] <- list(limits[1, ], limits[2, ])
+  read <- drop_values(book, unclass(answers))
+  warn_outside(read$outside, book, "give the right `ends`")
+  as_frame(read$columns, .row_names_info(answers, 0L))
+}
+
+# Per cluster, the `ends` about which its items are turned, and the `limits`
+# beyond which an answer cannot be valid, which are NA if there are none.
 scale_ends <- function(part, given) {
   rec <- part$rec
   is_shared <- part$cluster %in% which(part$size > 1)
   abort_off_scale(part, which(is_categorical(rec) & is_shared), "categorical")
   if (!is.null(given)) {
-    return(check_ends(given, part))
+    as_scale <- function(ends) list(ends = ends, limits = as.double(ends))
+    return(lapply(check_ends(given, part), as_scale))
   }
-  members <- unname(split(variable_names(rec), part$cluster))
-  ends <- lapply(members, declared_ends, part)
-  open <- which(lengths(ends) == 0)
-  if (length(open) > 0) {
-    check_can(rec, "rows", "Finding the scales' ends, which `ends` can give,")
-    answers <- lapply(training_answers(rec), as_numbers)
-    seen <- lapply(members[open], function(items) answers[items])
-    ends[open] <- battery_ends(lapply(seen, seen_ends, part), part, open)
+  names <- variable_names(rec)
+  book <- entries_for(book_of(rec), names)
+  seen <- usual_answers(rec)
+  reversed <- is_reversed(part)
+  lapply(member_numbers(part), function(j) {
+    ends_of(
+      take_entries(book, j), seen[, j, drop = FALSE], any(reversed[j]), part
+    )
+  })
+}
+
+# A column per variable, as `answers` of the codebook's step has them. A summary
+# has none, and nor has a fit that was saved without.
+usual_answers <- function(rec) {
+  answers <- step_of(rec, "codebook")$answers
+  if (is.null(answers) && can(rec, "rows")) {
+    columns <- unclass(training_answers(rec))
+    answers <- answer_ranges(profile_columns(columns, NULL), names(columns))
   }
-  ends
+  found <- match(variable_names(rec), colnames(answers))
+  (answers %||% matrix(NA, 3, 1))[, found, drop = FALSE]
+}
+
+# The scale of the items that have these entries of a `book`, and whose usual
+# answers were `seen`.
+ends_of <- function(book, seen, has_reversed, part) {
+  has_ends <- is.finite(book$low + book$high)
+  is_firm <- has_ends & (book$basis == "given" | lengths(book$levels) > 0)
+  pairs <- Map(c, book$low, book$high)
+  if (book$type[1] == "category") {
+    return(list(limits = c(NA_real_, NA)))
+  }
+  if (any(is_firm)) {
+    ends <- pairs[is_firm][[1]]
+    differs <- is_firm & !pairs %in% list(ends)
+    abort_off_scale(
+      part, book$variable[differs], "other ends than the first item"
+    )
+  } else {
+    if (anyNA(seen[1, ])) {
+      check_can(
+        part$rec, "rows", "Finding the scales' ends, which `ends` can give,"
+      )
+    }
+    ends <- likely_ends(range(seen[1:2, ]), pairs[has_ends], length(pairs))
+  }
+  is_sharp <- seen[3, ] %in% 1
+  is_short <- !is_firm & (
+    seen[2, ] - seen[1, ] < diff(ends) / 2 & !pairs %in% list(ends) |
+      is_sharp & seen[2, ] <= ends[2] - ifelse(has_ends, 1, 2)
+  )
+  abort_off_scale(part, book$variable[which(is_short)], "a shorter range")
+  limits <- if (any(has_ends)) {
+    ends
+  } else if (is_short_scale(ends) && length(pairs) > 1) {
+    # A few rows may not have shown the end, unless turning an item relies on
+    # it.
+    ends + c(-1, 1) * diff(ends) * !(has_reversed || all(is_sharp))
+  }
+  list(ends = ends, limits = limits %||% c(NA_real_, NA))
+}
+
+is_short_scale <- function(ends) is_whole(ends) && diff(ends) < most_points
+
+# The commonest of the `inferred` ends that holds the range `seen` in so many
+# `items`, or else that range. Scales start at 1 or below, so a start of 2 or 3
+# only means that nobody gave the lowest answers.
+likely_ends <- function(seen, inferred, items) {
+  holds <- function(ends) ends[1] <= seen[1] && ends[2] >= seen[2]
+  inferred <- Filter(holds, inferred)
+  if (length(inferred) > 0) {
+    inferred[[which.max(tabulate(match(inferred, inferred)))]]
+  } else if (items > 1 && is_short_scale(seen) && seen[1] %in% 2:3) {
+    c(1, seen[2])
+  } else {
+    seen
+  }
 }
 
 check_ends <- function(ends, part) {
@@ -67,56 +158,6 @@ check_ends <- function(ends, part) {
   all[order_by_name(names(all), cluster_labels(part), part$k, "ends")]
 }
 
-# From the levels or labels, if all the `items` have some.
-declared_ends <- function(items, part) {
-  treatment <- treatment_of(part$rec)
-  scales <- treatment$ratings[intersect(items, names(treatment$ratings))]
-  codes <- treatment$screen$codes[names(scales)] %||% list(NULL)
-  ends <- Map(
-    function(scale, codes) range(setdiff(scale, codes)), scales, codes
-  )
-  if (length(scales) == length(items)) {
-    differing <- !vapply(ends, identical, NA, ends[[1]])
-    abort_off_scale(part, items[differing], "other levels than the first item")
-    ends[[1]]
-  }
-}
-
-# The `range` of some items' `answers`, and whether its top is `used` so often
-# that a higher answer would have been seen too.
-seen_ends <- function(answers, part) {
-  ranges <- vapply(answers, range, double(2), na.rm = TRUE)
-  ends <- range(ranges)
-  top_share <- function(x, top) mean(x == top, na.rm = TRUE)
-  is_piled <- mapply(top_share, answers, ranges[2, ]) >= 0.05 &
-    vapply(answers, function(x) sum(!is.na(x)) >= 100, NA)
-  is_short <- ranges[2, ] - ranges[1, ] < diff(ends) / 2 |
-    (is_piled & ranges[2, ] <= ends[2] - 2)
-  abort_off_scale(part, names(answers)[is_short], "a much shorter range")
-  list(
-    range = ends, is_whole = is_whole(stats::na.omit(unlist(answers))),
-    used = top_share(unlist(answers), ends[2]) >= 0.05
-  )
-}
-
-# A scale that no one answered at its ends takes them from the others that come
-# within a step of it. Scales start at 1 or below, so a higher start is unused.
-battery_ends <- function(seen, part, clusters) {
-  is_scale <- vapply(seen, `[[`, NA, "is_whole") & part$size[clusters] > 1
-  ranges <- vapply(seen[is_scale], `[[`, double(2), "range")
-  widen <- function(own, is_scale) {
-    if (!is_scale) {
-      return(own$range)
-    }
-    near <- ranges[, colSums(abs(ranges - own$range) <= 1) == 2, drop = FALSE]
-    c(
-      if (own$range[1] > 1) min(near) else own$range[1],
-      if (own$used) own$range[2] else max(near)
-    )
-  }
-  Map(widen, seen, is_scale)
-}
-
 abort_off_scale <- function(part, items, problem) {
   if (length(items) > 0) {
     clusters <- part$cluster[items]
@@ -126,27 +167,8 @@ abort_off_scale <- function(part, items, problem) {
        one scale, so they have no mean or sum.",
       x = "{name_columns(items, 10)}: {problem}.",
       i = 'Use {.code type = "standard"}. If they are on one scale after all,
-        give its {.arg ends}.'
+        declare them ratings with the same {.arg ends} in the {.arg codebook} of
+        the fit.'
     ), columns = items)
-  }
-}
-
-# An answer beyond the ends would be turned into one that nobody gave.
-check_within_ends <- function(answers, ends, part) {
-  is_beyond <- function(x, ends) {
-    values <- stored_values(x)
-    is_whole(ends) && any(values < ends[1] | values > ends[2], na.rm = TRUE)
-  }
-  checked <- part$cluster %in% part$cluster[is_reversed(part)] &
-    !are_factors(answers)
-  beyond <- as.logical(Map(is_beyond, answers[checked], ends[checked]))
-  if (any(beyond)) {
-    names <- names(answers)[checked][beyond]
-    abort_clustvar("scale", c(
-      "{name_columns(names, 10)}: answers beyond the ends of the scale,
-       {enumerate(ends[checked][beyond][[1]], '')}.",
-      i = "Make codes for missing values {.code NA}, or give the right
-        {.arg ends}."
-    ), columns = names)
   }
 }

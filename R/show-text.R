@@ -68,11 +68,6 @@ heading <- function(what, rec) {
       )
     },
     if (is_signed(rec)) "Signed: only variables that rise together are joined",
-    if (!is.null(adjustment_of(rec))) {
-      terms <- attr(adjustment_of(rec)$model$terms, "term.labels")
-      paste("Adjusted for", list_names(terms, 10))
-    },
-    if (has_ranks(rec)) "Numbers were replaced by their ranks",
-    treatment_lines(rec)
+    step_lines(rec)
   )
 }

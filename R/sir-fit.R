@@ -63,10 +63,11 @@ sir <- function(x, ...) UseMethod("sir")
 #' @rdname sir
 #' @export
 sir.default <- function(x, y, ndim = 1, slices = NULL, weights = NULL,
-                        weight_type = "auto", ...) {
+                        weight_type = "auto", codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "sir")
-  problem <- read_regression(x, y, ndim, slices, weights, weight_type)
+  reading <- plain_reading(weight_type, codebook)
+  problem <- read_regression(x, y, ndim, slices, weights, reading)
   new_sir(run_sir(problem), problem, call)
 }
 
@@ -87,11 +88,11 @@ cluster_sir <- function(x, ...) UseMethod("cluster_sir")
 cluster_sir.default <- function(x, y, ndim = 1, slices = NULL, clusters = NULL,
                                 min_size = NULL, iterate = FALSE, nstart = 10,
                                 weights = NULL,
-                                weight_type = "auto",
-                                ...) {
+                                weight_type = "auto", codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "cluster_sir")
-  problem <- read_regression(x, y, ndim, slices, weights, weight_type, 4)
+  reading <- plain_reading(weight_type, codebook)
+  problem <- read_regression(x, y, ndim, slices, weights, reading, 4)
   rec <- problem$rec
   rows <- length(problem$copies)
   most <- max(1, floor(sqrt(rows / problem$slices)))
@@ -128,13 +129,13 @@ bagging_sir <- function(x, ...) UseMethod("bagging_sir")
 #' @export
 bagging_sir.default <- function(x, y, ndim = 1, slices = NULL, version = 1:4,
                                 B = 200, weights = NULL,
-                                weight_type = "auto",
-                                ...) {
+                                weight_type = "auto", codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "bagging_sir")
   version <- if (identical(version, 1:4)) 1L else check_count(version, max = 4)
   B <- check_count(B)
-  problem <- read_regression(x, y, ndim, slices, weights, weight_type)
+  reading <- plain_reading(weight_type, codebook)
+  problem <- read_regression(x, y, ndim, slices, weights, reading)
   plan <- list(version = version, B = B, seed = draw_seed())
   found <- run_sir(problem, bagging = plan)
   new_sir(found, problem, call, "bagging_sir", version = version, B = B)

@@ -1,10 +1,9 @@
 # Reading a regression, and handing it to the engine.
 
-read_regression <- function(x, y, ndim, slices, weights, weight_type,
+read_regression <- function(x, y, ndim, slices, weights, reading,
                             usual_slices = NULL) {
   check_given(missing(x), "x", "a table of predictors")
   check_given(missing(y), "y", "the response")
-  reading <- plain_reading(weight_type)
   if (is_moments(x) || is_correlations(x)) {
     check_can(read_numbers(x, min_variables = 1), "rows", "Slicing")
   }

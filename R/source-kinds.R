@@ -14,7 +14,8 @@ table_abilities <- c(
 )
 
 source_kinds <- list(
-  # A table, perhaps with `weights`, and with its columns `ranked`.
+  # A table, perhaps with `weights`, and with its columns as `treated` by the
+  # steps that come after `rec$X`.
   rows = list(can = table_abilities, with_products = "rows_and_products"),
   # The same with its `products`, which spare later calls the costly part.
   rows_and_products = list(can = table_abilities),
@@ -41,7 +42,7 @@ source_kinds <- list(
     origin = function(rec) "from a matrix",
     variances = function(rec) unname(rec$s^2)
   ),
-  # What was learned from rows that are gone, with their rank `scales`.
+  # What was learned from rows that are gone.
   recoding = list(can = c("coefficients", "score"))
 )
 
@@ -72,24 +73,12 @@ check_can <- function(rec, ability, purpose) {
 
 # The columns that the method saw.
 source_rows <- function(rec) {
-  ranked <- source_of(rec)[["ranked"]]
-  if (!is.null(ranked)) {
-    as_frame(unpack_columns(ranked), .row_names_info(rec$X, 0L))
+  treated <- source_of(rec)[["treated"]]
+  if (!is.null(treated)) {
+    as_frame(unpack_columns(treated), .row_names_info(rec$X, 0L))
   } else if (can(rec, "rows")) {
     rec$X
   }
-}
-
-has_ranks <- function(rec) any(c("ranked", "scales") %in% names(source_of(rec)))
-
-# What places new values among the training ones. A `summary` of that holds
-# no row's value.
-rank_scales <- function(rec, summary = FALSE) {
-  if (has_ranks(rec) && can(rec, "rows")) {
-    rows <- engine_rows(rec$X, source_weights(rec))
-    return(run_engine(engine_rank_scales, rows, summary)$scales)
-  }
-  source_of(rec)[["scales"]]
 }
 
 skips_gaps <- function(rec) isTRUE(kind_of(rec)$skips_gaps)
@@ -140,10 +129,7 @@ describe_origin <- function(rec) {
   if (!is.null(origin)) {
     return(origin(rec))
   }
-  # Rows are set aside by their weights.
-  is_unweighted <- treatment_of(rec)$is_unweighted %||%
-    is.null(source_weights(rec))
-  weighted <- if (!is_unweighted) "weighted "
+  weighted <- if (settings_of(rec)$is_weighted) "weighted "
   count_of(rec$n, paste0(weighted, "row"))
 }
 
@@ -164,8 +150,8 @@ with_products <- function(rec, products) {
 select_variables <- function(rec, kept) {
   source <- source_of(rec)
   j <- which(rec$indexj %in% kept)
-  if (has_ranks(rec)) {
-    source$ranked <- pack_columns(unclass(source_rows(rec))[kept])
+  if (!is.null(source[["treated"]])) {
+    source$treated <- pack_columns(unclass(source_rows(rec))[kept])
   }
   source$products <- source[["products"]][j, j, drop = FALSE]
   X <- as_frame(unclass(rec$X)[kept], .row_names_info(rec$X, 0L))
@@ -175,25 +161,33 @@ select_variables <- function(rec, kept) {
   units <- attr(rec, "units")
   units <- units[names(units) %in% names(X)]
   new_rec(X, rec$g[j], rec$s[j], source, rec$n,
-    units = units, types = attr(rec, "types"), treatment = treatment_of(rec),
+    units = units, types = attr(rec, "types"), steps = steps_of(rec),
+    settings = settings_of(rec), treated = attr(rec, "treated"),
     computed = attr(rec, "computed")
   )
 }
 
 # All that scoring new rows needs, and nothing of the training rows.
 without_rows <- function(rec) {
-  attr(rec, "source") <- new_source("recoding",
-    scales = rank_scales(rec, TRUE), signed = source_of(rec)[["signed"]]
-  )
-  attr(rec, "treatment")[c("table", "design")] <- NULL
-  attr(rec, "types") <- NULL
+  steps <- steps_of(rec)
+  if (has_ranks(rec)) {
+    steps$ranks$scales <- rank_scales(rec, summary = TRUE)
+  }
+  steps$covariates$design <- NULL
+  book <- steps$codebook$book
+  is_unused <- !book$variable %in% variable_names(rec)
+  steps$codebook$book <- set_entries(book, is_unused, list(levels = list(NULL)))
+  steps$codebook$answers <- NULL
+  source <- new_source("recoding", signed = source_of(rec)[["signed"]])
+  attributes(rec)[c("source", "steps", "types", "treated")] <-
+    list(source, Filter(length, steps), NULL, NULL)
   rec$X <- as_frame(lapply(rec$X, `[`, 0), integer())
   rec
 }
 
-engine_source <- function(rec) {
+engine_source <- function(rec, columns = source_rows(rec)) {
   c(source_of(rec), list(
-    columns = source_rows(rec), widths = tabulate(rec$indexj),
+    columns = columns, widths = tabulate(rec$indexj),
     shares = if (!is.null(stored_products(rec))) is_indicator(rec) * rec$g
   ))
 }
@@ -212,29 +206,4 @@ is_consistent_source <- function(rec) {
 gaps_in <- function(X) {
   gaps <- function(x) sum(is.na(if (is.double(x)) stored_values(x) else x))
   missing_share(1 - vapply(X, gaps, 0) / nrow(X))
-}
-
-# Format 1 left the kind to be read off these attributes.
-upgrade_source <- function(rec) {
-  if (!is.null(source_of(rec))) {
-    return(rec)
-  }
-  old <- attributes(rec)
-  stored <- !is.null(old$products)
-  source <- if (nrow(rec$X) > 0) {
-    new_source(
-      if (stored) "rows_and_products" else "rows",
-      weights = old$weights, gaps = gaps_in(rec$X),
-      sizes = size_rows(tally_rows(old$weights, rec$n))
-    )
-  } else if (isTRUE(old$given)) {
-    new_source("matrix")
-  } else if (stored) {
-    new_source("moments", size = old$effective_rows)
-  } else {
-    new_source("recoding")
-  }
-  source$products <- old$products
-  attributes(rec)[c("weights", "products", "given", "effective_rows")] <- NULL
-  `attr<-`(rec, "source", source)
 }

@@ -27,7 +27,7 @@ make_field <- function(x, name) {
   owner <- intersect(class(x), names(lazy_fields))[1]
   make <- if (rlang::is_string(name)) lazy_fields[[owner]][[name]]
   if (!is.null(make)) {
-    make(if (owner == "clustvar_rec") upgrade_source(x) else x)
+    make(if (owner == "clustvar_rec") upgrade_rec(x) else x)
   }
 }
 

@@ -13,13 +13,17 @@
 #'
 #' The results are those of the whole table, but for what needs its rows:
 #' * There are no `scores`, no [stability()] and no `ranks`, and nothing is done
-#'   about outliers or codes for missing values.
+#'   about outliers.
+#' * Nothing is inferred from the values, since each chunk shows other ones. A
+#'   chunk that seems to have codes gives a warning. Give it a `codebook`.
 #' * With `missing = "mean"`, the `correlation` of a variable with gaps is over
 #'   all rows, and not over its observed ones.
 #'
 #' @param chunk A table of any number of rows: see [clustvar-input].
 #' @param weights A weight for each row. Their `weight_type` is given where the
 #'   summary is used.
+#' @param codebook What the columns are: see [var_codebook()]. Give each chunk
+#'   the same one.
 #' @param ... Summaries. `NULL` is skipped, but cannot come first: start with
 #'   `var_moments(NULL)`, which summarises nothing.
 #' @return An object of class `var_moments`. Its `n` is the number of rows.
@@ -30,23 +34,16 @@
 #' part <- cutreevar(hclustvar(moments), 4)
 #' predict(part, wine[1:3, ])
 #' @export
-var_moments <- function(chunk, weights = NULL) {
+var_moments <- function(chunk, weights = NULL, codebook = NULL) {
   check_given(missing(chunk), "chunk", "a table")
   raw <- gather_columns(chunk, args = c("chunk", ""))
   weights <- check_weights(weights, raw$rows, min_rows = 0)
   tally <- tally_rows(weights, raw$rows)
-  description <- learn_and_apply(raw, weights, is_chunk = TRUE)
-  # Few rows prove nothing: the verdict on them waits for the whole table.
-  misread <- misread_faults(description, max(tally$counted, 15))
-  abort_faults(c(description$faults, misread))
+  description <- read_chunk(raw, weights, codebook, tally)
   columns <- description$columns
-  provisional <- Filter(is.factor, columns[description$provisional])
-  description$provisional <- as.character(names(provisional))
-  description$scales <- rating_scales(raw$columns[description$provisional])
   sums <- if (tally$counted > 0 && length(columns) > 0) {
-    warn_empty_rows(profile_columns(columns, weights)$empty_rows)
-    numbers <- lapply(raw$columns[description$provisional], rating_codes)
-    run_engine(engine_moments, engine_rows(c(columns, numbers), weights))
+    rows <- engine_rows(c(columns, description$numbers), weights)
+    run_engine(engine_moments, rows)
   }
   description$columns <- lapply(columns, `[`, 0)
   moments <- new_moments(description, sums, raw$rows, tally)
@@ -67,7 +64,8 @@ new_moments <- function(description, sums, n, tally) {
       fractional = tally$fractional, counted = tally$counted,
       effective = tally$effective, text = description$text,
       provisional = description$provisional, as_is = description$as_is,
-      scales = description$scales
+      book = description$book, ratings = description$ratings,
+      boxes = description$rated_boxes
     ),
     "var_moments"
   )
@@ -101,21 +99,6 @@ check_moments <- function(x, arg = rlang::caller_arg(x)) {
     "its moments do not match its columns"
   )
   upgrade_moments(x)
-}
-
-# Format 1 did not count the rows of positive weight, nor note what was text.
-upgrade_moments <- function(x) {
-  if (!is.null(x[["effective"]])) {
-    return(x)
-  }
-  effective <- x$weight^2 / x$squared_weight
-  x$counted <- if (x$weight > 0) x$n else 0
-  x$effective <- if (is.finite(effective)) effective else x$counted
-  description <- list(
-    columns = x$columns, units = x$units, text = list(),
-    provisional = character(), as_is = character()
-  )
-  new_moments(description, x$sums, x$n, x)
 }
 
 #' @rdname var_moments

@@ -3,8 +3,9 @@
 #
 # Its `source` is declared in source-kinds.R. Its other attributes, in `...`,
 # are the `units` of time columns, the names of those `dropped`, the user's
-# `types` (read-restore.R), its `treatment`, and of a formula the `computed`
-# terms and the `unused` columns.
+# `types` (read-restore.R), its `settings`, its trained `steps` (treat-steps.R)
+# with the table of what they `treated`, and of a formula the `computed` terms
+# and the `unused` columns.
 new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
   categorical <- are_factors(X)
   indexj <- seq_along(X)
@@ -45,13 +46,6 @@ is_categorical <- function(rec) are_factors(rec$X)
 contrast_counts <- function(rec) {
   stats::setNames(pmax(1L, tabulate(rec$indexj) - 1L), variable_names(rec))
 }
-
-# What was learned beside the recoding, if anything: the `ratings`
-# (read-ratings.R), the tick `boxes` whose NA is an empty box, the `screen`
-# (read-screen.R) with its `table`, the `adjustment` (read-adjust.R) with the
-# training rows' `design`, the items' `texts`, and whether a score `prorates`
-# its gaps.
-treatment_of <- function(rec) attr(rec, "treatment")
 
 # Per recoded column.
 is_indicator <- function(rec) is_categorical(rec)[rec$indexj]

@@ -23,8 +23,8 @@ draw_samples <- function(count, rec) {
 }
 
 run_samples <- function(samples, rec, study, ...) {
-  study$covariates <- treatment_of(rec)[["design"]]
-  run_engine(engine_stability, engine_source(rec), study, samples, ...)
+  study$steps <- engine_steps(steps_of(rec))
+  run_engine(engine_stability, engine_source(rec, rec$X), study, samples, ...)
 }
 
 # In batches, which bounds the memory of the samples.

@@ -63,9 +63,12 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
                           weight_type = "auto", unrelated = NULL,
                           explain = NULL, max_eigen = NULL, min_loading = NULL,
                           ordinal = TRUE, robust = TRUE, signed = FALSE,
-                          adjust = NULL, by = "ratio", keep_levels = NULL) {
+                          adjust = NULL, by = "ratio", keep_levels = NULL,
+                          codebook = NULL) {
   check_unnamed_dots(...)
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, NULL)
+  reading <- check_reading(
+    missing, ordinal, robust, ranks, weight_type, codebook
+  )
   rlang::check_installed("recipes", "to use `step_clustvar()`.")
   output <- check_choice(output, c("scores", "representatives"))
   if (!is.null(adjust) && !rlang::is_formula(adjust)) {
@@ -80,7 +83,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
     format = current_format, skip = skip, id = id,
     missing = reading$missing, ranks = reading$ranks,
     weight_type = reading$weight_type, ordinal = reading$ordinal,
-    robust = reading$robust,
+    robust = reading$robust, codebook = codebook,
     unrelated = if (!is.null(unrelated)) check_unrelated(unrelated),
     explain = explain, max_eigen = max_eigen, min_loading = min_loading,
     # recipes would take a bare formula for a parameter to tune.
@@ -94,7 +97,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
 #' @exportS3Method recipes::prep
 prep.step_clustvar <- function(x, training, info = NULL, ...) {
   selected <- unname(recipes::recipes_eval_select(x$terms, training, info))
-  x$columns <- setdiff(selected, all.vars(x[["adjust"]][[1]]))
+  x$columns <- step_columns(x, selected)
   read <- read_training(x, training, info)
   x["case_weights"] <- list(read$uses_weights)
   x[c("res", "variables", "factors")] <- list(NULL)
@@ -212,6 +215,7 @@ print.step_clustvar <- function(x, width = max(20, getOption("width") - 30),
   recipes::print_step(
     x$columns, x$terms, x$trained, title, width, case_weights = x$case_weights
   )
+  print_inferred(x)
   invisible(x)
 }
 

@@ -26,9 +26,11 @@ step_drop_redundant <- function(recipe, ..., cutoff = 0.9, keep = NULL,
                                 id = recipes::rand_id("drop_redundant"),
                                 missing = "pairwise", ranks = FALSE,
                                 weight_type = "auto", ordinal = TRUE,
-                                robust = TRUE) {
+                                robust = TRUE, codebook = NULL) {
   check_unnamed_dots(...)
-  reading <- check_reading(missing, ranks, weight_type, ordinal, robust, NULL)
+  reading <- check_reading(
+    missing, ordinal, robust, ranks, weight_type, codebook
+  )
   rlang::check_installed("recipes", "to use `step_drop_redundant()`.")
   if (!is.null(by) && (!is.numeric(by) || is.null(names(by)))) {
     by <- check_choice(by, "outcome")
@@ -39,14 +41,15 @@ step_drop_redundant <- function(recipe, ..., cutoff = 0.9, keep = NULL,
     columns = NULL, res = NULL, case_weights = NULL, format = current_format,
     skip = skip, id = id, missing = reading$missing, ranks = reading$ranks,
     weight_type = reading$weight_type, ordinal = reading$ordinal,
-    robust = reading$robust
+    robust = reading$robust, codebook = codebook
   ))
 }
 
 #' @exportS3Method recipes::prep
 prep.step_drop_redundant <- function(x, training, info = NULL, ...) {
   limits <- check_limits(x$cutoff, x$max_vif)
-  x$columns <- unname(recipes::recipes_eval_select(x$terms, training, info))
+  selected <- unname(recipes::recipes_eval_select(x$terms, training, info))
+  x$columns <- step_columns(x, selected)
   read <- read_training(x, training, info)
   by <- if (is.character(x$by)) training_outcome(training, info) else x$by
   res <- if (!is.null(read$rec)) {
@@ -71,6 +74,7 @@ print.step_drop_redundant <- function(x,
     x$res$dropped$variable, x$terms, x$trained, "Redundant columns removed: ",
     width, case_weights = x$case_weights
   )
+  print_inferred(x)
   invisible(x)
 }
 

@@ -36,14 +36,15 @@ divclustvar <- function(X.quanti = NULL, ...) UseMethod("divclustvar")
 divclustvar.default <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
                                 split = "rotated", nstart = 30,
                                 max_eigen = NULL, weights = NULL,
-                                missing = "mean", ranks = FALSE,
-                                weight_type = "auto", ordinal = FALSE,
-                                robust = FALSE, adjust = NULL, ...) {
+                                missing = NULL, ranks = FALSE,
+                                weight_type = "auto", ordinal = NULL,
+                                robust = NULL, adjust = NULL, codebook = NULL,
+                                ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "divclustvar")
   check_not_misplaced(X.quali, "k = %s")
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, call, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
   )
   split <- check_choice(split, c("rotated", "random"))
   rule <- list(split = split, nstart = check_count(nstart))

@@ -66,15 +66,15 @@ hclustvar <- function(X.quanti = NULL, ...) UseMethod("hclustvar")
 #' @rdname hclustvar
 #' @export
 hclustvar.default <- function(X.quanti = NULL, X.quali = NULL, init = NULL,
-                              weights = NULL, missing = "mean", ranks = FALSE,
-                              weight_type = "auto", ordinal = FALSE,
-                              robust = FALSE, signed = FALSE, adjust = NULL,
-                              ...) {
+                              weights = NULL, missing = NULL, ranks = FALSE,
+                              weight_type = "auto", ordinal = NULL,
+                              robust = NULL, signed = FALSE, adjust = NULL,
+                              codebook = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "hclustvar")
   check_not_misplaced(X.quali, "cutreevar(hclustvar(x), k = %s)")
   reading <- check_reading(
-    missing, ranks, weight_type, ordinal, robust, call, signed, adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust
   )
   grow_tree(read_table(X.quanti, X.quali, weights, reading), init, call)
 }

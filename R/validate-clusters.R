@@ -51,8 +51,11 @@ validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
   check_given(is.null(newdata) && is.null(by), "newdata", "new rows, or `by`")
   part <- check_clustvar(x)
   rec <- part$rec
+  # Each group is ranked among its own rows, unless another step follows.
+  last <- utils::tail(steps_of(rec), 1)
   study <- c(trained_scores(part), list(
-    ranks = has_ranks(rec), signed = is_signed(rec),
+    steps = engine_steps(last[names(last) == "ranks"]),
+    signed = is_signed(rec),
     random_sets = check_count(B)
   ))
   if (is.null(newdata)) {

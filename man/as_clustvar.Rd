@@ -16,7 +16,8 @@ as_clustvar(
   ordinal = TRUE,
   robust = TRUE,
   signed = FALSE,
-  adjust = NULL
+  adjust = NULL,
+  codebook = NULL
 )
 
 scale_keys(x)
@@ -27,10 +28,12 @@ flip_clusters(x, which)
 \item{data}{A table: see \link{clustvar-input}. Or a tree or a partition, whose
 data is then used just as it was read.}
 
-\item{key}{One of two forms. Columns that are not in it are left out.
+\item{key}{One of three forms. Columns that are not in it are left out.
 \itemize{
 \item A list with the items of each scale, as in the package psych. A \code{-}
 before a name reverses that item. The list's names name the scales.
+\item psych's matrix of 1, -1 and 0, with a row per item and a column per
+scale.
 \item A vector of cluster numbers or names, named by the variables. A variable
 with the number 0 stands alone.
 }}
@@ -48,16 +51,20 @@ Spearman's correlations.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and stops if that decides a verdict.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
 
 \item{signed}{Whether only variables that rise together may join. By default
 those that move in opposite directions join too. See \link{clustvar-signed}.}
 
 \item{adjust}{Covariates whose linear effect is taken out first: a table with
 the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
 

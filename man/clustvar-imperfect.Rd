@@ -4,6 +4,9 @@
 \alias{clustvar-imperfect}
 \title{Ratings, gaps, outliers and weights}
 \arguments{
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 
@@ -14,39 +17,38 @@ Spearman's correlations.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and stops if that decides a verdict.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
 }
 \description{
-Five arguments say how a table becomes correlations. A result remembers
+These arguments say how a table becomes correlations. A result remembers
 them, so \code{predict()}, \code{\link[=stability]{stability()}} and \code{summary()} follow them.
 }
 \details{
 \code{\link[=clustvar]{clustvar()}}, \code{\link[=step_clustvar]{step_clustvar()}} and \code{\link[=factor_analysis]{factor_analysis()}} take gaps pair by
 pair, read ratings as numbers, and keep a few rows from deciding the answer.
 The functions that come from ClustOfVar and PCAmixdata do none of these
-unless you ask. They warn where it would matter, until you give the argument.
+unless you ask. There \code{missing}, \code{ordinal} and \code{robust} are \code{NULL}, which
+acts as \code{"mean"} or \code{FALSE} does, but warns where that matters. With \code{signed}
+or \code{adjust}, such an \code{ordinal} acts as \code{TRUE}.
 }
-\section{Ratings}{
+\section{Ratings and codes}{
 
-With \code{ordinal = TRUE}, an ordered factor counts as its codes 1, 2, .... So do
-the values of labelled columns, as from haven, if three or more have the same
-labels. Text has no known order: when three or more columns share their
-answers, a message gives a line that orders them.
-
-New rows may hold a rating as text, a factor, labelled values or its codes.
+\code{\link[=var_codebook]{var_codebook()}} has the rules by which a column is a number, a rating or a
+category, and by which a value is missing. New rows may hold a rating as
+text, a factor, labelled values or its codes.
 }
 
 \section{A few rows}{
 
-\code{robust = TRUE} does four things, and none on most clean tables. The field
-\code{treated} of a result has a row for each, with its \code{action}, and the
-\code{variable}, \code{value} and number of \code{cells}, or the \code{row}.
+\code{robust = TRUE} does three more things, and none on most clean tables. The
+field \code{treated} of a result has a row for each, with its \code{action}, and the
+\code{variable}, \code{value} and number of \code{cells}, or the \code{row}. Cells that the
+codebook took for missing have the action \code{"missing"}.
 \itemize{
-\item \code{"missing"}: a customary code such as 9, 99, 999 or -9 is read as missing,
-where cases pile up on it beyond a gap at one end of the column.
 \item \code{"bounded"}: a column has outliers if one row carries a fifth of its
 variance, or 2\% of the rows carry half, beyond what chance gives. Its
 values are then held within four robust standard deviations of the median.
@@ -97,7 +99,8 @@ A value's rank is the share of the weight below it, plus half of that on it.
 The field \code{coef} applies to these ranks, from 0 to 1, and \code{coef()} is an
 error. Each column is ranked once,
 on all its observed rows, where \code{cor()} would rank each pair anew.
-Categorical columns stay as they are, and no number is bounded.
+Categorical columns stay as they are, and no number is bounded. Covariates
+are taken out of the ranks.
 
 A new value is placed by interpolation between the training values, and
 beyond them takes the nearest one's rank. A recipe step keeps no row's

@@ -36,11 +36,14 @@ Duplicates are made unique, with a warning.
 \item Numeric: double, integer, \code{integer64}, \code{Date}, \code{POSIXct} and \code{difftime}.
 \item Categorical: factor, character and logical. In \code{X.quali}, also whole
 numbers.
-\item An ordered factor is numeric with \code{ordinal = TRUE}, and else categorical.
 \item A \code{haven_labelled} column is categorical when every value it takes has a
-label, unless it is a \link[=clustvar-imperfect]{rating}, and otherwise numeric.
-Its declared missing values are missing.
+label, and otherwise numeric. Its declared missing values are missing, and
+so are those with a label such as "Refused".
 }
+
+With \code{ordinal = TRUE}, ratings of any of these classes are numeric.
+\code{\link[=var_codebook]{var_codebook()}} shows what each column is taken to be, and lets you say
+otherwise.
 
 Text is trimmed and compared as Unicode, whatever its encoding. A blank cell
 is missing, with a message. But text with one value is a \emph{tick box}, and its
@@ -48,8 +51,8 @@ blanks are a category; so are its \code{NA}, if it has no blanks. A
 factor is taken as it was built: its levels are not trimmed, and a level made
 by \code{\link[=addNA]{addNA()}} is a category.
 
-Text is never turned into numbers or dates by a guess. Where it seems to hold
-them, a condition says how to convert it.
+Where text seems to hold measurements, durations or dates, a condition says
+how to convert it.
 }
 
 \section{Recoding}{
@@ -81,6 +84,7 @@ of a double.
 \item \code{misread}: text with many distinct values that are mostly numbers, or with
 nothing but numbers and a mark for missing, such as \code{.} or \code{n/a}, or a
 second header.
+\item \code{codebook}: a codebook that is faulty, or does not fit the table.
 \item \code{size}: unequal row counts, or too few rows or variables.
 \item \code{missing_columns}: new data lacks a column.
 \item \code{unseen}: no category of a new column occurred in training.
@@ -104,6 +108,9 @@ number. A column wrapped in \code{\link[=I]{I()}} is never suspected.
 \item \code{dates}: dates stored as text.
 \item \code{total}: a row that stands apart in most columns, as totals do.
 \item \code{gaps}, \code{overlap}, \code{wild}, \code{ordinal}, \code{trend}: see \link{clustvar-imperfect}.
+\item \code{unsure}, \code{outside}: see \code{\link[=var_codebook]{var_codebook()}}. The field \code{code} of the first
+has its lines of R.
+\item \code{codes}: see \code{\link[=var_moments]{var_moments()}}.
 \item \code{covariances}: see \code{\link[=var_cor]{var_cor()}}.
 \item \code{case}: categories that differ only by case, letter width or a full stop.
 \item \code{encoding}: text that is not valid, and was read as Latin-1.

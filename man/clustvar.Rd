@@ -25,6 +25,7 @@ clustvar(data, ...)
   min_size = NULL,
   signed = FALSE,
   adjust = NULL,
+  codebook = NULL,
   ...
 )
 
@@ -75,10 +76,11 @@ must explain, such as 0.8.}
 \item{min_loading}{The least squared loading that a variable may have on its
 own score.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
 
 \item{min_size}{The fewest members that a cluster may have. Those of a
 smaller cluster join the nearest one if they belong there, and are
@@ -89,6 +91,9 @@ those that move in opposite directions join too. See \link{clustvar-signed}.}
 
 \item{adjust}{Covariates whose linear effect is taken out first: a table with
 the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{formula}{A formula that chooses or computes the columns of \code{data}.}
 }

@@ -9,7 +9,7 @@
 \usage{
 divclust(data, ...)
 
-\method{divclust}{default}(data, K = NULL, weights = NULL, scale = TRUE, ...)
+\method{divclust}{default}(data, K = NULL, weights = NULL, scale = TRUE, codebook = NULL, ...)
 
 \method{divclust}{formula}(formula, data, ...)
 
@@ -26,6 +26,9 @@ cutreediv(tree, K)
 row of weight zero is only scored.}
 
 \item{scale}{Whether to standardise the numeric columns, or only centre them.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{formula}{A formula that chooses or computes the columns of \code{data}.}
 

@@ -14,13 +14,14 @@ hclustvar(X.quanti = NULL, ...)
   X.quali = NULL,
   init = NULL,
   weights = NULL,
-  missing = "mean",
+  missing = NULL,
   ranks = FALSE,
   weight_type = "auto",
-  ordinal = FALSE,
-  robust = FALSE,
+  ordinal = NULL,
+  robust = NULL,
   signed = FALSE,
   adjust = NULL,
+  codebook = NULL,
   ...
 )
 
@@ -54,16 +55,20 @@ Spearman's correlations.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and stops if that decides a verdict.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
 
 \item{signed}{Whether only variables that rise together may join. By default
 those that move in opposite directions join too. See \link{clustvar-signed}.}
 
 \item{adjust}{Covariates whose linear effect is taken out first: a table with
 the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

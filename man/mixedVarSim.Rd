@@ -7,10 +7,11 @@
 mixedVarSim(
   X1,
   X2,
-  missing = "mean",
+  missing = NULL,
   ranks = FALSE,
-  ordinal = FALSE,
-  robust = FALSE
+  ordinal = NULL,
+  robust = NULL,
+  codebook = NULL
 )
 }
 \arguments{
@@ -22,10 +23,14 @@ both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 }
 \value{
 A number from 0 to 1.

@@ -9,7 +9,16 @@
 \usage{
 pmf(x, ...)
 
-\method{pmf}{default}(x, q, sigma = NULL, total = NULL, nstart = 20, itermax = 5000, ...)
+\method{pmf}{default}(
+  x,
+  q,
+  sigma = NULL,
+  total = NULL,
+  nstart = 20,
+  itermax = 5000,
+  codebook = NULL,
+  ...
+)
 
 \method{pmf}{formula}(formula, data, ...)
 
@@ -30,6 +39,9 @@ pmf_sigma(x, detection_limit, error_fraction = 0.1)
 \item{nstart}{The number of random starts.}
 
 \item{itermax}{The most iterations of a start.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

@@ -48,8 +48,9 @@ with the reversed ones turned. The members must share one scale.
 \code{NA}: a share up to 1, or a number of items above 1.}
 
 \item{ends}{The lowest and the highest answer, which turning an item needs,
-or a list of those for each cluster. By default they come from the items'
-levels or labels, or else from the answers of the training rows.}
+or a list of those for each cluster. By default they come from the
+\link[=var_codebook]{codebook}, or else from the usual answers of the training
+rows. An answer outside them is named, and counts as missing.}
 }
 \value{
 A matrix with a row per new row and a column per cluster. Without new

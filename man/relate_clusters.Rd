@@ -8,7 +8,14 @@
 \alias{autoplot.clustvar_relations}
 \title{Relate the clusters to outside variables}
 \usage{
-relate_clusters(x, outside, method = "BH", ordinal = TRUE, robust = TRUE)
+relate_clusters(
+  x,
+  outside,
+  method = "BH",
+  ordinal = TRUE,
+  robust = TRUE,
+  codebook = NULL
+)
 
 \method{print}{clustvar_relations}(x, ..., n = NULL, digits = NULL)
 
@@ -27,10 +34,14 @@ names, those are matched, and must be the same.}
 
 \item{method}{How to adjust the p-values for their number: see \code{\link[=p.adjust]{p.adjust()}}.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{...}{Must be empty.}
 

@@ -12,8 +12,8 @@ step.}
 }
 \value{
 A data frame with the columns \code{score}, \code{variable}, \code{kind},
-\code{category}, \code{code}, \code{intercept}, \code{coefficient}, \code{lower}, \code{upper} and
-\code{weight}.
+\code{category}, \code{code}, \code{intercept}, \code{coefficient}, \code{lower}, \code{upper}, \code{low},
+\code{high} and \code{weight}.
 }
 \description{
 One table that reproduces \link[=predict.clustvar]{predict()} in SQL, a spreadsheet
@@ -23,7 +23,8 @@ code for a missing value, an outlier and a rare category.
 \details{
 For each score and variable, find the one row that fits the value:
 \enumerate{
-\item \code{kind} is \code{"missing"} for a gap, and for a category that has no row.
+\item \code{kind} is \code{"missing"} for a gap, for a value that has no row, and for a
+number below \code{low} or above \code{high}.
 \item It is \code{"category"} if the value is the row's \code{category}, or for a rating
 its \code{code}. It is \code{"code"} if a number is the row's \code{code}.
 \item Any other number takes the row of the kind \code{"number"}. Hold it within

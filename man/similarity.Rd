@@ -8,12 +8,13 @@ similarity(
   data,
   measure = "canonical",
   weights = NULL,
-  missing = "mean",
+  missing = NULL,
   ranks = FALSE,
   weight_type = "auto",
-  ordinal = FALSE,
-  robust = FALSE,
-  adjust = NULL
+  ordinal = NULL,
+  robust = NULL,
+  adjust = NULL,
+  codebook = NULL
 )
 }
 \arguments{
@@ -37,13 +38,17 @@ Spearman's correlations.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and stops if that decides a verdict.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
 
 \item{adjust}{Covariates whose linear effect is taken out first: a table with
 the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-signed}.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 }
 \value{
 A symmetric matrix of numbers from 0 to 1.

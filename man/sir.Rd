@@ -14,7 +14,16 @@
 \usage{
 sir(x, ...)
 
-\method{sir}{default}(x, y, ndim = 1, slices = NULL, weights = NULL, weight_type = "auto", ...)
+\method{sir}{default}(
+  x,
+  y,
+  ndim = 1,
+  slices = NULL,
+  weights = NULL,
+  weight_type = "auto",
+  codebook = NULL,
+  ...
+)
 
 \method{sir}{formula}(formula, data, ...)
 
@@ -31,6 +40,7 @@ cluster_sir(x, ...)
   nstart = 10,
   weights = NULL,
   weight_type = "auto",
+  codebook = NULL,
   ...
 )
 
@@ -47,6 +57,7 @@ bagging_sir(x, ...)
   B = 200,
   weights = NULL,
   weight_type = "auto",
+  codebook = NULL,
   ...
 )
 
@@ -71,6 +82,9 @@ responses stay together. Categories are their own slices. The default is
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and stops if that decides a verdict.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

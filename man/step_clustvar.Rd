@@ -26,7 +26,8 @@ step_clustvar(
   signed = FALSE,
   adjust = NULL,
   by = "ratio",
-  keep_levels = NULL
+  keep_levels = NULL,
+  codebook = NULL
 )
 }
 \arguments{
@@ -81,10 +82,11 @@ must explain, such as 0.8.}
 \item{min_loading}{The least squared loading that a variable may have on its
 own score.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
 
 \item{signed}{Whether only variables that rise together may join. By default
 those that move in opposite directions join too. See \link{clustvar-signed}.}
@@ -99,6 +101,9 @@ the recipe's outcome in the training rows.}
 \item{keep_levels}{Whether the indicators of factors with three or more
 levels are added. With representatives, those factors stay as they are. By
 default they do, unless \code{num_clusters} is given.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 }
 \value{
 The recipe, with the step added.

@@ -18,7 +18,8 @@ step_drop_redundant(
   ranks = FALSE,
   weight_type = "auto",
   ordinal = TRUE,
-  robust = TRUE
+  robust = TRUE,
+  codebook = NULL
 )
 }
 \arguments{
@@ -53,10 +54,14 @@ Spearman's correlations.}
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and stops if that decides a verdict.}
 
-\item{ordinal}{Whether ordered factors and labelled ratings count as numbers.}
+\item{ordinal}{Whether ratings count as numbers: ordered factors, and what
+else \code{\link[=var_codebook]{var_codebook()}} takes for one.}
 
-\item{robust}{Whether to keep outliers, codes for missing values and rare
-categories from deciding the answer.}
+\item{robust}{Whether to infer codes for missing values and the ends of
+scales from the values, and to keep a few rows from deciding the answer.}
+
+\item{codebook}{What the columns are, for all or some of them: see
+\code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 }
 \value{
 The recipe, with the step added.

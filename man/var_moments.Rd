@@ -5,7 +5,7 @@
 \alias{c.var_moments}
 \title{Summarise data that does not fit in memory}
 \usage{
-var_moments(chunk, weights = NULL)
+var_moments(chunk, weights = NULL, codebook = NULL)
 
 \method{c}{var_moments}(...)
 }
@@ -14,6 +14,9 @@ var_moments(chunk, weights = NULL)
 
 \item{weights}{A weight for each row. Their \code{weight_type} is given where the
 summary is used.}
+
+\item{codebook}{What the columns are: see \code{\link[=var_codebook]{var_codebook()}}. Give each chunk
+the same one.}
 
 \item{...}{Summaries. \code{NULL} is skipped, but cannot come first: start with
 \code{var_moments(NULL)}, which summarises nothing.}
@@ -37,7 +40,9 @@ rows.
 The results are those of the whole table, but for what needs its rows:
 \itemize{
 \item There are no \code{scores}, no \code{\link[=stability]{stability()}} and no \code{ranks}, and nothing is done
-about outliers or codes for missing values.
+about outliers.
+\item Nothing is inferred from the values, since each chunk shows other ones. A
+chunk that seems to have codes gives a warning. Give it a \code{codebook}.
 \item With \code{missing = "mean"}, the \code{correlation} of a variable with gaps is over
 all rows, and not over its observed ones.
 }

@@ -39,6 +39,10 @@ ignoring_advice <- function(code) {
   suppressWarnings(code, classes = classes)
 }
 
+ignoring_doubts <- function(code) {
+  suppressWarnings(code, classes = "clustvar_warning_unsure")
+}
+
 # Defines a test for each recorded case.
 test_cases <- function(description, check) {
   cases <- fixture("cases")

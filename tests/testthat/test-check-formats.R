@@ -33,7 +33,7 @@ expect_same_fields <- function(saved, fresh) {
       fresh$scores <- fresh$scores[complete, ]
     }
   }
-  skipped <- c("call", "model", "rec", "p_value", "sums", "choice")
+  skipped <- c("call", "model", "rec", "p_value", "sums", "choice", "scales")
   for (field in setdiff(names(saved), skipped)) {
     expect_equal(
       saved[[field]], fresh[[field]],
@@ -41,7 +41,10 @@ expect_same_fields <- function(saved, fresh) {
     )
   }
   if (!is.null(saved[["rec"]])) {
-    expect_equal(as.list(saved$rec), as.list(fresh$rec))
+    # Up to format 3, these held the residuals from any covariates.
+    as_read <- if (!is.null(adjustment_of(fresh$rec))) c("X", "X.quanti")
+    fields <- setdiff(names(fresh$rec), as_read)
+    expect_equal(saved$rec[fields], fresh$rec[fields])
   }
   expect_identical(capture.output(saved), capture.output(fresh))
 }

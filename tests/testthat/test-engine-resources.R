@@ -135,7 +135,7 @@ test_that("a call is refused where its result or its work would not fit", {
   refuses_below(result / 2, pcarot(fit, 50))
 
   # The search for outliers sorts a column.
-  tall <- rbind(noise(1e5, 3), 100)
+  tall <- rbind(noise(1e5, 3), 100 * pi)
   refuses_below(48 * 1e5, similarity(tall, robust = TRUE))
 
   # A decomposition takes five squares beside the cross-products.

@@ -42,7 +42,7 @@ test_that("the code names only what is at the top level", {
   local_tree <- hclustvar(airquality, missing = "mean")
   expect_identical(code(local_tree), list(
     start = "as_clustvar(airquality, ",
-    end = ', missing = "mean", robust = FALSE)'
+    end = ', missing = "mean", ordinal = FALSE, robust = FALSE)'
   ))
   hidden <- mtcars[1:20, ]
   expect_identical(code(clustvar(hidden))$start, "as_clustvar(your_table, ")

@@ -40,6 +40,8 @@ test_that("faults of new data are named", {
   error <- expect_fault(predict(part, wine[-c(2, 4)]), "missing_columns")
   expect_identical(error$columns, names(wine)[c(2, 4)])
   text <- replace(wine, 3, list(as.character(wine[[3]])))
+  expect_same(predict(part, text), predict(part, wine))
+  text[2, 3] <- "2,5"
   expect_fault(predict(part, text), "type", names(wine)[3])
   expect_fault(predict(part, replace(wine, 4, Inf)), "infinite")
   expect_fault(predict(part, new_data = wine), "argument", "new_data")

@@ -23,19 +23,23 @@ test_that("adjusting equals clustering the residuals of lm()", {
   expect_identical(as.data.frame(augment(fit)[1:12]), data[1:12])
 })
 
-test_that("gaps, weights and ranks are as they are on the residuals", {
+test_that("gaps and weights are as they are on the residuals", {
   data <- confounded()
   data[cbind(1:36, 1:12)] <- NA
   weights <- runif(200)
   left <- vapply(data[1:12], FUN.VALUE = double(200), function(y) {
     residuals(lm(y ~ age, data, weights = weights, na.action = na.exclude))
   })
-  for (ranks in c(FALSE, TRUE)) {
-    tree <- function(...) {
-      hclustvar(..., weights = weights, missing = "pairwise", ranks = ranks)
-    }
-    expect_same_tree(tree(data[1:13], adjust = ~age), tree(left), 1e-9)
-  }
+  tree <- function(...) hclustvar(..., weights = weights, missing = "pairwise")
+  expect_same_tree(tree(data[1:13], adjust = ~age), tree(left), 1e-9)
+})
+
+test_that("ranks are taken before the covariates", {
+  data <- confounded()
+  left <- residuals(lm(apply(data[1:12], 2, rank) ~ age, data))
+  expect_same_tree(
+    hclustvar(data[1:13], adjust = ~age, ranks = TRUE), hclustvar(left), 1e-9
+  )
 })
 
 test_that("new rows get the training adjustment", {

@@ -56,7 +56,7 @@ test_that("a cluster's score comes from the members that a row has", {
   expect_all(is.na(predict(fit, x[NA_integer_, ])))
 
   complete <- clustvar(ratings(), 3)
-  high <- as.data.frame(t(complete$rec$g + 2 * complete$rec$s))
+  high <- as.data.frame(t(complete$rec$g + complete$rec$s))
   one_answer <- replace(high, 2:8, NA)
   expect_close(
     unname(predict(complete, one_answer)),

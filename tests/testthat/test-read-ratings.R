@@ -13,7 +13,7 @@ test_that("a survey gives one fit in any form, and predicts from the others", {
   }
   fit <- clustvar(forms$ordered)
   expect_same(predict(fit, forms$text), fit$scores)
-  expect_output(print(fit), "12 ratings.*ordinal = FALSE")
+  expect_output(print(fit), "12 ratings from 1 to 5")
   expect_fault(predict(fit, forms$numbers - 1), "type", "rating scale")
   expect_fault(predict(clustvar(forms$numbers - 1), forms$ordered), "type")
 })
@@ -47,11 +47,4 @@ test_that("chunks are read as the whole table is", {
   few <- droplevels(forms$ordered[1:3, ])
   chunks <- c(var_moments(few), var_moments(forms$ordered))
   expect_fault(clustvar(chunks), "chunks", "levels")
-})
-
-test_that("text with one set of answers gets a line that orders it", {
-  data <- forms$text
-  message <- expect_message(clustvar(data), class = "clustvar_message_order")
-  eval(str2expression(message$code))
-  expect_same_up_to_sign(clustvar(data)$scores, clustvar(forms$numbers)$scores)
 })

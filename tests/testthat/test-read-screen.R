@@ -47,7 +47,7 @@ test_that("a row of totals is set aside, and still scored", {
 
 test_that("a second header is set aside, or refused with a remedy", {
   skip_if_not_installed("haven")
-  text <- rating_forms()$text
+  text <- as.data.frame(lapply(ratings(), function(x) letters[x]))
   fit <- suppressMessages(clustvar(rbind(paste("On", names(text)), text)))
   expect_identical(fit$treated$row, 1L)
   expect_close(fit$scores[-1, ], suppressMessages(clustvar(text))$scores)

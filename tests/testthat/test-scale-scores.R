@@ -36,9 +36,11 @@ test_that("codes for missing values stay out of a mean", {
   fit <- as_clustvar(replace(x, is.na(x), 99), big_five_keys)
   clean <- as_clustvar(x, big_five_keys)
   expect_same(predict(fit, type = "mean"), predict(clean, type = "mean"))
-  expect_fault(
-    predict(clean, replace(x, is.na(x), 99), type = "mean"), "scale", "beyond"
+  expect_caution(
+    means <- predict(clean, replace(x, is.na(x), 99), type = "mean"),
+    "outside", "`A1` runs from 1 to 6, but has 99"
   )
+  expect_same(means, predict(clean, type = "mean"))
 })
 
 test_that("a row must have answered enough", {
@@ -65,5 +67,70 @@ test_that("members that are not on one scale have no mean", {
   x <- big_five()[16:18]
   expect_fault(mean_of(transform(x, N1 = pmin(N1, 4))), "scale", "`N1`")
   rated <- Map(ordered, x, list(1:6, 1:6, 1:7))
-  expect_fault(mean_of(rated), "scale", "`N3`: other levels")
+  expect_fault(mean_of(rated), "scale", "`N3`: other ends")
+})
+
+test_that("one stray answer is named, and moves nobody else's sum", {
+  x <- with_one_typo()
+  key <- list(a = c("a1", "a2", "a3", "-a4"))
+  expected <- with(x, a1 + a2 + a3 + 5 - a4)
+  # Two items are too few for a battery, so only their scale shows the ends.
+  pair <- as_clustvar(x, list(a = c("a1", "-a4")))
+  expect_caution(sums <- predict(pair, type = "sum"), "outside", "5 in row 500")
+  expect_close(unname(sums[-500]), with(x, a1 + 5 - a4)[-500])
+  expect_caution(fit <- as_clustvar(x, key), "outside", "`a1`.* 5 in row 500")
+  sums <- predict(fit, type = "sum", min_answered = 1)
+  expect_close(unname(sums[, 1]), replace(expected, 500, NA))
+  wider <- predict(fit, type = "sum", ends = c(1, 5))
+  expect_close(unname(wider[, 1]), expected + 1)
+})
+
+test_that("a code in new rows stays out of a mean, however few rows trained", {
+  fit <- as_clustvar(rated(traits(12, 2)), list(a = c("a1", "a2")))
+  expect_caution(
+    means <- predict(fit, data.frame(a1 = 99, a2 = 2), type = "mean"), "outside"
+  )
+  expect_identical(means[[1]], 2)
+})
+
+test_that("levels that count from zero are summed from zero", {
+  x <- rated(traits(300, 4)) - 1
+  fit <- as_clustvar(each_column(x, ordered, 0:4), list(a = names(x)))
+  expect_close(predict(fit, type = "sum")[, 1], rowSums(x))
+  expect_close(predict(fit, x, type = "sum")[, 1], rowSums(x))
+})
+
+test_that("yes-or-no items are counted, with the signs of the key", {
+  x <- each_column(traits(300, 5), `>`, -0.5)
+  count <- rowSums(x)
+  x$a5 <- !x$a5
+  words <- each_column(x, ifelse, "Yes", "No")
+  for (form in list(x, words, each_column(words, factor, c("Yes", "No")))) {
+    fit <- as_clustvar(form, list(a = c(paste0("a", 1:4), "-a5")))
+    expect_close(predict(fit, type = "sum")[, 1], count)
+    expect_gt(cor(fit$scores[, 1], count), 0.99)
+  }
+  boxes <- each_column(x, ifelse, "x", NA)
+  book <- update(var_codebook(boxes), names(x), type = "rating")
+  fit <- as_clustvar(boxes, list(a = names(x)), codebook = book)
+  expect_close(predict(fit, boxes, type = "sum")[, 1], rowSums(x))
+})
+
+test_that("the sums of a real survey are the file's own totals", {
+  x <- readRDS(original_file("real.rds"))$wellbeing
+  items <- function(stem, count, reversed = 0) {
+    paste0(ifelse(seq_len(count) %in% reversed, "-", ""), stem, seq_len(count))
+  }
+  key <- list(
+    toptim = items("op", 6, c(2, 4, 6)), tlifesat = items("lifsat", 5),
+    tmast = items("mast", 7, c(1, 3, 4, 6, 7)), tmarlow = items("m", 10),
+    tpstress = items("pss", 10, c(4, 5, 7, 8))
+  )
+  expect_caution(
+    fit <- ignoring_gaps(as_clustvar(x, key)), "outside", "`mast2`"
+  )
+  x$tmast[x$mast2 %in% 5] <- NA
+  expect_close(
+    predict(fit, type = "sum", min_answered = 1), as.matrix(x[names(key)])
+  )
 })

@@ -60,7 +60,7 @@ test_that("an impossible matrix is not taken in silence", {
 test_that("what needs rows is refused", {
   given <- var_cor(cor(crime))
   expect_fault(clustvar(given, ranks = TRUE), "argument", "ranks")
-  expect_fault(clustvar(given, missing = "pairwise"), "argument", "pairwise")
+  expect_fault(clustvar(given, adjust = ~murder), "argument", "adjust")
   expect_fault(clustvar(given, weights = 1:16), "argument", "var_cor")
   expect_fault(divclust(given), "argument", "needs the rows")
   expect_fault(sir(given, 1:16), "no_rows")

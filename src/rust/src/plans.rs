@@ -1,5 +1,6 @@
-//! How a partition is to be found, as R lists it.
+//! How a table is to be treated and a partition found, as R lists it.
 
+use clustvar_engine::data::Step;
 use clustvar_engine::variables::choice::Settings;
 use clustvar_engine::variables::procedure::{Goal, Procedure, Search};
 use clustvar_engine::variables::search::{Depth, Refinement, Threshold};
@@ -8,6 +9,18 @@ use clustvar_engine::{Error, Result};
 use extendr_api::prelude::*;
 
 use crate::input::{self, field};
+
+/// A step of a table's treatment, as `engine_steps()` in R lists it.
+pub fn step(step: &Robj) -> Result<Step> {
+    let step = input::list(step)?;
+    match field(&step, "kind").as_str() {
+        Some("ranks") => Ok(Step::Ranks),
+        Some("covariates") => Ok(Step::Covariates(
+            input::matrix(&field(&step, "design"))?.to_matrix()?,
+        )),
+        _ => Err(Error::Invalid("a step is of no known kind".into())),
+    }
+}
 
 /// A list with `nstart` and `seed` for random starts, and without for rotated ones.
 pub fn splitter(rule: &Robj) -> Result<Splitter> {

@@ -9,16 +9,14 @@ use crate::source::Source;
 use crate::{output, plans};
 
 /// `samples` has a weight per row, and a column per bootstrap sample. The `study` is of a
-/// partition if it has a `procedure`, and else of a tree.
+/// partition if it has a `procedure`, and else of a tree. Each sample goes through its `steps`.
 #[extendr]
 fn engine_stability(source: List, study: List, samples: Robj, settings: List) -> List {
     respond(&settings, |session| {
         let (source, samples) = (Source::new(&source)?, input::matrix(&samples)?);
         let samples: Vec<&[f64]> = samples.values.chunks(samples.rows.max(1)).collect();
-        let covariates = input::optional(&field(&study, "covariates"), |x| {
-            input::matrix(x)?.to_matrix()
-        })?;
-        let samples = (source.treatment(covariates.as_ref()), &samples[..]);
+        let steps = input::each(&field(&study, "steps"), plans::step)?;
+        let samples = (source.treatment(&steps), &samples[..]);
         let replicates = match input::optional(&field(&study, "procedure"), plans::procedure)? {
             Some(procedure) => {
                 let found = (&procedure, &input::partition(&field(&study, "cluster"))?);

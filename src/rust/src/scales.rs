@@ -8,9 +8,9 @@ use clustvar_engine::variables::scales::validation::{Fit, Verdict};
 use extendr_api::prelude::*;
 
 use crate::input::{self, field};
-use crate::output;
 use crate::session::respond;
 use crate::source::Source;
+use crate::{output, plans};
 
 /// Each field has a value per score, for each column in turn.
 #[extendr]
@@ -74,8 +74,7 @@ fn engine_validate(source: List, study: List, settings: List) -> List {
             loadings: numbers("loadings")?,
         };
         let treatment = Treatment {
-            covariates: None,
-            ranks: input::flag(&field(&study, "ranks")),
+            steps: &input::each(&field(&study, "steps"), plans::step)?,
             least_common_share: input::optional(&field(&study, "least_share"), input::number)?,
             signed: input::flag(&field(&study, "signed")),
         };

@@ -1,21 +1,47 @@
-//! Calls that look for codes and outliers. Each row's weight is its number of cases.
+//! Calls that look for codes, batteries and outliers. Each row's weight is its number of cases.
 
-use clustvar_engine::data::screening::{codes, outliers};
+use clustvar_engine::data::meaning::{self, Context, Meaning};
+use clustvar_engine::data::screening::outliers;
 use extendr_api::prelude::*;
 
+use crate::input::{self, field};
+use crate::output;
 use crate::session::respond;
 use crate::source::Source;
-use crate::{input, output};
 
-/// Per column, which of the `customary` codes stand for a missing value.
+/// The fields of each column's [`Meaning`]. Its `codes` and `doubts` are listed with the `column`
+/// that has each, and its two ranges have NaN where it has none.
 #[extendr]
-fn engine_codes(source: List, customary: Robj, cases: f64, settings: List) -> List {
+fn engine_meaning(source: List, context: List, settings: List) -> List {
     respond(&settings, |session| {
-        let (source, customary) = (Source::new(&source)?, input::numbers(&customary)?);
-        let found =
-            session.run(|control| codes::find(&source.table()?, customary, cases, control))?;
+        let source = Source::new(&source)?;
+        let context = Context {
+            cases: input::number(&field(&context, "cases"))?,
+            stems: &input::counts(&field(&context, "stems"))?,
+            columns: input::count(&field(&context, "columns"))?,
+        };
+        let found = session.run(|control| meaning::infer(&source.table()?, context, control))?;
+        let listed = |part: fn(&Meaning) -> &Vec<f64>| {
+            let of_column = |(j, one)| part(one).iter().map(move |&value| (j, value));
+            let (columns, values): (Vec<usize>, Vec<f64>) =
+                found.iter().enumerate().flat_map(of_column).unzip();
+            list!(
+                column = output::positions(&columns),
+                value = output::numbers(&values)
+            )
+        };
+        let ranges = |part: fn(&Meaning) -> Option<[f64; 2]>| {
+            let ends = found
+                .iter()
+                .flat_map(|one| part(one).unwrap_or([f64::NAN; 2]));
+            output::with_dim(output::numbers(&Vec::from_iter(ends)), 2, found.len())
+        };
         Ok(list!(
-            codes = output::each(&found, |codes| output::numbers(codes))
+            codes = listed(|one| &one.codes),
+            doubts = listed(|one| &one.doubts),
+            ends = ranges(|one| one.ends),
+            usual = ranges(|one| one.usual),
+            has_sharp_top = found.iter().map(|one| one.has_sharp_top).collect_robj()
         ))
     })
 }
@@ -43,6 +69,6 @@ fn engine_outliers(source: List, cases: f64, columns: f64, settings: List) -> Li
 
 extendr_module! {
     mod screening;
-    fn engine_codes;
+    fn engine_meaning;
     fn engine_outliers;
 }

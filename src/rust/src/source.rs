@@ -1,7 +1,6 @@
 //! The data of a call: one variant per kind that `R/source-kinds.R` declares.
 
-use clustvar_engine::data::{Column, Gram, Layout, Recoding, Shape, Table, Treatment};
-use clustvar_engine::linalg::Matrix;
+use clustvar_engine::data::{Column, Gram, Layout, Recoding, Shape, Step, Table, Treatment};
 use clustvar_engine::{Control, Error, Result};
 use extendr_api::prelude::*;
 
@@ -31,7 +30,6 @@ pub struct Source<'a> {
 struct Columns<'a> {
     columns: Vec<Column<'a>>,
     weights: Option<&'a [f64]>,
-    are_ranks: bool,
 }
 
 struct Products<'a> {
@@ -51,7 +49,6 @@ impl<'a> Kind<'a> {
             Ok(Columns {
                 columns: columns::borrow(&field(source, "columns"))?,
                 weights: input::optional(&field(source, "weights"), input::numbers)?,
-                are_ranks: !field(source, "ranked").is_null(),
             })
         };
         let matrix = || input::matrix(&field(source, "products"));
@@ -123,11 +120,10 @@ impl<'a> Source<'a> {
     }
 
     /// How a sample of the rows becomes cross-products like these.
-    pub fn treatment<'c>(&self, covariates: Option<&'c Matrix>) -> Treatment<'c> {
+    pub fn treatment<'c>(&self, steps: &'c [Step]) -> Treatment<'c> {
         Treatment {
-            covariates,
+            steps,
             signed: self.signed,
-            ranks: self.kind.columns().is_some_and(|own| own.are_ranks),
             least_common_share: match self.kind {
                 Kind::Pairwise(.., least_share) => Some(least_share),
                 _ => None,

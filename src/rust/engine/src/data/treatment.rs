@@ -1,14 +1,22 @@
 //! From a table to its cross-products, in each of the ways that the user can ask for.
 
-use super::{Column, Gram, Numbers, Recoding, Shape, Table, adjustment, pairwise, ranks};
+use super::ranks::{self, Ranks};
+use super::{Column, Gram, Numbers, Recoding, Shape, Table, adjustment, pairwise};
 use crate::linalg::Matrix;
 use crate::{Control, Result};
 
-/// Its steps come in the order of the fields.
+/// A step that is learned anew from whichever rows it is given.
+#[derive(Debug, Clone)]
+pub enum Step {
+    Ranks,
+    /// The residuals from these covariates.
+    Covariates(Matrix),
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Treatment<'a> {
-    pub covariates: Option<&'a Matrix>,
-    pub ranks: bool,
+    /// Taken in the caller's order.
+    pub steps: &'a [Step],
     /// For pairwise deletion, the share of the weight that a pair must have in common.
     /// Without it, gaps take the mean.
     pub least_common_share: Option<f64>,
@@ -30,36 +38,19 @@ impl Treatment<'_> {
 
     /// The cross-products, and the variables that are unusable and so unrelated to all.
     pub fn apply(self, table: &Table<'_>, control: &Control) -> Result<(Gram, Vec<usize>)> {
-        if let Some(covariates) = self.covariates {
-            let fits = adjustment::regress(table, covariates, control)?;
-            let columns = fits
-                .iter()
-                .map(|fit| Column::Numeric(Numbers::Dense(&fit.residuals)));
-            let adjusted = Table::new(columns.collect(), Some(table.weights()))?;
-            return Self {
-                covariates: None,
-                ..self
-            }
-            .apply(&adjusted, control);
-        }
-        if self.ranks {
-            let ranks = ranks::of(table, control)?;
-            let columns = table
-                .columns()
-                .iter()
-                .zip(&ranks)
-                .map(|(column, ranks)| match column {
-                    Column::Numeric(numbers) => numbers
-                        .with_parts(&ranks.stored, ranks.fill)
-                        .map(Column::Numeric),
-                    Column::Categorical { .. } => Ok(*column),
-                });
-            let ranked = Table::new(columns.collect::<Result<_>>()?, Some(table.weights()))?;
-            return Self {
-                ranks: false,
-                ..self
-            }
-            .apply(&ranked, control);
+        if let [step, steps @ ..] = self.steps {
+            let go_on = |columns: Vec<Column<'_>>| {
+                let treated = Table::new(columns, Some(table.weights()))?;
+                Self { steps, ..self }.apply(&treated, control)
+            };
+            return match step {
+                Step::Ranks => go_on(ranked_columns(table, &ranks::of(table, control)?)?),
+                Step::Covariates(covariates) => {
+                    let fits = adjustment::regress(table, covariates, control)?;
+                    let residuals = fits.iter().map(|fit| Numbers::Dense(&fit.residuals));
+                    go_on(residuals.map(Column::Numeric).collect())
+                }
+            };
         }
         let recoding = Recoding::fit(table, control)?;
         let gram = match self.least_common_share {
@@ -68,6 +59,16 @@ impl Treatment<'_> {
         };
         Ok((gram?.with_signs(self.signed)?, recoding.unusable()))
     }
+}
+
+fn ranked_columns<'a>(table: &Table<'a>, ranks: &'a [Ranks]) -> Result<Vec<Column<'a>>> {
+    let ranked = |(column, ranks): (&Column<'a>, &'a Ranks)| match column {
+        Column::Numeric(numbers) => numbers
+            .with_parts(&ranks.stored, ranks.fill)
+            .map(Column::Numeric),
+        Column::Categorical { .. } => Ok(*column),
+    };
+    table.columns().iter().zip(ranks).map(ranked).collect()
 }
 
 fn pairwise_gram(

@@ -1,78 +1,45 @@
-# What a screen from read-screen.R did, or would do, as a table and in words.
+# What the step of treat-screen.R did, or would do, as a table and in words.
 
 # `columns` are as they were before the screen.
 screen_table <- function(screen, columns) {
-  entries <- function(action, part, describe) {
-    found <- Map(describe, columns[names(screen[[part]])], screen[[part]])
-    field <- function(name) unlist(lapply(found, `[[`, name), use.names = FALSE)
-    counts <- lengths(lapply(found, `[[`, "cells"))
-    list(
-      action = rep(action, sum(counts)), variable = rep(names(found), counts),
-      value = field("value"), cells = field("cells"),
-      row = rep(NA, sum(counts))
+  bounded <- function(name, bounds) {
+    x <- replace(plain_column(columns[[name]]), screen$rows, NA)
+    cells <- c(length(which(x < bounds[1])), length(which(x > bounds[2])))
+    treated_rows(
+      "bounded", name, signif(bounds, 6)[cells > 0], cells[cells > 0]
     )
   }
-  count_each <- function(x, values) tabulate(match(x, values), length(values))
-  codes <- entries("missing", "codes", function(x, codes) {
-    list(value = paste(codes), cells = count_each(stored_values(x), codes))
-  })
-  columns <- apply_screen(screen["codes"], columns)
-  bounds <- entries("bounded", "bounds", function(x, bounds) {
-    x <- replace(plain_column(x), screen$rows, NA)
-    cells <- c(length(which(x < bounds[1])), length(which(x > bounds[2])))
-    list(value = paste(signif(bounds, 6))[cells > 0], cells = cells[cells > 0])
-  })
-  rare <- entries("merged", "rare", function(x, rare) {
-    cells <- count_each(replace(x, screen$rows, NA), rare$categories)
-    list(value = rare$categories[cells > 0], cells = cells[cells > 0])
-  })
-  unknown <- rep(NA, length(screen$rows))
-  rows <- list(
-    action = rep("set aside", length(unknown)), variable = unknown,
-    value = unknown, cells = unknown, row = screen$rows
+  merged <- function(name, rare) {
+    x <- replace(columns[[name]], screen$rows, NA)
+    cells <- tabulate(match(x, rare$categories), length(rare$categories))
+    treated_rows("merged", name, rare$categories[cells > 0], cells[cells > 0])
+  }
+  c(
+    list(treated_rows("set aside", row = screen$rows)),
+    Map(bounded, names(screen$bounds), screen$bounds),
+    Map(merged, names(screen$rare), screen$rare)
   )
-  types <- list(
-    action = character(), variable = character(), value = character(),
-    cells = integer(), row = integer()
-  )
-  table <- Map(c, types, rows, codes, bounds, rare)
-  as_frame(table, .set_row_names(length(table$action)))
 }
 
 # For the heading of a result.
-treatment_lines <- function(rec) {
-  treatment <- treatment_of(rec)
-  table <- treatment$table
+treatment_line <- function(table) {
   variables <- function(action) {
     count_of(length(unique(table$variable[table$action == action])), "variable")
   }
-  codes <- unique(table$value[table$action == "missing"])
   rows <- table$row[table$action == "set aside"]
   done <- c(
     if (length(rows) > 0) paste(name_rows(rows), "set aside"),
-    if (length(codes) > 0) {
-      paste(enumerate(codes, ""), "read as missing in", variables("missing"))
-    },
     if ("bounded" %in% table$action) paste(variables("bounded"), "bounded"),
     if ("merged" %in% table$action) {
       paste("rare categories merged in", variables("merged"))
     }
   )
-  ratings <- intersect(names(treatment$ratings), variable_names(rec))
-  c(
-    if (length(ratings) > 0) {
-      paste0(
-        "Read as numbers: ", count_of(length(ratings), "rating"), ", ",
-        list_names(ratings, 3), " (ordinal = FALSE undoes this)"
-      )
-    },
-    if (length(done) > 0) {
-      paste0(
-        "Treated: ", paste(done, collapse = "; "),
-        " (see $treated; robust = FALSE undoes this)"
-      )
-    }
-  )
+  if (length(done) > 0) {
+    paste0(
+      "Treated: ", paste(done, collapse = "; "),
+      " (see $treated; robust = FALSE undoes this)"
+    )
+  }
 }
 
 name_row <- function(row, names) {
@@ -106,7 +73,7 @@ warn_unscreened <- function(screen, columns, row_names, has_argument) {
     if (length(screen$codes) > 0) {
       "{name_columns(names(screen$codes), 5)}:
        {enumerate(unique(unlist(screen$codes)), '')} may stand for a missing
-       value. If so, make it {.code NA}."
+       value. If so, declare it in a {.arg codebook}."
     },
     if (length(wild) > 0) {
       "{name_columns(wild, 5)}: a few cells carry most of the variance."
@@ -129,7 +96,7 @@ warn_unscreened <- function(screen, columns, row_names, has_argument) {
 
 # The columns that their bounds would cost over half of their variance.
 wild_columns <- function(screen, columns) {
-  columns <- apply_screen(screen["codes"], columns[names(screen$bounds)])
+  columns <- columns[names(screen$bounds)]
   if (length(columns) > 0) {
     spreads <- function(x) profile_columns(x, NULL)$recoding$spreads
     kept <- spreads(apply_screen(screen["bounds"], columns)) / spreads(columns)

@@ -40,41 +40,49 @@
 #' @name clustvar-signed
 NULL
 
-adjustment_of <- function(rec) treatment_of(rec)[["adjustment"]]
+# The step has the covariates' `model`, their `design` on the training rows, and
+# a column of `coefficients` per variable.
+covariates_kind <- function() {
+  list(
+    learn = learn_adjustment, apply = apply_adjustment,
+    describe = function(step, rec) {
+      terms <- attr(step$model$terms, "term.labels")
+      paste("Adjusted for", list_names(terms, 10))
+    },
+    rule = function(step, name) abort_no_rule("covariates"),
+    resample = function(step) step[c("kind", "design")]
+  )
+}
 
-# The `table` with residuals for columns. Its `adjustment` has the covariates'
-# `model`, and a column of `coefficients` per variable.
-adjust_table <- function(table, covariates, drop, min_variables) {
-  if (is.null(covariates)) {
+adjustment_of <- function(rec) step_of(rec, "covariates")
+
+learn_adjustment <- function(table, reading) {
+  if (is.null(table$raw$covariates)) {
     return(table)
   }
-  learned <- learn_covariates(covariates, table$weights)
+  learned <- learn_covariates(table$raw$covariates, table$weights)
   columns <- table$columns
   abort_faults(fault(
     "unadjustable", names(columns)[category_counts(columns) > 2]
   ))
   # Two categories are one contrast, as a number is.
-  pairs <- columns[are_factors(columns)]
-  table$ratings <- lapply(
-    pairs, function(x) stats::setNames(c(1, 2), levels(x))
-  )
-  columns[names(pairs)] <- lapply(pairs, as_numbers)
+  pairs <- names(columns)[are_factors(columns)]
+  columns[pairs] <- table$stored[pairs] <- lapply(columns[pairs], as_numbers)
+  table$changed <- c(table$changed, pairs)
   design <- learned$design
   fits <- run_engine(
     engine_regress, engine_rows(columns, table$weights), design
   )
-  table$columns <- stats::setNames(fits$residuals, names(columns))
-  table$design <- design
-  table$adjustment <- list(model = learned$model, coefficients = matrix(
-    unlist(fits$coefficients), ncol(design) + 1,
-    dimnames = list(c("const", colnames(design)), names(columns))
-  ))
-  table$sizes <- with_fewer_rows(table$sizes, ncol(design))
-  table$profile <- profile_columns(table$columns, table$weights)
-  faults <- fault("explained", names(columns)[table$profile$defects > 0])
-  without_columns(
-    table, settle_faults(faults, NULL, names(columns), drop, min_variables)
+  table <- with_step(
+    table, "covariates", model = learned$model, design = design,
+    coefficients = matrix(
+      unlist(fits$coefficients), ncol(design) + 1,
+      dimnames = list(c("const", colnames(design)), names(columns))
+    )
   )
+  table$sizes <- with_fewer_rows(table$sizes, ncol(design))
+  table <- with_columns(table, stats::setNames(fits$residuals, names(columns)))
+  without_defects(table, "explained", reading)
 }
 
 with_fewer_rows <- function(sizes, count) {
@@ -84,13 +92,15 @@ with_fewer_rows <- function(sizes, count) {
 }
 
 # The residuals of new `columns`, by the training rows' coefficients.
-apply_adjustment <- function(adjustment, columns, covariates) {
+apply_adjustment <- function(adjustment, columns, context) {
   if (length(columns[[1]]) == 0) {
     return(columns)
   }
-  design <- cbind(1, new_design(adjustment$model, covariates))
+  design <- cbind(1, new_design(adjustment$model, context$covariates))
   coefficients <- adjustment$coefficients[, names(columns), drop = FALSE]
-  residuals <- function(x, own) plain_column(x) - drop(design %*% own)
+  residuals <- function(x, own) {
+    as_numbers(plain_column(x)) - drop(design %*% own)
+  }
   Map(residuals, columns, split_matrix(coefficients))
 }
 

@@ -1,17 +1,57 @@
-# What keeps a few rows from deciding the answer. `screen_rows()` learns it from
-# the training rows, and `apply_screen()` treats any rows by it. A screen has:
+# The step that keeps a few rows from deciding the answer. It has:
 #
-# * `codes`: per column, the numbers that stand for a missing value.
 # * `bounds`: per column with outliers, the least and the most that a value
 #   counts as.
 # * `rare`: per column, its `categories` that count as the `commonest` one.
-# * `rows`: those that take no part in the fit. The `foreign` ones among them
-#   dominate most columns.
 #
-# See "A few rows" in docs/algorithms.md.
+# Its `rows` take no part in the fit. The `foreign` ones among them dominate
+# most columns. See "A few rows" in docs/algorithms.md.
 
-nines <- c(outer(10^(2:7), 1:3, "-"), 99.9, 99.99, 999.9, 999.99, 9999.9)
-customary_codes <- c(7:9, -(1:9), outer(c(nines, 77, 88, 777, 888), c(1, -1)))
+screen_kind <- function() {
+  list(
+    learn = learn_screen,
+    apply = function(step, columns, context) apply_screen(step, columns),
+    describe = function(step, rec) treatment_line(attr(rec, "treated")),
+    rule = function(step, name) {
+      list(bounds = step$bounds[[name]], rare = step$rare[[name]])
+    }
+  )
+}
+
+learn_screen <- function(table, reading) {
+  if (!reading$robust && !reading$warns[["robust"]]) {
+    return(table)
+  }
+  columns <- table$columns
+  screen <- screen_rows(
+    columns, table$weights, table$profile, table$sizes, reading$ranks
+  )
+  if (reading$is_of_variables && is.null(reading$adjust)) {
+    warn_trends(columns)
+  }
+  if (!reading$robust) {
+    screen$codes <- table$suspected
+    warn_unscreened(
+      screen, columns, table$raw$row_names, reading$is_of_variables
+    )
+  }
+  if (!reading$robust || length(screen) == 0) {
+    return(table)
+  }
+  table <- with_treated(table, screen_table(screen, columns))
+  if (length(screen$rows) > 0) {
+    rows <- length(columns[[1]])
+    table$weights <- without_weight(table$weights, screen$rows, rows)
+    tally <- tally_rows(table$weights, rows)
+    table$sizes <- size_rows(tally, reading$weight_type)
+  }
+  table$changed <- c(table$changed, names(screen$bounds), names(screen$rare))
+  table <- with_step(
+    table, "screen", bounds = screen$bounds, rare = screen$rare
+  )
+  table <- with_columns(table, apply_screen(screen, columns))
+  without_defects(table, "nearly_constant", reading)
+}
 
 # Each row's number of cases, unless all have one.
 case_counts <- function(weights, sizes) {
@@ -20,10 +60,9 @@ case_counts <- function(weights, sizes) {
 
 screen_rows <- function(columns, weights, profile, sizes, ranks = FALSE) {
   cases <- case_counts(weights, sizes)
-  screen <- list(codes = find_codes(columns, cases, profile))
-  if (length(screen$codes) > 0 || ranks) {
-    columns <- apply_screen(screen, columns)
-    columns <- if (ranks) as_ranks(columns, weights) else columns
+  screen <- list()
+  if (ranks) {
+    columns <- as_ranks(columns, weights)
     profile <- NULL
   }
   if (is.null(profile) || !identical(cases, weights)) {
@@ -77,14 +116,6 @@ screen_columns <- function(entry, columns, j, cases, ...) {
 }
 
 total_cases <- function(columns, cases) sum(cases %||% length(columns[[1]])) + 0
-
-find_codes <- function(columns, cases, profile) {
-  has_end <- c(profile$low, profile$high) %in% customary_codes
-  # The other columns show whether such a value is an ordinary one.
-  j <- if (any(has_end)) which(!is.na(profile$low))
-  count <- total_cases(columns, cases)
-  screen_columns(engine_codes, columns, j, cases, customary_codes, count)
-}
 
 # No outlier is nearer to the mean than this many standard deviations: in a
 # small table it would not be beyond chance, and in a large one carry too
@@ -169,10 +200,6 @@ apply_screen <- function(screen, columns) {
     names <- intersect(names(screen[[part]]), names(columns))
     replace(columns, names, Map(change, columns[names], screen[[part]][names]))
   }
-  columns <- treat("codes", function(x, codes) {
-    values <- stored_values(x)
-    restock(x, replace(values, values %in% codes, NA), 0)
-  })
   columns <- treat("bounds", function(x, bounds) {
     hold <- function(values) pmin(pmax(values, bounds[1]), bounds[2])
     restock(x, hold(stored_values(x)), hold(0))
@@ -182,8 +209,4 @@ apply_screen <- function(screen, columns) {
     codes <- match(levels(x), kept, match(rare$commonest, kept))
     structure(codes[x], levels = kept, class = "factor")
   })
-}
-
-screened_columns <- function(treatment) {
-  unique(unlist(lapply(treatment$screen, names), use.names = FALSE))
 }

@@ -1,0 +1,85 @@
+# A table becomes the columns that a method sees by an ordered list of steps.
+# Training learns each step and applies it at once. The `rec` of a result stores
+# the trained steps, and new rows, the bootstrap and `score_table()` replay that
+# list. So the order is written here, and nowhere else.
+#
+# A trained step is a plain list with its `kind`. Each kind has:
+#
+# * `learn(table, reading)`: the `table` of read-rows.R after the step, with the
+#   trained step added if there was anything to do.
+# * `apply(step, columns, context)`: other rows after the step. The `context`
+#   has the `rec`, and the columns that may hold the rows' `covariates`.
+# * `describe(step, rec)`: its lines in the heading of a result.
+# * `rule(step, name)`: what it does to one variable, as a list that says how to
+#   do the same elsewhere.
+# * `resample(step)`, if each bootstrap sample learns it anew: what the engine
+#   needs for that. `rec$X` has the columns as they are before the first of
+#   these steps.
+step_kinds <- function() {
+  list(
+    codebook = codebook_kind(), screen = screen_kind(), ranks = ranks_kind(),
+    covariates = covariates_kind()
+  )
+}
+
+learn_steps <- function(table, reading) {
+  for (kind in step_kinds()) {
+    table <- kind$learn(table, reading)
+    if (is.null(kind$resample)) {
+      table$stored <- table$columns
+    }
+  }
+  table
+}
+
+with_step <- function(table, kind, ...) {
+  table$steps[[kind]] <- list(kind = kind, ...)
+  table
+}
+
+steps_of <- function(rec) attr(rec, "steps")
+
+step_of <- function(rec, kind) steps_of(rec)[[kind]]
+
+# What each of the `steps` gives for one `action` of its kind.
+ask_steps <- function(steps, action, ...) {
+  kinds <- step_kinds()
+  ask <- function(step) {
+    method <- kinds[[step$kind]][[action]]
+    if (!is.null(method)) method(step, ...)
+  }
+  Filter(length, lapply(unname(steps), ask))
+}
+
+replay_steps <- function(steps, columns, rec, covariates = NULL) {
+  context <- list(rec = rec, covariates = covariates)
+  for (step in steps) {
+    columns <- step_kinds()[[step$kind]]$apply(step, columns, context)
+  }
+  columns
+}
+
+step_lines <- function(rec) unlist(ask_steps(steps_of(rec), "describe", rec))
+
+variable_rule <- function(rec, name) {
+  do.call(c, ask_steps(steps_of(rec), "rule", name))
+}
+
+engine_steps <- function(steps) ask_steps(steps, "resample")
+
+# Rows for the field `treated` of a result, as a list of its columns.
+treated_rows <- function(action = character(), variable = NA, value = NA,
+                         cells = NA, row = NA) {
+  columns <- list(
+    action = action, variable = as.character(variable),
+    value = as.character(value), cells = as.integer(cells),
+    row = as.integer(row)
+  )
+  count <- if (all(lengths(columns) > 0)) max(lengths(columns)) else 0
+  lapply(columns, rep_len, count)
+}
+
+with_treated <- function(table, rows) {
+  table$treated <- do.call(Map, c(c, list(table$treated), unname(rows)))
+  table
+}

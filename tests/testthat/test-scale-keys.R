@@ -87,3 +87,27 @@ test_that("lavaan runs the model, with each factor the way its score goes", {
   expect_fault(model(x, list(N1 = c("N1", "N2"))), "names", "both")
   expect_fault(model(iris, list(a = names(iris))), "type", "`Species`")
 })
+
+test_that("psych's matrix of signs is a key", {
+  x <- big_five()
+  signs <- psych::make.keys(x, big_five_keys)
+  for (key in list(signs, as.data.frame(signs), `rownames<-`(signs, NULL))) {
+    expect_identical(scale_keys(as_clustvar(x, key)), big_five_keys)
+  }
+  expect_identical(
+    unname(scale_keys(as_clustvar(x, signs[, 1]))), unname(big_five_keys[1])
+  )
+  expect_fault(as_clustvar(x, 2 * signs), "argument", "-1, 0 and 1")
+})
+
+test_that("a flipped fit survives its key", {
+  cases <- list(
+    list(mtcars, signed = TRUE), list(survey(200, 6, 2)), list(small_mixed())
+  )
+  for (case in cases) {
+    flipped <- flip_clusters(do.call(clustvar, c(case, k = 2)), 1)
+    again <- do.call(as_clustvar, c(case, list(key = scale_keys(flipped))))
+    expect_same(again$scores, flipped$scores)
+    expect_identical(scale_keys(again), scale_keys(flipped))
+  }
+})

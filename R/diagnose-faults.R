@@ -33,7 +33,7 @@ fault_kinds <- list(
     "If a gap means {.val no}, as in a tick box, use {.code !is.na(x)}."
   ),
   nearly_constant = c(
-    "constant", "constant, but for a few rows or a code for missing",
+    "constant", "constant, but for a few rows",
     "To let those count, give {.code robust = FALSE}."
   ),
   off_scale = c(
@@ -128,11 +128,17 @@ only_columns <- function(faults, names) {
 
 fault_bullets <- function(faults) {
   problem <- function(x) paste0(name_columns(x$columns), ": ", x$problem, ".")
-  remedies <- unique(unlist(lapply(faults, `[[`, "remedy")))
-  remedies <- format_bullets(as.character(remedies))
+  advice <- function(x) {
+    remedies <- format_bullets(as.character(x$remedy))
+    # A line of `code` follows the first remedy, and is no template.
+    append(
+      stats::setNames(remedies, rep("i", length(remedies))), c(" " = x$code), 1
+    )
+  }
+  advice <- unlist(lapply(unname(faults), advice))
   c(
     stats::setNames(vapply(faults, problem, ""), rep("x", length(faults))),
-    stats::setNames(remedies, rep("i", length(remedies)))
+    advice[!duplicated(advice)]
   )
 }
 
@@ -142,6 +148,7 @@ abort_faults <- function(faults) {
     headline <- format_bullets("{length(columns)} column{?s} cannot be used.")
     kinds <- c(unique(vapply(faults, `[[`, "", "kind")), "columns")
     message <- c(headline, fault_bullets(faults))
-    abort_formatted(kinds, message, columns = columns)
+    code <- unlist(lapply(faults, `[[`, "code"))
+    abort_formatted(kinds, message, columns = columns, code = code)
   }
 }

@@ -32,6 +32,11 @@ missing_marks <- c(
   "#n/a", "#null!", "nan", "null", "missing"
 )
 
+# What a laboratory writes for a value too small to measure.
+limit_pattern <- paste0(
+  "^(<|\u2264|below\\b|not detected|(b[dl][lq]|b?lo[dq]|n[.]?d[.]?)$)"
+)
+
 # Whole numbers among many other cells with digits, as on tickets. Or nothing
 # but digits, with the leading zeros or the length of serial numbers.
 looks_like_codes <- function(numbers, others) {
@@ -51,6 +56,10 @@ diagnose_text <- function(cells, text, rows) {
   if (looks_unsplit(cells) && length(cells) >= max(3, 0.7 * rows)) {
     return(list(cause = "separator", cell = cells[1]))
   }
+  convertible <- find_convertible(cells, rows)
+  if (!is.null(convertible)) {
+    return(convertible)
+  }
   is_marks <- has_only_marks(numbers, others)
   rows_above <- header_rows(numbers, others, text)
   if (is_marks || length(rows_above) > 0) {
@@ -59,6 +68,20 @@ diagnose_text <- function(cells, text, rows) {
   }
   if (looks_like_quantities(numbers, others, rows)) {
     find_cause(numbers, others, text$first)
+  }
+}
+
+# The same for the causes that have one of the `conversions`.
+find_convertible <- function(cells, rows) {
+  is_limit <- grepl(limit_pattern, cells, ignore.case = TRUE, perl = TRUE)
+  measured <- cells[!is_limit]
+  is_duration <- grepl("^[0-9]+(:[0-5][0-9]){1,2}([.][0-9]+)?$", cells)
+  if (length(measured) == 0 || !has_many_values(measured, rows)) {
+    NULL
+  } else if (any(is_limit) && all(is_readable(measured))) {
+    list(cause = "limit", cell = cells[is_limit])
+  } else if (all(is_duration)) {
+    list(cause = "duration", cell = cells[1])
   }
 }
 
@@ -131,6 +154,32 @@ misread_remedies <- c(
   quoted = "The numbers are stored as text. Convert them with {.fn as.numeric}."
 )
 
+# Causes that a function of the column `x` mends.
+conversions <- list(
+  limit = list(
+    remedy = "Such a cell is below the limit of detection, so it is a low value
+      and no missing one. This puts half the least measured value there:",
+    code = "function(x) { v <- suppressWarnings(as.numeric(x));
+      replace(v, is.na(v) & !x %in% c(NA, ''), min(v, na.rm = TRUE) / 2) }"
+  ),
+  duration = list(
+    remedy = "These are durations or times of day. This counts them in their
+      last unit:",
+    code = "function(x) sapply(strsplit(x, ':'), function(p)
+      Reduce(function(a, b) 60 * a + b, as.numeric(p[-1]), as.numeric(p[1])))"
+  )
+)
+
+conversion_line <- function(names, cause) {
+  table <- table_code()
+  chosen <- paste0(
+    if (is.name(table)) deparse1(table, backtick = TRUE) else "data", "[",
+    deparse1(names, collapse = ""), "]"
+  )
+  convert <- gsub("\\s+", " ", conversions[[cause]]$code)
+  sprintf("%s <- lapply(%s, %s)", chosen, chosen, convert)
+}
+
 # Where the user chose a column's type, this only warns.
 misread_faults <- function(description, rows) {
   if (length(description$text) == 0) {
@@ -150,12 +199,15 @@ misread_faults <- function(description, rows) {
     cause <- causes[[names[1]]]
     list(
       kind = "misread", columns = names,
+      code = if (cause %in% names(conversions)) conversion_line(names, cause),
       problem = paste("numbers read as text, such as", quote_cells(cells)),
       remedy = c(
         if (cause == "marks") {
           marks_remedy(cells, anyNA(description$columns, recursive = TRUE))
         } else if (cause == "header") {
           header_remedy(unlist(lapply(diagnoses[names], `[[`, "rows")))
+        } else if (cause %in% names(conversions)) {
+          conversions[[cause]]$remedy
         } else {
           misread_remedies[[cause]]
         },

@@ -111,3 +111,24 @@ test_that("tick boxes give one fit, whether blanks are read as NA or not", {
     expect_same(predict(clustvar(gaps), blanks), fit$scores)
   })
 })
+
+test_that("values below a limit and durations get a line that converts them", {
+  x <- round(30 * exp(traits(80, 3) / 2), 2)
+  table <- each_column(x, function(v) ifelse(v < 25, "< LOD", v))
+  table$a1[1] <- NA
+  table$played <- c(NA, sprintf("%d:%02d", 2:80 %/% 2, 2:80 %% 60))
+  error <- expect_fault(clustvar(table), "misread", "limit of detection")
+  expect_match(conditionMessage(error), "durations")
+  eval(str2expression(error$code))
+  expect_identical(table$played, c(NA, 60 * (2:80 %/% 2) + 2:80 %% 60))
+  expect_identical(which(is.na(table$a1)), 1L)
+  expect_identical(table$a2, ifelse(x$a2 < 25, min(x$a2[x$a2 >= 25]) / 2, x$a2))
+  expect_s3_class(quiet_fit(table), "clustvar")
+})
+
+test_that("a list of imputed copies is not taken for one table", {
+  data <- lapply(1:3, function(i) traits(100, seed = i))
+  message <- conditionMessage(expect_fault(clustvar(data), "type", "imputed"))
+  line <- regmatches(message, regexpr("var_cor[(][^`]*", message))
+  expect_identical(clustvar(eval(str2lang(line)))$k, 3L)
+})

@@ -96,7 +96,10 @@ as_codebook <- function(book, doubts = NULL) {
 }
 
 is_codebook <- function(x) {
-  is.data.frame(x) && all(names(new_book(NULL)) %in% names(x))
+  is.data.frame(x) && (
+    all(names(new_book(NULL)) %in% names(x)) ||
+      identical(names(x), c("variable", "type"))
+  )
 }
 
 abort_codebook <- function(columns, problem, remedy = NULL) {
@@ -120,9 +123,8 @@ as_book <- function(codebook, arg = "codebook") {
   }
   codes <- function(name) {
     distinct <- stats::na.omit(unique(text(name)))
-    lapply(distinct, parse_codes, name == "missing")[match(
-      text(name), distinct
-    )]
+    parsed <- lapply(distinct, parse_codes, name == "missing")
+    parsed[match(text(name), distinct)]
   }
   book <- list(
     variable = number_labels(as.vector(codebook$variable)),

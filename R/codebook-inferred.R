@@ -71,7 +71,7 @@ value_doubts <- function(book, doubts) {
 
 # `change` has the arguments of the `update()` that gives the other reading.
 new_doubt <- function(columns, change, problem) {
-  list(columns = columns, change = change, problem = problem)
+  list(columns = columns, change = change, problem = gsub("\\s+", " ", problem))
 }
 
 # Lines of R that declare the other reading of each of the `doubts`, starting
@@ -86,11 +86,12 @@ doubt_lines <- function(doubts, codebook) {
   unlist(lines)
 }
 
-warn_doubts <- function(doubts) {
+# `whole` is the code of what the columns are of, by default the user's table.
+warn_doubts <- function(doubts, whole = NULL) {
   if (length(doubts) == 0) {
     return()
   }
-  whole <- call("var_codebook", table_code())
+  whole <- call("var_codebook", whole %||% table_code())
   lines <- doubt_lines(doubts, whole)
   problem <- function(x) paste0(name_columns(x$columns, 5), ": ", x$problem)
   bullets <- c(rbind(vapply(doubts, problem, ""), lines))
@@ -120,4 +121,10 @@ table_code <- function() {
     code <- as.call(c(quote(data.frame), parts, check.names = FALSE))
   }
   if (is.language(code) && !identical(code, quote(.))) code else quote(data)
+}
+
+# The same for a line that assigns to the table, which takes a plain name.
+table_name <- function() {
+  code <- table_code()
+  if (is.name(code)) deparse1(code, backtick = TRUE) else "data"
 }

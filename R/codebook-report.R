@@ -4,7 +4,7 @@
 #' @inheritParams clustvar-reports
 #' @export
 print.clustvar_codebook <- function(x, ..., n = NULL) {
-  if (!is_codebook(x)) {
+  if (is.null(x[["basis"]]) || !is_codebook(x)) {
     return(NextMethod())
   }
   check_no_dots(..., .generic = "print")

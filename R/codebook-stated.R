@@ -19,10 +19,8 @@ stated_book <- function(raw, ordinal, robust) {
   book <- new_book(names(columns))
   todo <- which(!is_bare_number(columns))
   kinds <- vapply(columns[todo], column_kind, "")
-  book$type[c(
-    todo[kinds == "categorical"], which(raw$roles == "categorical")
-  )] <-
-    "category"
+  book$type[todo[kinds == "categorical"]] <- "category"
+  book$type[which(raw$roles == "categorical")] <- "category"
   book$label[todo] <- vapply(columns[todo], column_text, "")
   book$label[which(book$label == book$variable)] <- NA
   is_read <- ordinal | robust |
@@ -43,6 +41,10 @@ stated_book <- function(raw, ordinal, robust) {
   }
   verdicts <- table_verdicts(scales)
   book$type[todo[verdicts$is_listed]] <- "category"
+  book <- set_entries(
+    book, todo[field("nature") == "number"],
+    list(type = "number", levels = list(NULL))
+  )
   is_rating <- verdicts$is_rating
   book <- set_entries(book, todo[is_rating], c(
     rating_fields(field("answers", is_rating)),
@@ -81,18 +83,26 @@ column_scale <- function(x) {
 # Also has the codes that the file declares `absent`, and the share of the
 # cells on each `unlabelled` value, which is that value's name.
 labelled_scale <- function(x) {
-  levels <- sort(value_labels(x))
+  levels <- sort(value_labels(x) %||% stats::setNames(double(), character()))
   values <- stats::na.omit(labelled_values(x))
   others <- values[!values %in% levels]
   distinct <- sort(unique(others))
+  counts <- tabulate(match(others, distinct), length(distinct))
+  is_absent <- is_declared_missing(levels, x) | are_below_zero(levels, distinct)
   list(
-    form = "labelled", levels = levels,
-    absent = levels[is_declared_missing(levels, x)],
-    unlabelled = distinct,
-    shares = tabulate(match(others, distinct), length(distinct)) / length(
-      values
-    )
+    form = "labelled", levels = levels, absent = levels[is_absent],
+    unlabelled = distinct, shares = counts / length(values)
   )
+}
+
+# Many archives code every kind of missing answer below zero. Negative `codes`
+# are answers only on a scale that is even about zero, or among other negative
+# values, which are `unlabelled`.
+are_below_zero <- function(codes, unlabelled) {
+  answers <- c(codes[!is_no_answer(names(codes))], unlabelled)
+  top <- max(answers, 0)
+  is_mirrored <- -top %in% answers & -1 %in% answers & codes >= -top
+  codes < 0 & !is_mirrored & all(unlabelled >= 0) & any(answers >= 0)
 }
 
 # The `scales` with their `missing` labels set apart from their `answers`, and
@@ -112,7 +122,7 @@ judge_scales <- function(scales) {
   for (j in which(has_some & sum(has_some) == 1)) {
     if (scales[[j]]$form %in% c("factor", "text")) {
       scales[[j]]$answers <- scales[[j]]$levels
-      scales[[j]]$missing <- NULL
+      scales[[j]][c("missing", "apart")] <- NULL
     }
   }
   once_each(pool_answers(scales), with_nature)
@@ -124,7 +134,8 @@ without_no_answers <- function(scale) {
   # Between two answers, "Don't know" is the middle of the scale.
   answers <- which(!is_missing)
   scale$is_sorted <- scale$form != "ordered" && length(levels) > 2 &&
-    !is.unsorted(tolower(names(levels)))
+    !is.unsorted(tolower(names(levels))) &&
+    anyNA(spelled_numbers(names(levels)))
   is_middle <- seq_along(levels) == stats::median(answers) &
     length(answers) >= 4 & !scale$is_sorted
   is_missing <- is_missing & !is_middle %in% TRUE &
@@ -132,6 +143,21 @@ without_no_answers <- function(scale) {
   is_missing <- is_missing | levels %in% scale$absent
   scale$answers <- levels[!is_missing]
   scale$missing <- if (any(is_missing)) levels[is_missing]
+  if (scale$form == "factor" && !scale$is_sorted) {
+    scale <- without_levels_apart(scale, cumsum(is_missing)[!is_missing])
+  }
+  scale
+}
+
+# A factor has lost the codes of its file, but not their order. So a few levels
+# that lie beyond those for no answer are `apart` from the scale. `runs` numbers
+# the answers that stand together.
+without_levels_apart <- function(scale, runs) {
+  is_main <- runs + 1 == which.max(tabulate(runs + 1))
+  if (!all(is_main) && sum(is_main) > 2 * sum(!is_main)) {
+    scale$apart <- scale$answers[!is_main]
+    scale$answers <- scale$answers[is_main]
+  }
   scale
 }
 
@@ -162,146 +188,6 @@ pool_answers <- function(scales) {
   })
 }
 
-is_worded <- function(degrees) {
-  sum(!is.na(degrees)) >= max(2, length(degrees) / 2)
-}
-
-# The codes that some ordered `labels` spell, or NULL. Where only some labels
-# are bare numbers, as between two worded ends, the others follow by position.
-label_codes <- function(labels, must_rise) {
-  numerals <- as_numerals(labels)
-  codes <- ifelse(is.na(numerals), spelled_numbers(labels), numerals)
-  known <- which(!is.na(codes))
-  # One word beside numbers is more often a header or a mark for missing.
-  has_two_ends <- all(is.na(numerals[c(1, length(labels))]))
-  is_anchor <- !is.na(label_degrees(labels)) | has_two_ends
-  if (any(!is.na(numerals)) && all(is_anchor[-known])) {
-    nearest <- known[pmax(1, findInterval(seq_along(codes), known))]
-    codes <- codes[nearest] + seq_along(codes) - nearest
-  }
-  if (length(codes) == 0 || !all(is.finite(codes))) {
-    return(NULL)
-  }
-  is_short <- !anyNA(numerals) | diff(range(codes)) < most_points
-  is_in_order <- !must_rise | !is.unsorted(codes)
-  if (all(is_short, is_in_order, !anyDuplicated(codes))) codes
-}
-
-# The `nature` of a scale is one of:
-# * "rating": it is one, whatever the other columns are.
-# * "worded": a factor whose levels rise or fall in degree.
-# * "shuffled": answers of degree whose order is not stated.
-# * "listed": answers in a stated order, whose words do not show if it matters.
-# * "none".
-with_nature <- function(scale) {
-  if (scale$form == "labelled") {
-    scale <- without_codes_apart(scale)
-  }
-  labels <- names(scale$answers)
-  codes <- if (scale$form == "labelled") {
-    unname(scale$answers)
-  } else if (is_yes_or_no(labels) && scale$form != "ordered") {
-    yes_or_no(labels)
-  } else if (scale$form != "text" || !anyNA(spelled_numbers(labels))) {
-    label_codes(labels, scale$form == "ordered")
-  }
-  scale$answers <- sort(coded(codes %||% seq_along(labels), labels))
-  scale$nature <- if (scale$form == "ordered") {
-    if (length(labels) > 1) "rating" else "none"
-  } else if (length(labels) < 2 || diff(range(scale$answers)) >= most_points) {
-    "none"
-  } else {
-    unlabelled_nature(scale) %||% wording_nature(scale, !is.null(codes))
-  }
-  scale
-}
-
-is_yes_or_no <- function(labels) {
-  length(labels) == 2 && setequal(yes_or_no(labels), 0:1)
-}
-
-# Sets `apart` the labelled codes beyond a gap in a scale, such as a 9 after 1
-# to 5, unless their words, or the values between, show that they belong to it.
-without_codes_apart <- function(scale) {
-  codes <- scale$answers
-  is_answer <- !is.na(label_degrees(names(codes))) |
-    (spelled_numbers(names(codes)) == codes) %in% TRUE
-  beyond <- function(values, is_answer, unlabelled) {
-    is_cut <- function(last) {
-      inner <- values[seq_len(last)]
-      outer <- values[-seq_len(last)]
-      gap <- outer[1] - inner[last]
-      gap >= 2 * max(diff(inner)) && !any(is_answer[-seq_len(last)]) &&
-        !any(unlabelled > inner[last] + 1 & unlabelled < outer[1]) &&
-        all(diff(outer) <= 2 | outer[-1] > 10 * max(abs(inner)))
-    }
-    last <- Find(is_cut, seq_along(values)[-c(1, length(values))])
-    seq_along(values) > (last %||% Inf)
-  }
-  is_apart <- rev(beyond(-rev(codes), rev(is_answer), -scale$unlabelled)) &
-    codes < 0
-  is_apart[!is_apart] <- beyond(
-    codes[!is_apart], is_answer[!is_apart], scale$unlabelled
-  )
-  scale$apart <- if (any(is_apart)) codes[is_apart]
-  scale$answers <- codes[!is_apart]
-  scale
-}
-
-# What the values without a label show. A few far ones may be codes.
-unlabelled_nature <- function(scale) {
-  values <- scale$unlabelled
-  beyond <- pmax(min(scale$answers) - values, values - max(scale$answers))
-  is_fault <- beyond > 0 & (beyond < 2 | sum(beyond >= 2) > 3)
-  if (sum(scale$shares[is_fault]) > most_unlabelled) {
-    "none"
-  } else if (sum(scale$shares[beyond < 0]) > most_unlabelled) {
-    "rating"
-  }
-}
-
-# `has_codes` says whether the file gives the answers numbers.
-wording_nature <- function(scale, has_codes) {
-  labels <- names(scale$answers)
-  numerals <- sum(!is.na(as_numerals(labels)))
-  if (numerals == length(labels)) {
-    # A factor of numbers is meant as categories, unless it is from a survey.
-    if (is_from_survey(scale)) "rating" else "none"
-  } else if (is_yes_or_no(labels) || all(has_codes, numerals >= 2)) {
-    "rating"
-  } else {
-    degree_nature(scale, label_degrees(labels), has_codes)
-  }
-}
-
-is_from_survey <- function(scale) {
-  scale$form == "labelled" || length(scale$missing) > 0
-}
-
-# An alphabetical order is that of a program, and states nothing.
-degree_nature <- function(scale, degrees, has_codes) {
-  has_order <- has_codes | scale$form != "text"
-  is_spelled <- has_codes & scale$form != "labelled"
-  is_stated <- is_spelled | has_order & !scale$is_sorted
-  is_graded <- is_worded(degrees)
-  if (is_graded && has_order && rises(degrees, is_stated)) {
-    if (has_codes) "rating" else "worded"
-  } else if (is_stated) {
-    "listed"
-  } else {
-    if (is_graded) "shuffled" else "none"
-  }
-}
-
-# Whether the `degrees` rise or fall. The words give only a rough place, so an
-# order that someone chose may differ from theirs a little.
-rises <- function(degrees, is_stated) {
-  ranks <- rank(stats::na.omit(degrees))
-  agreement <- suppressWarnings(abs(stats::cor(ranks, seq_along(ranks))))
-  isTRUE(agreement > if (is_stated) 0.75 else 1 - 1e-9) &&
-    (is_stated || !anyNA(degrees))
-}
-
 # Per scale, whether it `is_rating`, or a labelled column that `is_listed` as
 # categories, and the `doubts` about the scales that several columns share.
 table_verdicts <- function(scales) {
@@ -320,33 +206,64 @@ table_verdicts <- function(scales) {
   is_rating <- nature == "rating" | nature == "listed" & is_likely |
     nature == "worded" & (is_survey | sum(is_graded) >= least_battery)
   is_open <- nature %in% c("listed", "shuffled") & is_shared & !is_pair
-  doubt <- function(j) {
-    order_doubt(
-      names(scales)[j], answers[[j[1]]], nature[j[1]], is_rating[j[1]]
-    )
+  has_odd_end <- is_rating & !is_open & lengths(lapply(scales, odd_ends)) > 0
+  doubts <- function(chosen, doubt) {
+    alike <- unname(split(which(chosen), group[chosen]))
+    lapply(alike, function(j) doubt(scales[j], is_rating[j[1]]))
   }
   is_listed <- function(scale) {
     scale$nature != "none" && sum(scale$shares) <= most_unlabelled
   }
   list(
     is_rating = unname(is_rating), is_listed = vapply(scales, is_listed, NA),
-    doubts = lapply(unname(split(which(is_open), group[is_open])), doubt)
+    doubts = c(doubts(is_open, order_doubt), doubts(has_odd_end, end_doubt))
   )
 }
 
-order_doubt <- function(columns, answers, nature, is_rating) {
+# The labels at the ends of a factor's levels that say nothing of degree,
+# although all the others do. A factor has lost the codes that would show what
+# they are.
+odd_ends <- function(scale) {
+  if (scale$nature != "worded") {
+    return(NULL)
+  }
+  is_graded <- !is.na(label_degrees(names(scale$answers)))
+  is_inside <- cumsum(is_graded) > 0 & rev(cumsum(rev(is_graded))) > 0
+  names(scale$answers)[!is_inside]
+}
+
+# For columns with the same answers, as is the next.
+end_doubt <- function(scales, is_rating) {
+  odd <- odd_ends(scales[[1]])
+  known <- unlist(lapply(scales, function(scale) names(scale$missing)))
+  change <- list(
+    levels = setdiff(names(scales[[1]]$answers), odd),
+    missing = union(odd, known)
+  )
+  new_doubt(names(scales), change, paste(
+    quote_cells(odd), "was read as an end of the scale. If it is no answer:"
+  ))
+}
+
+order_doubt <- function(scales, is_rating) {
+  answers <- names(scales[[1]]$answers)
   if (is_rating) {
-    return(new_doubt(columns, list(type = "category"), paste(
+    return(new_doubt(names(scales), list(type = "category"), paste(
       "read as ratings, but the answers", quote_cells(answers, 3),
       "may have no order. If so:"
     )))
   }
-  if (nature == "shuffled") {
+  if (scales[[1]]$nature == "shuffled") {
     degrees <- label_degrees(answers)
     answers <- answers[order(replace(degrees, is.na(degrees), 0))]
   }
+  change <- list(type = "rating", levels = answers)
+  labels <- function(part) unlist(lapply(scales, \(scale) names(scale[[part]])))
+  if (length(labels("apart")) > 0) {
+    change$missing <- union(labels("apart"), labels("missing"))
+  }
   new_doubt(
-    columns, list(type = "rating", levels = answers),
+    names(scales), change,
     "read as categories, but they may be ratings. If so, check the order in:"
   )
 }

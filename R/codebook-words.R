@@ -23,7 +23,9 @@ is_no_answer <- function(labels) {
     prefer not, ha(ve|s) ?n.?t heard, can ?(no)?t (choose|say), not asked,
     not applicable, declined? to, refused? to, ne sai[st] pas, nsp,
     ne se prononce pas, (sans|pas de|non) reponse, weiss (ich )?nicht,
-    keine (angabe|antwort), no (lo )?s(e|abe)$, no sabe, no contesta, ns nc",
+    keine (angabe|antwort), tnz, kann (ich )?nicht sagen, nicht generierbar,
+    datenfehler, inap, na(?= .), n a, no conoce, no (lo )?s(e|abe)$, no sabe,
+    no contesta, ns nc",
     number
   ) | has_word(words, "refused, refusal, skipped, missing( data| value)?,
     no response, not (stated|answered|ascertained|sure), inapplicable, iap,
@@ -35,7 +37,7 @@ is_no_answer <- function(labels) {
 
 # 1 for a yes, 0 for a no, and NA for any other label.
 yes_or_no <- function(labels) {
-  words <- plain_words(labels)
+  words <- sub("^\\d+ ", "", plain_words(labels))
   ticked <- "checked, selected, mentioned, ticked"
   is_yes <- has_word(words, c("yes, true, oui, ja, si", ticked), "^", "$")
   is_no <- has_word(words, "no, false, non, nein", "^", "$") |
@@ -51,11 +53,13 @@ degree_words <- list(
   list(-1.5, "not (very|so|too), pas tres, no muy"),
   list(-2, "dis(agree|satisfied|approve|like), in(accurate|satisf\\w*), false,
     un(likely|important|happy|true|favou?rable|zufrieden|wichtig), bad(ly)?,
-    poor, low, worse, less, not, pas, nicht, mauvaise?, mal[ao]?, faible,
+    poor, low, worse, harmful, oppose, difficult, peor, pire, schlechter, less,
+    not, pas, nicht, mauvaise?, mal[ao]?, faible,
     schlecht, lehne, niedrig, des?ac(cord|uerdo), baj[ao], rarely, seldom,
     hardly, rarement, peu, selten, wenig, kaum, rara\\w*, poc[ao]s?"),
   list(2, "agree, satis\\w*, approve, likely, importante?, good, well, true,
-    accurate, happy, favou?rable, high, better, more, accord, bon(ne)?, bien,
+    accurate, happy, favou?rable, high, better, helpful, support, easy, mejor,
+    meilleure?, besser, more, accord, bon(ne)?, bien,
     eleve, zu, zufrieden, gut, wichtig, hoch, acuerdo, buen[ao]?, alt[ao]"),
   list(4, "always, all, every ?day, constantly, excellente?, essential,
     toujours, immer, siempre"),
@@ -67,17 +71,18 @@ degree_words <- list(
   list(-1, "sometimes, occasionally, at times, some, somewhat, several, fair,
     parfois, quelquefois, manchmal, gelegentlich, veces, algo"),
   list(0, "moderate(ly)?, medium, mid(dle)?, average, typical, same, half,
-    moyen(ne)?, mittel, regular, medi[ao]"),
+    igual, gleich, moyen(ne)?, mittel, regular, medi[ao]"),
   list(2, "very, extremely, completely, tres, sehr, muy")
 )
 
 # These scale the place of the word that they qualify.
 intensity_words <- list(
   list(1.45, "extremely, completely, totally, absolutely, totalmente"),
-  list(1.3, "strongly, very, much, tout a fait, tres, sehr, voll, muy"),
+  list(1.3, "strongly, very, much, a lot .+, mucho .+, tout a fait, tres, sehr,
+    voll, muy"),
   list(0.8, "moderately, almost, presque, fast, casi"),
   list(0.6, "somewhat, fairly, rather, tend to, plutot, assez, eher, algo"),
-  list(0.4, "slightly .+, a little .+")
+  list(0.4, "slightly .+, a little .+, un poco .+")
 )
 
 # How much of something each label says, or NA if it has no word of degree.

@@ -52,7 +52,7 @@ test_that("a codebook prints by battery, and knits with its text as text", {
   book <- var_codebook(untidy())
   printed <- capture.output(book)
   expect_lt(length(printed), 30)
-  expect_match(printed, "11 ratings from 1 to 5 [(]inferred", all = FALSE)
+  expect_match(printed, "9 ratings from 1 to 5 [(]inferred", all = FALSE)
   expect_match(printed, "1=a | b", fixed = TRUE, all = FALSE)
   expect_match(knitr::knit_print(book), "&#123;x&#125;", fixed = TRUE)
   expect_output(print(book[1:2, c("variable", "type")]), "1 +a1 +rating")
@@ -92,7 +92,7 @@ test_that("every function that reads variables takes a codebook", {
   book <- update(var_codebook(x), names(x), missing = 3)
   clean <- replace(x, x == 3, NA)
   y <- rnorm(200)
-  fit <- clustvar(ratings())
+  fit <- clustvar(unname(as.matrix(ratings())))
   methods <- c(every_method, list(
     keyed = function(x, ...) as_clustvar(x, list(names(x)), ...)$wss,
     redundant = function(x, ...) drop_redundant(x, 0.3, ...)$dropped$value,

@@ -132,3 +132,30 @@ test_that("the line that orders text keeps every answer", {
 test_that("a factor of numbers stays a category", {
   expect_all(var_codebook(each_column(ratings(), factor))$type == "category")
 })
+
+test_that("negative codes are missing, unless the scale is even about zero", {
+  skip_if_not_installed("haven")
+  x <- data.frame(
+    filtered = haven::labelled(rep(c(1, 2, -10), 20), c(
+      "Split B" = -10, Ja = 1, Nein = 2
+    )),
+    bipolar = haven::labelled(
+      rep(-1:1, 20), c(Worse = -1, Same = 0, Better = 1)
+    ),
+    bare = haven::labelled(1:60 / 7, label = "No value has a label")
+  )
+  book <- var_codebook(x)
+  expect_identical(book$low, c(1, -1, NA))
+  expect_identical(book$missing, c("-10 = Split B", "", ""))
+})
+
+test_that("levels beyond those for no answer are not on the scale", {
+  labels <- c("Not in this wave", "No answer", "Don't know", frequencies)
+  x <- rated(traits(200, 3), length(frequencies))
+  as_factors <- each_column(x, function(v) factor(labels[v + 3], labels))
+  as_factors[1:20, ] <- labels[1]
+  means <- predict(clustvar(as_factors, 1), type = "mean")
+  expect_equal(means[, 1], c(rep(NA, 20), rowMeans(x)[-(1:20)]),
+    ignore_attr = TRUE
+  )
+})

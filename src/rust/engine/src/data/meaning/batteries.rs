@@ -167,6 +167,12 @@ pub(super) fn assign(
                 join(&mut meaning, item, battery);
             }
         }
+        // An item's ends already keep such codes out.
+        if meaning.ends.is_none() {
+            meaning.codes.extend(found.absent);
+        }
+        crate::order::sort_by(&mut meaning.codes, |&code| code);
+        meaning.codes.dedup();
         meaning
     };
     tallies
@@ -183,6 +189,8 @@ fn join(meaning: &mut Meaning, item: &Item, battery: &Battery) {
     let doubts = Vec::from_iter(strays.filter(|&x| !battery.contains(x) && battery.may_include(x)));
     let widen = |[low, high]: [f64; 2], &x: &f64| [low.min(x), high.max(x)];
     meaning.ends = Some(doubts.iter().fold(battery.ends, widen));
+    // A rare answer beyond an unused one is no code, since the other items show it on the scale.
+    meaning.codes.retain(|&code| !battery.contains(code));
     let answers = item.strays.iter().filter(|&&x| battery.contains(x));
     meaning.usual = Some(answers.fold(item.ends, widen));
     meaning.doubts = doubts;

@@ -30,6 +30,8 @@ const MANY_VALUES: usize = 12;
 const MINORITY: f64 = 0.2;
 /// An answer with no more cases than this could have been missed by chance in a similar column.
 const FEW_CASES: f64 = 3.0;
+/// A value with at most this share of the cases of both its neighbours is as good as a gap.
+const VALLEY: f64 = 0.05;
 /// A code can hide behind another, so the search is repeated.
 const ROUNDS: usize = 3;
 
@@ -37,6 +39,8 @@ const ROUNDS: usize = 3;
 #[derive(Debug, Clone, Default)]
 pub(super) struct Finding {
     pub codes: Vec<f64>,
+    /// The codes of other columns that would be far out of range in this one.
+    pub absent: Vec<f64>,
     /// The other values beyond a gap.
     pub apart: Vec<f64>,
     /// Those of them on which more cases pile up than chance explains.
@@ -70,8 +74,12 @@ struct Pile {
     steps: f64,
     /// Whether those values are evenly spaced or many. Between prices or doses, any gap is usual.
     is_regular: bool,
+    /// Whether no value is left out before it, but only one is rare.
+    is_past_valley: bool,
     /// Whether the gap is short enough to lie within the column's own scale.
     is_narrow: bool,
+    /// Whether the values thin out before the gap, so that chance could have left it.
+    follows_a_tail: bool,
     /// Whether the value could as well be the end of the column's own scale.
     is_plausible: bool,
     /// Whether it could not be a value of this column, even if no other column has it.
@@ -127,7 +135,10 @@ fn beyond_gap(outer: &[Cell], rest: &[Cell], tally: &Tally) -> Option<Vec<Pile>>
     let gap = (nearest.value - edge.value).abs();
     let (steps, ranges) = (gap / step, gap / (edge.value - other_end.value).abs());
     let is_many = rest.len() >= MANY_VALUES;
-    let has_gap = steps >= LEAST_STEPS - 1e-9;
+    // A rare code, such as 8 for a skipped item, can fill the gap before a common one.
+    let is_valley =
+        matches!(outer, [.., before, _] if nearest.cases <= VALLEY * before.cases.min(edge.cases));
+    let has_gap = steps >= LEAST_STEPS - 1e-9 || is_valley && !is_many;
     // Zero ends an amount as a gap would, unless the negative values continue its tail or
     // mirror its positive ones.
     let is_negative = nearest.value < 0.0 && edge.value >= 0.0;
@@ -162,8 +173,12 @@ fn beyond_gap(outer: &[Cell], rest: &[Cell], tally: &Tally) -> Option<Vec<Pile>>
         surprise: ((steps.max(LEAST_STEPS) - 1.0) / outer.len() as f64).ln_1p(),
         steps: steps.max(LEAST_STEPS),
         is_regular: is_below_zero || is_many || is_even,
+        is_past_valley: steps < LEAST_STEPS - 1e-9 && !is_below_zero,
         is_narrow,
-        is_plausible: is_narrow && (nearest.cases > edge.cases || rest.len() == 2),
+        follows_a_tail: is_narrow
+            && !is_sharp(rest)
+            && cases <= edge.cases.max(FEW_CASES) * outer.len() as f64,
+        is_plausible: is_narrow && (nearest.cases > edge.cases || rest.len() == 2 || is_valley),
         is_impossible: is_below_zero && tally.is_whole
             || ranges >= FAR_RANGES && (is_many || is_minority),
     };
@@ -265,7 +280,7 @@ pub(super) fn take_out(tallies: &mut [Tally]) -> Vec<Finding> {
         }
     }
     for (tally, finding) in tallies.iter().zip(&mut findings) {
-        add_absent_codes(&mut finding.codes, &shared, tally);
+        finding.absent = far_codes(&shared, tally);
     }
     findings
 }
@@ -282,10 +297,11 @@ fn judge(
         let value = pile.cell.value;
         let others = witnesses.get(&value.to_bits()).copied().unwrap_or_default();
         let is_piled = pile.is_piled(columns);
-        if shared.contains(&value) || is_piled && pile.is_impossible {
+        if shared.contains(&value) && !pile.follows_a_tail || is_piled && pile.is_impossible {
             found.codes.push(value);
         } else if !others.is_an_answer() || others.piles == 0 {
-            found.apart.push(value);
+            // A rare answer is no reason to take the common ones beyond it for strays.
+            found.apart.extend((!pile.is_past_valley).then_some(value));
             let is_suspect = is_piled && pile.steps >= CLEAR_STEPS && looks_like_code(value);
             if is_suspect || others.is_piled_often(columns) {
                 found.doubts.push(value);
@@ -296,11 +312,10 @@ fn judge(
 }
 
 /// New rows may have a shared code in a column that lacks it so far.
-fn add_absent_codes(codes: &mut Vec<f64>, shared: &[f64], tally: &Tally) {
-    if let Some([low, high]) = tally.range().filter(|[low, high]| low < high) {
-        let is_far = |code: &&f64| (low - **code).max(**code - high) >= FAR_RANGES * (high - low);
-        codes.extend(shared.iter().filter(is_far));
-    }
-    crate::order::sort_by(codes, |&code| code);
-    codes.dedup();
+fn far_codes(shared: &[f64], tally: &Tally) -> Vec<f64> {
+    let range = tally.range().filter(|[low, high]| low < high);
+    let is_far = |&code: &f64| {
+        range.is_some_and(|[low, high]| (low - code).max(code - high) >= FAR_RANGES * (high - low))
+    };
+    shared.iter().copied().filter(is_far).collect()
 }

@@ -67,12 +67,16 @@ fn a_pile_in_one_column_must_be_impossible() {
 
 #[test]
 fn an_end_that_other_columns_reach_is_an_answer() {
-    let (with_gap, without) = (even(0, 5, &[(7.0, 60)]), even(0, 5, &[(6.0, 1), (7.0, 60)]));
+    let (with_gap, without) = (even(0, 5, &[(7.0, 60)]), even(0, 5, &[(6.0, 3), (7.0, 60)]));
     for one in meanings(&[&with_gap, &with_gap, &with_gap, &without]) {
         assert_eq!((one.codes.len(), one.doubts.len()), (0, 0));
         assert_eq!(one.ends, Some([0.0, 7.0]));
     }
     assert_eq!(meanings(&[&with_gap[..]; 3])[0].doubts, [7.0]);
+    // One case between two common values is as good as a gap, so the doubt stays.
+    let valley = even(0, 5, &[(6.0, 1), (7.0, 60)]);
+    let found = meanings(&[&with_gap, &with_gap, &with_gap, &valley]);
+    assert_eq!(found[0].doubts, [7.0]);
 }
 
 #[test]
@@ -105,4 +109,26 @@ fn counts_that_stop_alike_are_no_battery() {
 fn answers_are_no_codes_beside_evenly_spaced_ones() {
     let item = even(1, 6, &[66., 77., 88., 99.].map(|code| (code, 5)));
     assert_eq!(meanings(&[&item, &item])[0].codes, [66., 77., 88., 99.]);
+}
+
+#[test]
+fn a_rare_code_does_not_close_the_gap_before_a_common_one() {
+    let filled = even(1, 7, &[(8.0, 1), (9.0, 300)]);
+    assert!(
+        meanings(&[&filled[..]; 4])
+            .iter()
+            .all(|one| one.doubts == [8.0, 9.0])
+    );
+    let plain = even(1, 5, &[(8.0, 9), (9.0, 30)]);
+    assert_eq!(meanings(&[&filled, &plain, &plain])[0].codes, [8.0, 9.0]);
+}
+
+#[test]
+fn a_thin_tail_keeps_a_value_that_is_a_code_elsewhere() {
+    let (coded, tail) = (
+        even(1, 4, &[(8.0, 20)]),
+        even(0, 4, &[(5.0, 9), (6.0, 3), (8.0, 2)]),
+    );
+    let found = meanings(&[&coded, &coded, &tail]);
+    assert_eq!((found[0].codes.len(), found[2].codes.len()), (1, 0));
 }

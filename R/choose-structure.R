@@ -4,11 +4,13 @@ independence_p_value <- function(rec) {
   if (!can(rec, "test") || rec$p < 2) {
     return(NA_real_)
   }
-  independent <- can(rec, "rows") && is.null(adjustment_of(rec))
+  # The rows of deferred columns are no residuals.
+  by_rows <- can(rec, "rows") && !is_deferred(rec)
   found <- run_engine(engine_association, engine_source(rec), list(
-    size = if (independent) source_cases(rec) else rows_for_tests(rec),
-    independent = independent,
-    counts = counts_copies(rec), complete = gap_share(rec) == 0
+    size = if (by_rows) source_cases(rec) else whole_rows(rec),
+    by_rows = by_rows, covariates = if (by_rows) even_covariates(rec) else 0,
+    counts = counts_copies(rec),
+    complete = gap_share(rec) == 0 && is.null(step_of(rec, "links"))
   ))
   statistic <- found$freedom + found$deviate * sqrt(2 * found$freedom)
   stats::pchisq(statistic, found$freedom, lower.tail = FALSE)
@@ -20,13 +22,31 @@ has_structure <- function(p_value) p_value <= 0.001
 search_plan <- function(rec, p_value = NA, goal = list(goal = "contrast"),
                         max_k = rec$p, ...) {
   c(goal, list(
-    size = if (can(rec, "test")) rows_for_tests(rec) else Inf,
+    size = if (can(rec, "test")) whole_rows(rec) else Inf,
     max_k = as.integer(max_k), structure = !isFALSE(has_structure(p_value)), ...
   ))
 }
 
 run_search <- function(tree, plan, rec = tree$rec) {
-  run_engine(engine_search, engine_source(rec), engine_dendrogram(tree), plan)
+  search <- function(plan) {
+    run_engine(engine_search, engine_source(rec), engine_dendrogram(tree), plan)
+  }
+  found <- search(plan)
+  related <- setdiff(seq_len(rec$p), found$unrelated)
+  is_chosen <- plan$goal == "contrast" || isTRUE(plan$apart)
+  if (!plan$structure && is_chosen && !are_borne_out(rec, related)) {
+    found <- search(replace(plan, "max_k", 0L))
+  }
+  found
+}
+
+# Where the table as a whole shows no structure, a few `variables` may still
+# form a tight group. In skewed columns one row can make such a correlation, so
+# the group must pass the test by rows, as the best of all pairs.
+are_borne_out <- function(rec, variables) {
+  limit <- 0.05 / choose(rec$p, 2)
+  length(variables) < 2 || !can(rec, "rows") ||
+    independence_p_value(select_variables(rec, variables)) < limit
 }
 
 # Stops if reading the weights otherwise would change the verdict on `tree`.
@@ -55,4 +75,21 @@ describe_clusters <- function(clusters, alone) {
       if (alone == 1) "that stands alone" else "that stand alone"
     )
   })
+}
+
+# The test by rows sets the squares of single rows against the products of two.
+# Covariates lower both, by the rows' leverages. This many covariates with the
+# same leverage in every row would change their ratio as much.
+even_covariates <- function(rec) {
+  design <- adjustment_of(rec)$design
+  if (is.null(design)) {
+    return(0)
+  }
+  weights <- source_weights(rec) %||% rep(1, nrow(design))
+  cases <- if (counts_copies(rec)) weights else as.double(weights > 0)
+  design <- cbind(1, design)[cases > 0, , drop = FALSE]
+  cases <- cases[cases > 0]
+  leverages <- stats::hat(sqrt(cases) * design, intercept = FALSE) / cases
+  n <- sum(cases)
+  n - 1 - n * sum(cases * (1 - leverages)^2) / (n - ncol(design))
 }

@@ -133,10 +133,7 @@ drop_values <- function(book, columns) {
       lost[[name]] <- all[rows]
       strays <- stats::setNames(all[rows], rows)[!is_code(all[rows])]
       outside[[name]] <- if (length(strays) > 0) strays
-      columns[[j]] <- restock(
-        x, replace(values, which(is_lost(values)), NA),
-        if (isTRUE(is_lost(0))) NA_real_ else 0
-      )
+      columns[[j]] <- change_values(x, \(v) replace(v, which(is_lost(v)), NA))
     }
   }
   list(columns = columns, lost = lost, outside = outside)

@@ -33,7 +33,7 @@ fault_kinds <- list(
     "If a gap means {.val no}, as in a tick box, use {.code !is.na(x)}."
   ),
   nearly_constant = c(
-    "constant", "constant, but for a few rows",
+    "constant", "constant, but for the rows that were set aside",
     "To let those count, give {.code robust = FALSE}."
   ),
   off_scale = c(
@@ -52,10 +52,6 @@ fault_kinds <- list(
     "type", "unordered categories, which have no sign",
     "With {.code signed = TRUE}, make it a number or an {.fn ordered} factor, or
      remove it."
-  ),
-  unadjustable = c(
-    "type", "three or more unordered categories, which have no residual",
-    "With {.arg adjust}, make it an {.fn ordered} factor, or remove it."
   ),
   unordered_indicator = c(
     "type", "unordered categories, which lavaan does not take",

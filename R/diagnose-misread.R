@@ -171,11 +171,7 @@ conversions <- list(
 )
 
 conversion_line <- function(names, cause) {
-  table <- table_code()
-  chosen <- paste0(
-    if (is.name(table)) deparse1(table, backtick = TRUE) else "data", "[",
-    deparse1(names, collapse = ""), "]"
-  )
+  chosen <- sprintf("%s[%s]", table_name(), deparse1(names, ""))
   convert <- gsub("\\s+", " ", conversions[[cause]]$code)
   sprintf("%s <- lapply(%s, %s)", chosen, chosen, convert)
 }

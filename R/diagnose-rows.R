@@ -1,79 +1,55 @@
-# What the step of treat-screen.R did, or would do, as a table and in words.
-
-# `columns` are as they were before the screen.
-screen_table <- function(screen, columns) {
-  bounded <- function(name, bounds) {
-    x <- replace(plain_column(columns[[name]]), screen$rows, NA)
-    cells <- c(length(which(x < bounds[1])), length(which(x > bounds[2])))
-    treated_rows(
-      "bounded", name, signif(bounds, 6)[cells > 0], cells[cells > 0]
-    )
-  }
-  merged <- function(name, rare) {
-    x <- replace(columns[[name]], screen$rows, NA)
-    cells <- tabulate(match(x, rare$categories), length(rare$categories))
-    treated_rows("merged", name, rare$categories[cells > 0], cells[cells > 0])
-  }
-  c(
-    list(treated_rows("set aside", row = screen$rows)),
-    Map(bounded, names(screen$bounds), screen$bounds),
-    Map(merged, names(screen$rare), screen$rare)
-  )
-}
-
-# For the heading of a result.
-treatment_line <- function(table) {
-  variables <- function(action) {
-    count_of(length(unique(table$variable[table$action == action])), "variable")
-  }
-  rows <- table$row[table$action == "set aside"]
-  done <- c(
-    if (length(rows) > 0) paste(name_rows(rows), "set aside"),
-    if ("bounded" %in% table$action) paste(variables("bounded"), "bounded"),
-    if ("merged" %in% table$action) {
-      paste("rare categories merged in", variables("merged"))
-    }
-  )
-  if (length(done) > 0) {
-    paste0(
-      "Treated: ", paste(done, collapse = "; "),
-      " (see $treated; robust = FALSE undoes this)"
-    )
-  }
-}
-
-name_row <- function(row, names) {
-  name <- if (is.character(names)) paste0(", ", quote_cells(names[row]), ",")
-  paste0(row, name)
-}
+# Warnings about rows that may decide an answer.
 
 name_rows <- function(rows) {
   if (length(rows) > 3) {
     count_of(length(rows), "row")
   } else {
-    paste(if (length(rows) == 1) "row" else "rows", enumerate(rows, ""))
+    paste(if (length(rows) == 1) "row" else "rows", enumerate(sort(rows), ""))
   }
 }
 
-# Where the screen is not applied. A method without the argument `robust` hears
-# only of what is surely a fault in the table.
-warn_unscreened <- function(screen, columns, row_names, has_argument) {
-  if (length(screen$foreign) > 0) {
-    row <- screen$foreign[1]
-    return(warn_clustvar("total", c(
-      "Row {name_row(row, row_names)} stands apart in most columns, as a row of
-       totals or a second header does.",
-      i = "It makes them all correlate. Leave it out, as in
-        {.code data[-{row}, ]}, and any rows of subtotals."
-    ), rows = row))
+# `table` is after all its steps.
+diagnose_rows <- function(table, reading) {
+  is_open <- reading$warns[["robust"]]
+  if (is_open && is.null(table$has_warned)) {
+    warn_untreated(table, reading)
   }
-  wild <- if (has_argument) wild_columns(screen, columns)
-  rows <- if (has_argument) wild_rows(screen$rows, columns)
+  if (reading$is_of_variables && (is_open || reading$robust)) {
+    if (is.null(reading$adjust)) {
+      warn_trends(table$stored)
+    }
+    warn_straight_lines(table)
+    warn_unasked_boxes(table)
+  }
+}
+
+warn_total <- function(row, raw) {
+  names <- raw$row_names
+  name <- if (is.character(names)) paste0(", ", quote_cells(names[row]), ",")
+  warn_clustvar("total", c(
+    "Row {paste0(row, name)} seems to hold totals, or a second header.",
+    i = "It makes all the columns correlate. Leave it out, as in
+      {.code data[-{row}, ]}, and any rows of subtotals."
+  ), rows = row, name = name)
+}
+
+# Where no step has treated the cells. A method without the argument `robust`
+# hears only of codes.
+warn_untreated <- function(table, reading) {
+  codes <- table$suspected
+  wild <- rows <- NULL
+  if (reading$is_of_variables) {
+    tails <- find_tails(table, least_plain_tail)
+    wild <- names(Filter(function(tail) tail$variance_left < 0.25, tails))
+    if (!any(are_factors(table$columns))) {
+      links <- as.integer(unlist(find_links(table)))
+      rows <- which(tabulate(links) >= least_battery)
+    }
+  }
   found <- c(
-    if (length(screen$codes) > 0) {
-      "{name_columns(names(screen$codes), 5)}:
-       {enumerate(unique(unlist(screen$codes)), '')} may stand for a missing
-       value. If so, declare it in a {.arg codebook}."
+    if (length(codes) > 0) {
+      "{name_columns(names(codes), 5)}: {enumerate(unique(unlist(codes)), '')}
+       may stand for a missing value. If so, declare it in a {.arg codebook}."
     },
     if (length(wild) > 0) {
       "{name_columns(wild, 5)}: a few cells carry most of the variance."
@@ -83,58 +59,125 @@ warn_unscreened <- function(screen, columns, row_names, has_argument) {
     }
   )
   if (length(found) > 0) {
-    names <- union(names(screen$codes), wild)
     warn_clustvar("wild", c(
       "A few rows may decide this answer.",
       stats::setNames(found, rep("x", length(found))),
-      i = if (has_argument) {
+      i = if (reading$is_of_variables) {
         "Give {.code robust = TRUE}, or {.code robust = FALSE} to keep this."
       }
-    ), columns = names, rows = rows)
+    ), columns = union(names(codes), wild), rows = rows)
   }
 }
 
-# The columns that their bounds would cost over half of their variance.
-wild_columns <- function(screen, columns) {
-  columns <- columns[names(screen$bounds)]
-  if (length(columns) > 0) {
-    spreads <- function(x) profile_columns(x, NULL)$recoding$spreads
-    kept <- spreads(apply_screen(screen["bounds"], columns)) / spreads(columns)
-    names(columns)[kept^2 < 0.5]
-  }
-}
-
-# Those of the `rows` whose dominant cells add up to the variance of a whole
-# column, so that each makes a component on its own.
-wild_rows <- function(rows, columns) {
-  if (length(rows) > 0) {
-    numbers <- columns[!are_factors(columns)]
-    recoding <- profile_columns(numbers, NULL)$recoding
-    makes_component <- function(row) {
-      distances <- vapply(numbers, `[`, 0, row) - recoding$means
-      shares <- (distances / recoding$spreads)^2 / length(numbers[[1]])
-      sum(shares[which(shares >= 0.2)]) >= 1
-    }
-    Filter(makes_component, rows)
-  }
-}
-
-# Chunks have no rows to screen. A row of totals is half of its column's sum, or
-# a third beside subtotals, and may have been rounded.
+# Chunks have no rows to look at, but their sums show a total too.
 warn_total_in_moments <- function(moments, means) {
   numeric <- !are_factors(moments$columns)
   axes <- variable_axes(moments)[, numeric, drop = FALSE]
   sums <- means[numeric] * axes["observed", ] * moments$weight
-  is_part <- function(part) {
-    abs(part * axes["high", ] - sums) < 0.005 * abs(sums)
-  }
-  votes <- (moments$n >= 5 & is_part(2)) | (moments$n >= 10 & is_part(3))
-  # In a binary column, two ones would pass for a row and its total.
-  votes <- votes & axes["high", ] != 1
-  if (sum(votes, na.rm = TRUE) >= max(2, length(votes) / 2)) {
+  votes <- is_total(axes["high", ], sums, moments$n)
+  if (sum(votes) >= max(2, length(votes) / 2)) {
     warn_clustvar("total", c(
       "A row of one chunk seems to hold the totals of all the other rows.",
       i = "It makes all the columns correlate. Leave it out."
     ))
+  }
+}
+
+# The rows with no `exceptions` to one answer, if there are far more of them
+# than the rows with one or two exceptions lead one to expect. People who truly
+# feel the same about every item have many neighbours who nearly do.
+uniform_rows <- function(exceptions, weights) {
+  exceptions[weights %in% 0] <- NA
+  counts <- tabulate(exceptions + 1, 3)
+  expected <- (counts[2] + 1)^2 / (counts[3] + 1)
+  is_spike <- counts[1] > max(10 * expected, 3 * counts[2], 10)
+  # Fewer than one row in fifty cannot join two traits.
+  if (is_spike && counts[1] >= length(exceptions) / 50) which(exceptions == 0)
+}
+
+# Fewer items are often answered alike in earnest, and more show nothing new.
+straight_items <- c(least = 10, most = 40)
+
+warn_straight_lines <- function(table) {
+  book <- entries_for(table$book, names(table$columns))
+  j <- which(book$type == "rating" & book$high - book$low > 1)
+  scales <- split(book$variable[j], paste(book$low[j], book$high[j]))
+  items <- unlist(scales[which.max(lengths(scales))], use.names = FALSE)
+  if (length(items) < straight_items[["least"]]) {
+    return()
+  }
+  probes <- seq(1, length(items), length.out = straight_items[["most"]])
+  answers <- lapply(
+    table$stored[sort(items)[unique(round(probes))]], plain_column
+  )
+  count <- function(test) Reduce(`+`, lapply(answers, \(x) test(x) %in% TRUE))
+  answered <- count(Negate(is.na))
+  values <- unique(unlist(lapply(answers, unique)))
+  commonest <- do.call(pmax, lapply(values, \(value) count(\(x) x == value)))
+  is_enough <- answered >= straight_items[["least"]]
+  rows <- uniform_rows(
+    replace(answered - commonest, !is_enough, NA), table$weights
+  )
+  if (length(rows) > 0) {
+    warn_clustvar("uniform", c(
+      "{count_of(length(rows), 'row')} give one answer to every item, far more
+       than give nearly that: {enumerate(rows, '', 10)}.",
+      i = "They make all the items correlate, and can join distinct traits. If
+        they did not read the questions, leave them out. The field
+        {.code rows} of this warning has them all."
+    ), rows = rows, columns = items)
+  }
+}
+
+# Tick boxes that were not put to some people are blank there, as a no is.
+warn_unasked_boxes <- function(table) {
+  columns <- table$stored[names(table$columns)]
+  boxes <- names(Filter(is_tick_box, columns[are_factors(columns)]))
+  if (length(boxes) < least_battery) {
+    return()
+  }
+  ticks <- Reduce(`+`, lapply(columns[boxes], function(x) !x %in% ""))
+  filter <- find_filter(columns[setdiff(names(columns), boxes)], ticks == 0)
+  rows <- filter$rows %||% uniform_rows(ticks, table$weights)
+  if (length(rows) == 0) {
+    return()
+  }
+  name <- table_name()
+  chosen <- sprintf("%s[%s]", name, deparse1(boxes, ""))
+  unasked <- if (is.null(filter)) {
+    sprintf('rowSums(%s != "", na.rm = TRUE) == 0', chosen)
+  } else {
+    given <- table$raw$columns[[filter$name]][rows[1]]
+    sprintf(
+      "%s[[%s]] %%in%% %s", name, deparse1(filter$name),
+      deparse1(as.vector(given))
+    )
+  }
+  line <- sprintf(
+    '%s <- lapply(%s, function(.b) replace(!.b %%in%% c("", NA), %s, NA))',
+    chosen, chosen, unasked
+  )
+  rlang::warn(c(
+    paste0(
+      name_columns(boxes, 5), ": all blank in ", count_of(length(rows), "row"),
+      if (!is.null(filter)) ", which share an answer to ",
+      if (!is.null(filter)) enumerate(filter$name), "."
+    ),
+    i = "That links them. If those people were not asked, make it missing:",
+    " " = line
+  ), class = warning_classes("unasked"), columns = boxes, rows = rows,
+  code = line)
+}
+
+# The `name` of one of the `columns`, and the `rows` with one of its values, if
+# those are all blank and are most of the rows that are.
+find_filter <- function(columns, is_blank) {
+  for (name in names(columns)) {
+    x <- as.double(plain_column(columns[[name]]))
+    value <- stats::median(x[is_blank], na.rm = TRUE)
+    rows <- which(x == value)
+    if (length(rows) >= max(10, sum(is_blank) / 2) && all(is_blank[rows])) {
+      return(list(name = name, rows = rows))
+    }
   }
 }

@@ -187,7 +187,7 @@ new_factor_analysis <- function(found, rec, method, rotation, call) {
     fit$correlations <- `dimnames<-`(found$correlations, labels[c(2, 2)])
   }
   if (can(rec, "rows")) {
-    fit$scores <- factor_scores(fit, source_rows(rec))
+    fit$scores <- factor_scores(fit, rows_to_rescore(rec))
   }
   new_result(fit, "factor_analysis")
 }

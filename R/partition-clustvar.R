@@ -33,7 +33,8 @@
 #' @param unrelated What becomes of the variables that belong to no cluster.
 #'   * `"alone"`: each is a cluster of one, after the others. This is the
 #'     default, unless a number `k` or a threshold is given. The score of a lone
-#'     factor is one contrast of its categories: see [cutreevar()].
+#'     factor numbers its categories from the commonest on, so it tells them all
+#'     apart.
 #'   * `"drop"`: they are left out.
 #'   * `"join"`: each goes to the nearest cluster, as by default with `k`.
 #'

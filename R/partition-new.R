@@ -16,7 +16,7 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
   if (!is.null(scores)) {
     dimnames(scores) <- list(row.names(rec$X), labels)
   }
-  new_result(
+  part <- new_result(
     list(
       var = per_cluster(loading_tables(report, variables)),
       coef = if (can(rec, "coefficients")) {
@@ -39,6 +39,18 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
     c(if (is_lazy) "clustvar_lazy", "clustvar"), procedure = procedure,
     prorates = if (settings_of(rec)$missing == "pairwise") TRUE
   )
+  # The engine's scores know nothing of the covariates of deferred columns, nor
+  # of rows that could not be adjusted.
+  if (is.null(adjustment_of(rec))) part else rescored(part, seq_len(k))
+}
+
+# The `part` with the stored scores of some `clusters` from their coefficients.
+rescored <- function(part, clusters) {
+  if (!is.null(.subset2(part, "scores")) && length(clusters) > 0) {
+    rows <- rows_to_rescore(part$rec)
+    part$scores[, clusters] <- score_partition(part, rows, clusters)
+  }
+  part
 }
 
 # The names of the unrelated variables that are the last clusters.
@@ -91,7 +103,7 @@ raw_coefficients <- function(directions, columns, rec, constant = "const") {
   spreads <- rec$s
   terms <- coefficient_names(rec)
   one <- function(direction, j) {
-    slopes <- direction / spreads[j]
+    slopes <- unwhitened(direction, j, rec) / spreads[j]
     matrix(
       c(-sum(slopes * means[j]), slopes),
       dimnames = list(c(constant, terms[j]), NULL)
@@ -114,7 +126,8 @@ check_has_formula <- function(rec) {
       i = "Use {.fn predict} to score new rows."
     ))
   }
-  screened <- attr(rec, "treated")$variable
+  treated <- attr(rec, "treated")
+  screened <- treated$variable[treated$action != "unlinked"]
   screened <- intersect(variable_names(rec), screened)
   if (length(screened) > 0) {
     inform_clustvar("treated", "{name_columns(screened, 5)}: the coefficients

@@ -175,7 +175,10 @@ score_rows <- function(rows, rec, members, coef, labels, prorates = FALSE) {
     j <- unlist(columns[variables], use.names = FALSE)
     list(
       variables = variables, coefficients = as.double(coefficients[-1]),
-      means = means[j], spreads = spreads[j]
+      means = means[j], spreads = spreads[j],
+      offsets = if (!is.null(attr(rows, "deferred"))) {
+        covariate_offsets(rows, rec, j, coefficients[-1], prorates)
+      }
     )
   }
   scores <- if (nrow(rows) == 0) {

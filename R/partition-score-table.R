@@ -2,7 +2,7 @@
 #'
 #' One table that reproduces [predict()][predict.clustvar] in SQL, a spreadsheet
 #' or another language. Unlike `coef()`, it also says what becomes of a gap, a
-#' code for a missing value, an outlier and a rare category.
+#' code for a missing value and a long tail.
 #'
 #' For each score and variable, find the one row that fits the value:
 #' 1. `kind` is `"missing"` for a gap, for a value that has no row, and for a
@@ -10,7 +10,8 @@
 #' 2. It is `"category"` if the value is the row's `category`, or for a rating
 #'    its `code`. It is `"code"` if a number is the row's `code`.
 #' 3. Any other number takes the row of the kind `"number"`. Hold it within
-#'    `lower` and `upper`, where `NA` means no bound.
+#'    `lower` and `upper`, where `NA` means no bound. If the row has a `scale`,
+#'    the value then becomes `centre + scale * asinh((value - centre) / scale)`.
 #'
 #' That row gives the points `intercept + coefficient * value`, where only a
 #' `"number"` has a coefficient. The score is the sum of the points over the sum
@@ -24,7 +25,7 @@
 #'   step.
 #' @return A data frame with the columns `score`, `variable`, `kind`,
 #'   `category`, `code`, `intercept`, `coefficient`, `lower`, `upper`, `low`,
-#'   `high` and `weight`.
+#'   `high`, `centre`, `scale` and `weight`.
 #' @examples
 #' score_table(clustvar(iris))
 #' @export
@@ -108,12 +109,14 @@ score_terms <- function(score, members, coef, rec, prorates) {
 
 term_rows <- function(kind, intercept, category = NA_character_,
                       code = NA_real_, coefficient = 0, bounds = c(NA, NA),
-                      ends = c(NA, NA), is_gap = FALSE) {
+                      ends = c(NA, NA), tail = NULL, is_gap = FALSE) {
   if (length(code) > 0 && length(category) > 0) {
     data.frame(
       kind, category, code = unname(code), intercept, coefficient,
       lower = as.double(bounds[1]), upper = as.double(bounds[2]),
-      low = as.double(ends[1]), high = as.double(ends[2]), is_gap,
+      low = as.double(ends[1]), high = as.double(ends[2]),
+      centre = tail$centre %||% NA_real_, scale = tail$scale %||% NA_real_,
+      is_gap,
       row.names = NULL
     )
   }
@@ -121,9 +124,12 @@ term_rows <- function(kind, intercept, category = NA_character_,
 
 # The `rule` of a variable is from `variable_rule()`.
 number_terms <- function(rule, slope, mean) {
-  bounds <- rule$bounds %||% c(-Inf, Inf)
+  tail <- rule$tail %||% list(bounds = c(-Inf, Inf), scale = Inf)
+  tail$bounds <- bounds <- hold_within(
+    rule$bounds %||% c(-Inf, Inf), tail$bounds
+  )
   levels <- rule$levels
-  points <- function(x) slope * (pmin(pmax(x, bounds[1]), bounds[2]) - mean)
+  points <- function(x) slope * (shorten_tails(x, tail) - mean)
   has_label <- nzchar(names(rule$missing))
   is_listed <- isTRUE(length(levels) == rule$high - rule$low + 1)
   rbind(
@@ -131,7 +137,7 @@ number_terms <- function(rule, slope, mean) {
       term_rows(
         "number", -slope * mean, coefficient = slope,
         bounds = replace(bounds, is.infinite(bounds), NA),
-        ends = c(rule$low, rule$high)
+        ends = c(rule$low, rule$high), tail = if (is.finite(tail$scale)) tail
       )
     },
     term_rows("category", points(levels), names(levels), levels),

@@ -64,17 +64,32 @@ search_partition <- function(rec, aim, call, nstart = NULL) {
     contrast_choice(found, rec, p_value, aim$min_size)
   })
   part$unrelated <- variable_names(rec)[found$unrelated]
-  with_kept_shares(part)
+  with_lone_factors(part)
 }
 
-# A factor on its own has an eta squared of 1 with any contrast of it. That
-# would pass for keeping it whole, so the share that is kept is reported.
-with_kept_shares <- function(part) {
-  contrasts <- contrast_counts(part$rec)
-  for (name in intersect(standing_alone(part), names(which(contrasts > 1)))) {
-    part$var[[part$cluster[[name]]]][, 1] <- 1 / contrasts[[name]]
+# Every contrast of a factor on its own is a best score. The one taken numbers
+# its categories from the commonest on, so that the score tells them all apart.
+#
+# It has an eta squared of 1, which would pass for keeping the factor whole in a
+# linear model. So where the factor stands alone, the share kept is reported.
+with_lone_factors <- function(part) {
+  rec <- part$rec
+  contrasts <- contrast_counts(rec)
+  lone <- which(contrasts > 1 & part$size[part$cluster] == 1)
+  for (variable in lone) {
+    j <- which(rec$indexj == variable)
+    shares <- rec$g[j] / sum(rec$g[j])
+    values <- rank(-round(shares, 12), ties.method = "first")
+    direction <- sqrt(shares) * (values - sum(shares * values))
+    cluster <- part$cluster[[variable]]
+    part$coef[[cluster]] <- raw_coefficients(
+      list(direction / sqrt(sum(direction^2))), list(j), rec
+    )[[1]]
+    if (names(contrasts)[variable] %in% standing_alone(part)) {
+      part$var[[cluster]][, 1] <- 1 / contrasts[[variable]]
+    }
   }
-  part
+  rescored(part, part$cluster[lone])
 }
 
 new_searched <- function(found, rec, drops, plan, call) {

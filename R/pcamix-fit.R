@@ -70,7 +70,8 @@ pcamix.default <- function(X.quanti = NULL, X.quali = NULL, ndim = 5,
   )
   rownames(eig) <- paste("dim", seq_along(shares))
   fit <- new_pcamix(found, rec, eig, call, "", names)
-  show_pcamix(add_contributions(fit, found$distances), graph)
+  distances <- if (is_deferred(rec)) rowSums(rec$Z^2) else found$distances
+  show_pcamix(add_contributions(fit, distances), graph)
 }
 
 #' @rdname pcamix
@@ -141,10 +142,6 @@ new_pcamix <- function(found, rec, eig, call, constant, names) {
   dimnames(loadings) <- list(names, labels)
   sqload <- rowsum(loadings^2, rec$indexj)
   rownames(sqload) <- variable_names(rec)
-  scores <- found$scores
-  if (!is.null(scores)) {
-    dimnames(scores) <- list(given_row_names(rec), labels)
-  }
   rows_of <- function(x, chosen) if (any(chosen)) x[chosen, , drop = FALSE]
   field <- function(name, x) if (!is.null(x)) stats::setNames(list(x), name)
   correlations <- rows_of(loadings, !is_indicator(rec))
@@ -153,6 +150,14 @@ new_pcamix <- function(found, rec, eig, call, constant, names) {
   coef <- raw_coefficients(
     found$components$directions, list(seq_along(rec$g)), rec, constant
   )
+  scores <- found$scores
+  if (is_deferred(rec)) {
+    all <- list(seq_len(rec$p))
+    scores <- score_rows(rows_to_rescore(rec), rec, all, coef, labels)
+  }
+  if (!is.null(scores)) {
+    dimnames(scores) <- list(given_row_names(rec), labels)
+  }
   terms <- c(constant, coefficient_names(rec, names))
   coef <- lapply(coef, `rownames<-`, terms)
   new_result(

@@ -10,6 +10,7 @@ gather_covariates <- function(raw, adjust, data) {
   if (!rlang::is_formula(adjust)) {
     given <- gather_beside(adjust, raw$rows, raw$row_names, "adjust")
     raw$covariates <- list(columns = given$columns, formula = ~.)
+    raw$known <- c(raw$known, names(given$columns))
     return(raw)
   }
   names <- all.vars(adjust)
@@ -24,6 +25,8 @@ gather_covariates <- function(raw, adjust, data) {
   columns <- lapply(stats::setNames(nm = names), find)
   columns <- columns[vapply(columns, NROW, 0) == raw$rows]
   raw$covariates <- list(columns = columns, formula = adjust)
+  raw$covariates$are_inside <- all(names(columns) %in% raw$known)
+  raw$known <- c(raw$known, names)
   without_raw_columns(raw, names)
 }
 
@@ -34,18 +37,28 @@ without_raw_columns <- function(raw, names) {
   raw
 }
 
-# The `model` of some `covariates`, and their `design` on the training rows.
-learn_covariates <- function(covariates, weights) {
-  columns <- covariates$columns
-  if (length(columns) == 0) {
+# The `model` of some `covariates`, their `design` on the training rows, and the
+# `weights` of those. A row in which a covariate has a code gets no weight.
+learn_covariates <- function(covariates, weights, reading) {
+  if (length(covariates$columns) == 0) {
     abort_clustvar("size", "{.arg adjust} has no covariate with a value for each
       row.", argument = "adjust")
   }
-  raw <- gather_columns(columns, args = c("adjust", ""))
-  description <- learn_and_apply(raw, NULL)
-  abort_faults(c(description$faults, misread_faults(description, raw$rows)))
-  table <- as_frame(description$columns, .set_row_names(raw$rows))
-  check_complete(table)
+  raw <- gather_columns(covariates$columns, args = c("adjust", ""))
+  check_complete(Filter(is.atomic, raw$columns))
+  read <- read_covariates(raw, weights, reading)
+  numbered <- numbered_covariates(read$columns, covariates$formula)
+  warn_doubts(
+    c(read$doubts, batch_doubts(setdiff(numbered, reading$codebook$variable))),
+    if (!isTRUE(covariates$are_inside)) covariates_code(read$book)
+  )
+  coded <- which(!do.call(stats::complete.cases, unname(read$columns)))
+  if (length(coded) > 0) {
+    weights <- replace(weights %||% rep(1, raw$rows), coded, 0)
+    warn_coded_covariates(read, coded)
+  }
+  table <- as_frame(read$columns, .set_row_names(raw$rows))
+  table <- table[setdiff(seq_len(raw$rows), coded), , drop = FALSE]
   abort_collinear(names(table)[lengths(lapply(table, unique)) < 2])
   frame <- covariate_frame(covariates$formula, table)
   terms <- attr(frame, "terms")
@@ -53,13 +66,82 @@ learn_covariates <- function(covariates, weights) {
   attr(terms, "predvars") <- fix_call(attr(terms, "predvars"), table, env)
   attr(terms, "intercept") <- 1L
   environment(terms) <- baseenv()
-  model <- list(
-    description = description[c("templates", "units", "boxes")], terms = terms,
-    levels = stats::.getXlevels(terms, frame)
+  model <- c(
+    codebook_step(read$book, read$columns, read$description$units, read$boxes),
+    list(
+      terms = terms, levels = stats::.getXlevels(terms, frame),
+      numbered = numbered
+    )
   )
-  design <- design_of(model, table)
+  design <- design_of(model, read$columns, gap = 0)
   check_independent(design, weights)
-  list(model = model, design = design)
+  list(model = model, design = design, weights = weights, coded = coded)
+}
+
+# The covariates as a table of read-rows.R, after the codebook. Each level of a
+# labelled one has its own effect, unless the user declared it a rating.
+read_covariates <- function(raw, weights, reading) {
+  declared <- reading$codebook
+  if (!is.null(declared)) {
+    declared <- take_entries(
+      declared, declared$variable %in% names(raw$columns)
+    )
+    is_open <- declared$type == "rating" & declared$basis != "given"
+    has_levels <- lengths(declared$levels) > 0
+    reading$codebook <- set_entries(declared, is_open, list(
+      type = ifelse(has_levels, "category", "number")[is_open], low = NA,
+      high = NA
+    ))
+    abort_codebook(
+      declared$variable[declared$type == "skip"], "a covariate, but skipped"
+    )
+  }
+  reading$ordinal <- FALSE
+  reading$warns[] <- FALSE
+  read <- read_by_codebook(
+    new_table(raw, weights, reading$weight_type), reading
+  )
+  abort_faults(
+    c(read$description$faults, misread_faults(read$description, raw$rows))
+  )
+  read
+}
+
+# Batches and sites are often numbered, and a few whole numbers from 0 or 1 on
+# could as well be those as a dose.
+numbered_covariates <- function(columns, formula) {
+  is_numbered <- function(x) {
+    values <- if (is.double(x)) sort(unique(x))
+    length(values) %in% 3:20 && values[1] %in% 0:1 && all(diff(values) == 1)
+  }
+  terms <- labels(stats::terms(formula, data = as_frame(columns, integer())))
+  names(Filter(is_numbered, columns[names(columns) %in% gsub("`", "", terms)]))
+}
+
+batch_doubts <- function(numbered) {
+  if (length(numbered) > 0) {
+    problem <- "a covariate of a few whole numbers, for which a straight line
+      was fitted. If they number groups:"
+    list(new_doubt(numbered, list(type = "category"), problem))
+  }
+}
+
+# Code for a codebook of covariates that are no columns of the user's table.
+covariates_code <- function(book) {
+  call("data.frame", variable = book$variable, type = book$type)
+}
+
+warn_coded_covariates <- function(read, rows) {
+  coded <- names(Filter(anyNA, read$columns))
+  labels <- unlist(lapply(entries_for(read$book, coded)$missing, names))
+  values <- union(read$treated$value, sprintf('"%s"', setdiff(labels, "")))
+  warn_clustvar("covariates", c(
+    "{count_of(length(rows), 'row')} cannot be adjusted, and took no part in the
+     fit: {enumerate(rows, '', 10)}.",
+    x = "There the covariate {enumerate(coded)} has {enumerate(values, '')},
+      which was read as missing.",
+    i = "If that is wrong, declare it with {.fn update} in a {.arg codebook}."
+  ), columns = coded, rows = rows, values = values)
 }
 
 covariate_frame <- function(formula, table, levels = NULL) {
@@ -73,22 +155,30 @@ covariate_frame <- function(formula, table, levels = NULL) {
   )
 }
 
-# A numeric matrix, without the constant.
-design_of <- function(model, table) {
+# A numeric matrix, without the constant. It is `gap` in the rows in which one
+# of the `columns` is missing.
+design_of <- function(model, columns, gap) {
+  is_known <- do.call(stats::complete.cases, unname(columns))
+  table <- as_frame(
+    lapply(columns, `[`, is_known), .set_row_names(sum(is_known))
+  )
   frame <- covariate_frame(model$terms, table, model$levels)
   # The user's options must not change the coding between fit and prediction.
   contrasts <- lapply(model$levels, function(levels) "contr.treatment")
-  design <- stats::model.matrix(
+  known <- stats::model.matrix(
     model$terms, frame, if (length(contrasts) > 0) contrasts
+  )[, -1, drop = FALSE]
+  design <- matrix(
+    0, length(is_known), ncol(known), dimnames = list(NULL, colnames(known))
   )
-  design <- `rownames<-`(design[, -1, drop = FALSE], NULL)
+  design[is_known, ] <- known
   check_complete(split_matrix(design))
-  design
+  replace(design, !is_known, gap)
 }
 
 # The design of new rows, whose covariates are among the `columns`.
 new_design <- function(model, columns) {
-  needed <- names(model$description$templates)
+  needed <- model$book$variable
   absent <- setdiff(needed, names(columns))
   if (length(absent) > 0) {
     abort_clustvar("missing_columns", c(
@@ -98,16 +188,17 @@ new_design <- function(model, columns) {
       i = "Give them as columns of the new data, or as {.arg adjust}."
     ), columns = absent)
   }
-  read <- apply_columns(model$description, columns[needed])
-  abort_faults(read$faults)
-  if (length(read$unseen) > 0) {
-    abort_clustvar("unseen", "The effect of {quote_cells(read$unseen[[1]])} in
-      the covariate {enumerate(names(read$unseen)[1])} is not known: training
-      did not have it.", columns = names(read$unseen))
+  check_complete(Filter(is.atomic, columns[needed]))
+  refuse <- function(condition) {
+    abort_clustvar("unseen", "The effect of {quote_cells(condition$labels)} in
+      the covariate {enumerate(condition$columns)} is not known: training did
+      not have it.", columns = condition$columns)
   }
-  check_complete(read$columns)
-  rows <- .set_row_names(length(read$columns[[1]]))
-  design_of(model, as_frame(read$columns, rows))
+  read <- withCallingHandlers(
+    apply_codebook(model, columns[needed]),
+    clustvar_warning_unseen = refuse
+  )
+  design_of(model, read, gap = NA)
 }
 
 check_complete <- function(covariates) {

@@ -58,7 +58,8 @@ formula_frame <- function(formula, data, response = FALSE) {
   list(
     # `adjust` may name any column of the data.
     columns = structure(
-      I(as_frame(columns, .row_names_info(data, 0L))), whole = data
+      I(as_frame(columns, .row_names_info(data, 0L))), whole = data,
+      sources = lapply(used[is_call], \(x) intersect(all.vars(x), names(data)))
     ),
     response = if (response) evaluate_term(variables[[1]], data, env),
     unused = setdiff(names(data), names(used)),
@@ -139,5 +140,53 @@ with_computed <- function(rec, data) {
   data <- formula_data(data)
   columns <- unclass(data)[seq_along(data)]
   columns[names(computed)] <- lapply(computed, evaluate_term, data, env)
+  if (!is.null(attr(rec, "sources"))) {
+    columns <- without_coded_terms(columns, columns, attr(rec, "sources"))
+  }
   as_frame(columns, .row_names_info(data, 0L))
+}
+
+# A term such as `log(x)` turns a code of `x` into a number like any other. So
+# this has the columns that each of the `terms` is computed from, and their
+# `book`. `table` is from `formula_frame()`.
+learn_sources <- function(table, reading) {
+  terms <- attr(table, "sources")
+  if (length(unlist(terms)) == 0) {
+    return(NULL)
+  }
+  whole <- unclass(attr(table, "whole"))
+  raw <- gather_columns(whole[names(whole) %in% c(unlist(terms), names(table))])
+  raw$known <- c(names(whole), names(table))
+  reading$warns[] <- FALSE
+  read <- suppressMessages(
+    read_by_codebook(new_table(raw, NULL, "auto"), reading)
+  )
+  list(
+    terms = terms,
+    book = take_entries(read$book, read$book$variable %in% unlist(terms))
+  )
+}
+
+# The `columns` with NA in each term where one of its `sources` in the `data` is
+# missing by the codebook.
+without_coded_terms <- function(columns, data, sources) {
+  book <- sources$book
+  names <- book$variable[lengths(book$missing) > 0 | !is.na(book$low)]
+  read <- drop_values(
+    book, read_labels(book, data[names], NULL)$columns
+  )$columns
+  is_coded <- Map(
+    function(x, given) is.na(x) & !is.na(given), read, data[names]
+  )
+  for (term in names(sources$terms)) {
+    rows <- Reduce(`|`, is_coded[names %in% sources$terms[[term]]])
+    # A term such as `poly(x, 2)` has several columns.
+    own <- which(
+      names(columns) == term | startsWith(names(columns), paste0(term, "."))
+    )
+    columns[own] <- lapply(
+      columns[own], \(x) if (any(rows)) replace(x, rows, NA) else x
+    )
+  }
+  columns
 }

@@ -49,15 +49,18 @@ least_overlap <- function(cases) {
   list(rows = rows, share = (rows - 0.5) / cases)
 }
 
-# The `products` and the `recoding` of pairwise deletion, for so many `cases`.
-take_pairwise <- function(columns, weights, cases) {
+# The `products` and the `recoding` of pairwise deletion, for the engine's
+# `rows` of so many `cases`.
+take_pairwise <- function(rows, cases) {
+  columns <- rows$columns
   least <- least_overlap(cases)
   remedy <- 'Taking gaps pair by pair needs the whole correlation matrix. With
     {.code missing = "mean"}, they take their column\'s mean instead.'
-  # R and the engine each hold the matrix, and a tree takes three more.
-  check_memory(40 * length(column_owners(columns))^2, remedy)
+  # R and the engine each hold the matrix and the pairs' common rows, and a tree
+  # takes three more.
+  check_memory(56 * length(column_owners(columns))^2, remedy)
   found <- run_engine(
-    engine_pairwise, engine_rows(columns, weights), least$share,
+    engine_pairwise, rows, least$share,
     memory_remedy = remedy
   )
   warn_thin_pairs(found$pairs, names(columns), least$rows)
@@ -73,13 +76,4 @@ warn_thin_pairs <- function(pairs, names, least) {
       i = "Such a pair counts as unrelated."
     ), columns = pair, pairs = pairs$thin_pairs)
   }
-}
-
-# A test counts the rows that a typical one of the `pairs` has.
-on_common_rows <- function(sizes, pairs) {
-  sizes$size <- sizes$size * pairs$typical_share
-  if (!is.null(sizes$other)) {
-    sizes$other$size <- sizes$other$size * pairs$typical_share
-  }
-  sizes
 }

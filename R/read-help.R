@@ -90,8 +90,10 @@
 #'   are values. Chance alone then gives an \eqn{\eta^2} near 0.5 with any
 #'   number. A column wrapped in [I()] is never suspected.
 #' * `dates`: dates stored as text.
-#' * `total`: a row that stands apart in most columns, as totals do.
-#' * `gaps`, `overlap`, `wild`, `ordinal`, `trend`: see [clustvar-imperfect].
+#' * `total`: a row that is the sum of the others, or a second header.
+#' * `gaps`, `overlap`, `wild`, `uniform`, `unasked`, `ordinal`, `trend`: see
+#'   [clustvar-imperfect].
+#' * `covariates`: rows in which a covariate has a code for missing.
 #' * `unsure`, `outside`: see [var_codebook()]. The field `code` of the first
 #'   has its lines of R.
 #' * `codes`: see [var_moments()].

@@ -99,7 +99,6 @@ read_moments <- function(moments, reading, min_variables = 2, drop = FALSE) {
   obstacle <- if (is_old) "an earlier version of clustvar made this summary"
   if (uses_pairwise(reading, observed, obstacle)) {
     whole <- pairwise_moments(whole, moments, observed, sizes$cases)
-    sizes <- on_common_rows(sizes, whole)
     kind <- "pairwise_moments"
   }
   step <- codebook_step(
@@ -108,7 +107,10 @@ read_moments <- function(moments, reading, min_variables = 2, drop = FALSE) {
   reading$missing <- if (is_old) "mean" else reading$missing
   new_rec(
     as_frame(whole$columns, integer()), whole$means, whole$spreads,
-    new_source(kind, products = whole$products, gaps = gaps, sizes = sizes),
+    new_source(kind,
+      products = whole$products, gaps = gaps, overlaps = whole[["overlaps"]],
+      typical_share = whole[["typical_share"]], sizes = sizes
+    ),
     n = rows, units = moments$units, dropped = dropped,
     steps = list(codebook = step), settings = stored_settings(reading)
   )

@@ -22,7 +22,10 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
   steps <- if (as_answered) steps_of(rec)[1] else steps_of(rec)
   columns <- replay_steps(steps, columns, rec, covariates)
   absent <- if (anyNA(found)) variables[is.na(found)]
-  structure(as_frame(columns, raw$row_names), absent = absent)
+  structure(
+    as_frame(columns, raw$row_names),
+    absent = absent, deferred = attr(columns, "deferred")
+  )
 }
 
 # The columns of the table `adjust`. A formula only repeats that of the fit.
@@ -34,7 +37,7 @@ new_covariates <- function(adjust, raw, rec) {
     abort_argument("adjust", "left out for a fit without covariates", adjust)
   }
   columns <- gather_beside(adjust, raw$rows, raw$row_names, "adjust")$columns
-  needed <- names(adjustment_of(rec)$model$description$templates)
+  needed <- adjustment_of(rec)$model$book$variable
   if (is_single_column(adjust)) stats::setNames(columns, needed[1]) else columns
 }
 
@@ -161,6 +164,6 @@ warn_unseen <- function(unseen) {
       "{name_columns(names(unseen))}: categories that training did not have,
        such as {quote_cells(unique(unlist(unseen)))}.",
       i = "They are treated as missing."
-    ), columns = names(unseen))
+    ), columns = names(unseen), labels = unique(unlist(unseen)))
   }
 }

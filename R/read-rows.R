@@ -16,9 +16,13 @@ read_rows <- function(raw, weights = NULL, reading = plain_reading(),
   raw <- rlang::duplicate(raw)
   weights <- rlang::duplicate(check_weights(weights, raw$rows))
   reading[c("min_variables", "drop")] <- list(min_variables, drop)
-  table <- learn_steps(new_table(raw, weights, reading$weight_type), reading)
+  table <- learn_steps(with_covariates(raw, weights, reading), reading)
   check_size(c(table["columns"], raw["rows"]), min_variables)
+  diagnose_rows(table, reading)
   recoded <- recode_table(table, reading)
+  recoded <- with_deferred_spreads(
+    recoded, table$columns, table$steps$covariates
+  )
   stored <- table$stored[names(table$columns)]
   is_treated <- reading$robust || length(table$treated$action) > 0
   rec <- new_rec(
@@ -39,6 +43,16 @@ new_table <- function(raw, weights, weight_type) {
     raw = raw, weights = weights, steps = list(), treated = treated_rows(),
     sizes = size_rows(tally_rows(weights, raw$rows), weight_type)
   )
+}
+
+# A new table with its `covariates`, without the rows that cannot be adjusted.
+with_covariates <- function(raw, weights, reading) {
+  covariates <- if (!is.null(raw$covariates)) {
+    learn_covariates(raw$covariates, weights, reading)
+  }
+  table <- new_table(raw, covariates$weights %||% weights, reading$weight_type)
+  table$covariates <- covariates
+  with_treated(table, list(treated_rows("set aside", row = covariates$coded)))
 }
 
 as_treated <- function(rows) as_frame(rows, .set_row_names(length(rows$action)))
@@ -72,7 +86,9 @@ recode_table <- function(table, reading) {
   columns <- table$columns
   sizes <- table$sizes
   observed <- stats::setNames(table$profile$observed, names(columns))
-  is_stored <- length(engine_steps(table$steps)) == 0
+  # Comparing the values would make sparse columns dense.
+  is_stored <- length(ask_steps(table$steps, "resample", NULL)) == 0 ||
+    all(mapply(rlang::is_reference, columns, table$stored[names(columns)]))
   source <- function(kind, ...) {
     new_source(kind,
       weights = table$weights, treated = if (!is_stored) pack_columns(columns),
@@ -82,9 +98,13 @@ recode_table <- function(table, reading) {
   if (!uses_pairwise(reading, observed)) {
     return(c(table$profile$recoding, list(source = source("rows"))))
   }
-  found <- take_pairwise(columns, table$weights, sizes$cases)
-  sizes <- on_common_rows(sizes, found)
+  found <- take_pairwise(
+    c(engine_rows(columns, table$weights), list(
+      pending = ask_steps(table$steps, "pending", names(columns))
+    )), sizes$cases
+  )
   c(found$recoding, list(source = source(
-    "pairwise", products = found$products, least_share = found$least_share
+    "pairwise", products = found$products, least_share = found$least_share,
+    overlaps = found$overlaps, typical_share = found$typical_share
   )))
 }

@@ -50,6 +50,11 @@ restock <- function(x, values, fill) {
   .External(clustvar_restock, x, values, fill)
 }
 
+# `change(x)`, as sparse as `x`.
+change_values <- function(x, change) {
+  restock(x, change(stored_values(x)), change(0))
+}
+
 # These are asked of every column, many times in a call.
 is_bare <- function(columns, type) {
   .External(clustvar_bare_columns, columns, type)

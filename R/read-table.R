@@ -13,12 +13,17 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
     only_chosen(read_summary(X.quanti, alone, reading, arg, ...), choose)
   } else {
     raw <- gather_for_reading(X.quanti, X.quali, c(arg, "X.quali"))
+    sources <- learn_sources(X.quanti, reading)
+    if (!is.null(sources)) {
+      whole <- unclass(attr(X.quanti, "whole"))
+      raw$columns <- without_coded_terms(raw$columns, whole, sources)
+    }
     raw <- gather_covariates(raw, reading$adjust, X.quanti)
     if (!is.null(choose)) {
       names <- names(raw$columns)
       raw <- without_raw_columns(raw, setdiff(names, choose(names)))
     }
-    read_rows(raw, weights, reading, ...)$rec
+    `attr<-`(read_rows(raw, weights, reading, ...)$rec, "sources", sources)
   }
   with_signs(rec, reading$signed)
 }

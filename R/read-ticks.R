@@ -6,9 +6,10 @@ unticked_label <- function(labels, has_blanks, has_gaps) {
   if (length(labels) == 1 && (has_blanks || has_gaps)) ""
 }
 
+is_tick_box <- function(x) nlevels(x) == 2 && "" %in% levels(x)
+
 report_ticks <- function(columns, text) {
-  is_box <- function(x) nlevels(x) == 2 && "" %in% levels(x)
-  boxes <- names(Filter(is_box, columns[names(text)]))
+  boxes <- names(Filter(is_tick_box, columns[names(text)]))
   if (length(boxes) > 0) {
     inform_clustvar("ticks", "{name_columns(boxes, 10)}: read as tick boxes, in
       which an empty cell is a category.", columns = boxes)

@@ -15,7 +15,9 @@
 #'
 #' Of two columns that explain each other, `by` decides which stays. Without it,
 #' that is the one that stands for more others. The guarantees are about the
-#' columns as they were read: see [clustvar-imperfect]. A column that explains a
+#' columns as they are, after the [codebook][var_codebook] and without any row
+#' of totals: no tail is shortened. What is kept does not depend on the order of
+#' the columns, but for exact ties. A column that explains a
 #' forced one, but is not explained by it, is kept with a warning.
 #'
 #' @inheritParams clustvar
@@ -55,6 +57,7 @@ drop_redundant <- function(data, cutoff = 0.9, keep = NULL, by = NULL,
   reading <- check_reading(
     missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
   )
+  reading$treats_cells <- FALSE
   limits <- check_limits(cutoff, max_vif)
   outcome <- if (rlang::is_string(by) || rlang::is_formula(by)) by
   if (!is.null(outcome)) {

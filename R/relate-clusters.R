@@ -64,7 +64,7 @@ relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
 training_scores <- function(part, clusters) {
   scores <- .subset2(part, "scores")
   if (is.null(scores)) {
-    score_partition(part, source_rows(part$rec), clusters)
+    score_partition(part, rows_to_rescore(part$rec), clusters)
   } else {
     scores[, clusters, drop = FALSE]
   }
@@ -76,7 +76,12 @@ read_outside <- function(outside, rec, ordinal, robust, codebook, arg) {
   raw <- gather_beside(outside, rec$n, .row_names_info(rec$X, 0L), arg)
   type <- if (counts_copies(rec)) "counts" else "sampling"
   reading <- check_reading("mean", ordinal, robust, FALSE, type, codebook)
-  reading$is_of_variables <- FALSE
+  # The fit's own columns are read as they were there.
+  book <- book_of(rec)
+  own <- intersect(variable_names(rec), names(raw$columns))
+  is_own <- book$variable %in% own
+  reading$codebook <- reading$codebook %||% take_entries(book, is_own)
+  reading[c("is_of_variables", "treats_cells")] <- FALSE
   read <- suppressWarnings(
     read_rows(
       raw, source_weights(rec), reading, min_variables = 1, drop = TRUE

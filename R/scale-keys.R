@@ -92,6 +92,7 @@ fit_key <- function(rec, key, call) {
   report <- describe_partition(rec, cluster, matsim = FALSE)
   part <- new_clustvar(report, rec, call, procedure = procedure)
   part$unrelated <- variable_names(rec)[alone]
+  part <- with_lone_factors(part)
   if (!is.null(attr(key, "scales"))) {
     part <- name_clusters(part, attr(key, "scales"))
   }
@@ -105,7 +106,7 @@ fit_key <- function(rec, key, call) {
     part <- turn_clusters(part, opposed)
     attributes(part)[c("key", "turned")] <- list(signs, NULL)
   }
-  with_kept_shares(part)
+  part
 }
 
 #' @rdname as_clustvar

@@ -52,14 +52,21 @@ reliability_figures <- function(scale, found, rec) {
 # With gaps, psych takes each covariance on the pair's common rows. That is not
 # quite their correlation there times the items' own standard deviations.
 pairwise_moments_of <- function(scale, rec) {
-  if (!skips_gaps(rec) || !can(rec, "rows") || !is.null(source_weights(rec))) {
+  if (!skips_gaps(rec) || !can(rec, "rows")) {
     return(NULL)
   }
-  check_memory(16 * rec$n * length(scale$items))
-  items <- vapply(source_rows(rec)[scale$items], plain_column, double(rec$n))
-  covariances <- stats::cov(items, use = "pairwise.complete.obs") *
-    tcrossprod(sign(scale$weights))
-  list(
-    variances = diag(covariances), with_sum = rowSums(covariances, na.rm = TRUE)
-  )
+  check_memory(40 * rec$n * length(scale$items))
+  own <- select_variables(rec, scale$items)
+  is_seen <- !vapply(source_rows(own), is.na, logical(rec$n))
+  items <- sweep(own$Z, 2, scale$weights, "*")
+  weights <- source_weights(rec) %||% rep(1, rec$n)
+  weights <- if (counts_copies(rec)) weights else weights / max(weights)
+  common <- crossprod(is_seen * weights, is_seen)
+  sums <- crossprod(items * weights, is_seen)
+  # The mean takes one case, which among sampling weights has this much weight.
+  one <- if (counts_copies(rec)) 1 else crossprod(is_seen * weights) / common
+  covariances <- (crossprod(items * weights, items) - sums * t(sums) / common) /
+    (common - one)
+  covariances[!is.finite(covariances)] <- 0
+  list(variances = diag(covariances), with_sum = rowSums(covariances))
 }

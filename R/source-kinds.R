@@ -20,7 +20,8 @@ source_kinds <- list(
   # The same with its `products`, which spare later calls the costly part.
   rows_and_products = list(can = table_abilities),
   # A table with gaps, and the `products` of each pair on its common rows, if
-  # those have `least_share` of the weight.
+  # those have `least_share` of the weight. `overlaps` has each pair's share,
+  # and `typical_share` their harmonic mean.
   pairwise = list(can = table_abilities, skips_gaps = TRUE),
   # The `products` of chunks of rows.
   moments = list(can = c("products", "test", "coefficients", "score")),
@@ -81,6 +82,12 @@ source_rows <- function(rec) {
   }
 }
 
+# The same, with what scoring them needs of the covariates.
+rows_to_rescore <- function(rec) {
+  step <- adjustment_of(rec)
+  with_deferred(source_rows(rec), step$deferred, cbind(1, step$design))
+}
+
 skips_gaps <- function(rec) isTRUE(kind_of(rec)$skips_gaps)
 
 is_signed <- function(rec) isTRUE(source_of(rec)[["signed"]])
@@ -99,8 +106,16 @@ source_weights <- function(rec) source_of(rec)[["weights"]]
 
 stored_products <- function(rec) source_of(rec)[["products"]]
 
+# The rows of a test on a pair without gaps.
+whole_rows <- function(rec) {
+  source <- source_of(rec)
+  if (can(rec, "test")) source[["size"]] / (source$design_effect %||%
+      1) else NA_real_
+}
+
+# Those of a typical pair.
 rows_for_tests <- function(rec) {
-  if (can(rec, "test")) source_of(rec)[["size"]] else NA_real_
+  whole_rows(rec) * (source_of(rec)[["typical_share"]] %||% 1)
 }
 
 source_cases <- function(rec) source_of(rec)[["cases"]]
@@ -154,6 +169,9 @@ select_variables <- function(rec, kept) {
     source$treated <- pack_columns(unclass(source_rows(rec))[kept])
   }
   source$products <- source[["products"]][j, j, drop = FALSE]
+  if (!is.null(source[["overlaps"]])) {
+    source$overlaps$slots <- source$overlaps$slots[kept]
+  }
   X <- as_frame(unclass(rec$X)[kept], .row_names_info(rec$X, 0L))
   if (can(rec, "rows")) {
     source$gaps <- gaps_in(X)
@@ -163,7 +181,7 @@ select_variables <- function(rec, kept) {
   new_rec(X, rec$g[j], rec$s[j], source, rec$n,
     units = units, types = attr(rec, "types"), steps = steps_of(rec),
     settings = settings_of(rec), treated = attr(rec, "treated"),
-    computed = attr(rec, "computed")
+    computed = attr(rec, "computed"), sources = attr(rec, "sources")
   )
 }
 
@@ -173,7 +191,7 @@ without_rows <- function(rec) {
   if (has_ranks(rec)) {
     steps$ranks$scales <- rank_scales(rec, summary = TRUE)
   }
-  steps$covariates$design <- NULL
+  steps$covariates$design <- steps$links <- NULL
   book <- steps$codebook$book
   is_unused <- !book$variable %in% variable_names(rec)
   steps$codebook$book <- set_entries(book, is_unused, list(levels = list(NULL)))
@@ -187,6 +205,7 @@ without_rows <- function(rec) {
 
 engine_source <- function(rec, columns = source_rows(rec)) {
   c(source_of(rec), list(
+    pending = ask_steps(steps_of(rec), "pending", variable_names(rec)),
     columns = columns, widths = tabulate(rec$indexj),
     shares = if (!is.null(stored_products(rec))) is_indicator(rec) * rec$g
   ))

@@ -4,7 +4,7 @@
 lazy_fields <- list(
   clustvar_rec = list(
     Y = function(rec) expand_columns(rec, 0, 1),
-    Z = function(rec) expand_columns(rec, rec$g, rec$s),
+    Z = function(rec) recoded_table(rec),
     W = function(rec) {
       expand_columns(rec, rec$g, ifelse(is_indicator(rec), 1, rec$s))
     },
@@ -19,7 +19,7 @@ lazy_fields <- list(
     X.quali = function(tree) tree$rec$X.quali
   ),
   clustvar_lazy = list(
-    scores = function(part) score_partition(part, source_rows(part$rec))
+    scores = function(part) score_partition(part, rows_to_rescore(part$rec))
   )
 )
 

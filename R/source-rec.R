@@ -4,24 +4,15 @@
 # Its `source` is declared in source-kinds.R. Its other attributes, in `...`,
 # are the `units` of time columns, the names of those `dropped`, the user's
 # `types` (read-restore.R), its `settings`, its trained `steps` (treat-steps.R)
-# with the table of what they `treated`, and of a formula the `computed` terms
-# and the `unused` columns.
+# with the table of what they `treated`, and of a formula the `computed` terms,
+# their `sources` and the `unused` columns.
 new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
   categorical <- are_factors(X)
-  indexj <- seq_along(X)
-  names <- names(X)
-  counts <- NULL
-  if (any(categorical)) {
-    levels <- lapply(unclass(X)[categorical], attr, "levels")
-    counts <- lengths(levels)
-    indexj <- column_owners(X)
-    names <- names[indexj]
-    indicators <- categorical[indexj]
-    names[indicators] <- paste0(
-      names[indicators], "=", unlist(levels, use.names = FALSE)
-    )
+  indexj <- column_owners(X)
+  counts <- if (any(categorical)) {
+    lengths(lapply(unclass(X)[categorical], attr, "levels"))
   }
-  names(means) <- names(spreads) <- names
+  names(means) <- names(spreads) <- recoded_names(X)
   with_attributes(
     list(
       X = pack_columns(X), Y = NULL, Z = NULL, W = NULL, n = n,
@@ -30,6 +21,21 @@ new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
       X.quanti = NULL, X.quali = NULL, nbmoda = counts
     ),
     source = source, ..., class = "clustvar_rec"
+  )
+}
+
+recoded_names <- function(columns) {
+  categorical <- are_factors(columns)
+  if (!any(categorical)) {
+    return(names(columns))
+  }
+  owners <- column_owners(columns)
+  names <- names(columns)[owners]
+  levels <- lapply(unclass(columns)[categorical], attr, "levels")
+  indicators <- categorical[owners]
+  replace(
+    names, indicators,
+    paste0(names[indicators], "=", unlist(levels, use.names = FALSE))
   )
 }
 
@@ -107,6 +113,22 @@ expand_columns <- function(rec, centres, scales, keep = TRUE) {
   expanded <- vapply(which(keep), expand, double(rec$n))
   dimnames(expanded) <- list(given_row_names(rec), names(means)[keep])
   expanded
+}
+
+# `rec$Z`. Each column of it is a score of one variable, which is how those that
+# are deferred get their residuals.
+recoded_table <- function(rec) {
+  if (!is_deferred(rec) || !can(rec, "rows")) {
+    return(expand_columns(rec, rec$g, rec$s))
+  }
+  check_memory(24 * rec$n * length(rec$g))
+  columns <- split(seq_along(rec$g), rec$indexj)[rec$indexj]
+  units <- Map(function(j, own) as.double(j == own), columns, seq_along(rec$g))
+  z <- score_rows(
+    rows_to_rescore(rec), rec, as.list(rec$indexj),
+    raw_coefficients(units, columns, rec), names(rec$g), skips_gaps(rec)
+  )
+  `rownames<-`(replace(z, is.na(z), 0), given_row_names(rec))
 }
 
 #' @export

@@ -87,7 +87,7 @@ partition_study <- function(part, k) {
       i = "Compute it again with this version of clustvar."
     ))
   }
-  procedure$size <- rows_for_tests(part$rec) / 2
+  procedure$size <- whole_rows(part$rec) / 2
   list(
     procedure = procedure, cluster = as.integer(part$cluster), levels = part$k,
     follow = TRUE
@@ -140,7 +140,7 @@ compare_readings <- function(means, rec, study, B) {
   other <- other_reading(rec)
   if (!is.null(other)) {
     if (!is.null(study$procedure)) {
-      study$procedure$size <- rows_for_tests(other) / 2
+      study$procedure$size <- whole_rows(other) / 2
     }
     batches <- keeping_seed(resample(other, study, min(B, 20)))
     index <- mean(unlist(lapply(batches, `[[`, "agreement")))

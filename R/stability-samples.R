@@ -23,7 +23,7 @@ draw_samples <- function(count, rec) {
 }
 
 run_samples <- function(samples, rec, study, ...) {
-  study$steps <- engine_steps(steps_of(rec))
+  study$steps <- ask_steps(steps_of(rec), "resample", variable_names(rec))
   run_engine(engine_stability, engine_source(rec, rec$X), study, samples, ...)
 }
 

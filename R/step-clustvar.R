@@ -30,7 +30,7 @@
 #' @param num_clusters The number of clusters, or as many as there are columns
 #'   if that is fewer.
 #' @param output `"scores"`, or `"representatives"` to keep one original column
-#'   of each cluster.
+#'   of each cluster. It stays as it is, with any codes for missing values.
 #' @param by What chooses a representative. `"ratio"` takes the lowest
 #'   [1 - R2 ratio][summary.clustvar], and `"outcome"` the strongest relation to
 #'   the recipe's outcome in the training rows.
@@ -71,9 +71,6 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
   )
   rlang::check_installed("recipes", "to use `step_clustvar()`.")
   output <- check_choice(output, c("scores", "representatives"))
-  if (!is.null(adjust) && !rlang::is_formula(adjust)) {
-    abort_argument("adjust", "a formula such as `~ batch`", adjust)
-  }
   # Tuning replaces fields by name, so those of a trained step are here too.
   recipes::add_step(recipe, recipes::step(
     subclass = "clustvar", terms = rlang::enquos(...), role = role,
@@ -86,8 +83,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
     robust = reading$robust, codebook = codebook,
     unrelated = if (!is.null(unrelated)) check_unrelated(unrelated),
     explain = explain, max_eigen = max_eigen, min_loading = min_loading,
-    # recipes would take a bare formula for a parameter to tune.
-    signed = check_flag(signed), adjust = list(adjust),
+    signed = check_flag(signed), adjust = step_adjust(adjust),
     by = check_choice(by, c("ratio", "outcome")),
     keep_levels = if (!is.null(keep_levels)) check_flag(keep_levels),
     factors = NULL

@@ -1,7 +1,8 @@
 #' A recipe step that drops redundant columns
 #'
 #' Removes those of the selected columns that [drop_redundant()] drops in the
-#' training rows. The others stay as they are, numeric or categorical.
+#' training rows. The others stay as they are, numeric or categorical, with any
+#' codes for missing values.
 #'
 #' `cutoff` can be tuned. `tidy()` has a row per removed column: its name
 #' `terms`, then `rule`, `explained_by` and `value` as in [drop_redundant()],
@@ -26,7 +27,7 @@ step_drop_redundant <- function(recipe, ..., cutoff = 0.9, keep = NULL,
                                 id = recipes::rand_id("drop_redundant"),
                                 missing = "pairwise", ranks = FALSE,
                                 weight_type = "auto", ordinal = TRUE,
-                                robust = TRUE, codebook = NULL) {
+                                robust = TRUE, codebook = NULL, adjust = NULL) {
   check_unnamed_dots(...)
   reading <- check_reading(
     missing, ordinal, robust, ranks, weight_type, codebook
@@ -41,7 +42,7 @@ step_drop_redundant <- function(recipe, ..., cutoff = 0.9, keep = NULL,
     columns = NULL, res = NULL, case_weights = NULL, format = current_format,
     skip = skip, id = id, missing = reading$missing, ranks = reading$ranks,
     weight_type = reading$weight_type, ordinal = reading$ordinal,
-    robust = reading$robust, codebook = codebook
+    robust = reading$robust, codebook = codebook, adjust = step_adjust(adjust)
   ))
 }
 
@@ -50,11 +51,13 @@ prep.step_drop_redundant <- function(x, training, info = NULL, ...) {
   limits <- check_limits(x$cutoff, x$max_vif)
   selected <- unname(recipes::recipes_eval_select(x$terms, training, info))
   x$columns <- step_columns(x, selected)
-  read <- read_training(x, training, info)
+  read <- read_training(x, training, info, treats_cells = FALSE)
   by <- if (is.character(x$by)) training_outcome(training, info) else x$by
   res <- if (!is.null(read$rec)) {
-    # The list of what was treated names rows and their values.
-    `[[<-`(select_columns(read$rec, limits, x$keep, by), "treated", NULL)
+    # What the codebook took for missing includes values of single rows.
+    set_aside <- as_treated(treated_by(read$rec, "set aside"))
+    attr(read$rec, "treated") <- if (x$robust) set_aside
+    select_columns(read$rec, limits, x$keep, by)
   }
   x[c("res", "case_weights", "trained")] <- list(res, read$uses_weights, TRUE)
   x

@@ -1,5 +1,13 @@
 # What the two recipe steps share.
 
+# In a list, since recipes would take a bare formula for a parameter to tune.
+step_adjust <- function(adjust) {
+  if (!is.null(adjust) && !rlang::is_formula(adjust)) {
+    abort_argument("adjust", "a formula such as `~ batch`", adjust)
+  }
+  list(adjust)
+}
+
 # Of the `selected` columns, those that are neither covariates nor skipped.
 step_columns <- function(step, selected) {
   book <- step_reading(step)$codebook
@@ -9,9 +17,10 @@ step_columns <- function(step, selected) {
 
 # The `rec` of the step's columns, unless it has none, and whether it
 # `uses_weights`.
-read_training <- function(step, training, info) {
+read_training <- function(step, training, info, treats_cells = TRUE) {
   weights <- recipes::get_case_weights(info, training)
   reading <- step_reading(step)
+  reading$treats_cells <- reading$treats_cells && treats_cells
   used <- recipes::are_weights_used(weights, reading$weight_type == "auto")
   if (length(step$columns) == 0) {
     return(list(uses_weights = used))

@@ -21,15 +21,21 @@
 #' A batch, the respondents' age or the market's return can make everything
 #' correlate. With `adjust`, each column is replaced by its residuals from
 #' [lm()] on the covariates, which may be numeric or categorical. Tests count
-#' one row fewer for each degree of freedom that the covariates take.
+#' one row fewer for each degree of freedom that the covariates take, and fewer
+#' still where the covariates change the spread of many columns alike.
 #'
 #' A formula finds its covariates among the columns of the data, which are then
 #' not clustered, or in the sample table of an expression object. `predict()`
 #' looks for them in the same places, or takes them as its own `adjust`.
 #'
-#' The columns to adjust must be numbers, ratings or factors of two levels. Gaps
-#' in a covariate and collinear covariates are errors. A column that the
-#' covariates explain fully counts as constant.
+#' A factor is adjusted as its indicators are, and a sparse table stays sparse.
+#' A column that the covariates explain fully counts as constant.
+#'
+#' The covariates are read by the [codebook][var_codebook] too. One with labels
+#' counts as categories, unless it is declared a rating. Whole numbers such as
+#' batches 1 to 5 give a straight line, with a warning until you declare their
+#' type. A row with a code for a missing covariate takes no part in the fit,
+#' with a warning. Plain gaps and collinear covariates are errors.
 #'
 #' @references Vigneau and Qannari (2003), Clustering of variables around latent
 #'   components. \doi{10.1081/SAC-120023882}
@@ -41,48 +47,101 @@
 NULL
 
 # The step has the covariates' `model`, their `design` on the training rows, and
-# a column of `coefficients` per variable.
+# a column of `coefficients` per recoded column.
+#
+# Dense numbers are replaced by their residuals. A sparse column would become
+# dense, and a factor has no single residual, so those are `deferred`: they stay
+# as they are, and the engine corrects their cross-products. Their residuals
+# have the standard deviations `spreads`, or for a factor are standardised by
+# its one of the `whiteners`.
 covariates_kind <- function() {
   list(
     learn = learn_adjustment, apply = apply_adjustment,
     describe = function(step, rec) {
       terms <- attr(step$model$terms, "term.labels")
-      paste("Adjusted for", list_names(terms, 10))
+      is_line <- gsub("`", "", terms) %in% step$model$numbered
+      shown <- ifelse(is_line, paste(terms, "(as a straight line)"), terms)
+      paste("Adjusted for", list_names(shown, 10))
     },
     rule = function(step, name) abort_no_rule("covariates"),
-    resample = function(step) step[c("kind", "design")]
+    resample = function(step, names) step[c("kind", "design")],
+    pending = function(step, names) {
+      if (any(step$deferred %in% names)) {
+        list(kind = "correction", design = step$design)
+      }
+    }
   )
 }
 
 adjustment_of <- function(rec) step_of(rec, "covariates")
 
+is_deferred <- function(rec) {
+  any(adjustment_of(rec)$deferred %in% variable_names(rec))
+}
+
 learn_adjustment <- function(table, reading) {
-  if (is.null(table$raw$covariates)) {
+  design <- table$covariates$design
+  if (is.null(design)) {
     return(table)
   }
-  learned <- learn_covariates(table$raw$covariates, table$weights)
   columns <- table$columns
-  abort_faults(fault(
-    "unadjustable", names(columns)[category_counts(columns) > 2]
-  ))
-  # Two categories are one contrast, as a number is.
-  pairs <- names(columns)[are_factors(columns)]
-  columns[pairs] <- table$stored[pairs] <- lapply(columns[pairs], as_numbers)
-  table$changed <- c(table$changed, pairs)
-  design <- learned$design
   fits <- run_engine(
     engine_regress, engine_rows(columns, table$weights), design
   )
-  table <- with_step(
-    table, "covariates", model = learned$model, design = design,
-    coefficients = matrix(
-      unlist(fits$coefficients), ncol(design) + 1,
-      dimnames = list(c("const", colnames(design)), names(columns))
+  is_replaced <- lengths(fits$residuals) > 0
+  corrected <- learn_correction(columns[!is_replaced], design, table, reading)
+  coefficients <- matrix(
+    c(unlist(fits$coefficients), corrected$coefficients), ncol(design) + 1,
+    dimnames = list(
+      c("const", colnames(design)),
+      c(names(columns)[is_replaced], corrected$names)
     )
   )
+  table <- with_step(
+    table, "covariates", model = table$covariates$model, design = design,
+    coefficients = coefficients, deferred = names(columns)[!is_replaced],
+    spreads = corrected$spreads, whiteners = corrected$whiteners
+  )
   table$sizes <- with_fewer_rows(table$sizes, ncol(design))
-  table <- with_columns(table, stats::setNames(fits$residuals, names(columns)))
+  table$sizes$design_effect <- fits$design_effect
+  columns[is_replaced] <- fits$residuals[is_replaced]
+  table <- with_columns(table, columns)
+  table$profile$defects[names(columns) %in% corrected$explained] <- 1L
   without_defects(table, "explained", reading)
+}
+
+# The step's fields for the deferred `columns`, with the `names` of their
+# recoded columns, and the variables that the covariates have `explained` fully.
+learn_correction <- function(columns, design, table, reading) {
+  if (length(columns) == 0) {
+    return(NULL)
+  }
+  found <- run_engine(
+    engine_correction, engine_rows(columns, table$weights), design,
+    reading$missing == "pairwise"
+  )
+  recoding <- found$recoding
+  is_factor <- are_factors(columns)
+  is_number <- !is_factor[column_owners(columns)]
+  coefficients <- sweep(found$coefficients, 2, recoding$spreads, "*")
+  coefficients[1, ] <- coefficients[1, ] + is_number * recoding$means
+  whiteners <- stats::setNames(found$whiteners, names(columns))
+  list(
+    coefficients = coefficients, names = recoded_names(columns),
+    spreads = recoding$spreads[is_number] / unlist(whiteners[!is_factor]),
+    whiteners = whiteners[is_factor],
+    explained = names(Filter(function(x) all(x == 0), whiteners))
+  )
+}
+
+# The `recoding` of the `columns`, with that of their residuals for the deferred
+# numbers.
+with_deferred_spreads <- function(recoding, columns, step) {
+  spreads <- step$spreads[names(step$spreads) %in% names(columns)]
+  j <- match(match(names(spreads), names(columns)), column_owners(columns))
+  recoding$means[j] <- 0
+  recoding$spreads[j] <- spreads
+  recoding
 }
 
 with_fewer_rows <- function(sizes, count) {
@@ -91,17 +150,60 @@ with_fewer_rows <- function(sizes, count) {
   sizes
 }
 
-# The residuals of new `columns`, by the training rows' coefficients.
-apply_adjustment <- function(adjustment, columns, context) {
+# The residuals of new `columns`, by the training rows' coefficients. The
+# attribute `deferred` has the `names` of those that stay, and the `design`.
+apply_adjustment <- function(step, columns, context) {
   if (length(columns[[1]]) == 0) {
     return(columns)
   }
-  design <- cbind(1, new_design(adjustment$model, context$covariates))
-  coefficients <- adjustment$coefficients[, names(columns), drop = FALSE]
-  residuals <- function(x, own) {
-    as_numbers(plain_column(x)) - drop(design %*% own)
+  design <- cbind(1, new_design(step$model, context$covariates))
+  stays <- function(x) is.factor(x) || !anyNA(stored_values(x))
+  deferred <- names(Filter(stays, columns[names(columns) %in% step$deferred]))
+  names <- setdiff(names(columns), deferred)
+  residuals <- function(x, own) plain_column(x) - drop(design %*% own)
+  coefficients <- split_matrix(step$coefficients[, names, drop = FALSE])
+  columns[names] <- Map(residuals, columns[names], coefficients)
+  with_deferred(columns, deferred, design)
+}
+
+with_deferred <- function(rows, names, design) {
+  `attr<-`(
+    rows, "deferred",
+    if (length(names) > 0) list(names = names, design = design)
+  )
+}
+
+# Per row, what the covariates account for in the deferred variables of a
+# score, which has the recoded columns `j` with these `slopes`. With
+# `skips_gaps`, a missing category adds nothing.
+covariate_offsets <- function(rows, rec, j, slopes, skips_gaps) {
+  deferred <- attr(rows, "deferred")
+  owners <- variable_names(rec)[rec$indexj[j]]
+  coefficients <- adjustment_of(rec)$coefficients
+  offsets <- function(chosen) {
+    effects <- coefficients[, names(rec$g)[j[chosen]], drop = FALSE]
+    drop(deferred$design %*% (effects %*% slopes[chosen]))
   }
-  Map(residuals, columns, split_matrix(coefficients))
+  names <- intersect(owners, deferred$names)
+  if (length(names) == 0) {
+    return(NULL)
+  }
+  total <- offsets(owners %in% names)
+  for (name in names[skips_gaps & are_factors(unclass(rows)[names])]) {
+    total <- total - is.na(rows[[name]]) * offsets(owners == name)
+  }
+  total
+}
+
+# The `values` of a direction over the recoded columns `j`. Those of an adjusted
+# factor are turned from its standardised residuals to its own columns.
+unwhitened <- function(values, j, rec) {
+  whiteners <- adjustment_of(rec)$whiteners
+  owners <- if (length(whiteners) > 0) variable_names(rec)[rec$indexj[j]]
+  for (name in intersect(owners, names(whiteners))) {
+    values[owners == name] <- whiteners[[name]] %*% values[owners == name]
+  }
+  values
 }
 
 # The `formula` of some scores in the residuals, as one in the columns and the
@@ -111,7 +213,7 @@ with_covariate_terms <- function(formula, rec) {
   if (is.null(coefficients)) {
     return(formula)
   }
-  effects <- coefficients[, variable_names(rec), drop = FALSE] %*%
+  effects <- coefficients[, names(rec$g), drop = FALSE] %*%
     formula[-1, , drop = FALSE]
   formula[1, ] <- formula[1, ] - effects[1, ]
   rbind(formula, -effects[-1, , drop = FALSE])

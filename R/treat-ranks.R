@@ -14,7 +14,7 @@ ranks_kind <- function() {
     },
     describe = function(step, rec) "Numbers were replaced by their ranks",
     rule = function(step, name) abort_no_rule("ranks"),
-    resample = function(step) step["kind"]
+    resample = function(step, names) step["kind"]
   )
 }
 

@@ -12,13 +12,15 @@
 # * `describe(step, rec)`: its lines in the heading of a result.
 # * `rule(step, name)`: what it does to one variable, as a list that says how to
 #   do the same elsewhere.
-# * `resample(step)`, if each bootstrap sample learns it anew: what the engine
-#   needs for that. `rec$X` has the columns as they are before the first of
-#   these steps.
+# * `resample(step, names)`, if the engine takes it on each bootstrap sample:
+#   what it needs for that. `rec$X` has the columns as they are before the first
+#   of these steps.
+# * `pending(step, names)`: what the engine has still to do to the treated
+#   columns of those `names`, on their way to the cross-products.
 step_kinds <- function() {
   list(
-    codebook = codebook_kind(), screen = screen_kind(), ranks = ranks_kind(),
-    covariates = covariates_kind()
+    codebook = codebook_kind(), rows = rows_kind(), tails = tails_kind(),
+    ranks = ranks_kind(), covariates = covariates_kind(), links = links_kind()
   )
 }
 
@@ -59,13 +61,43 @@ replay_steps <- function(steps, columns, rec, covariates = NULL) {
   columns
 }
 
-step_lines <- function(rec) unlist(ask_steps(steps_of(rec), "describe", rec))
+step_lines <- function(rec) {
+  lines <- unlist(ask_steps(steps_of(rec), "describe", rec))
+  is_treated <- rlang::names2(lines %||% character()) == "treated"
+  c(unname(lines[!is_treated]), if (any(is_treated)) {
+    paste0(
+      "Treated: ", paste(lines[is_treated], collapse = "; "),
+      " (see $treated; robust = FALSE undoes this)"
+    )
+  })
+}
+
+# Parts of the one line that points to the field `treated`.
+treated_line <- function(parts) {
+  stats::setNames(as.character(parts), rep("treated", length(parts)))
+}
+
+treated_by <- function(rec, action) {
+  treated <- attr(rec, "treated")
+  lapply(treated, `[`, treated$action == action)
+}
+
+# The `phrase` with the number of variables that had an `action`, if any had.
+count_treated <- function(rec, action, phrase) {
+  count <- length(unique(treated_by(rec, action)$variable))
+  if (count > 0) sprintf(phrase, count_of(count, "variable"))
+}
 
 variable_rule <- function(rec, name) {
   do.call(c, ask_steps(steps_of(rec), "rule", name))
 }
 
-engine_steps <- function(steps) ask_steps(steps, "resample")
+# `columns`, in which `change(x, part)` replaces each that has one of the
+# `parts`.
+change_columns <- function(columns, parts, change) {
+  names <- intersect(names(parts), names(columns))
+  replace(columns, names, Map(change, columns[names], parts[names]))
+}
 
 # Rows for the field `treated` of a result, as a list of its columns.
 treated_rows <- function(action = character(), variable = NA, value = NA,

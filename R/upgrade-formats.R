@@ -10,16 +10,20 @@ upgrade_rec <- function(rec) {
   source <- source_of(rec)
   steps <- list(
     codebook = upgrade_codebook(rec, old),
-    screen = if (length(old$screen[c("bounds", "rare")] |> unlist()) > 0) {
+    rows = if (length(old$screen[c("bounds", "rare")] |> unlist()) > 0) {
       rare <- old$screen$rare
       list(
-        kind = "screen", bounds = old$screen$bounds,
+        kind = "rows", bounds = old$screen$bounds,
         rare = rare[!names(rare) %in% names(old$ratings)]
       )
     },
     # Up to format 3, ranks were taken after the covariates.
     covariates = if (!is.null(old$adjustment)) {
-      c(list(kind = "covariates", design = old$design), old$adjustment)
+      list(
+        kind = "covariates", design = old$design,
+        model = upgrade_covariates(old$adjustment$model),
+        coefficients = old$adjustment$coefficients
+      )
     },
     ranks = if (any(c("ranked", "scales") %in% names(source))) {
       list(kind = "ranks", scales = source[["scales"]])
@@ -68,6 +72,16 @@ upgrade_codebook <- function(rec, old) {
     step$categories[[name]] <- c(step$categories[[name]], rare)
   }
   step
+}
+
+upgrade_covariates <- function(model) {
+  old <- model$description
+  types <- ifelse(are_factors(old$templates), "category", "number")
+  book <- new_book(names(old$templates), types)
+  c(
+    codebook_step(book, old$templates, old$units, old$boxes),
+    model[c("terms", "levels")]
+  )
 }
 
 # Format 1 left the kind of source to be read off these attributes.

@@ -52,20 +52,27 @@ validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
   part <- check_clustvar(x)
   rec <- part$rec
   # Each group is ranked among its own rows, unless another step follows.
-  last <- utils::tail(steps_of(rec), 1)
+  last <- utils::tail(steps_of(rec)[names(steps_of(rec)) != "links"], 1)
   study <- c(trained_scores(part), list(
-    steps = engine_steps(last[names(last) == "ranks"]),
+    steps = ask_steps(last[names(last) == "ranks"], "resample", NULL),
     signed = is_signed(rec),
     random_sets = check_count(B)
   ))
   if (is.null(newdata)) {
     check_can(rec, "rows", "Validating without `newdata`")
-    rows <- source_rows(rec)
+    rows <- rows_to_rescore(rec)
     weights <- weights %||% source_weights(rec)
   } else {
     rows <- read_newdata(rec, newdata, arg = "newdata", adjust = adjust)
   }
   weights <- check_weights(weights, nrow(rows)) %||% rep(1, nrow(rows))
+  design <- attr(rows, "deferred")$design
+  if (!is.null(design)) {
+    weights[is.na(design[, 2])] <- 0
+    study$steps <- list(
+      list(kind = "correction", design = replace(design, is.na(design), 0))
+    )
+  }
   groups <- read_groups(by, newdata %||% training_rows(rec), rows)
   judge <- function(group) {
     own <- weights * (groups %in% group)

@@ -44,26 +44,34 @@ text, a factor, labelled values or its codes.
 
 \section{A few rows}{
 
-\code{robust = TRUE} does three more things, and none on most clean tables. The
-field \code{treated} of a result has a row for each, with its \code{action}, and the
-\code{variable}, \code{value} and number of \code{cells}, or the \code{row}. Cells that the
-codebook took for missing have the action \code{"missing"}.
+\code{robust = TRUE} may keep a few rows from linking columns, but it never erases
+a column, a category or the order of the values. It does nothing on most
+clean tables. The field \code{treated} of a result has a row for each \code{action},
+with the \code{variable}, \code{value} and number of \code{cells}, or the \code{row}.
 \itemize{
-\item \code{"bounded"}: a column has outliers if one row carries a fifth of its
-variance, or 2\% of the rows carry half, beyond what chance gives. Its
-values are then held within four robust standard deviations of the median.
-Coefficients apply to the bounded values.
-\item \code{"merged"}: a category of under five rows, and under a sixteenth of them,
-counts as the commonest one, if such rows are under a fifth of the column.
-A column that is then constant is left out.
-\item \code{"set aside"}: a row that carries a fifth of the variance of most columns,
-as a row of totals does, or of several despite their bounds, takes no part
-in the fit. It is still scored.
+\item \code{"missing"}: the codebook took these cells for missing.
+\item \code{"shortened"}: a number whose kurtosis is above 12 becomes
+\code{m + s * asinh((x - m) / s)}, with \code{m} its median. The \code{value} \code{s} is the
+largest that brings the kurtosis down to 12, so ordinary values hardly
+move. Before that, up to 2\% of the \code{cells} are held at three times the
+distance of the farthest other one. Ratings stay as they are. Coefficients
+apply to the shortened values.
+\item \code{"unlinked"}: the row carries a fifth of the variance of this column and
+of another, and fewer than three rows stand out in both. The cell is left
+out of the correlations, but it counts in the row's score.
+\item \code{"set aside"}: a row of totals or subtotals, or a second header, takes no
+part in the fit. It is still scored.
 }
 
-New rows and bootstrap samples get the codes, bounds and categories of the
-training rows. A summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_cor]{var_cor()}} has no rows, and
-is used as it is.
+New rows and bootstrap samples get the codes and tails of the training rows.
+A summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_cor]{var_cor()}} has no rows, and is used as it
+is. \code{\link[=drop_redundant]{drop_redundant()}} and outside variables have only the first and the last
+of these actions.
+
+Two kinds of rows link many columns, and may yet be honest answers. So they
+are kept, and a warning has their numbers in its field \code{rows}: people who
+give one answer to ten or more ratings, and people whose tick boxes are all
+blank, as behind a filter question.
 
 If most columns follow their own last value, with an autocorrelation over
 0.9, a warning advises \code{\link[=diff]{diff()}}. \code{robust = FALSE} silences it.
@@ -82,6 +90,9 @@ categorical pair from its contingency table on the common rows.
 its correlation would have a standard error above 1/3. In a table of under
 40 rows the limit is a quarter of them, and at least three. A pair of which
 one is constant on the common rows is unrelated too.
+\item Tests of chance take each pair on its own number of rows. A variable with
+under half the rows of the fullest one joins a cluster only if it is
+clearly related to another variable.
 \item The matrix can have negative eigenvalues. It is used as it is, and the tree
 is still exact. Only \code{\link[=factor_analysis]{factor_analysis()}} repairs it, with a warning.
 \item A cluster's score comes from the members that a row has, scaled up to the
@@ -99,7 +110,7 @@ A value's rank is the share of the weight below it, plus half of that on it.
 The field \code{coef} applies to these ranks, from 0 to 1, and \code{coef()} is an
 error. Each column is ranked once,
 on all its observed rows, where \code{cor()} would rank each pair anew.
-Categorical columns stay as they are, and no number is bounded. Covariates
+Categorical columns stay as they are, and no tail is shortened. Covariates
 are taken out of the ranks.
 
 A new value is placed by interpolation between the training values, and

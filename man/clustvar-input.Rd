@@ -106,8 +106,10 @@ The warnings, as \code{clustvar_warning_} and:
 are values. Chance alone then gives an \eqn{\eta^2} near 0.5 with any
 number. A column wrapped in \code{\link[=I]{I()}} is never suspected.
 \item \code{dates}: dates stored as text.
-\item \code{total}: a row that stands apart in most columns, as totals do.
-\item \code{gaps}, \code{overlap}, \code{wild}, \code{ordinal}, \code{trend}: see \link{clustvar-imperfect}.
+\item \code{total}: a row that is the sum of the others, or a second header.
+\item \code{gaps}, \code{overlap}, \code{wild}, \code{uniform}, \code{unasked}, \code{ordinal}, \code{trend}: see
+\link{clustvar-imperfect}.
+\item \code{covariates}: rows in which a covariate has a code for missing.
 \item \code{unsure}, \code{outside}: see \code{\link[=var_codebook]{var_codebook()}}. The field \code{code} of the first
 has its lines of R.
 \item \code{codes}: see \code{\link[=var_moments]{var_moments()}}.

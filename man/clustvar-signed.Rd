@@ -30,15 +30,21 @@ The columns must be numbers or ratings. An unordered factor is an error.
 A batch, the respondents' age or the market's return can make everything
 correlate. With \code{adjust}, each column is replaced by its residuals from
 \code{\link[=lm]{lm()}} on the covariates, which may be numeric or categorical. Tests count
-one row fewer for each degree of freedom that the covariates take.
+one row fewer for each degree of freedom that the covariates take, and fewer
+still where the covariates change the spread of many columns alike.
 
 A formula finds its covariates among the columns of the data, which are then
 not clustered, or in the sample table of an expression object. \code{predict()}
 looks for them in the same places, or takes them as its own \code{adjust}.
 
-The columns to adjust must be numbers, ratings or factors of two levels. Gaps
-in a covariate and collinear covariates are errors. A column that the
-covariates explain fully counts as constant.
+A factor is adjusted as its indicators are, and a sparse table stays sparse.
+A column that the covariates explain fully counts as constant.
+
+The covariates are read by the \link[=var_codebook]{codebook} too. One with labels
+counts as categories, unless it is declared a rating. Whole numbers such as
+batches 1 to 5 give a straight line, with a warning until you declare their
+type. A row with a code for a missing covariate takes no part in the fit,
+with a warning. Plain gaps and collinear covariates are errors.
 }
 
 \examples{

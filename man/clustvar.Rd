@@ -60,7 +60,8 @@ counts, and stops if that decides a verdict.}
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
 default, unless a number \code{k} or a threshold is given. The score of a lone
-factor is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
+factor numbers its categories from the commonest on, so it tells them all
+apart.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }

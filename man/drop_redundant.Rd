@@ -113,7 +113,9 @@ and two factors that share only a level for "none" are no duplicates.
 
 Of two columns that explain each other, \code{by} decides which stays. Without it,
 that is the one that stands for more others. The guarantees are about the
-columns as they were read: see \link{clustvar-imperfect}. A column that explains a
+columns as they are, after the \link[=var_codebook]{codebook} and without any row
+of totals: no tail is shortened. What is kept does not depend on the order of
+the columns, but for exact ties. A column that explains a
 forced one, but is not explained by it, is kept with a warning.
 }
 \examples{

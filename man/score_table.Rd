@@ -13,12 +13,12 @@ step.}
 \value{
 A data frame with the columns \code{score}, \code{variable}, \code{kind},
 \code{category}, \code{code}, \code{intercept}, \code{coefficient}, \code{lower}, \code{upper}, \code{low},
-\code{high} and \code{weight}.
+\code{high}, \code{centre}, \code{scale} and \code{weight}.
 }
 \description{
 One table that reproduces \link[=predict.clustvar]{predict()} in SQL, a spreadsheet
 or another language. Unlike \code{coef()}, it also says what becomes of a gap, a
-code for a missing value, an outlier and a rare category.
+code for a missing value and a long tail.
 }
 \details{
 For each score and variable, find the one row that fits the value:
@@ -28,7 +28,8 @@ number below \code{low} or above \code{high}.
 \item It is \code{"category"} if the value is the row's \code{category}, or for a rating
 its \code{code}. It is \code{"code"} if a number is the row's \code{code}.
 \item Any other number takes the row of the kind \code{"number"}. Hold it within
-\code{lower} and \code{upper}, where \code{NA} means no bound.
+\code{lower} and \code{upper}, where \code{NA} means no bound. If the row has a \code{scale},
+the value then becomes \code{centre + scale * asinh((value - centre) / scale)}.
 }
 
 That row gives the points \code{intercept + coefficient * value}, where only a

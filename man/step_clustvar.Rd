@@ -39,7 +39,7 @@ step_clustvar(
 if that is fewer.}
 
 \item{output}{\code{"scores"}, or \code{"representatives"} to keep one original column
-of each cluster.}
+of each cluster. It stays as it is, with any codes for missing values.}
 
 \item{role}{The role of the scores.}
 
@@ -66,7 +66,8 @@ counts, and stops if that decides a verdict.}
 \itemize{
 \item \code{"alone"}: each is a cluster of one, after the others. This is the
 default, unless a number \code{k} or a threshold is given. The score of a lone
-factor is one contrast of its categories: see \code{\link[=cutreevar]{cutreevar()}}.
+factor numbers its categories from the commonest on, so it tells them all
+apart.
 \item \code{"drop"}: they are left out.
 \item \code{"join"}: each goes to the nearest cluster, as by default with \code{k}.
 }

@@ -19,7 +19,8 @@ step_drop_redundant(
   weight_type = "auto",
   ordinal = TRUE,
   robust = TRUE,
-  codebook = NULL
+  codebook = NULL,
+  adjust = NULL
 )
 }
 \arguments{
@@ -62,13 +63,17 @@ scales from the values, and to keep a few rows from deciding the answer.}
 
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
+\item{adjust}{A formula such as \code{~ batch}, of columns whose linear effect is
+taken out first: see \link{clustvar-signed}. They stay in the data.}
 }
 \value{
 The recipe, with the step added.
 }
 \description{
 Removes those of the selected columns that \code{\link[=drop_redundant]{drop_redundant()}} drops in the
-training rows. The others stay as they are, numeric or categorical.
+training rows. The others stay as they are, numeric or categorical, with any
+codes for missing values.
 }
 \details{
 \code{cutoff} can be tuned. \code{tidy()} has a row per removed column: its name

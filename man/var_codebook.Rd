@@ -70,9 +70,11 @@ row of a \code{codebook} argument is used as it stands.
 spell, or else 1, 2, ....
 \item So is a labelled column whose labels are words of degree, numbers, or
 only the ends. Labels are read with or without haven's class. Labelled
-codes beyond a gap in such a scale are missing.
+codes beyond a gap in such a scale are missing, and so are negative ones
+in any column whose answers do not go below zero.
 \item So are three or more factors whose levels rise in degree, and text that
-spells its numbers, as \code{"Often (5)"} does.
+spells its numbers, as \code{"Often (5)"} does. A few levels that lie beyond
+those for no answer are missing too.
 \item A logical and a yes or no are ratings from 0 to 1. A labelled one keeps
 the file's codes.
 \item Declared missing values are missing, and so are labels such as "Don't

@@ -60,3 +60,42 @@ with_no_record <- function() {
   x[1:60, ] <- -9
   x
 }
+
+# Half the foods have next to none of a nutrient.
+half_near_zero <- function() {
+  x <- traits(3000, c(3, 3), 0.85)
+  amount <- function(v) {
+    usual <- ifelse(v < 0.15, pmax(0, 4 + 4 * v), 50 * exp(v / 2))
+    round(usual * ifelse(v > 2.2, 12, 1))
+  }
+  replace(x, 1:3, lapply(x[1:3], amount))
+}
+
+in_two_units <- function() {
+  set.seed(7)
+  amount <- rlnorm(4000, -1.9, 2.2) * (runif(4000) < 0.6)
+  data.frame(
+    micrograms = round(amount, 1), units = round(40 * amount),
+    other = rnorm(4000)
+  )
+}
+
+# So many `cells` of a rare type share ten markers.
+with_a_rare_type <- function(cells = 4) {
+  x <- traits(1000, c(20, 20, 20), 0.85)
+  marker <- function(j) c(rnorm(cells, 3, 0.5), double(1000 - cells))
+  replace(x, paste0("marker", 1:10), lapply(1:10, marker))
+}
+
+with_rare_flags <- function() {
+  cbind(
+    traits(2000, 3), number = +(1:2000 %in% 1:4), logical = 1:2000 %in% 5:8,
+    factor = factor(1:2000 %in% 9:12)
+  )
+}
+
+with_a_filter_question <- function() {
+  set.seed(1)
+  box <- function() c(rep("", 200), ifelse(runif(800) < 0.8, "Ticked", ""))
+  data.frame(asked = rep(c("No", "Yes"), c(200, 800)), replicate(5, box()))
+}

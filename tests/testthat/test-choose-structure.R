@@ -32,3 +32,32 @@ test_that("counts are tested as their repeated rows, with gaps too", {
   }
   expect_close(p_value(x, weights = counts), p_value(x[rep(1:30, counts), ]))
 })
+
+test_that("a thin column stands alone, and changes nothing else", {
+  x <- traits(3000, c(3, 3), 0.55, seed = 2)
+  expected <- clustvar(x)
+  x$follow_up <- c(sample(4, 14, TRUE), rep(NA, 2986))
+  fit <- clustvar(x)
+  expect_identical(fit$unrelated, "follow_up")
+  expect_identical(fit$cluster[1:6], expected$cluster)
+  expect_close(fit$scores[, 1:2], expected$scores)
+})
+
+test_that("covariates make no clusters of independent columns", {
+  finds_cluster <- function(x, ...) {
+    fit <- suppressWarnings(clustvar(x, ...))
+    length(fit$unrelated) < length(fit$cluster)
+  }
+  found <- vapply(1:20, FUN.VALUE = logical(3), function(seed) {
+    set.seed(seed)
+    tied <- matrix(sample(5, 4000, TRUE, c(1, 1, 2, 4, 12)), 200)
+    counts <- matrix(rpois(4000, rep(c(0.3, 1.5), each = 100)), 200)
+    batch <- data.frame(batch = gl(2, 100))
+    c(
+      finds_cluster(tied, adjust = data.frame(age = rnorm(200)), ranks = TRUE),
+      finds_cluster(counts, adjust = batch),
+      finds_cluster(Matrix::Matrix(counts, sparse = TRUE), adjust = batch)
+    )
+  })
+  expect_all(rowSums(found) <= 1)
+})

@@ -78,3 +78,34 @@ test_that("real files give the fit of their cleaned twins", {
     clustvar(haven::as_factor(attitudes))$scores, clustvar(attitudes)$scores
   )
 })
+
+test_that("a rare answer within the ends of its battery is no code", {
+  counts <- list(
+    c(869, 68, 101, 26, 13, 18, 8, 7, 11, 2, 62),
+    c(968, 77, 89, 21, 2, 7, 2, 0, 2, 2, 15),
+    c(1086, 36, 19, 7, 5, 10, 0, 1, 1, 2, 18)
+  )
+  x <- lapply(counts[c(1, 1, 1, 1, 2, 3)], function(n) sample(rep(0:10, n)))
+  book <- var_codebook(stats::setNames(as.data.frame(x), paste0("q", 1:6)))
+  expect_identical(book$high, rep(10, 6))
+  expect_identical(book$missing, rep("", 6))
+})
+
+test_that("a formula computes its terms after the codebook", {
+  x <- rated(traits(200, 3))
+  x[1:20, 1] <- 9
+  names(x) <- c("a", "b", "c")
+  book <- update(var_codebook(x), names(x), ends = c(1, 5), missing = 9)
+  expect_close(
+    clustvar(~ log(a) + b + c, x, k = 1, codebook = book)$scores,
+    clustvar(~ log(a) + b + c, replace(x, x == 9, NA), k = 1)$scores
+  )
+})
+
+test_that("common answers beyond a rare one stay, beside a shorter battery", {
+  schooling <- rep(1:8, c(276, 691, 38, 334, 236, 836, 18, 622))
+  x <- rated(traits(length(schooling)), 6)
+  x[c("mother", "father")] <- list(sample(schooling), sample(schooling))
+  fit <- ignoring_doubts(clustvar(x))
+  expect_identical(nrow(fit$treated), 0L)
+})

@@ -46,10 +46,11 @@ test_that("a tree with edited labels still cuts and plots", {
 })
 
 test_that("a lone factor's score needs no labels, and is not called whole", {
-  x <- cbind(ratings(), lone = rep(c("b", "c", "a", "d"), 50))
+  commonest_first <- c("b", "c", "a", "d")
+  x <- cbind(ratings(), lone = sample(rep(commonest_first, 4:1 * 20)))
   fit <- clustvar(x)
   expect_identical(fit$unrelated, "lone")
-  expect_close(cor(fit$scores[, 4], x$lone != "b"), 1)
+  expect_close(cor(fit$scores[, 4], match(x$lone, commonest_first)), 1)
   renamed <- clustvar(transform(x, lone = chartr("abcd", "zyxw", lone)))
   expect_same(renamed$scores, fit$scores)
   expect_close(unlist(tidy(fit)[13, c("own", "kept")]), c(1, 1) / 3)

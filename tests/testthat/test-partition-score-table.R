@@ -7,12 +7,17 @@ score_by_table <- function(table, data) {
     } else {
       match(as.character(x), terms$category, incomparables = NA)
     }
+    is_outside <- if (is.numeric(x)) x < terms$low[row] | x > terms$high[row]
+    row[which(is_outside %||% FALSE)] <- NA
     row[is.na(x) | is.na(row)] <- match("missing", terms$kind)
     terms <- terms[row, ]
     value <- if (is.numeric(x)) replace(x, is.na(x), 0) else 0
     value <- pmin(
       pmax(value, terms$lower, na.rm = TRUE), terms$upper, na.rm = TRUE
     )
+    distance <- (value - terms$centre) / terms$scale
+    short <- terms$centre + terms$scale * asinh(distance)
+    value <- ifelse(is.na(terms$scale), value, short)
     cbind(terms$intercept + terms$coefficient * value, terms$weight)
   }
   score <- function(terms) {
@@ -35,7 +40,7 @@ test_that("the table alone gives the scores of a fit", {
   x <- imperfect_credit()
   for (missing in c("pairwise", "mean")) {
     fit <- quiet_fit(x, 5, missing = missing)
-    expect_setequal(fit$treated$action, c("missing", "bounded", "merged"))
+    expect_setequal(fit$treated$action, c("missing", "shortened"))
     expect_close(score_by_table(score_table(fit), x), predict(fit, x), 1e-9)
   }
   boxes <- replace(tick_boxes(), tick_boxes() == "", NA)

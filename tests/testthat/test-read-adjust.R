@@ -97,7 +97,6 @@ test_that("faulty covariates are named", {
   expect_fault(fit(batch = "a"), "covariates", "`batch`: constant")
   expect_caution(left <- fit(x1 = 3 * age), "dropped", "`x1`: explained fully")
   expect_identical(left$dropped, "x1")
-  expect_fault(fit(x1 = cut(x1, 3)), "type", "`x1`.*no residual")
   expect_fault(
     clustvar(data[1:12], adjust = data[1:9, 13:14]), "size", "9 rows"
   )
@@ -112,5 +111,47 @@ test_that("covariates are matched to the rows by name", {
   )
   expect_fault(
     hclustvar(mtcars[1:7], adjust = mtcars[-1, 9:10]), "rows", "Mazda"
+  )
+})
+
+test_that("a factor is adjusted as its indicators are", {
+  x <- traits(300, 3)
+  age <- data.frame(age = x[[1]] + rnorm(300))
+  x$kind <- cut(x[[2]] + age$age, 4)
+  fit <- clustvar(x[c(1, 4)], k = 1, adjust = age)
+  left <- function(y) stats::resid(stats::lm(y ~ age$age))
+  indicators <- stats::model.matrix(~kind, x)[, -1]
+  r <- stats::cancor(left(x[[1]]), left(indicators))$cor
+  expect_close(fit$wss, 1 + r)
+  expect_close(cor(fit$scores[, 1], age$age), 0)
+  expect_close(predict(fit, cbind(x, age)), fit$scores)
+})
+
+test_that("a sparse table gives the dense one's fit, and stays sparse", {
+  skip_if_not_installed("Matrix")
+  batch <- data.frame(batch = gl(4, 500))
+  x <- pmax(blocks(2000, 200, 4) + as.integer(batch$batch) / 8 - 2.5, 0)
+  fit <- function(x) clustvar(x, 4, adjust = batch, robust = FALSE)
+  sparse <- fit(Matrix::Matrix(x, sparse = TRUE))
+  expect_close(sparse$scores, fit(x)$scores)
+  expect_lt(length(serialize(sparse, NULL)), object.size(x) / 2)
+})
+
+test_that("covariates are read by the codebook", {
+  x <- traits(300)
+  age <- data.frame(age = c(rep(999, 10), round(runif(290, 20, 80))))
+  warning <- expect_caution(clustvar(x, 3, adjust = age), "covariates", "999")
+  expect_identical(warning$rows, 1:10)
+  expect_close(
+    suppressWarnings(clustvar(x, 3, adjust = age))$wss,
+    clustvar(x[-(1:10), ], 3, adjust = age[-(1:10), , drop = FALSE])$wss
+  )
+
+  x$batch <- rep(1:5, 60)
+  warning <- expect_caution(clustvar(x, 3, adjust = ~batch), "unsure", "line")
+  eval(str2lang(warning$code))
+  expect_close(
+    clustvar(x, 3, adjust = ~batch, codebook = codebook)$scores,
+    clustvar(x, 3, adjust = ~ factor(batch))$scores
   )
 })

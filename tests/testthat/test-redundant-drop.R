@@ -21,7 +21,7 @@ test_that("both guarantees hold on mixed tables", {
     roots <- explanations(x)
     cutoff <- c(0.5, 0.7, 0.85, 0.95)[seed %% 4 + 1]
     by <- if (seed > 10) stats::setNames(runif(24), names(x))
-    found <- ignoring_doubts(drop_redundant(x, cutoff, by = by, robust = FALSE))
+    found <- drop_redundant(x, cutoff, by = by, ordinal = FALSE)
     kept <- roots[found$kept, found$kept] - diag(length(found$kept))
     expect_lte(max(kept), cutoff)
     dropped <- found$dropped

@@ -33,3 +33,14 @@ test_that("a summary fits 80 columns, also with long names", {
     expect_lte(max(nchar(capture.output(fit, summary(fit)))), 80)
   }
 })
+
+test_that("counts equal repeated rows with gaps, and unit weights none", {
+  x <- each_column(rated(traits(120)), with_code, NA, 0.1)
+  counts <- rep(1:3, 40)
+  alphas <- function(...) {
+    summary(clustvar(..., k = 3), print = FALSE)$clusters$raw_alpha
+  }
+  expect_all(alphas(x) > 0.5)
+  expect_equal(alphas(x, weights = counts), alphas(x[rep(1:120, counts), ]))
+  expect_equal(alphas(x, weights = rep(1, 120)), alphas(x))
+})

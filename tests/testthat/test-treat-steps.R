@@ -27,9 +27,7 @@ kinds_of_data <- list(
   },
   total = function(x) rbind(x[-1, ] + 9, colSums(x[-1, ] + 9)),
   sparse = function(x) {
-    Matrix::Matrix(
-      as.matrix(ceiling(4 * pmax(as.matrix(x) - 1, 0))), sparse = TRUE
-    )
+    Matrix::Matrix(ceiling(4 * pmax(as.matrix(x) - 1, 0)), sparse = TRUE)
   }
 )
 
@@ -53,7 +51,7 @@ for_each_fit <- function(kind, check) {
     fit <- tryCatch(
       suppressWarnings(do.call(clustvar, c(list(x, 2, nstart = 0), options))),
       clustvar_error_type = function(error) {
-        expect_match(conditionMessage(error), "no sign|no residual")
+        expect_match(conditionMessage(error), "no sign")
         NULL
       }
     )

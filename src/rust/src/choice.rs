@@ -1,5 +1,6 @@
 //! Calls that decide whether there are clusters, and how many.
 
+use clustvar_engine::data::{Recoding, Table};
 use clustvar_engine::variables::choice::{Choice, Clustering};
 use clustvar_engine::variables::independence;
 use extendr_api::prelude::*;
@@ -10,26 +11,34 @@ use crate::session::respond;
 use crate::source::Source;
 use crate::{output, plans};
 
-/// `sample` has its `size`, whether weights are `counts`, whether it is `complete`, and whether
-/// its rows are `independent`, which residuals are not.
+/// `sample` has its `size`, and says whether to test `by_rows`. For that it has the number of
+/// `covariates`, whether weights are `counts`, and whether the table is `complete`.
 #[extendr]
 fn engine_association(source: List, sample: List, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
         let size = input::number(&field(&sample, "size"))?;
-        let [counts, complete, independent] =
-            ["counts", "complete", "independent"].map(|name| input::flag(&field(&sample, name)));
+        let covariates = input::number(&field(&sample, "covariates"))?;
+        let [counts, complete, by_rows] =
+            ["counts", "complete", "by_rows"].map(|name| input::flag(&field(&sample, name)));
         let found = session.run(|control| {
-            let Some(rows) = source.filled_rows(control)?.filter(|_| independent) else {
+            if !by_rows {
                 return independence::of_products(&source.gram(control)?, size, control);
-            };
+            }
             let gram = complete.then(|| source.gram(control)).transpose()?;
-            independence::of_rows(
-                (&rows.table, &rows.recoding),
-                counts.then_some(size),
-                gram.as_ref(),
-                control,
-            )
+            let test = |table: &Table<'_>| {
+                let rows = (table, &Recoding::fit(table, control)?);
+                independence::of_rows(
+                    rows,
+                    counts.then_some(size),
+                    covariates,
+                    gram.as_ref(),
+                    control,
+                )
+            };
+            source
+                .own_treatment()
+                .with_table(&source.table()?, control, test)
         })?;
         Ok(list!(deviate = found.deviate, freedom = found.freedom))
     })

@@ -141,7 +141,11 @@ fn engine_pairwise_moments(moments: Robj, whole: List, least_share: f64, setting
                 control,
             )
         })?;
-        Ok(output::pairwise(&found))
+        Ok(output::pairwise(
+            &found.products,
+            found.coverage,
+            &found.overlaps,
+        ))
     })
 }
 

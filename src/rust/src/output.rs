@@ -2,8 +2,8 @@
 
 use clustvar_engine::components::Component;
 use clustvar_engine::components::rotation::Rotation;
-use clustvar_engine::data::pairwise::Pairwise;
-use clustvar_engine::data::{Defect, Layout, Recoded, Recoding};
+use clustvar_engine::data::pairwise::Coverage;
+use clustvar_engine::data::{Defect, Layout, Overlaps, Recoded, Recoding};
 use clustvar_engine::linalg::Matrix;
 use clustvar_engine::variables::Dendrogram;
 use extendr_api::SEXP;
@@ -83,9 +83,11 @@ pub fn components(components: &[Component]) -> List {
     list!(values = numbers(&values), directions = directions)
 }
 
-pub fn pairwise(Pairwise { products, coverage }: &Pairwise) -> List {
+pub fn pairwise(products: &Matrix, coverage: Coverage, overlaps: &Overlaps) -> List {
+    let (slots, shares) = overlaps.parts();
     list!(
         products = matrix(products),
+        overlaps = list!(slots = positions(slots), shares = matrix(shares)),
         typical_share = coverage.typical_share(),
         thin_pairs = coverage.thin_pairs as f64,
         first_thin = optional(coverage.first_thin, |pair| positions(&pair))

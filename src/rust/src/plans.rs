@@ -13,11 +13,12 @@ use crate::input::{self, field};
 /// A step of a table's treatment, as `engine_steps()` in R lists it.
 pub fn step(step: &Robj) -> Result<Step> {
     let step = input::list(step)?;
+    let design = || input::matrix(&field(&step, "design"))?.to_matrix();
     match field(&step, "kind").as_str() {
         Some("ranks") => Ok(Step::Ranks),
-        Some("covariates") => Ok(Step::Covariates(
-            input::matrix(&field(&step, "design"))?.to_matrix()?,
-        )),
+        Some("covariates") => design().map(Step::Covariates),
+        Some("correction") => design().map(Step::Correction),
+        Some("links") => input::each(&field(&step, "rows"), input::positions).map(Step::Hide),
         _ => Err(Error::Invalid("a step is of no known kind".into())),
     }
 }

@@ -1,8 +1,8 @@
 //! Calls that judge the clusters of a fit: against other variables, as scales, and in other rows.
 
 use clustvar_engine::Result;
-use clustvar_engine::data::Treatment;
 use clustvar_engine::data::relation::{self, Relation};
+use clustvar_engine::data::{Treated, Treatment};
 use clustvar_engine::variables::scales::reliability::Scale;
 use clustvar_engine::variables::scales::validation::{Fit, Verdict};
 use extendr_api::prelude::*;
@@ -82,7 +82,11 @@ fn engine_validate(source: List, study: List, settings: List) -> List {
         let seed = input::seed(&field(&study, "seed"))?;
         let (verdicts, constant) = session.run(|control| {
             control.require(treatment.shape_of(&source.table()?).bytes_with(4.0))?;
-            let (gram, constant) = treatment.apply(&source.table()?, control)?;
+            let Treated {
+                gram,
+                unusable: constant,
+                ..
+            } = treatment.apply(&source.table()?, control)?;
             control.begin("Drawing random sets", random_sets * fit.clusters.len());
             Ok((fit.validate(&gram, (random_sets, seed), control)?, constant))
         })?;

@@ -1,7 +1,7 @@
-//! Calls that look for codes, batteries and outliers. Each row's weight is its number of cases.
+//! Calls that look for codes, batteries, long tails and linking rows. Each row's weight is its number of cases.
 
 use clustvar_engine::data::meaning::{self, Context, Meaning};
-use clustvar_engine::data::screening::outliers;
+use clustvar_engine::data::screening::{links, tails};
 use extendr_api::prelude::*;
 
 use crate::input::{self, field};
@@ -46,23 +46,31 @@ fn engine_meaning(source: List, context: List, settings: List) -> List {
     })
 }
 
-/// Per column, `NULL` or its `bounds` and its dominant `rows`, of which the `held_rows` are so
-/// within the bounds too. The whole table has so many `columns`.
+/// Per column, `NULL` or the fields of its [`tails::Tail`]: both bounds, and then the others.
 #[extendr]
-fn engine_outliers(source: List, cases: f64, columns: f64, settings: List) -> List {
+fn engine_tails(source: List, cases: f64, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let found = session.run(|control| tails::find(&source.table()?, cases, control))?;
+        let write = |tail: tails::Tail| {
+            let [lower, upper] = tail.bounds;
+            output::numbers(&[lower, upper, tail.centre, tail.scale, tail.variance_left])
+        };
+        Ok(list!(
+            tails = output::each(found, |tail| output::optional(tail, write))
+        ))
+    })
+}
+
+/// Per column, the rows that would link it to another. The whole table has so many `columns`.
+#[extendr]
+fn engine_links(source: List, cases: f64, columns: f64, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
         let found =
-            session.run(|control| outliers::find(&source.table()?, (cases, columns), control))?;
-        let write = |found: outliers::Outliers| {
-            r!(list!(
-                bounds = output::numbers(&found.bounds),
-                rows = output::positions(&found.dominant_rows),
-                held_rows = output::positions(&found.still_dominant)
-            ))
-        };
+            session.run(|control| links::find(&source.table()?, cases, columns, control))?;
         Ok(list!(
-            outliers = output::each(found, |found| output::optional(found, write))
+            rows = output::each(&found, |rows| output::positions(rows))
         ))
     })
 }
@@ -70,5 +78,6 @@ fn engine_outliers(source: List, cases: f64, columns: f64, settings: List) -> Li
 extendr_module! {
     mod screening;
     fn engine_meaning;
-    fn engine_outliers;
+    fn engine_tails;
+    fn engine_links;
 }

@@ -1,11 +1,13 @@
 //! The data of a call: one variant per kind that `R/source-kinds.R` declares.
 
-use clustvar_engine::data::{Column, Gram, Layout, Recoding, Shape, Step, Table, Treatment};
+use clustvar_engine::data::{
+    Column, Gram, Layout, Overlaps, Recoding, Shape, Step, Table, Treatment,
+};
 use clustvar_engine::{Control, Error, Result};
 use extendr_api::prelude::*;
 
-use crate::columns;
 use crate::input::{self, Borrowed, field};
+use crate::{columns, plans};
 
 /// All borrowed from R.
 enum Kind<'a> {
@@ -25,6 +27,9 @@ pub struct Source<'a> {
     kind: Kind<'a>,
     layout: Layout,
     signed: bool,
+    /// What is still to be done to the columns on their way to the cross-products.
+    pending: Vec<Step>,
+    overlaps: Option<Overlaps>,
 }
 
 struct Columns<'a> {
@@ -84,6 +89,12 @@ impl<'a> Kind<'a> {
     }
 }
 
+fn read_overlaps(overlaps: &Robj) -> Result<Overlaps> {
+    let overlaps = input::list(overlaps)?;
+    let shares = input::matrix(&field(&overlaps, "shares"))?.to_matrix()?;
+    Overlaps::new(input::positions(&field(&overlaps, "slots"))?, shares)
+}
+
 impl<'a> Source<'a> {
     pub fn new(source: &'a List) -> Result<Self> {
         let kind = Kind::new(source)?;
@@ -95,6 +106,11 @@ impl<'a> Source<'a> {
             kind,
             layout,
             signed: input::flag(&field(source, "signed")),
+            pending: input::optional(&field(source, "pending"), |steps| {
+                input::each(steps, plans::step)
+            })?
+            .unwrap_or_default(),
+            overlaps: input::optional(&field(source, "overlaps"), read_overlaps)?,
         })
     }
 
@@ -104,7 +120,7 @@ impl<'a> Source<'a> {
 
     pub fn shape(&self) -> Shape {
         let shape = match &self.kind {
-            Kind::Rows(own) => Shape::of_columns(&own.columns),
+            Kind::Rows(own) => self.own_treatment().shape_of_columns(&own.columns),
             _ => Shape::new(None, &self.layout),
         };
         Shape {
@@ -129,6 +145,11 @@ impl<'a> Source<'a> {
                 _ => None,
             },
         }
+    }
+
+    /// How the columns, as they are stored, become the cross-products.
+    pub fn own_treatment(&self) -> Treatment<'_> {
+        self.treatment(&self.pending)
     }
 
     /// The rows, where there are any, recoded as if gaps took the mean.
@@ -172,7 +193,7 @@ impl<'a> Source<'a> {
     /// The cross-products of data that was just read, with the means and spreads found then.
     pub fn fresh_gram(&self, profile: [&[f64]; 2], control: &Control) -> Result<Gram> {
         match self.kind {
-            Kind::Rows(_) => {
+            Kind::Rows(_) if self.pending.is_empty() => {
                 Gram::from_profiled(&self.table()?, profile, control)?.with_signs(self.signed)
             }
             _ => self.gram_with(None, control),
@@ -191,6 +212,9 @@ impl<'a> Source<'a> {
             })
         };
         let gram = match &self.kind {
+            Kind::Rows(_) if !self.pending.is_empty() => {
+                Ok(self.own_treatment().apply(&self.table()?, control)?.gram)
+            }
             Kind::Rows(_) => recoded.map_or_else(|| of_rows(&self.needed_rows(control)?), of_rows),
             Kind::RowsAndProducts(_, stored) | Kind::Moments(stored) => of_stored(stored),
             Kind::Pairwise(_, stored, _) | Kind::Correlations(stored) => {
@@ -201,6 +225,10 @@ impl<'a> Source<'a> {
         }?;
         let fits = *gram.layout() == self.layout;
         Error::unless(fits, "the cross-products do not match the variables")?;
+        let gram = match &self.overlaps {
+            Some(overlaps) => gram.with_overlaps(overlaps.clone())?,
+            None => gram,
+        };
         gram.with_signs(self.signed)
     }
 }

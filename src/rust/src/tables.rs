@@ -47,7 +47,7 @@ fn engine_profile(source: List, settings: List) -> List {
 }
 
 /// Each of `scores` is a list of `variables`, `coefficients` and `means`. With `spreads` too, it is
-/// prorated over the variables that a row has.
+/// prorated over the variables that a row has. Any `offsets` are taken off first.
 #[extendr]
 fn engine_predict(source: List, scores: Robj, settings: List) -> List {
     respond(&settings, |session| {
@@ -59,14 +59,18 @@ fn engine_predict(source: List, scores: Robj, settings: List) -> List {
                 input::numbers(&field(&score, "coefficients"))?,
                 input::numbers(&field(&score, "means"))?,
                 input::optional(&field(&score, "spreads"), input::numbers)?,
+                input::optional(&field(&score, "offsets"), input::numbers)?,
             ))
         })?;
         let values = session.run(|control| {
             let table = source.table()?;
             let scores = terms
                 .iter()
-                .map(|(variables, coefficients, means, spreads)| {
-                    let score = LinearScore::of_raw(&table, variables, coefficients, means)?;
+                .map(|(variables, coefficients, means, spreads, offsets)| {
+                    let mut score = LinearScore::of_raw(&table, variables, coefficients, means)?;
+                    if let Some(offsets) = offsets {
+                        score = score.less(offsets, &table)?;
+                    }
                     let Some(spreads) = spreads else {
                         return Ok(score);
                     };

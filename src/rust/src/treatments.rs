@@ -1,7 +1,9 @@
 //! Calls that prepare a source: covariates, ranks, pairwise deletion, and a given matrix.
 
+use clustvar_engine::data::Treatment;
+use clustvar_engine::data::adjustment::{self, Regression};
+use clustvar_engine::data::correction::Correction;
 use clustvar_engine::data::ranks::{self, RankScale};
-use clustvar_engine::data::{adjustment, pairwise};
 use clustvar_engine::linalg::covariance_check::CovarianceCheck;
 use clustvar_engine::linalg::definite;
 use extendr_api::prelude::*;
@@ -9,9 +11,10 @@ use extendr_api::prelude::*;
 use crate::input::{self, field};
 use crate::output;
 use crate::session::respond;
-use crate::source::Source;
+use crate::source::{Rows, Source};
 
-/// Per column, its `coefficients` on a constant and the `covariates`, and its `residuals`.
+/// Per column, its `coefficients` on a constant and the `covariates` and its `residuals`, or `NULL`
+/// if it is corrected instead. With them comes the `design_effect`.
 #[extendr]
 fn engine_regress(source: List, covariates: Robj, settings: List) -> List {
     respond(&settings, |session| {
@@ -19,11 +22,51 @@ fn engine_regress(source: List, covariates: Robj, settings: List) -> List {
             Source::new(&source)?,
             input::matrix(&covariates)?.to_matrix()?,
         );
-        let fits =
-            session.run(|control| adjustment::regress(&source.table()?, &covariates, control))?;
+        let (fits, design_effect) = session.run(|control| {
+            let table = source.table()?;
+            Ok((
+                adjustment::regress(&table, &covariates, control)?,
+                adjustment::design_effect(&table, &covariates, control)?,
+            ))
+        })?;
+        let each = |part: fn(&Regression) -> &[f64]| {
+            output::each(&fits, |fit| {
+                output::optional(fit.as_ref().map(part), output::numbers)
+            })
+        };
         Ok(list!(
-            coefficients = output::each(&fits, |fit| output::numbers(&fit.coefficients)),
-            residuals = output::each(&fits, |fit| output::numbers(&fit.residuals))
+            coefficients = each(|fit| &fit.coefficients),
+            residuals = each(|fit| &fit.residuals),
+            design_effect = design_effect
+        ))
+    })
+}
+
+/// For columns that are corrected for the `covariates`: the `coefficients` of their recoded
+/// columns, and the `whiteners` of their variables. With `skips_gaps`, as for pairwise deletion.
+#[extendr]
+fn engine_correction(source: List, covariates: Robj, skips_gaps: bool, settings: List) -> List {
+    respond(&settings, |session| {
+        let (source, covariates) = (
+            Source::new(&source)?,
+            input::matrix(&covariates)?.to_matrix()?,
+        );
+        let (correction, recoding) = session.run(|control| {
+            let Rows { table, recoding } = source.needed_rows(control)?;
+            let recoding = if skips_gaps {
+                recoding.on_observed_rows()
+            } else {
+                recoding
+            };
+            Ok((
+                Correction::new(&table, &recoding, &covariates, control)?,
+                recoding,
+            ))
+        })?;
+        Ok(list!(
+            coefficients = output::matrix(&correction.coefficients()?),
+            whiteners = output::each(&correction.whiteners, output::matrix),
+            recoding = output::recoding(&recoding, source.layout())
         ))
     })
 }
@@ -74,13 +117,21 @@ fn engine_ranks(source: List, scales: Robj, settings: List) -> List {
 fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
+        let treatment = Treatment {
+            least_common_share: Some(least_share),
+            ..source.own_treatment()
+        };
         let (found, recoding) = session.run(|control| {
             let rows = source.needed_rows(control)?;
-            let found = pairwise::products(&rows.table, &rows.recoding, least_share, control)?;
-            Ok((found, rows.recoding.on_observed_rows()))
+            Ok((
+                treatment.apply(&rows.table, control)?,
+                rows.recoding.on_observed_rows(),
+            ))
         })?;
+        let stored = found.gram.products().zip(found.gram.overlaps());
+        let (products, overlaps) = stored.ok_or_else(|| input::expected("pairwise products"))?;
         Ok(list!(
-            pairs = output::pairwise(&found),
+            pairs = output::pairwise(products, found.coverage, overlaps),
             recoding = output::recoding(&recoding, source.layout())
         ))
     })
@@ -113,6 +164,7 @@ fn engine_survey(matrix: Robj, settings: List) -> List {
 extendr_module! {
     mod treatments;
     fn engine_regress;
+    fn engine_correction;
     fn engine_rank_scales;
     fn engine_ranks;
     fn engine_pairwise;

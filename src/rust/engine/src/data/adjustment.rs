@@ -1,6 +1,7 @@
 //! Takes the linear effect of some covariates out of numeric columns.
 
-use super::{Column, Table};
+use super::correction::is_corrected;
+use super::{Column, Numbers, Table};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::{add_scaled, dot, scale, squared_norm};
 use crate::{Control, Error, Result, parallel};
@@ -17,15 +18,24 @@ pub struct Regression {
 }
 
 /// The constant and the covariates, made orthonormal under some weights of the rows.
-struct Basis {
-    roots: Vec<f64>,
+pub(super) struct Basis {
+    pub roots: Vec<f64>,
     /// Each vector with its coefficients. A covariate that adds nothing to the others has none.
-    vectors: Vec<(Vec<f64>, Vec<f64>)>,
-    terms: usize,
+    pub vectors: Vec<(Vec<f64>, Vec<f64>)>,
+    pub terms: usize,
 }
 
 impl Basis {
-    fn new(covariates: &Matrix, weights: impl Iterator<Item = f64>) -> Self {
+    /// The `covariates` must have as many `rows` as there are `weights`.
+    pub fn new(
+        covariates: &Matrix,
+        weights: impl Iterator<Item = f64>,
+        rows: usize,
+    ) -> Result<Self> {
+        Error::unless(
+            covariates.rows() == rows,
+            "the covariates do not match the rows",
+        )?;
         let ones = vec![1.0; covariates.rows()];
         let mut basis = Self {
             roots: weights.map(f64::sqrt).collect(),
@@ -44,7 +54,7 @@ impl Basis {
                 basis.vectors.push((rest, coefficients));
             }
         }
-        basis
+        Ok(basis)
     }
 
     /// The coefficients of `values`, and their weighted residuals unless nothing is left.
@@ -64,33 +74,22 @@ impl Basis {
     }
 }
 
-/// Of each column of the `table` on the `covariates`, which have no gaps.
-pub fn regress(
-    table: &Table<'_>,
-    covariates: &Matrix,
-    control: &Control,
-) -> Result<Vec<Regression>> {
-    Error::unless(
-        covariates.rows() == table.rows(),
-        "the covariates do not match the rows",
-    )?;
-    // The residuals are copied on their way to the caller.
-    control.require(16.0 * table.rows() as f64 * table.columns().len() as f64)?;
-    let complete = Basis::new(covariates, table.weights().iter().copied());
-    parallel::map(table.columns(), |column| {
-        control.check()?;
-        let Column::Numeric(numbers) = column else {
-            return Err(Error::Invalid("only numbers can be adjusted".into()));
-        };
+impl Basis {
+    /// Of a column on the `covariates` that this is a basis of, on the rows of the `table`.
+    fn regress(
+        &self,
+        numbers: Numbers<'_>,
+        covariates: &Matrix,
+        table: &Table<'_>,
+    ) -> Result<Regression> {
         let mut residuals = numbers.all().into_owned();
         let observed = residuals.iter().zip(table.weights());
-        let own = residuals.iter().any(|x| x.is_nan()).then(|| {
-            Basis::new(
-                covariates,
-                observed.map(|(x, &w)| if x.is_nan() { 0.0 } else { w }),
-            )
-        });
-        let (coefficients, rest) = own.as_ref().unwrap_or(&complete).project(&residuals);
+        let weights = observed.map(|(x, &w)| if x.is_nan() { 0.0 } else { w });
+        let has_gaps = residuals.iter().any(|x| x.is_nan());
+        let own = has_gaps
+            .then(|| Self::new(covariates, weights, table.rows()))
+            .transpose()?;
+        let (coefficients, rest) = own.as_ref().unwrap_or(self).project(&residuals);
         residuals.iter_mut().for_each(|x| *x -= coefficients[0]);
         for (covariate, slope) in covariates.columns().zip(&coefficients[1..]) {
             add_scaled(&mut residuals, -slope, covariate);
@@ -102,5 +101,69 @@ pub fn regress(
             coefficients,
             residuals,
         })
+    }
+}
+
+/// Of each column of the `table` on the `covariates`, which have no gaps in the rows that count.
+/// A column that [`is_corrected`] has none.
+pub fn regress(
+    table: &Table<'_>,
+    covariates: &Matrix,
+    control: &Control,
+) -> Result<Vec<Option<Regression>>> {
+    let replaced = table
+        .columns()
+        .iter()
+        .filter(|column| !is_corrected(column));
+    // The residuals are copied on their way to the caller.
+    control.require(16.0 * table.rows() as f64 * replaced.count() as f64)?;
+    let basis = Basis::new(covariates, table.weights().iter().copied(), table.rows())?;
+    parallel::map(table.columns(), |column| {
+        control.check()?;
+        match *column {
+            Column::Numeric(numbers) if !is_corrected(column) => {
+                basis.regress(numbers, covariates, table).map(Some)
+            }
+            _ => Ok(None),
+        }
     })
+}
+
+/// The factor by which the variance of a correlation between independent residuals exceeds that
+/// among so many even rows. It is above 1 where the covariates change the spread of many columns
+/// alike, as a batch does for counts: rows with a wide spread then outweigh the others.
+pub fn design_effect(table: &Table<'_>, covariates: &Matrix, control: &Control) -> Result<f64> {
+    /// The effect is a mean over pairs of columns, which so many columns give well enough.
+    const MOST_COLUMNS: usize = 100;
+    let numbers = Vec::from_iter(table.columns().iter().filter_map(|column| match column {
+        Column::Numeric(numbers) => Some(*numbers),
+        Column::Categorical { .. } => None,
+    }));
+    let count = numbers.len().min(MOST_COLUMNS);
+    let shares = Vec::from_iter(table.weights().iter().map(|w| w / table.total_weight()));
+    let basis = Basis::new(covariates, shares.iter().copied(), table.rows())?;
+    // How the squared standard residuals of a column follow each vector of the basis.
+    let profile = |at: usize| {
+        control.check()?;
+        let fit = basis.regress(numbers[at * numbers.len() / count], covariates, table)?;
+        let cells = || fit.residuals.iter().zip(&shares);
+        let counted = || cells().filter(|&(x, &share)| !x.is_nan() && share > 0.0);
+        let variance = counted().map(|(x, share)| x * x * share).sum::<f64>()
+            / counted().map(|(_, share)| share).sum::<f64>();
+        let excess = |(x, share): (&f64, &f64)| share.sqrt() * (x * x / variance - 1.0);
+        let excess = Vec::from_iter(
+            cells()
+                .map(excess)
+                .map(|x| if x.is_finite() { x } else { 0.0 }),
+        );
+        Ok(Vec::from_iter(
+            basis.vectors.iter().map(|(vector, _)| dot(vector, &excess)),
+        ))
+    };
+    let (mut total, mut pairs) = (vec![0.0; basis.vectors.len()], 0.0);
+    for own in parallel::map(0..count, profile)? {
+        pairs += dot(&total, &own);
+        add_scaled(&mut total, 1.0, &own);
+    }
+    Ok(1.0 + (2.0 * pairs / (count * count.saturating_sub(1)) as f64).max(0.0))
 }

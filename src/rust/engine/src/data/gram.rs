@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use faer::{MatMut, MatRef};
 
+use super::correction::Correction;
 use super::cross_products::cross_products;
 use super::table::first_rows;
 use super::weighted_rows::weighted_rows;
-use super::{Column, Layout, Recoding, Shape, Table};
+use super::{Column, Layout, Overlaps, Recoding, Shape, Table};
 use crate::linalg::kernels::{dot, largest, normalise, scale, squared_norm};
 use crate::linalg::{Columns, Matrix, Symmetric, exact_scale, zeroed};
 use crate::{Control, Error, Result};
@@ -24,6 +25,8 @@ pub struct Gram {
     shares: Vec<f64>,
     /// Per column, the first row of its category, where that is known.
     first_rows: Vec<usize>,
+    /// Where pairs were taken on their common rows.
+    overlaps: Option<Overlaps>,
     semidefinite: bool,
     /// Whether every variable has the homogeneity 1 on its own.
     standardised: bool,
@@ -53,6 +56,7 @@ impl Gram {
             first_rows: first_rows(table.columns()),
             layout,
             shares: recoding.shares(table),
+            overlaps: None,
             semidefinite: true,
             standardised: true,
             unit: 1.0,
@@ -86,6 +90,7 @@ impl Gram {
             layout,
             shares,
             first_rows: vec![0; size],
+            overlaps: None,
             semidefinite: true,
             standardised: true,
             unit: 1.0,
@@ -101,6 +106,7 @@ impl Gram {
             first_rows: vec![0; z.cols()],
             matrix: Columns::Dense(z),
             holds_rows: true,
+            overlaps: None,
             semidefinite: true,
             standardised: true,
             unit: 1.0,
@@ -137,6 +143,44 @@ impl Gram {
         }
     }
 
+    pub fn with_overlaps(self, overlaps: Overlaps) -> Result<Self> {
+        let fits = overlaps.parts().0.len() == self.variables();
+        Error::unless(fits, "the common rows do not match the variables")?;
+        Ok(Self {
+            overlaps: Some(overlaps),
+            ..self
+        })
+    }
+
+    /// `None` unless pairs were taken on their common rows.
+    pub fn overlaps(&self) -> Option<&Overlaps> {
+        self.overlaps.as_ref()
+    }
+
+    fn overlaps_of(&self, variables: &[usize]) -> Option<Overlaps> {
+        self.overlaps().map(|overlaps| overlaps.select(variables))
+    }
+
+    /// The cross-products after the `correction`. They were made from these `rows` of its table.
+    pub(super) fn corrected(
+        self,
+        correction: &Correction,
+        rows: &[usize],
+        control: &Control,
+    ) -> Result<Self> {
+        let all = Vec::from_iter(0..self.layout.columns());
+        let dense = match self.matrix {
+            Columns::Dense(matrix) => matrix,
+            sparse => sparse.expand(&all)?,
+        };
+        let matrix = Columns::Dense(if self.holds_rows {
+            correction.of_rows(dense, rows, control)?
+        } else {
+            correction.of_products(dense, control)?
+        });
+        Ok(Self { matrix, ..self })
+    }
+
     /// Drops the promise that no eigenvalue is negative.
     pub fn perhaps_indefinite(self) -> Self {
         Self {
@@ -168,6 +212,7 @@ impl Gram {
             layout: Layout::from_widths(groups.iter().map(width)),
             shares: columns.iter().map(|&c| self.shares[c]).collect(),
             first_rows: columns.iter().map(|&c| self.first_rows[c]).collect(),
+            overlaps: None,
             ..*self
         })
     }
@@ -176,6 +221,7 @@ impl Gram {
     pub fn select(&self, variables: &[usize], control: &Control) -> Result<Self> {
         let mut selected = self.grouped(&[variables.to_vec()])?;
         selected.layout = self.layout.select(variables);
+        selected.overlaps = self.overlaps_of(variables);
         let shape = selected.shape();
         if self.holds_rows && 8.0 * (shape.columns as f64).powi(2) <= shape.rows_bytes() {
             selected.matrix = Columns::Dense(selected.matrix.gram(control)?);
@@ -209,7 +255,10 @@ impl Gram {
                 &units[layout.block(position)],
             )
         };
-        self.combined(&Vec::from_iter((0..variables.len()).map(term)))
+        Ok(Self {
+            overlaps: self.overlaps_of(variables),
+            ..self.combined(&Vec::from_iter((0..variables.len()).map(term)))?
+        })
     }
 
     /// The cross-products of the sums of some `groups` of columns.
@@ -235,6 +284,7 @@ impl Gram {
             shares: vec![0.0; terms.len()],
             first_rows: vec![0; terms.len()],
             matrix,
+            overlaps: None,
             ..*self
         })
     }

@@ -3,12 +3,14 @@
 //! See "Recoding" in `docs/algorithms.md`.
 
 pub mod adjustment;
+pub mod correction;
 mod cross_products;
 mod gram;
 mod layout;
 pub mod meaning;
 pub mod moments;
 mod numbers;
+mod overlaps;
 pub mod pairwise;
 pub mod ranks;
 mod recoding;
@@ -24,10 +26,11 @@ mod weighted_rows;
 pub use gram::Gram;
 pub use layout::Layout;
 pub use numbers::{Numbers, Sparse};
+pub use overlaps::Overlaps;
 pub(crate) use recoding::inverse_root;
 pub use recoding::{Defect, Recoded, Recoding, Standardiser};
 pub use scores::{LinearScore, observed_spread, scores, squared_distances};
 pub use shape::Shape;
 pub(crate) use table::level;
 pub use table::{Column, MISSING_CODE, Table};
-pub use treatment::{Step, Treatment};
+pub use treatment::{Step, Treated, Treatment};

@@ -43,6 +43,10 @@ impl<'a> Sparse<'a> {
         self.fill
     }
 
+    pub fn has_gaps(&self) -> bool {
+        self.has_gaps
+    }
+
     /// The stored cells within `range`, each with its row.
     pub fn cells(&self, range: Range<usize>) -> impl Iterator<Item = (usize, f64)> + use<'a> {
         let position = |end: usize| self.rows.partition_point(|&row| (row as usize) < end);
@@ -145,6 +149,14 @@ impl<'a> Numbers<'a> {
         match self {
             Self::Dense(values) => (values, None),
             Self::Sparse(sparse) => (sparse.values, Some(sparse.fill)),
+        }
+    }
+
+    /// The place of a row among the stored values, if it is stored.
+    pub fn place_of(&self, row: usize) -> Option<usize> {
+        match self {
+            Self::Dense(_) => Some(row),
+            Self::Sparse(sparse) => sparse.rows.binary_search(&(row as i32)).ok(),
         }
     }
 

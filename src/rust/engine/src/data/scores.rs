@@ -38,6 +38,8 @@ pub struct LinearScore {
     terms: Vec<(usize, Term)>,
     /// Per term, its share of their summed standard deviations. Empty unless it is prorated.
     shares: Vec<f64>,
+    /// Per row, what the covariates account for of the terms that are no residuals. Or empty.
+    offsets: Vec<f64>,
 }
 
 impl LinearScore {
@@ -58,6 +60,7 @@ impl LinearScore {
         Ok(Self {
             terms: terms.ok_or_else(unusable)?,
             shares: Vec::new(),
+            offsets: Vec::new(),
         })
     }
 
@@ -89,6 +92,16 @@ impl LinearScore {
         Ok(Self {
             terms: variables.iter().map(term).collect(),
             shares: Vec::new(),
+            offsets: Vec::new(),
+        })
+    }
+
+    /// The score less an offset for each row of the `table`.
+    pub fn less(self, offsets: &[f64], table: &Table<'_>) -> Result<Self> {
+        Error::unless(offsets.len() == table.rows(), "each row needs an offset")?;
+        Ok(Self {
+            offsets: offsets.to_vec(),
+            ..self
         })
     }
 
@@ -127,6 +140,9 @@ impl LinearScore {
     }
 
     fn add_to(&self, target: &mut [f64], table: &Table<'_>, rows: Range<usize>) {
+        if let Some(offsets) = self.offsets.get(rows.clone()) {
+            add_scaled(target, -1.0, offsets);
+        }
         for (j, term) in &self.terms {
             match (table.columns()[*j], term) {
                 (Column::Numeric(numbers), Term::Numeric(standardiser, coefficient)) => {

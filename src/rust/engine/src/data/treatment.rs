@@ -1,16 +1,23 @@
 //! From a table to its cross-products, in each of the ways that the user can ask for.
 
+use super::correction::{Correction, is_corrected};
+use super::pairwise::{self, Coverage};
 use super::ranks::{self, Ranks};
-use super::{Column, Gram, Numbers, Recoding, Shape, Table, adjustment, pairwise};
+use super::{Column, Gram, MISSING_CODE, Numbers, Recoding, Shape, Table, adjustment};
 use crate::linalg::Matrix;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
-/// A step that is learned anew from whichever rows it is given.
+/// A step between a table and its cross-products. The first two are learned anew from whichever
+/// rows they are given.
 #[derive(Debug, Clone)]
 pub enum Step {
     Ranks,
-    /// The residuals from these covariates.
+    /// Takes these covariates out.
     Covariates(Matrix),
+    /// The same, for a table whose dense columns are residuals already.
+    Correction(Matrix),
+    /// Per variable, the rows whose cell there is left out of the cross-products.
+    Hide(Vec<Vec<usize>>),
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -23,41 +30,171 @@ pub struct Treatment<'a> {
     pub signed: bool,
 }
 
+/// What a [`Treatment`] gives.
+pub struct Treated {
+    pub gram: Gram,
+    /// The variables that are constant or empty, and so unrelated to all.
+    pub unusable: Vec<usize>,
+    /// For pairwise deletion.
+    pub coverage: Coverage,
+}
+
 impl Treatment<'_> {
     /// That of the cross-products which [`Self::apply`] will give.
     pub fn shape_of(self, table: &Table<'_>) -> Shape {
-        let shape = match self.least_common_share {
-            Some(_) => Shape::new(None, &table.layout()),
-            None => Shape::of_columns(table.columns()),
-        };
+        self.shape_of_columns(table.columns())
+    }
+
+    pub fn shape_of_columns(self, columns: &[Column<'_>]) -> Shape {
+        let own = Shape::of_columns(columns);
+        let is_adjusted = |step: &Step| matches!(step, Step::Covariates(_) | Step::Correction(_));
+        let is_pairwise = self.least_common_share.is_some();
         Shape {
             signed: self.signed,
-            ..shape
+            rows: own.rows.filter(|_| !is_pairwise),
+            sparse_cells: own
+                .sparse_cells
+                .filter(|_| !is_pairwise && !self.steps.iter().any(is_adjusted)),
+            ..own
         }
     }
 
-    /// The cross-products, and the variables that are unusable and so unrelated to all.
-    pub fn apply(self, table: &Table<'_>, control: &Control) -> Result<(Gram, Vec<usize>)> {
-        if let [step, steps @ ..] = self.steps {
-            let go_on = |columns: Vec<Column<'_>>| {
-                let treated = Table::new(columns, Some(table.weights()))?;
-                Self { steps, ..self }.apply(&treated, control)
-            };
-            return match step {
-                Step::Ranks => go_on(ranked_columns(table, &ranks::of(table, control)?)?),
-                Step::Covariates(covariates) => {
-                    let fits = adjustment::regress(table, covariates, control)?;
-                    let residuals = fits.iter().map(|fit| Numbers::Dense(&fit.residuals));
-                    go_on(residuals.map(Column::Numeric).collect())
-                }
-            };
-        }
-        let recoding = Recoding::fit(table, control)?;
-        let gram = match self.least_common_share {
-            Some(least_share) => pairwise_gram(table, &recoding, least_share, control),
-            None => Gram::from_table(table, &recoding, control),
+    pub fn apply(self, table: &Table<'_>, control: &Control) -> Result<Treated> {
+        let multiply = |table: &Table<'_>, covariates: Option<&Matrix>| {
+            self.multiply(table, covariates, control)
         };
-        Ok((gram?.with_signs(self.signed)?, recoding.unusable()))
+        take_steps(self.steps, (table, None), control, &multiply)
+    }
+
+    /// What `work` makes of the table after the steps.
+    pub fn with_table<T>(
+        self,
+        table: &Table<'_>,
+        control: &Control,
+        work: impl Fn(&Table<'_>) -> Result<T>,
+    ) -> Result<T> {
+        take_steps(self.steps, (table, None), control, &|table, _| work(table))
+    }
+
+    /// `covariates` are those that are still to be taken out.
+    fn multiply(
+        self,
+        table: &Table<'_>,
+        covariates: Option<&Matrix>,
+        control: &Control,
+    ) -> Result<Treated> {
+        let mut recoding = Recoding::fit(table, control)?;
+        let (mut gram, coverage) = match self.least_common_share {
+            Some(least_share) => {
+                let found = pairwise_gram(table, &recoding, least_share, control)?;
+                recoding = recoding.on_observed_rows();
+                found
+            }
+            None => (
+                Gram::from_table(table, &recoding, control)?,
+                Coverage::default(),
+            ),
+        };
+        if let Some(covariates) = covariates {
+            let correction = Correction::new(table, &recoding, covariates, control)?;
+            gram = gram.corrected(&correction, &table.counted_rows(), control)?;
+        }
+        Ok(Treated {
+            gram: gram.with_signs(self.signed)?,
+            unusable: recoding.unusable(),
+            coverage,
+        })
+    }
+}
+
+/// Takes the treated table, and the covariates that its cross-products must be corrected for.
+type Finish<'f, T> = &'f dyn Fn(&Table<'_>, Option<&Matrix>) -> Result<T>;
+
+/// Each step's columns live only while the later steps run, so the last one calls `finish`.
+fn take_steps<T>(
+    steps: &[Step],
+    (table, pending): (&Table<'_>, Option<&Matrix>),
+    control: &Control,
+    finish: Finish<'_, T>,
+) -> Result<T> {
+    let [step, later @ ..] = steps else {
+        return finish(table, pending);
+    };
+    let go_on = |columns: Vec<Column<'_>>, pending: Option<&Matrix>| {
+        let treated = Table::new(columns, Some(table.weights()))?;
+        take_steps(later, (&treated, pending), control, finish)
+    };
+    match step {
+        Step::Ranks => go_on(ranked_columns(table, &ranks::of(table, control)?)?, pending),
+        Step::Covariates(covariates) => {
+            let fits = adjustment::regress(table, covariates, control)?;
+            let columns = fits
+                .iter()
+                .zip(table.columns())
+                .map(|(fit, &column)| match fit {
+                    Some(fit) => Column::Numeric(Numbers::Dense(&fit.residuals)),
+                    None => column,
+                });
+            let is_pending = table.columns().iter().any(is_corrected);
+            go_on(columns.collect(), is_pending.then_some(covariates))
+        }
+        Step::Correction(covariates) => {
+            take_steps(later, (table, Some(covariates)), control, finish)
+        }
+        Step::Hide(rows) => {
+            let fits = rows.len() == table.columns().len()
+                && rows.iter().flatten().all(|&row| row < table.rows());
+            Error::unless(fits, "the hidden cells do not match the table")?;
+            let columns = table.columns().iter().zip(rows);
+            let copies = Vec::from_iter(columns.map(|(&column, rows)| Hidden::new(column, rows)));
+            go_on(
+                copies.iter().map(Hidden::column).collect::<Result<_>>()?,
+                pending,
+            )
+        }
+    }
+}
+
+/// A column with gaps in some rows. Only a column that has such rows is copied.
+struct Hidden<'a> {
+    original: Column<'a>,
+    values: Vec<f64>,
+    codes: Vec<i32>,
+}
+
+impl<'a> Hidden<'a> {
+    fn new(original: Column<'a>, rows: &[usize]) -> Self {
+        let (mut values, mut codes) = (Vec::new(), Vec::new());
+        match original {
+            _ if rows.is_empty() => {}
+            Column::Numeric(numbers) => {
+                values = numbers.parts().0.to_vec();
+                let places = rows.iter().filter_map(|&row| numbers.place_of(row));
+                places.for_each(|place| values[place] = f64::NAN);
+            }
+            Column::Categorical { codes: own, .. } => {
+                codes = own.to_vec();
+                rows.iter().for_each(|&row| codes[row] = MISSING_CODE);
+            }
+        }
+        Self {
+            original,
+            values,
+            codes,
+        }
+    }
+
+    fn column(&self) -> Result<Column<'_>> {
+        Ok(match self.original {
+            Column::Numeric(numbers) if !self.values.is_empty() => {
+                Column::Numeric(numbers.with_parts(&self.values, numbers.parts().1)?)
+            }
+            Column::Categorical { levels, .. } if !self.codes.is_empty() => Column::Categorical {
+                codes: &self.codes,
+                levels,
+            },
+            original => original,
+        })
     }
 }
 
@@ -76,12 +213,13 @@ fn pairwise_gram(
     recoding: &Recoding,
     least_share: f64,
     control: &Control,
-) -> Result<Gram> {
+) -> Result<(Gram, Coverage)> {
     let layout = table.layout();
-    let mut products = pairwise::products(table, recoding, least_share, control)?.products;
+    let mut found = pairwise::products(table, recoding, least_share, control)?;
     for column in recoding.unusable().iter().map(|&j| layout.block(j).start) {
-        products[(column, column)] = 1.0;
+        found.products[(column, column)] = 1.0;
     }
     let shares = recoding.on_observed_rows().shares(table);
-    Ok(Gram::from_products(products, layout, shares)?.perhaps_indefinite())
+    let gram = Gram::from_products(found.products, layout, shares)?.perhaps_indefinite();
+    Ok((gram.with_overlaps(found.overlaps)?, found.coverage))
 }

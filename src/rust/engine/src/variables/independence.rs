@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use super::similarity::overlap;
 use crate::data::{Gram, Layout, Recoded, Recoding, Table};
 use crate::linalg::kernels::squared_norm;
 use crate::linalg::{Columns, Matrix, SparsePlusRankOne, products};
@@ -44,7 +45,7 @@ impl OwnBlocks {
     }
 }
 
-/// From the cross-products of `size` rows alone, which must be near normal and complete.
+/// From the cross-products of `size` rows alone, which must be near normal.
 pub fn of_products(gram: &Gram, size: f64, control: &Control) -> Result<Association> {
     let own = |variable: usize| {
         let block = gram.block(&gram.layout().columns_of(&[variable]))?;
@@ -52,19 +53,27 @@ pub fn of_products(gram: &Gram, size: f64, control: &Control) -> Result<Associat
     };
     let own = OwnBlocks((0..gram.variables()).map(own).collect::<Result<_>>()?);
     let [mean, variance] = own.mean_and_variance();
-    let observed = own.between(gram.squared_norm(control)?);
+    let statistic = match gram.overlaps() {
+        None => (size - 1.0) * own.between(gram.squared_norm(control)?),
+        Some(overlaps) => {
+            let pairs = (0..gram.variables()).flat_map(|b| (0..b).map(move |a| (a, b)));
+            let rows = |a, b| (size * overlaps.share(a, b) - 1.0).max(0.0);
+            pairs.map(|(a, b)| rows(a, b) * overlap(gram, a, b)).sum()
+        }
+    };
     Ok(Association {
-        deviate: ((size - 1.0) * observed - mean) / variance.sqrt(),
+        deviate: (statistic - mean) / variance.sqrt(),
         freedom: 2.0 * mean * mean / variance,
     })
 }
 
 /// From the rows, which may be skewed, sparse, incomplete or weighted. Weights are sampling
 /// weights, unless they count so many `copies` in all. `complete` are the cross-products of a
-/// table without gaps.
+/// table without gaps. The columns are residuals from so many `covariates` of even leverage.
 pub fn of_rows(
     (table, recoding): (&Table<'_>, &Recoding),
     copies: Option<f64>,
+    covariates: f64,
     complete: Option<&Gram>,
     control: &Control,
 ) -> Result<Association> {
@@ -133,11 +142,12 @@ pub fn of_rows(
             .sum::<f64>()
     };
     let mean_observed = observed.iter().sum::<f64>() / observed.len() as f64;
-    // Centring makes two rows of a variable a little opposed.
-    let centring = ((2.0 * moment(2) / moment(1) - moment(1)) / mean_observed).min(0.5);
+    // Centring makes two rows of a variable a little opposed, and so does each covariate.
+    let centring = (2.0 * moment(2) / moment(1) - moment(1)) / mean_observed;
+    let centring = ((1.0 + covariates) * centring).min(0.9);
     let [mean, variance] = own.mean_and_variance();
-    let overlap = over_gaps(table, &rows, &freedoms, |i| share(i) * one_copy(i)) / mean;
-    let usual_variance = variance * (overlap / (1.0 - centring)).powi(2);
+    let common = over_gaps(table, &rows, &freedoms, |i| share(i) * one_copy(i)) / mean;
+    let usual_variance = variance * (common / (1.0 - centring)).powi(2);
     let excess = own.between(all) - singles / (1.0 - centring);
     Ok(Association {
         deviate: excess

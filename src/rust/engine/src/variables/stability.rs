@@ -8,7 +8,7 @@ use super::division::divide;
 use super::kmeans::Splitter;
 use super::procedure::Procedure;
 use super::{Dendrogram, Partition, hierarchy, rand_index};
-use crate::data::{Gram, Shape, Table, Treatment, pairwise};
+use crate::data::{Shape, Table, Treated, Treatment, pairwise};
 use crate::linalg::first_largest;
 use crate::{Control, Error, Result};
 
@@ -67,7 +67,11 @@ impl Study {
     /// `whole` is the tree over the variables.
     fn replicate(
         &self,
-        (gram, constant): (Gram, Vec<usize>),
+        Treated {
+            gram,
+            unusable: constant,
+            ..
+        }: Treated,
         whole: &Dendrogram,
         control: &Control,
     ) -> Result<Replicate> {
@@ -118,20 +122,31 @@ pub fn of_partition(
         )
     };
     let was_alone = is_alone(partition);
-    for_each_sample(table, samples, each, control, |(gram, constant), inner| {
-        let again = procedure.run(&gram, inner)?;
-        let agreement = rand_index::PairCounts::of(partition, &again)?.index(true, true);
-        let (mut stayed, is_alone) = (stayers(partition, &again), is_alone(&again));
-        // Any cluster would pass for the heir of a cluster of one.
-        (0..stayed.len())
-            .filter(|&j| was_alone[j])
-            .for_each(|j| stayed[j] = is_alone[j]);
-        Ok(Replicate {
-            agreement: vec![agreement],
-            stayed,
-            constant,
-        })
-    })
+    for_each_sample(
+        table,
+        samples,
+        each,
+        control,
+        |Treated {
+             gram,
+             unusable: constant,
+             ..
+         },
+         inner| {
+            let again = procedure.run(&gram, inner)?;
+            let agreement = rand_index::PairCounts::of(partition, &again)?.index(true, true);
+            let (mut stayed, is_alone) = (stayers(partition, &again), is_alone(&again));
+            // Any cluster would pass for the heir of a cluster of one.
+            (0..stayed.len())
+                .filter(|&j| was_alone[j])
+                .for_each(|j| stayed[j] = is_alone[j]);
+            Ok(Replicate {
+                agreement: vec![agreement],
+                stayed,
+                constant,
+            })
+        },
+    )
 }
 
 /// `bytes` is the memory that `replicate` needs on cross-products of a shape.
@@ -140,7 +155,7 @@ fn for_each_sample(
     (treatment, samples): (Treatment<'_>, &[&[f64]]),
     bytes: impl Fn(Shape, &Control) -> f64,
     control: &Control,
-    replicate: impl Fn((Gram, Vec<usize>), &Control) -> Result<Replicate> + Sync,
+    replicate: impl Fn(Treated, &Control) -> Result<Replicate> + Sync,
 ) -> Result<Vec<Replicate>> {
     let (layout, is_pairwise) = (table.layout(), treatment.least_common_share.is_some());
     let shape = treatment.shape_of(table);

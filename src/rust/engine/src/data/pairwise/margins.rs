@@ -131,6 +131,10 @@ impl Margins {
         &tile.sums.column(self.slots[partner])[first..][..own.len()]
     }
 
+    pub fn slots(&self) -> &[usize] {
+        &self.slots
+    }
+
     pub fn has_gap(&self, variable: usize) -> bool {
         self.slots[variable] > 0
     }

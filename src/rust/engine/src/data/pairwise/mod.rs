@@ -7,7 +7,7 @@ mod summarised;
 
 use super::cross_products::cross_products;
 use super::recoding::inverse_root;
-use super::{Layout, Recoded, Recoding, Table};
+use super::{Layout, Overlaps, Recoded, Recoding, Table};
 use crate::linalg::Matrix;
 use crate::linalg::kernels::{add_scaled, dot};
 use crate::parallel;
@@ -25,6 +25,7 @@ pub struct Pairwise {
     /// It may be indefinite. An unusable variable gets zeros.
     pub products: Matrix,
     pub coverage: Coverage,
+    pub overlaps: Overlaps,
 }
 
 /// How many rows the pairs have in common.
@@ -58,9 +59,9 @@ impl Coverage {
     }
 }
 
-/// The peak memory of [`products`], in bytes: the result, and three margins per entry.
+/// The peak memory of [`products`], in bytes: the result, its overlaps, and three margins per entry.
 pub fn bytes_needed(layout: &Layout) -> f64 {
-    32.0 * (layout.columns() as f64).powi(2)
+    40.0 * (layout.columns() as f64).powi(2)
 }
 
 /// `recoding` fills gaps with the mean. A pair with less than `least_share` of the weight
@@ -148,7 +149,20 @@ impl Pairs<'_> {
                 .into_iter()
                 .fold(Coverage::default(), Coverage::add),
             products,
+            overlaps: self.overlaps()?,
         })
+    }
+
+    fn overlaps(&self) -> Result<Overlaps> {
+        let slots = self.margins.slots();
+        let gappy = Vec::from_iter((0..slots.len()).filter(|&j| self.margins.has_gap(j)));
+        let share = |s: usize, t: usize| match [s, t].map(|slot| slot.checked_sub(1)) {
+            [None, None] => 1.0,
+            [None, Some(b)] | [Some(b), None] => self.common_share(gappy[b], gappy[b]),
+            [Some(a), Some(b)] => self.common_share(gappy[a.min(b)], gappy[a.max(b)]),
+        };
+        let shares = Matrix::from_fn(gappy.len() + 1, gappy.len() + 1, share)?;
+        Overlaps::new(slots.to_vec(), shares)
     }
 
     /// Rewrites the columns of variable `b`, down to its own block.

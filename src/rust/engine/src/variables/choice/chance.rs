@@ -1,20 +1,32 @@
 //! What chance alone does to squared correlations.
 
-use crate::data::Gram;
+use crate::data::{Gram, Overlaps};
 
-/// The number of rows behind the correlations, and each variable's degrees of freedom.
+/// The rows that a group of variables has are judged from at most so many of them.
+const MOST_SAMPLED: usize = 40;
+
+/// The number of rows behind each correlation, and each variable's degrees of freedom.
 #[derive(Debug, Clone)]
-pub(super) struct Chance {
-    /// Infinite when it is not known, so that nothing is put down to chance.
+pub(super) struct Chance<'g> {
+    /// Of the whole table. Infinite when it is not known, so that nothing is put down to chance.
     size: f64,
+    overlaps: Option<&'g Overlaps>,
     freedoms: Vec<f64>,
 }
 
-impl Chance {
-    pub fn new(gram: &Gram, size: f64) -> Self {
+fn evenly_spaced(variables: &[usize]) -> impl Iterator<Item = usize> + Clone {
+    variables
+        .iter()
+        .copied()
+        .step_by(variables.len().div_ceil(MOST_SAMPLED).max(1))
+}
+
+impl<'g> Chance<'g> {
+    pub fn new(gram: &'g Gram, size: f64) -> Self {
         let freedom = |width: usize| (width.max(2) - 1) as f64;
         Self {
             size,
+            overlaps: gram.overlaps().filter(|_| size.is_finite()),
             freedoms: gram.layout().widths().map(freedom).collect(),
         }
     }
@@ -23,34 +35,67 @@ impl Chance {
         self.freedoms[variable]
     }
 
-    /// A squared correlation, less its mean among unrelated variables.
+    /// The rows that two variables have in common.
     #[inline]
-    pub fn corrected(&self, square: f64, freedom: f64) -> f64 {
-        (square - freedom / self.size).max(0.0)
+    pub fn rows(&self, a: usize, b: usize) -> f64 {
+        self.overlaps
+            .map_or(self.size, |overlaps| self.size * overlaps.share(a, b))
+    }
+
+    /// The mean of the rows that some `pairs` have in common.
+    fn mean_rows(&self, pairs: impl Iterator<Item = (usize, usize)>) -> f64 {
+        if self.overlaps.is_none() {
+            return self.size;
+        }
+        let rows = Vec::from_iter(pairs.filter(|(a, b)| a != b).map(|(a, b)| self.rows(a, b)));
+        rows.iter().sum::<f64>() / rows.len().max(1) as f64
+    }
+
+    /// The rows behind the correlation of a `variable` with the score of some `members`.
+    pub fn rows_with(&self, variable: usize, members: &[usize]) -> f64 {
+        self.mean_rows(evenly_spaced(members).map(|member| (variable, member)))
+    }
+
+    /// The rows that give the correlations among some `members` their mean variance by chance.
+    pub fn rows_among(&self, members: &[usize]) -> f64 {
+        /// A pair with fewer rows has no correlation, and so no variance.
+        const FEWEST: f64 = 3.0;
+        let pairs =
+            evenly_spaced(members).flat_map(|a| evenly_spaced(members).map(move |b| (a, b)));
+        let rows = pairs
+            .filter(|(a, b)| a < b && self.overlaps.is_some())
+            .map(|(a, b)| self.rows(a, b));
+        let inverses = Vec::from_iter(rows.filter(|&rows| rows >= FEWEST).map(f64::recip));
+        match inverses.len() {
+            0 => self.size,
+            count => count as f64 / inverses.iter().sum::<f64>(),
+        }
+    }
+
+    /// A squared correlation on so many `rows`, less its mean among unrelated variables.
+    #[inline]
+    pub fn corrected(square: f64, freedom: f64, rows: f64) -> f64 {
+        (square - freedom / rows).max(0.0)
     }
 
     /// Of what a score leaves of so many `variables` that have nothing else in common: the edge of
-    /// the Marchenko-Pastur law. The mean and the score each take a row.
-    pub fn top_eigenvalue(&self, variables: f64) -> f64 {
+    /// the Marchenko-Pastur law. The mean and the score each take one of the `rows`.
+    pub fn top_eigenvalue(variables: f64, rows: f64) -> f64 {
         /// A matrix that comes without its number of rows is still that of a sample.
         const USUAL_STUDY: f64 = 400.0;
-        let size = if self.size.is_finite() {
-            self.size
-        } else {
-            USUAL_STUDY
-        };
-        (1.0 + (variables / (size - 2.0).max(1.0)).sqrt()).powi(2)
+        let rows = if rows.is_finite() { rows } else { USUAL_STUDY };
+        (1.0 + (variables / (rows - 2.0).max(1.0)).sqrt()).powi(2)
     }
 
     /// For the squared canonical correlations of two variables, summed. With one degree of
     /// freedom on a side this is Bartlett's likelihood ratio, and else Pearson's statistic.
-    pub fn chi_squared(&self, square: f64, [a, b]: [f64; 2]) -> f64 {
+    pub fn chi_squared(square: f64, [a, b]: [f64; 2], rows: f64) -> f64 {
         if square <= 0.0 {
             0.0
         } else if a.min(b) > 1.0 {
-            self.size * square
+            rows * square
         } else {
-            (self.size - 1.0 - 0.5 * (a + b + 1.0)).max(0.0) * -(1.0 - square.min(1.0 - 1e-12)).ln()
+            (rows - 1.0 - 0.5 * (a + b + 1.0)).max(0.0) * -(1.0 - square.min(1.0 - 1e-12)).ln()
         }
     }
 }

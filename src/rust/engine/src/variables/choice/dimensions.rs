@@ -40,7 +40,8 @@ pub(super) fn are_several(correlations: &Gram, size: f64, control: &Control) -> 
     let top = Solved::whole(&residuals, Accuracy::Value, control)?.homogeneity() * residuals.unit();
     let (first, count) = (squared_norm(&loadings), count as f64);
     // The score takes one of the variables' dimensions, and the others share its variance.
-    let by_chance =
-        count / (count - 1.0) * Chance::new(correlations, size).top_eigenvalue(count - 1.0);
+    let all = Vec::from_iter(0..correlations.variables());
+    let rows = Chance::new(correlations, size).rows_among(&all);
+    let by_chance = count / (count - 1.0) * Chance::top_eigenvalue(count - 1.0, rows);
     Ok((top - by_chance) * (1.0 - first / count) > NEGLIGIBLE * first)
 }

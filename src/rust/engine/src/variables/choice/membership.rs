@@ -18,7 +18,7 @@ const MOST_WITNESSES: usize = 30;
 
 pub(super) struct Membership<'g> {
     gram: &'g Gram,
-    chance: Chance,
+    chance: Chance<'g>,
 }
 
 impl<'g> Membership<'g> {
@@ -62,7 +62,7 @@ impl<'g> Membership<'g> {
                 let home = homes[fits.variable];
                 home.into_iter()
                     .for_each(|(home, fit)| fits.values[home] = fit);
-                cases.push(self.place(&fits, home.map(|(home, _)| home)));
+                cases.push(self.place(&fits, &clusters, home.map(|(home, _)| home)));
                 Ok(())
             },
         )?;
@@ -77,20 +77,54 @@ impl<'g> Membership<'g> {
         Ok(admitted)
     }
 
+    /// The `clusters`, joined by those of the `candidates` that fit one with a chance below `risk`.
+    pub fn extend(
+        &self,
+        mut clusters: Vec<Vec<usize>>,
+        candidates: &[usize],
+        risk: f64,
+        control: &Control,
+    ) -> Result<Vec<Vec<usize>>> {
+        if clusters.is_empty() {
+            return Ok(clusters);
+        }
+        let solved = solve_each(self.gram, clusters.clone(), control)?;
+        let axes = axes_of(self.gram, &solved, control)?;
+        let cases = for_each_fit(self.gram, &axes, control, |fits, cases| {
+            cases.push(self.place(&fits, &solved, None));
+            Ok(())
+        })?;
+        for &j in candidates.iter().filter(|&&j| cases[j].1 < risk) {
+            cases[j]
+                .0
+                .into_iter()
+                .for_each(|place| clusters[place].push(j));
+        }
+        Ok(clusters)
+    }
+
     /// A variable's `home` or else its best cluster, if it is related enough to either. With it
     /// comes the chance that an unrelated variable would fit some cluster as well.
-    fn place(&self, fits: &Fits<'_>, home: Option<usize>) -> (Option<usize>, f64) {
+    fn place(
+        &self,
+        fits: &Fits<'_>,
+        clusters: &[Solved<'_>],
+        home: Option<usize>,
+    ) -> (Option<usize>, f64) {
         let (criterion, freedom) = (Criterion::of(self.gram), self.chance.freedom(fits.variable));
         let square = |cluster: usize| {
             criterion.explained(fits.values[cluster]) / self.gram.variance(fits.variable)
         };
-        let is_enough =
-            |&cluster: &usize| self.chance.corrected(square(cluster), freedom) >= LEAST_SQUARE;
+        let rows = |cluster: usize| {
+            self.chance
+                .rows_with(fits.variable, &clusters[cluster].members)
+        };
+        let is_enough = |&cluster: &usize| {
+            Chance::corrected(square(cluster), freedom, rows(cluster)) >= LEAST_SQUARE
+        };
         let best = fits.best(None);
-        let deviate = normal_deviate(
-            self.chance.chi_squared(square(best), [freedom, 1.0]),
-            freedom,
-        );
+        let statistic = Chance::chi_squared(square(best), [freedom, 1.0], rows(best));
+        let deviate = normal_deviate(statistic, freedom);
         let place = home.filter(is_enough).or(Some(best).filter(is_enough));
         (place, tail_of_largest(deviate, fits.values.len()))
     }
@@ -108,7 +142,11 @@ impl<'g> Membership<'g> {
             log_choices += ((gram.variables() - earlier) as f64 / (earlier + 1) as f64).ln();
             for &(_, &a) in &ranked[..earlier] {
                 let square = overlap(gram, a, b) / (gram.variance(a) * gram.variance(b));
-                statistic += chance.chi_squared(square, [a, b].map(|j| chance.freedom(j)));
+                statistic += Chance::chi_squared(
+                    square,
+                    [a, b].map(|j| chance.freedom(j)),
+                    chance.rows(a, b),
+                );
                 freedom += chance.freedom(a) * chance.freedom(b);
             }
             let deviate = normal_deviate(statistic, freedom);

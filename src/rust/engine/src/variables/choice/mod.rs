@@ -14,6 +14,7 @@ mod network;
 mod sample;
 mod splits;
 mod survey;
+mod thin;
 mod tight;
 
 pub use clustering::Clustering;
@@ -21,9 +22,10 @@ pub use levels::settle;
 pub use sample::bytes_of_network;
 pub use survey::MOST_CLUSTERS;
 
-use super::{Dendrogram, Partition};
+use super::{Dendrogram, Partition, hierarchy};
 use crate::data::Gram;
 use crate::{Control, Result};
+use clustering::renumbered;
 use levels::Levels;
 use membership::Membership;
 use network::Network;
@@ -31,7 +33,7 @@ use survey::Survey;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
-    /// The number of rows for a test, or infinity.
+    /// The number of rows for a test, or infinity. A pair with gaps has its share of them.
     pub size: f64,
     pub most_clusters: usize,
     /// The fewest members of a cluster, where the user sets that.
@@ -53,6 +55,37 @@ pub struct Choice {
 
 /// `tree` is over the single variables.
 pub fn choose(
+    gram: &Gram,
+    tree: &Dendrogram,
+    settings: Settings,
+    control: &Control,
+) -> Result<Choice> {
+    let thin = thin::unsupported(gram, settings.size);
+    let others = Vec::from_iter((0..gram.variables()).filter(|j| thin.binary_search(j).is_err()));
+    if thin.is_empty() || others.len() < 2 {
+        return choose_among_all(gram, tree, settings, control);
+    }
+    let own = gram.select(&others, control)?;
+    let choice = choose_among_all(
+        &own,
+        &hierarchy::build(&own, None, control)?,
+        settings,
+        control,
+    )?;
+    let with_thin = |level: &Clustering| {
+        let clusters = renumbered(level.clusters().to_vec(), &others);
+        let membership = Membership::new(gram, settings.size);
+        let clusters = membership.extend(clusters, &thin, thin::RISK, control)?;
+        Ok(Clustering::new(clusters, gram.variables()))
+    };
+    Ok(Choice {
+        chosen: with_thin(&choice.chosen)?,
+        others: choice.others.iter().map(with_thin).collect::<Result<_>>()?,
+        ..choice
+    })
+}
+
+fn choose_among_all(
     gram: &Gram,
     tree: &Dendrogram,
     settings: Settings,

@@ -1,5 +1,6 @@
 //! The variables as a network of partial correlations, and how well a clustering divides it.
 
+use super::chance::Chance;
 use super::clustering::Clustering;
 use crate::data::Gram;
 use crate::linalg::{Matrix, dense};
@@ -64,7 +65,7 @@ impl Network {
     pub fn new(variables: Vec<usize>, correlations: &Gram, size: f64) -> Result<Self> {
         let inverse = ridge_inverse(correlations)?;
         let scales = Vec::from_iter((0..variables.len()).map(|j| 1.0 / inverse[(j, j)].sqrt()));
-        let least = STANDARD_ERRORS / size.sqrt();
+        let chance = Chance::new(correlations, size);
         let weight = |a: usize, b: usize| {
             let plain = correlations.entry(a, b);
             let strength = if correlations.is_signed() {
@@ -72,6 +73,7 @@ impl Network {
             } else {
                 plain.abs()
             };
+            let least = STANDARD_ERRORS / chance.rows(a, b).sqrt();
             f64::from(a != b && strength > least) * inverse[(a, b)].abs() * scales[a] * scales[b]
         };
         let weights = Matrix::from_fn(variables.len(), variables.len(), weight)?;

@@ -37,6 +37,10 @@ pub(super) fn correlations(
     let (layout, shares) = (numbers.layout().clone(), vec![0.0; count]);
     let correlations =
         Gram::from_products(Matrix::from_fn(count, count, correlation)?, layout, shares)?;
+    let correlations = match numbers.overlaps() {
+        Some(overlaps) => correlations.with_overlaps(overlaps.clone())?,
+        None => correlations,
+    };
     Ok((sampled, correlations.with_signs(gram.is_signed())?))
 }
 

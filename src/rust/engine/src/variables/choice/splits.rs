@@ -45,10 +45,10 @@ pub(super) fn are_real(
 }
 
 /// The second score must explain more than the largest component of the members' own noise.
-fn is_real([a, b]: [&Solved<'_>; 2], chance: &Chance, control: &Control) -> Result<bool> {
+fn is_real([a, b]: [&Solved<'_>; 2], chance: &Chance<'_>, control: &Control) -> Result<bool> {
     let mut members = [&a.members[..], &b.members].concat();
     members.sort_unstable();
-    let count = members.len() as f64;
+    let (count, rows) = (members.len() as f64, chance.rows_among(&members));
     let union = Solved::new(a.submatrix.gram(), members, Accuracy::Value, control)?;
     let [of_a, of_b, of_union] =
         [a, b, &union].map(|cluster| cluster.shares_explained().iter().sum::<f64>());
@@ -56,5 +56,5 @@ fn is_real([a, b]: [&Solved<'_>; 2], chance: &Chance, control: &Control) -> Resu
     let noise = (count - of_a - of_b) / (count - 2.0);
     // Chance makes even halves, so a small cluster is not held to the noise of a large one.
     let halves = 2 * a.members.len().min(b.members.len());
-    Ok(of_a + of_b - of_union > noise * chance.top_eigenvalue(halves as f64))
+    Ok(of_a + of_b - of_union > noise * Chance::top_eigenvalue(halves as f64, rows))
 }

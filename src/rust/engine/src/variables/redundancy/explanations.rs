@@ -8,6 +8,8 @@ use crate::{Control, Result, parallel};
 
 /// The columns on each side of a tile: enough for a fast product, and few enough for the cache.
 const SIDE: usize = 256;
+/// Sums are rounded this coarsely, so that copies stand alike and keep their order.
+const GRAIN: f64 = 1e-9;
 const WORD: usize = u64::BITS as usize;
 
 /// The dimensions of a variable: one for a number, and one fewer than its categories.
@@ -21,6 +23,8 @@ struct Reach {
     bits: Vec<u64>,
     /// The sum of the shares that are beyond the cutoff.
     shares: f64,
+    /// The sum of the others.
+    rest: f64,
 }
 
 pub(super) struct Explanations(Vec<Reach>);
@@ -36,7 +40,8 @@ impl Explanations {
             let mut reaches = vec![
                 Reach {
                     bits: vec![0; words],
-                    shares: 0.0
+                    shares: 0.0,
+                    rest: 0.0
                 };
                 own.len()
             ];
@@ -55,6 +60,8 @@ impl Explanations {
                         if overlap > least * contrasts(gram, j) {
                             reach.bits[j / WORD] |= 1 << (j % WORD);
                             reach.shares += overlap / contrasts(gram, j);
+                        } else {
+                            reach.rest += overlap / contrasts(gram, j);
                         }
                     }
                 }
@@ -76,11 +83,15 @@ impl Explanations {
         self.0[by].bits[variable / WORD] >> (variable % WORD) & 1 == 1
     }
 
+    /// What `by` explains of the variables that it does not stand for. Of two that explain only
+    /// each other, that with less of this adds more to the others that are kept.
+    pub fn shared_with_the_rest(&self, by: usize) -> f64 {
+        GRAIN * (self.0[by].rest / GRAIN).round()
+    }
+
     /// The number of variables that `by` explains, plus a fraction for how well it does.
     pub fn standing(&self, by: usize) -> f64 {
-        /// Coarse enough for copies to stand alike, and so to keep their order.
-        const GRAIN: f64 = 1e-9;
-        let Reach { bits, shares } = &self.0[by];
+        let Reach { bits, shares, .. } = &self.0[by];
         let count = f64::from(bits.iter().map(|word| word.count_ones()).sum::<u32>());
         count + GRAIN * (shares / (count + 1.0) / GRAIN).round()
     }

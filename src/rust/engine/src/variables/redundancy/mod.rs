@@ -55,6 +55,7 @@ pub fn select(gram: &Gram, request: &Request<'_>, control: &Control) -> Result<S
     // Stable sorts, from the least important key. A variable explains one with fewer contrasts at
     // least as well as that explains it, so none is explained by one that comes after it.
     let mut order = Vec::from_iter(0..count);
+    sort_by(&mut order, |&j| explanations.shared_with_the_rest(j));
     sort_by(&mut order, |&j| -explanations.standing(j));
     sort_by(&mut order, |&j| -request.merits[j]);
     sort_by(&mut order, |&j| -contrasts(gram, j));

@@ -83,10 +83,10 @@ test_that("skewed data gives its clusters", {
   expect_silent(hclustvar(skewed(), robust = FALSE))
 })
 
-test_that("no row carries a quarter of a score", {
+test_that("no row carries a quarter of the score of several variables", {
   for (name in c("ames", "lending_club", "scat")) {
     fit <- suppressWarnings(clustvar(package_data(name, "modeldata")))
-    squares <- scale(fit$scores)^2
+    squares <- scale(fit$scores[, fit$size > 1])^2
     shares <- t(squares) / colSums(squares, na.rm = TRUE)
     expect_lt(max(shares, na.rm = TRUE), 0.25)
   }

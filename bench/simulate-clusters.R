@@ -5,7 +5,6 @@ source("bench/tables.R")
 source("bench/harness.R")
 source("bench/keyed-tables.R")
 source("bench/simulated-scales.R")
-source("tests/testthat/helper-cases.R")
 
 # Each method gives a cluster per column, or 0 for none.
 modules_of <- function(fit) fit$cluster * !names(fit$cluster) %in% fit$unrelated
@@ -89,18 +88,5 @@ set <- list(x = leukaemia())
 terms <- function(method) enriched_terms(quietly(method(set)), colnames(set$x))
 print_markdown(data.frame(
   method = names(methods), `enriched terms` = vapply(methods, terms, 0),
-  check.names = FALSE
-))
-
-alarms <- function(make) {
-  has_structure <- function(seed) {
-    tree <- quietly(do.call(hclustvar, make(seed)))
-    choose_k(tree, "gap")$structure
-  }
-  sum(vapply(1:1000, has_structure, NA))
-}
-print_markdown(data.frame(
-  noise = names(unrelated_tables),
-  `false alarms in 1,000` = vapply(unrelated_tables, alarms, 0),
   check.names = FALSE
 ))

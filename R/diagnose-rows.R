@@ -86,13 +86,15 @@ warn_total_in_moments <- function(moments, means) {
 # The rows with no `exceptions` to one answer, if there are far more of them
 # than the rows with one or two exceptions lead one to expect. People who truly
 # feel the same about every item have many neighbours who nearly do.
-uniform_rows <- function(exceptions, weights) {
-  exceptions[weights %in% 0] <- NA
-  counts <- tabulate(exceptions + 1, 3)
+uniform_rows <- function(exceptions, table) {
+  cases <- case_counts(table$weights, table$sizes) %||% rep(1, table$raw$rows)
+  counts <- vapply(0:2, function(n) sum(cases[exceptions %in% n]), 0)
   expected <- (counts[2] + 1)^2 / (counts[3] + 1)
   is_spike <- counts[1] > max(10 * expected, 3 * counts[2], 10)
   # Fewer than one row in fifty cannot join two traits.
-  if (is_spike && counts[1] >= length(exceptions) / 50) which(exceptions == 0)
+  if (is_spike && counts[1] >= sum(cases) / 50) {
+    which(exceptions == 0 & cases > 0)
+  }
 }
 
 # Fewer items are often answered alike in earnest, and more show nothing new.
@@ -115,9 +117,7 @@ warn_straight_lines <- function(table) {
   values <- unique(unlist(lapply(answers, unique)))
   commonest <- do.call(pmax, lapply(values, \(value) count(\(x) x == value)))
   is_enough <- answered >= straight_items[["least"]]
-  rows <- uniform_rows(
-    replace(answered - commonest, !is_enough, NA), table$weights
-  )
+  rows <- uniform_rows(replace(answered - commonest, !is_enough, NA), table)
   if (length(rows) > 0) {
     warn_clustvar("uniform", c(
       "{count_of(length(rows), 'row')} give one answer to every item, far more
@@ -138,7 +138,7 @@ warn_unasked_boxes <- function(table) {
   }
   ticks <- Reduce(`+`, lapply(columns[boxes], function(x) !x %in% ""))
   filter <- find_filter(columns[setdiff(names(columns), boxes)], ticks == 0)
-  rows <- filter$rows %||% uniform_rows(ticks, table$weights)
+  rows <- filter$rows %||% uniform_rows(ticks, table)
   if (length(rows) == 0) {
     return()
   }

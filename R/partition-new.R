@@ -49,6 +49,7 @@ rescored <- function(part, clusters) {
   if (!is.null(.subset2(part, "scores")) && length(clusters) > 0) {
     rows <- rows_to_rescore(part$rec)
     part$scores[, clusters] <- score_partition(part, rows, clusters)
+    part$scores[adjustment_of(part$rec)$left_out, ] <- NA
   }
   part
 }

@@ -54,8 +54,9 @@ learn_covariates <- function(covariates, weights, reading) {
   )
   coded <- which(!do.call(stats::complete.cases, unname(read$columns)))
   if (length(coded) > 0) {
-    weights <- replace(weights %||% rep(1, raw$rows), coded, 0)
-    warn_coded_covariates(read, coded)
+    weights <- weights %||% rep(1, raw$rows)
+    warn_coded_covariates(read, coded[weights[coded] > 0])
+    weights[coded] <- 0
   }
   table <- as_frame(read$columns, .set_row_names(raw$rows))
   table <- table[setdiff(seq_len(raw$rows), coded), , drop = FALSE]
@@ -107,12 +108,12 @@ read_covariates <- function(raw, weights, reading) {
   read
 }
 
-# Batches and sites are often numbered, and a few whole numbers from 0 or 1 on
+# Batches and sites are often numbered, and a few small whole numbers in a row
 # could as well be those as a dose.
 numbered_covariates <- function(columns, formula) {
   is_numbered <- function(x) {
     values <- if (is.double(x)) sort(unique(x))
-    length(values) %in% 3:20 && values[1] %in% 0:1 && all(diff(values) == 1)
+    length(values) %in% 3:20 && values[1] %in% 0:9 && all(diff(values) == 1)
   }
   terms <- labels(stats::terms(formula, data = as_frame(columns, integer())))
   names(Filter(is_numbered, columns[names(columns) %in% gsub("`", "", terms)]))
@@ -132,7 +133,10 @@ covariates_code <- function(book) {
 }
 
 warn_coded_covariates <- function(read, rows) {
-  coded <- names(Filter(anyNA, read$columns))
+  if (length(rows) == 0) {
+    return()
+  }
+  coded <- names(Filter(function(x) anyNA(x[rows]), read$columns))
   labels <- unlist(lapply(entries_for(read$book, coded)$missing, names))
   values <- union(read$treated$value, sprintf('"%s"', setdiff(labels, "")))
   warn_clustvar("covariates", c(

@@ -28,7 +28,9 @@
 #' not clustered, or in the sample table of an expression object. `predict()`
 #' looks for them in the same places, or takes them as its own `adjust`.
 #'
-#' A factor is adjusted as its indicators are, and a sparse table stays sparse.
+#' A factor is adjusted as its indicators are. Beside columns whose gaps depend
+#' on the covariates, that is approximate. A sparse table stays sparse, unless
+#' it has gaps to take pair by pair.
 #' A column that the covariates explain fully counts as constant.
 #'
 #' The covariates are read by the [codebook][var_codebook] too. One with labels
@@ -61,7 +63,12 @@ covariates_kind <- function() {
       terms <- attr(step$model$terms, "term.labels")
       is_line <- gsub("`", "", terms) %in% step$model$numbered
       shown <- ifelse(is_line, paste(terms, "(as a straight line)"), terms)
-      paste("Adjusted for", list_names(shown, 10))
+      paste0(
+        "Adjusted for ", list_names(shown, 10),
+        if (length(step$left_out) > 0) {
+          paste(", without", name_rows(step$left_out))
+        }
+      )
     },
     rule = function(step, name) abort_no_rule("covariates"),
     resample = function(step, names) step[c("kind", "design")],
@@ -84,10 +91,13 @@ learn_adjustment <- function(table, reading) {
   if (is.null(design)) {
     return(table)
   }
+  if (reading$missing == "pairwise" && any(table$profile$observed < 1)) {
+    # A pair's common rows need each number's own residuals there.
+    table$columns <- lapply(table$columns, plain_column)
+    table$stored <- lapply(table$stored, plain_column)
+  }
   columns <- table$columns
-  fits <- run_engine(
-    engine_regress, engine_rows(columns, table$weights), design
-  )
+  fits <- regress_columns(columns, design, table)
   is_replaced <- lengths(fits$residuals) > 0
   corrected <- learn_correction(columns[!is_replaced], design, table, reading)
   coefficients <- matrix(
@@ -100,7 +110,8 @@ learn_adjustment <- function(table, reading) {
   table <- with_step(
     table, "covariates", model = table$covariates$model, design = design,
     coefficients = coefficients, deferred = names(columns)[!is_replaced],
-    spreads = corrected$spreads, whiteners = corrected$whiteners
+    spreads = corrected$spreads, whiteners = corrected$whiteners,
+    left_out = table$covariates$coded
   )
   table$sizes <- with_fewer_rows(table$sizes, ncol(design))
   table$sizes$design_effect <- fits$design_effect
@@ -108,6 +119,23 @@ learn_adjustment <- function(table, reading) {
   table <- with_columns(table, columns)
   table$profile$defects[names(columns) %in% corrected$explained] <- 1L
   without_defects(table, "explained", reading)
+}
+
+# The cells that are kept from linking columns take no part in the regressions,
+# where they would give each of those columns the same slopes.
+regress_columns <- function(columns, design, table) {
+  hidden <- Filter(length, table$steps$links$rows)
+  dense <- Filter(\(x) is.double(x) && !is_sparse(x), columns[names(hidden)])
+  seen <- change_columns(columns, hidden[names(dense)], function(x, rows) {
+    replace(x, rows, NA)
+  })
+  fits <- run_engine(engine_regress, engine_rows(seen, table$weights), design)
+  for (j in match(names(dense), names(columns))) {
+    rows <- hidden[[names(columns)[j]]]
+    fitted <- cbind(1, design[rows, , drop = FALSE]) %*% fits$coefficients[[j]]
+    fits$residuals[[j]][rows] <- columns[[j]][rows] - fitted
+  }
+  fits
 }
 
 # The step's fields for the deferred `columns`, with the `names` of their

@@ -61,3 +61,11 @@ test_that("covariates make no clusters of independent columns", {
   })
   expect_all(rowSums(found) <= 1)
 })
+
+test_that("copies that few people answered change no other cluster", {
+  x <- package_data("bfi", "psych")[1:25]
+  expected <- clustvar(x)$cluster
+  few <- withr::with_seed(4, sample(2800, 15))
+  x[paste0("again", 1:3)] <- lapply(x[16:18], replace, -few, NA)
+  expect_identical(clustvar(x)$cluster[1:25], expected)
+})

@@ -15,3 +15,11 @@ test_that("boxes behind a filter question are named, with a line to run", {
   expect_caution(clustvar(x[-(1:200), -1]), "no_structure")
   expect_all(is.na(x[1:200, -1]))
 })
+
+test_that("such people are found as counts too", {
+  x <- rbind(na.omit(package_data("bfi", "psych")[1:900, 1:25]), 1, 6)
+  counts <- c(rep(1, nrow(x) - 2), 50, 50)
+  expect_caution(
+    clustvar(x, weights = counts, weight_type = "counts"), "uniform"
+  )
+})

@@ -155,3 +155,24 @@ test_that("covariates are read by the codebook", {
     clustvar(x, 3, adjust = ~ factor(batch))$scores
   )
 })
+
+test_that("a sparse table with gaps has the correlations of lm()'s residuals", {
+  skip_if_not_installed("Matrix")
+  x <- as.matrix(iris[1:4])
+  x[1:45, 3] <- NA
+  left <- apply(x, 2, function(y) {
+    stats::resid(stats::lm(y ~ iris$Species, na.action = stats::na.exclude))
+  })
+  sparse <- Matrix::Matrix(x, sparse = TRUE)
+  expect_close(
+    similarity(sparse, adjust = iris[5], missing = "pairwise"),
+    cor(left, use = "pairwise")^2
+  )
+})
+
+test_that("a row that could not be adjusted has no score", {
+  weights <- rep(1:0, c(100, 50))
+  fit <- expect_silent(clustvar(iris, 1, weights, adjust = ~Species))
+  expect_identical(unname(is.na(fit$scores[, 1])), weights == 0)
+  expect_output(print(fit), "Species, without 50 rows")
+})

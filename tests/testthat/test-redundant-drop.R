@@ -127,3 +127,15 @@ test_that("the step drops the same columns", {
   expect_named(recipes::bake(prepared, mtcars), c(expected$kept, "mpg"))
   expect_identical(tidy(prepared, 1)$terms, expected$dropped$variable)
 })
+
+test_that("a copy of a factor goes, also if the covariates explain a part", {
+  x <- data.frame(division = state.division, state.x77[, 2:4])
+  found <- drop_redundant(cbind(x, copy = x$division), adjust = state.region)
+  expect_identical(found$kept, names(x))
+})
+
+test_that("a column with few rows does not displace full ones", {
+  x <- traits(500, 3)
+  x$few <- replace(rowSums(x), -(1:12), NA)
+  expect_identical(drop_redundant(x, 0.7)$dropped$variable, "few")
+})

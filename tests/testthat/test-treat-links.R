@@ -28,3 +28,11 @@ test_that("the score of a lone factor tells all its categories apart", {
   expect_length(unique(scores), 4)
   expect_identical(nrow(unique(data.frame(scores, x$kind))), 4L)
 })
+
+test_that("covariates do not bring back the link of one row", {
+  x <- cbind(traits(500), age = rnorm(500), u = c(1, double(499)))
+  x$v <- x$u
+  fit <- clustvar(x, adjust = ~age)
+  expect_identical(fit$unrelated, c("u", "v"))
+  expect_close(predict(fit, x), fit$scores)
+})

@@ -36,3 +36,8 @@ test_that("what is kept does not depend on the order of the columns", {
   expect_setequal(drop_redundant(rev(x), cutoff = 0.4)$kept, kept)
   expect_lte(max(abs(cor(x[kept]) - diag(length(kept)))), 0.4)
 })
+
+test_that("the few values of a column of zeros all stay apart", {
+  x <- cbind(traits(500), n = c(1, 2, 5, 20, 100, 900, double(494)))
+  expect_all(diff(clustvar(x)$rec$Z[1:6, "n"]) > 0)
+})

@@ -8,6 +8,8 @@ use crate::{Control, Result, parallel};
 const MOST_KURTOSIS: f64 = 12.0;
 /// At most this share of the cases are wild.
 const WILDEST: f64 = 0.02;
+/// Where most cases are equal, at most this share of the others are.
+const WILDEST_OF_OTHERS: f64 = 0.1;
 /// A wild value is over so many times as far from the median as the farthest ordinary one.
 const WILD: f64 = 3.0;
 /// A change that keeps this correlation with the column is not worth making.
@@ -67,12 +69,14 @@ fn shorten(x: f64, scale: f64) -> f64 {
 fn wild_limit(cells: &[Cell]) -> f64 {
     let mut distances = Vec::from_iter(cells.iter().map(|&(x, cases)| (x.abs(), cases)));
     crate::order::sort_by(&mut distances, |cell| -cell.0);
-    let mut room = WILDEST * cells.iter().map(|cell| cell.1).sum::<f64>() + 1e-9;
+    let all: f64 = cells.iter().map(|cell| cell.1).sum();
+    let others = all * mean(cells, |at| f64::from(cells[at].0 != 0.0));
+    let mut room = (WILDEST * all).min(WILDEST_OF_OTHERS * others) + 1e-9;
     let few = distances.windows(2).take_while(|pair| {
         room -= pair[0].1;
         room >= 0.0
     });
-    // Where most cases are equal, the few others are all that the column has.
+    // Nothing is bounded to less than the usual distance from the median.
     let gaps = few.filter(|pair| pair[1].0 >= 1.0 && pair[0].0 > WILD * pair[1].0);
     gaps.last().map_or(f64::INFINITY, |pair| WILD * pair[1].0)
 }

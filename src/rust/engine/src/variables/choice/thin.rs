@@ -7,21 +7,28 @@ use crate::variables::similarity::overlap;
 
 /// A variable is thin with less than this share of the rows of the fullest one.
 const THIN: f64 = 0.5;
+/// With this share of them, and fewer than so many, even a related variable misleads: its
+/// correlations are off by a tenth or more, where those of the others are sure.
+const VERY_THIN: f64 = 0.1;
+const FEW_ROWS: f64 = 100.0;
 /// The chance that an unrelated thin variable is taken for a related one.
 pub(super) const RISK: f64 = 1e-3;
 
-/// The thin variables that are not clearly related to any other, in ascending order. The others
-/// are clustered without them.
+/// The thin variables that are very thin, or not clearly related to any other, in ascending
+/// order. The others are clustered without them.
 pub(super) fn unsupported(gram: &Gram, size: f64) -> Vec<usize> {
     let (chance, count) = (Chance::new(gram, size), gram.variables());
     let own_rows = |j: usize| chance.rows(j, j);
-    let least = THIN * (0..count).map(own_rows).fold(0.0, f64::max);
+    let fullest = (0..count).map(own_rows).fold(0.0, f64::max);
     let are_related = |a: usize, b: usize| {
         let freedoms = [a, b].map(|j| chance.freedom(j));
         let statistic = Chance::chi_squared(overlap(gram, a, b), freedoms, chance.rows(a, b));
         let deviate = normal_deviate(statistic, freedoms[0] * freedoms[1]);
         a != b && tail_of_largest(deviate, count - 1) < RISK
     };
-    let is_unsupported = |&a: &usize| own_rows(a) < least && !(0..count).any(|b| are_related(a, b));
+    let is_unsupported = |&a: &usize| {
+        own_rows(a) < FEW_ROWS.min(VERY_THIN * fullest)
+            || own_rows(a) < THIN * fullest && !(0..count).any(|b| are_related(a, b))
+    };
     (0..count).filter(is_unsupported).collect()
 }

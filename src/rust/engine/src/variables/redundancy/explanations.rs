@@ -12,9 +12,13 @@ const SIDE: usize = 256;
 const GRAIN: f64 = 1e-9;
 const WORD: usize = u64::BITS as usize;
 
-/// The dimensions of a variable: one for a number, and one fewer than its categories.
+/// The dimensions of a variable: one for a number, and one fewer than its categories, less those
+/// that covariates have taken.
 pub(super) fn contrasts(gram: &Gram, variable: usize) -> f64 {
-    (gram.layout().block(variable).len().max(2) - 1) as f64
+    let block = gram.layout().block(variable);
+    let most = (block.len().max(2) - 1) as f64;
+    let trace: f64 = block.map(|column| gram.entry(column, column)).sum();
+    trace.round().clamp(1.0, most)
 }
 
 /// What one variable explains of the others.
@@ -36,6 +40,7 @@ impl Explanations {
         let runs = layout.runs(SIDE);
         // A copy is beyond a cutoff of 1, but for rounding.
         let least = (cutoff * cutoff).min(1.0 - TIE_TOLERANCE);
+        let contrasts = Vec::from_iter((0..gram.variables()).map(|j| contrasts(gram, j)));
         let of_run = |own: &Range<usize>| {
             let mut reaches = vec![
                 Reach {
@@ -57,11 +62,11 @@ impl Explanations {
                             .block(by)
                             .map(|t| layout.block(j).map(|s| square(s, t)).sum::<f64>())
                             .sum();
-                        if overlap > least * contrasts(gram, j) {
+                        if overlap > least * contrasts[j] {
                             reach.bits[j / WORD] |= 1 << (j % WORD);
-                            reach.shares += overlap / contrasts(gram, j);
+                            reach.shares += overlap / contrasts[j];
                         } else {
-                            reach.rest += overlap / contrasts(gram, j);
+                            reach.rest += overlap / contrasts[j];
                         }
                     }
                 }

@@ -57,8 +57,12 @@ pub fn select(gram: &Gram, request: &Request<'_>, control: &Control) -> Result<S
     let mut order = Vec::from_iter(0..count);
     sort_by(&mut order, |&j| explanations.shared_with_the_rest(j));
     sort_by(&mut order, |&j| -explanations.standing(j));
+    // A column with half the rows of another is a poor stand-in for it.
+    let observed = |j: usize| gram.overlaps().map_or(1.0, |all| all.share(j, j));
+    sort_by(&mut order, |&j| (-observed(j).log2()).floor().max(0.0));
     sort_by(&mut order, |&j| -request.merits[j]);
-    sort_by(&mut order, |&j| -contrasts(gram, j));
+    let dimensions = Vec::from_iter((0..count).map(|j| contrasts(gram, j)));
+    sort_by(&mut order, |&j| -dimensions[j]);
     sort_by(&mut order, |&j| f64::from(!is_forced[j]));
     let mut kept = Vec::new();
     for j in order {

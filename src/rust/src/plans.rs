@@ -1,6 +1,7 @@
 //! How a table is to be treated and a partition found, as R lists it.
 
 use clustvar_engine::data::Step;
+use clustvar_engine::data::latent::Latent;
 use clustvar_engine::variables::choice::Settings;
 use clustvar_engine::variables::procedure::{Goal, Procedure, Search};
 use clustvar_engine::variables::search::{Depth, Refinement, Threshold};
@@ -19,6 +20,14 @@ pub fn step(step: &Robj) -> Result<Step> {
         Some("covariates") => design().map(Step::Covariates),
         Some("correction") => design().map(Step::Correction),
         Some("links") => input::each(&field(&step, "rows"), input::positions).map(Step::Hide),
+        Some("latent") => Ok(Step::Latent(Latent {
+            is_item: Vec::from_iter(
+                input::counts(&field(&step, "is_item"))?
+                    .iter()
+                    .map(|&x| x > 0),
+            ),
+            cases: input::number(&field(&step, "cases"))?,
+        })),
         _ => Err(Error::Invalid("a step is of no known kind".into())),
     }
 }

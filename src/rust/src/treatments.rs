@@ -3,6 +3,7 @@
 use clustvar_engine::data::Treatment;
 use clustvar_engine::data::adjustment::{self, Regression};
 use clustvar_engine::data::correction::Correction;
+use clustvar_engine::data::latent::{self, Margins};
 use clustvar_engine::data::ranks::{self, RankScale};
 use clustvar_engine::linalg::covariance_check::CovarianceCheck;
 use clustvar_engine::linalg::definite;
@@ -137,6 +138,24 @@ fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
     })
 }
 
+/// Per column of so many `cases`, the fields of its `Margins`, or `NaN` if it is no item.
+#[extendr]
+fn engine_margins(source: List, cases: f64, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let all = session.run(|control| latent::margins(&source.table()?, cases, control))?;
+        let each = |part: fn(Margins) -> f64| {
+            output::numbers(&Vec::from_iter(
+                all.iter().map(|x| x.map_or(f64::NAN, part)),
+            ))
+        };
+        Ok(list!(
+            information = each(|x| x.information),
+            commonest = each(|x| x.commonest)
+        ))
+    })
+}
+
 #[extendr]
 fn engine_lowest_eigenvalue(matrix: Robj, tolerance: f64, settings: List) -> List {
     respond(&settings, |session| {
@@ -168,6 +187,7 @@ extendr_module! {
     fn engine_rank_scales;
     fn engine_ranks;
     fn engine_pairwise;
+    fn engine_margins;
     fn engine_lowest_eigenvalue;
     fn engine_survey;
 }

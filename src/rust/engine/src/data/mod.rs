@@ -6,6 +6,7 @@ pub mod adjustment;
 pub mod correction;
 mod cross_products;
 mod gram;
+pub mod latent;
 mod layout;
 pub mod meaning;
 pub mod moments;

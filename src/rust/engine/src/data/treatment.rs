@@ -1,6 +1,7 @@
 //! From a table to its cross-products, in each of the ways that the user can ask for.
 
 use super::correction::{Correction, is_corrected};
+use super::latent::Latent;
 use super::pairwise::{self, Coverage};
 use super::ranks::{self, Ranks};
 use super::{Column, Gram, MISSING_CODE, Numbers, Recoding, Shape, Table, adjustment};
@@ -18,6 +19,8 @@ pub enum Step {
     Correction(Matrix),
     /// Per variable, the rows whose cell there is left out of the cross-products.
     Hide(Vec<Vec<usize>>),
+    /// Correlates the responses behind some items. It needs pairwise deletion, and comes last.
+    Latent(Latent),
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -86,7 +89,11 @@ impl Treatment<'_> {
         let mut recoding = Recoding::fit(table, control)?;
         let (mut gram, coverage) = match self.least_common_share {
             Some(least_share) => {
-                let found = pairwise_gram(table, &recoding, least_share, control)?;
+                let latent = self.steps.iter().find_map(|step| match step {
+                    Step::Latent(latent) => Some(latent),
+                    _ => None,
+                });
+                let found = pairwise_gram((table, &recoding), least_share, latent, control)?;
                 recoding = recoding.on_observed_rows();
                 found
             }
@@ -141,6 +148,7 @@ fn take_steps<T>(
         Step::Correction(covariates) => {
             take_steps(later, (table, Some(covariates)), control, finish)
         }
+        Step::Latent(_) => take_steps(later, (table, pending), control, finish),
         Step::Hide(rows) => {
             let fits = rows.len() == table.columns().len()
                 && rows.iter().flatten().all(|&row| row < table.rows());
@@ -209,15 +217,19 @@ fn ranked_columns<'a>(table: &Table<'a>, ranks: &'a [Ranks]) -> Result<Vec<Colum
 }
 
 fn pairwise_gram(
-    table: &Table<'_>,
-    recoding: &Recoding,
+    (table, recoding): (&Table<'_>, &Recoding),
     least_share: f64,
+    latent: Option<&Latent>,
     control: &Control,
 ) -> Result<(Gram, Coverage)> {
     let layout = table.layout();
     let mut found = pairwise::products(table, recoding, least_share, control)?;
     for column in recoding.unusable().iter().map(|&j| layout.block(j).start) {
         found.products[(column, column)] = 1.0;
+    }
+    if let Some(latent) = latent {
+        let pairs = (&mut found.products, &found.overlaps);
+        found.overlaps = latent.correlate(table, pairs, least_share, control)?;
     }
     let shares = recoding.on_observed_rows().shares(table);
     let gram = Gram::from_products(found.products, layout, shares)?.perhaps_indefinite();

@@ -13,7 +13,14 @@
 #' 3. The cut with the highest *contrast* wins. The contrast says how much more
 #'    of the partial correlations lies within the clusters than chance would put
 #'    there. Partial correlations leave out what most variables share, such as a
-#'    general factor or the market's return.
+#'    general factor or the market's return. Of the levels within 2% of the
+#'    highest, that with the fewest clusters is taken, and `print()` and
+#'    `plot()` show their range.
+#' 4. Two clusters are merged unless their true scores, corrected for
+#'    unreliability, correlate clearly below 0.9. The limit is 0.87 for 1,000
+#'    rows, 0.75 for 100, and never under 0.65.
+#'
+#' Signed clusters are chosen without regard to sign, and then split by it.
 #'
 #' If one score leaves no second dimension, with an eigenvalue above 1 and above
 #' chance, the variables are one cluster. Two columns with an \eqn{r^2} of 0.9
@@ -23,8 +30,9 @@
 #' @section Other levels:
 #' Structure often has levels, such as domains and their facets. The result
 #' offers at most one broader and one finer number of clusters as `others`, and
-#' `print()` says how they nest in the chosen ones. To fit one just as it was
-#' judged, call `clustvar(x, k = 12, unrelated = "alone")`.
+#' `print()` outlines how they nest in the chosen ones. `tidy()` of the fit has
+#' each variable's cluster at each. To fit one just as it was judged,
+#' call `clustvar(x, k = 12, unrelated = "alone")`.
 #'
 #' @section Other methods:
 #' * `"gap"`: where the heights jump most. At `k` clusters, the *gap* is the
@@ -64,8 +72,9 @@
 #'   * `method`.
 #'   * `others`: the numbers of clusters of a broader and a finer level.
 #'   * `unrelated`: the names of the variables that belong to no cluster.
+#'   * `tied`: the fewest and the most clusters that are all but tied.
 #'
-#'   Only `"contrast"` fills the last two.
+#'   Only `"contrast"` fills the last three.
 #' @seealso `vignette("clustvar")`
 #' @references Miyauchi and Kawase (2016), Z-score-based modularity for
 #'   community detection in networks. \doi{10.1371/journal.pone.0147805}
@@ -114,7 +123,7 @@ new_choice <- function(chosen, p_value, method,
       k = if (isFALSE(structure)) 1L else as.integer(chosen$k),
       evidence = chosen$evidence, structure = structure, p_value = p_value,
       method = method, others = as.integer(chosen$others),
-      unrelated = as.character(chosen$unrelated)
+      unrelated = as.character(chosen$unrelated), tied = as.integer(chosen$tied)
     ),
     "clustvar_k", ...
   )
@@ -130,6 +139,8 @@ contrast_choice <- function(found, rec, p_value, min_size = NULL) {
     evidence = data.frame(clusters = judged$tried, contrast = judged$contrasts),
     unrelated = variable_names(rec)[found$unrelated]
   )
+  tied <- judged$tried[judged$contrasts >= judged$least_tied]
+  chosen$tied <- range(chosen$k, tied)
   structure <- has_structure(p_value)
   # A tight pair can be sure, and yet be lost in the test of all pairs.
   structure <- if (isFALSE(structure)) counts[1] > 0 else structure

@@ -1,12 +1,13 @@
 # The other levels that a choice offers, and how they nest in the chosen one.
 
-# `chosen` has each variable's cluster or 0, and `titles` the clusters' names.
+# `chosen` has each variable's cluster or 0, named if the names are known, and
+# `titles` the clusters' names.
 other_levels <- function(choice, chosen = attr(choice, "partitions")[[1]],
                          titles = seq_len(max(chosen))) {
   others <- attr(choice, "partitions")[-1]
-  if (length(others) > 0) {
+  c(tied_line(choice), if (length(others) > 0) {
     c(
-      vapply(others, describe_level, "", chosen, as_text(titles)),
+      unlist(lapply(others, outline_level, chosen, titles)),
       sprintf(
         'To fit %s, give k = %s and unrelated = "alone".',
         if (length(others) == 1) "it" else "one",
@@ -21,6 +22,17 @@ other_levels <- function(choice, chosen = attr(choice, "partitions")[[1]],
       "They show one dimension. To split them all the same, give k, as in",
       "k = 2, or a threshold such as max_eigen."
     )
+  })
+}
+
+is_toss_up <- function(choice) length(unique(choice[["tied"]])) > 1
+
+tied_line <- function(choice) {
+  if (is_toss_up(choice)) {
+    sprintf(
+      "The data support %d %s %d clusters about equally.", choice$tied[1],
+      if (diff(choice$tied) == 1) "and" else "to", choice$tied[2]
+    )
   }
 }
 
@@ -29,24 +41,53 @@ is_one_cluster <- function(choice) {
   !is.null(partition) && max(partition) == 1 && sum(partition) > 2
 }
 
-describe_level <- function(other, chosen, titles) {
+# An outline has at most so many lines.
+most_outlined <- 8
+
+# A heading, and a line for each broad cluster that holds several fine ones.
+outline_level <- function(other, chosen, titles) {
   is_finer <- max(other) > max(chosen)
-  nesting <- if (is_finer) nest(other, chosen) else nest(chosen, other)
-  changes <- if (is_finer) {
-    parts <- tabulate(nesting$homes, length(titles))
-    paste(titles, "in", parts)[parts > 1]
+  fine <- if (is_finer) other else chosen
+  nesting <- nest(fine, if (is_finer) chosen else other)
+  parts <- split(seq_along(nesting$homes), nesting$homes)
+  parts <- parts[lengths(parts) > 1]
+  # Where the names are known, a part is shown with its first variable.
+  examples <- names(chosen)[match(seq_len(max(fine)), fine)]
+  labels <- if (!is_finer) {
+    paste0(titles, if (length(examples) > 0) paste0(" (", examples, ")"))
   } else {
-    joined <- split(titles[seq_along(nesting$homes)], nesting$homes)
-    vapply(joined[lengths(joined) > 1], paste, "", collapse = " + ")
+    paste0(
+      tabulate(fine), " variables",
+      if (length(examples) > 0) paste0(" (", examples, ")")
+    )
   }
-  paste0(
-    if (is_finer) "Finer: " else "Broader: ", count_of(max(other), "cluster"),
-    if (length(changes) > 0) {
-      verb <- if (is_finer) ", which split cluster " else ", which join "
-      paste0(verb, enumerate(changes, "", 4))
-    },
-    " (", percent(nesting$share), " of the variables nest)."
+  lines <- vapply(parts, function(j) list_names(labels[j], 6), "")
+  heads <- if (is_finer) {
+    paste("cluster", as_text(titles)[as.integer(names(parts))], "splits into")
+  } else {
+    paste("group", names(parts), "joins clusters")
+  }
+  lines <- paste("  -", heads, lines)[seq_along(parts)]
+  hidden <- length(lines) - most_outlined
+  c(
+    paste0(
+      if (is_finer) "Finer: " else "Broader: ", count_of(max(other), "cluster"),
+      " (", percent(nesting$share), " of the variables nest)"
+    ),
+    utils::head(lines, most_outlined),
+    if (hidden > 0) paste("  - and", hidden, "more")
   )
+}
+
+# Per variable of a partition, its cluster at each other level that is offered.
+level_columns <- function(part) {
+  others <- attr(part[["choice"]], "partitions")[-1]
+  chosen <- attr(part[["choice"]], "partitions")[[1]]
+  # The levels also have the unrelated variables that the fit has dropped.
+  is_there <- length(chosen) == length(part$cluster) | chosen > 0
+  column <- function(level) replace(level, level == 0, NA)[is_there]
+  is_finer <- vapply(others, max, 0) > max(chosen, 0)
+  stats::setNames(lapply(others, column), c("broader", "finer")[1 + is_finer])
 }
 
 # Per `fine` cluster, the `broad` one that holds most of it, and the share of

@@ -46,6 +46,13 @@ plot.clustvar_k <- function(x, ...) {
   curve <- choice_curve(x)
   defaults <- list(ylab = curve$label, main = curve$title)
   plot_by_clusters(curve$clusters, curve$values, defaults, ...)
+  if (is_toss_up(x)) {
+    limits <- graphics::par("usr")
+    graphics::rect(
+      x$tied[1], limits[3], x$tied[2], limits[4],
+      col = grDevices::grey(0.5, alpha = 0.2), border = NA
+    )
+  }
   graphics::abline(v = x$k, lty = 2, col = "grey40")
   graphics::abline(v = x$others, lty = 3, col = "grey60")
   invisible(x)
@@ -53,13 +60,15 @@ plot.clustvar_k <- function(x, ...) {
 
 choice_curve <- function(x) {
   check_choice_of_k(x)
-  last <- max(20, 2 * x$k, x[["others"]])
+  last <- max(20, 2 * x$k, x[["others"]], x[["tied"]])
   shown <- x$evidence[x$evidence$clusters <= last, ]
   if (nrow(shown) == 0) {
     # No level was tried: the variables are too few, or unrelated.
     shown <- data.frame(clusters = 1L, value = 0)
   }
-  verdict <- count_of(x$k, "cluster")
+  verdict <- paste0(count_of(x$k, "cluster"), if (is_toss_up(x)) {
+    sprintf(" (%d to %d are all but tied)", x$tied[1], x$tied[2])
+  })
   list(
     clusters = shown$clusters, values = shown[[2]],
     label = sub("^(.)", "\\U\\1", criterion_names[[x$method]], perl = TRUE),

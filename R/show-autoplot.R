@@ -125,11 +125,21 @@ autoplot.clustvar_k <- function(object, ...) {
   gg_curve(
     curve$clusters, curve$values, "Number of clusters", curve$label, curve$title
   ) +
+    tied_band(object) +
     ggplot2::geom_vline(xintercept = object$k, linetype = 2) +
     ggplot2::geom_vline(xintercept = as.double(object$others), linetype = 3) +
     ggplot2::labs(caption = if (length(object$others) > 0) {
       "Dotted: the other levels on offer"
     })
+}
+
+tied_band <- function(choice) {
+  if (is_toss_up(choice)) {
+    ggplot2::annotate(
+      "rect", xmin = choice$tied[1], xmax = choice$tied[2], ymin = -Inf,
+      ymax = Inf, alpha = 0.15
+    )
+  }
 }
 
 #' @rdname clustvar-autoplot

@@ -15,7 +15,8 @@
 #'
 #' The columns of `tidy()` are those of the object's `summary()`. `glance()` has
 #' one row. That of a partition has the share of variance `explained`, from 0 to
-#' 1, as [print()][summary.clustvar] reports it.
+#' 1, as [print()][summary.clustvar] reports it. Where a partition offers other
+#' levels, `tidy()` also has each variable's `broader` and `finer` cluster.
 #'
 #' @param x A result.
 #' @param data The rows to score. By default the training rows, for a result
@@ -99,7 +100,10 @@ glance.hclustvar <- function(x, ...) {
 #' @export
 tidy.clustvar <- function(x, ...) {
   check_no_dots(..., .generic = "tidy")
-  as_tidy(partition_tables(check_clustvar(x))$variables)
+  part <- check_clustvar(x)
+  variables <- partition_tables(part)$variables
+  at <- match(variables$variable, names(part$cluster))
+  as_tidy(c(variables, lapply(level_columns(part), `[`, at)))
 }
 
 #' @rdname clustvar-tidiers

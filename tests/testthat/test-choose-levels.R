@@ -35,3 +35,40 @@ test_that("one cluster says how to split it", {
   expect_identical(fit$k, 1L)
   expect_output(print(fit), "To split them all the same, give k")
 })
+
+test_that("tidy() has each variable's cluster at each offered level", {
+  x <- package_data("spi", "psychTools")[11:145]
+  fit <- clustvar(x)
+  table <- tidy(fit)
+  levels <- intersect(c("broader", "finer"), names(table))
+  expect_length(levels, length(fit$choice$others))
+  other <- clustvar(x, fit$choice$others[1], unrelated = "alone")
+  level <- table[[levels[1]]]
+  expect_identical(
+    level[!is.na(level)], unname(other$cluster[table$variable[!is.na(level)]])
+  )
+})
+
+test_that("of levels that are all but tied, the fewest clusters are taken", {
+  fit <- clustvar(package_data("spi", "psychTools")[11:145])
+  evidence <- fit$choice$evidence
+  tied <- evidence$clusters[evidence$contrast >= 0.98 * max(evidence$contrast)]
+  expect_gt(length(tied), 1)
+  expect_identical(fit$choice$tied, range(tied))
+  expect_identical(fit$choice$k, min(tied))
+  expect_output(print(fit), "about equally")
+})
+
+test_that("clusters whose true scores are all but the same are one", {
+  count <- function(r) {
+    scores <- matrix(rnorm(6000), 3000) %*% chol(matrix(c(1, r, r, 1), 2))
+    clustvar(scores[, rep(1:2, 15)] + rnorm(90000, sd = 0.4))$k
+  }
+  expect_identical(vapply(c(0.8, 0.92), count, 0L), 2:1)
+})
+
+test_that("signed clusters are the sides of the unsigned ones", {
+  x <- sweep(blocks(300, 48, 4), 2, rep(c(1, -1), each = 24), "*")
+  sides <- paste(clustvar(x)$cluster, rep(1:2, each = 24))
+  expect_identical(rand(unname(clustvar(x, signed = TRUE)$cluster), sides), 1)
+})

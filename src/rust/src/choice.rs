@@ -70,13 +70,7 @@ fn engine_search(source: List, tree: List, plan: List, settings: List) -> List {
 }
 
 /// Its `levels` have each variable's cluster or zero, and the chosen one comes first.
-fn write_choice(
-    Choice {
-        chosen,
-        others,
-        contrasts,
-    }: Choice,
-) -> Robj {
+fn write_choice(choice: Choice) -> Robj {
     let write_level = |level: Clustering| {
         let numbers = level
             .labels()
@@ -84,11 +78,12 @@ fn write_choice(
             .map(|label| label.map_or(0, |label| label as i32 + 1));
         numbers.collect_robj()
     };
-    let (tried, contrasts): (Vec<usize>, Vec<f64>) = contrasts.into_iter().unzip();
+    let (tried, contrasts): (Vec<usize>, Vec<f64>) = choice.contrasts().into_iter().unzip();
     r!(list!(
-        levels = output::each([vec![chosen], others].concat(), write_level),
+        levels = output::each([vec![choice.chosen], choice.others].concat(), write_level),
         tried = tried.into_iter().map(|count| count as i32).collect_robj(),
-        contrasts = output::numbers(&contrasts)
+        contrasts = output::numbers(&contrasts),
+        least_tied = choice.least_tied
     ))
 }
 

@@ -5,6 +5,7 @@
 //!
 //! See "The number of clusters" in `docs/algorithms.md`.
 
+mod alike;
 mod chance;
 mod clustering;
 mod dimensions;
@@ -12,6 +13,7 @@ mod levels;
 mod membership;
 mod network;
 mod sample;
+mod signs;
 mod splits;
 mod survey;
 mod thin;
@@ -22,9 +24,11 @@ pub use levels::settle;
 pub use sample::bytes_of_network;
 pub use survey::MOST_CLUSTERS;
 
+use std::collections::BTreeMap;
+
 use super::{Dendrogram, Partition, hierarchy};
 use crate::data::Gram;
-use crate::{Control, Result};
+use crate::{Control, Result, parallel};
 use clustering::renumbered;
 use levels::Levels;
 use membership::Membership;
@@ -49,8 +53,37 @@ pub struct Choice {
     pub chosen: Clustering,
     /// At most one broader and one finer.
     pub others: Vec<Clustering>,
-    /// The numbers of clusters that were judged, ascending, with their contrasts.
-    pub contrasts: Vec<(usize, f64)>,
+    /// The levels that were judged, with their contrasts.
+    pub judged: Vec<(Clustering, f64)>,
+    /// The data cannot tell a level with this contrast from the best.
+    pub least_tied: f64,
+}
+
+impl Choice {
+    /// With `change` applied to each level. The others are offered only while they still differ.
+    fn map(self, change: impl Fn(&Clustering) -> Result<Clustering> + Sync) -> Result<Self> {
+        let chosen = change(&self.chosen)?;
+        let mut others: Vec<_> = self.others.iter().map(&change).collect::<Result<_>>()?;
+        others.retain(|level| level.count() > 0 && level.count() != chosen.count());
+        others.dedup_by_key(|level| level.count());
+        let judge = |(level, contrast): &(Clustering, f64)| Ok((change(level)?, *contrast));
+        Ok(Self {
+            judged: parallel::map(&self.judged, judge)?,
+            least_tied: self.least_tied,
+            chosen,
+            others,
+        })
+    }
+
+    /// The numbers of clusters that were judged, ascending, each with its highest contrast.
+    pub fn contrasts(&self) -> BTreeMap<usize, f64> {
+        let mut all = BTreeMap::<usize, f64>::new();
+        for (level, contrast) in self.judged.iter().filter(|one| one.0.count() > 0) {
+            let best = all.entry(level.count()).or_insert(*contrast);
+            *best = best.max(*contrast);
+        }
+        all
+    }
 }
 
 /// `tree` is over the single variables.
@@ -60,6 +93,13 @@ pub fn choose(
     settings: Settings,
     control: &Control,
 ) -> Result<Choice> {
+    if gram.is_signed() {
+        let unsigned = gram.clone().with_signs(false)?;
+        let tree = hierarchy::build(&unsigned, None, control)?;
+        let (grams, quiet) = ([&unsigned, gram], control.quiet());
+        return choose(&unsigned, &tree, settings, control)?
+            .map(|level| signs::split(level, grams, settings, &quiet));
+    }
     let thin = thin::unsupported(gram, settings.size);
     let others = Vec::from_iter((0..gram.variables()).filter(|j| thin.binary_search(j).is_err()));
     if thin.is_empty() || others.len() < 2 {
@@ -78,11 +118,7 @@ pub fn choose(
         let clusters = membership.extend(clusters, &thin, thin::RISK, control)?;
         Ok(Clustering::new(clusters, gram.variables()))
     };
-    Ok(Choice {
-        chosen: with_thin(&choice.chosen)?,
-        others: choice.others.iter().map(with_thin).collect::<Result<_>>()?,
-        ..choice
-    })
+    choice.map(with_thin)
 }
 
 fn choose_among_all(
@@ -103,7 +139,8 @@ fn choose_among_all(
     } else {
         1
     };
-    Survey::new(&levels, &network, deepest, control)?.conclude()
+    let choice = Survey::new(&levels, &network, deepest, control)?.conclude()?;
+    choice.map(|level| alike::merge(gram, level, settings, &quiet))
 }
 
 /// The variables of a given partition that share a cluster, but belong to no cluster of it.

@@ -17,6 +17,8 @@ const BATCH: usize = 4;
 const PARTS_PER_STEP: usize = 5;
 /// Another level is clearly broader or finer with so many times fewer or more clusters.
 const CLEARLY: f64 = 1.25;
+/// Of the levels within this share of the highest contrast, that with the fewest clusters wins.
+const ALL_BUT_TIED: f64 = 0.02;
 /// Values this close differ by rounding, and the fewer clusters win.
 const TIE: f64 = 1e-9;
 
@@ -140,13 +142,16 @@ impl<'a> Survey<'a> {
     }
 
     /// The numbers of clusters of the best level, and then of the others that are worth offering.
-    fn offered(&self) -> Vec<usize> {
-        let [best, broad, fine] = [
+    fn offered(&self, least_tied: f64) -> Vec<usize> {
+        let [peak, broad, fine] = [
             Modularity::contrast,
             Modularity::excess,
             Modularity::fine_contrast,
         ]
         .map(|measure| self.peak(measure).clustering.count());
+        let is_tied = |judged: &&Judged| judged.modularity.contrast() >= least_tied;
+        let fewest = self.candidates().find(is_tied);
+        let best = fewest.map_or(peak, |judged| judged.clustering.count());
         let is_clear = |few: usize, many: usize| few > 0 && many as f64 >= CLEARLY * few as f64;
         let others = [
             is_clear(broad, best).then_some(broad),
@@ -160,7 +165,9 @@ impl<'a> Survey<'a> {
     /// Gives each level on offer a full search, and judges it again, until the offer stands.
     pub fn conclude(mut self) -> Result<Choice> {
         loop {
-            let offered = self.offered();
+            let highest = self.peak(Modularity::contrast).modularity.contrast();
+            let least_tied = highest - ALL_BUT_TIED * highest.abs();
+            let offered = self.offered(least_tied);
             let open = Vec::from_iter(
                 offered
                     .iter()
@@ -170,15 +177,12 @@ impl<'a> Survey<'a> {
             if open.is_empty() {
                 let clustering = |count: &usize| self.best[count].clustering.clone();
                 let point =
-                    |judged: &Judged| (judged.clustering.count(), judged.modularity.contrast());
+                    |judged: &Judged| (judged.clustering.clone(), judged.modularity.contrast());
                 return Ok(Choice {
                     chosen: clustering(&offered[0]),
                     others: offered[1..].iter().map(clustering).collect(),
-                    contrasts: self
-                        .candidates()
-                        .map(point)
-                        .filter(|&(count, _)| count > 0)
-                        .collect(),
+                    judged: self.candidates().map(point).collect(),
+                    least_tied,
                 });
             }
             let search = |count: &usize| {

@@ -10,7 +10,8 @@ independence_p_value <- function(rec) {
     size = if (by_rows) source_cases(rec) else whole_rows(rec),
     by_rows = by_rows, covariates = if (by_rows) even_covariates(rec) else 0,
     counts = counts_copies(rec),
-    complete = gap_share(rec) == 0 && is.null(step_of(rec, "links"))
+    complete = !skips_gaps(rec) && gap_share(rec) == 0 &&
+      is.null(step_of(rec, "links"))
   ))
   statistic <- found$freedom + found$deviate * sqrt(2 * found$freedom)
   stats::pchisq(statistic, found$freedom, lower.tail = FALSE)

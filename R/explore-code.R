@@ -32,7 +32,7 @@ call_start <- function(data) {
 reading_arguments <- function(x) {
   settings <- settings_of(x$rec)
   usual <- stored_settings(usual_reading())
-  names <- c("missing", "ranks", "signed", "ordinal", "robust")
+  names <- c("missing", "ranks", "signed", "ordinal", "robust", "polychoric")
   differs <- !mapply(identical, settings[names], usual[names])
   given <- as.list(x$call)[c("weights", "weight_type", "adjust", "codebook")]
   Filter(Negate(is.null), c(given, settings[names[differs]]))

@@ -79,11 +79,13 @@ factor_analysis.default <- function(x, q = NULL,
                                     weights = NULL, missing = "pairwise",
                                     ranks = FALSE, weight_type = "auto",
                                     ordinal = TRUE, robust = TRUE,
-                                    adjust = NULL, codebook = NULL, ...) {
+                                    adjust = NULL, codebook = NULL,
+                                    polychoric = NULL, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "factor_analysis")
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust,
+    polychoric = polychoric
   )
   check_given(missing(x), "x", "a table of numbers")
   method <- check_choice(method, c("pc", "principal", "ml"))

@@ -46,9 +46,10 @@ mixedVarSim <- function(X1, X2, missing = NULL, ranks = FALSE,
 similarity <- function(data, measure = "canonical",
                        weights = NULL, missing = NULL, ranks = FALSE,
                        weight_type = "auto", ordinal = NULL, robust = NULL,
-                       adjust = NULL, codebook = NULL) {
+                       adjust = NULL, codebook = NULL, polychoric = FALSE) {
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust,
+    polychoric = polychoric
   )
   check_given(missing(data), "data", "a table")
   measure <- check_choice(measure, c("canonical", "tschuprow"))

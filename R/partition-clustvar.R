@@ -74,12 +74,13 @@ clustvar.default <- function(data, k = NULL, weights = NULL, nstart = NULL,
                              explain = NULL, max_eigen = NULL,
                              min_loading = NULL, ordinal = TRUE, robust = TRUE,
                              min_size = NULL, signed = FALSE, adjust = NULL,
-                             codebook = NULL, ...) {
+                             codebook = NULL, polychoric = NULL, ...) {
   check_no_dots(...)
   call <- generic_call(match.call(), "clustvar")
   check_given(missing(data), "data", "a table")
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust,
+    polychoric = polychoric
   )
   aim <- check_aim(k, explain, max_eigen, min_loading, unrelated, min_size)
   rec <- read_table(data, NULL, weights, reading, arg = "data", drop = TRUE)

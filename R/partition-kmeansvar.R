@@ -38,12 +38,13 @@ kmeansvar.default <- function(
     matsim = FALSE, start = "random",
     refine = FALSE, weights = NULL, distribute = FALSE, missing = NULL,
     ranks = FALSE, weight_type = "auto", ordinal = NULL, robust = NULL,
-    signed = FALSE, adjust = NULL, codebook = NULL, ...) {
+    signed = FALSE, adjust = NULL, codebook = NULL, polychoric = FALSE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "kmeansvar")
   check_not_misplaced(X.quali, "init = %s")
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust,
+    polychoric = polychoric
   )
   check_given(missing(init), "init", "a number of clusters or a partition")
   iter.max <- check_count(iter.max)

@@ -88,6 +88,9 @@ tables_report <- function(tables, part) {
     if (!all(is.na(clusters$alpha))) {
       "alpha: of the standardised members. raw: alpha in their own units."
     },
+    if (is_latent(part$rec)) {
+      "Reliabilities are of the answers, and all else of the latent responses."
+    },
     members_report(tables$variables, part),
     if (length(proper) %in% 2:9) {
       report(
@@ -208,6 +211,7 @@ offered_levels <- function(part) {
   # Unrelated variables that have joined a cluster can change its number.
   related <- !names(part$cluster) %in% part$unrelated
   chosen[chosen > 0] <- part$cluster[related]
+  names(chosen)[chosen > 0] <- names(part$cluster)[related]
   other_levels(choice, chosen, cluster_titles(part))
 }
 

@@ -51,12 +51,14 @@ pcamix.default <- function(X.quanti = NULL, X.quali = NULL, ndim = 5,
                            weights = NULL, missing = NULL, ranks = FALSE,
                            weight_type = "auto", rename.level = TRUE,
                            graph = FALSE, ordinal = NULL, robust = NULL,
-                           adjust = NULL, codebook = NULL, ...) {
+                           adjust = NULL, codebook = NULL,
+                           polychoric = FALSE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "pcamix")
   check_not_misplaced(X.quali, "ndim = %s")
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust,
+    polychoric = polychoric
   )
   ndim <- check_count(ndim)
   graph <- check_flag(graph)

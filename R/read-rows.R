@@ -87,7 +87,7 @@ recode_table <- function(table, reading) {
   sizes <- table$sizes
   observed <- stats::setNames(table$profile$observed, names(columns))
   # Comparing the values would make sparse columns dense.
-  is_stored <- length(ask_steps(table$steps, "resample", NULL)) == 0 ||
+  is_stored <- !any(c("ranks", "covariates") %in% names(table$steps)) ||
     all(mapply(rlang::is_reference, columns, table$stored[names(columns)]))
   source <- function(kind, ...) {
     new_source(kind,
@@ -95,7 +95,7 @@ recode_table <- function(table, reading) {
       gaps = missing_share(observed), ..., sizes = sizes
     )
   }
-  if (!uses_pairwise(reading, observed)) {
+  if (is.null(table$steps$latent) && !uses_pairwise(reading, observed)) {
     return(c(table$profile$recoding, list(source = source("rows"))))
   }
   found <- take_pairwise(

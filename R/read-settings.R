@@ -16,6 +16,9 @@
 #'   both have. `"mean"` fills the gaps. See [clustvar-imperfect].
 #' @param ranks Whether to replace numbers by their ranks, which gives
 #'   Spearman's correlations.
+#' @param polychoric Whether ratings and binary items are correlated as the
+#'   normal responses behind them. `NULL` does so where Pearson's correlations
+#'   would mislead. See [clustvar-imperfect].
 #' @param weight_type Whether `weights` are `"counts"` of identical rows, or
 #'   `"sampling"` weights as from a survey. `"auto"` takes whole numbers as
 #'   counts, and stops if that decides a verdict.
@@ -54,8 +57,9 @@
 #'
 #' Two kinds of rows link many columns, and may yet be honest answers. So they
 #' are kept, and a warning has their numbers in its field `rows`: people who
-#' give one answer to ten or more ratings, and people whose tick boxes are all
-#' blank, as behind a filter question.
+#' give one answer to all of ten or more ratings with the same ends, and people
+#' whose tick boxes, as text or factors, are all blank, as behind a filter
+#' question.
 #'
 #' If most columns follow their own last value, with an autocorrelation over
 #' 0.9, a warning advises [diff()]. `robust = FALSE` silences it.
@@ -83,6 +87,27 @@
 #' * It needs the whole matrix. Where that does not fit in memory, the call
 #'   stops.
 #'
+#' @section Polychoric correlations:
+#' Pearson's correlation of two coarse items is limited by their margins, so
+#' items cluster by how often they are endorsed. The polychoric correlation is
+#' that of the normal responses which the answers cut into steps. With a number
+#' or a factor, an item has its polyserial correlation.
+#'
+#' [clustvar()], [as_clustvar()] and [factor_analysis()] use them by default if
+#' a quarter of the ratings, and at least three, keep under 60% of the
+#' information of their responses. A binary item does so when under a third give
+#' one of its answers. `print()` then says so.
+#' * Items on which 95% agree do not count towards that. Indicators of one
+#'   factor, which are never 1 together, are no items. The default is Pearson's
+#'   with `ranks`, `adjust`, filled gaps, or over 500 ratings.
+#' * `TRUE` takes every column of up to 11 different numbers for an item, unless
+#'   it is declared a number. It goes with neither `adjust` nor filled gaps.
+#' * The matrix can be indefinite, and is handled as for `"pairwise"`. Tests of
+#'   chance allow for its larger errors.
+#' * Loadings, shares of variance and the correlations of the clusters are those
+#'   of the latent responses. Scores apply the same weights to the standardised
+#'   answers, and reliabilities are those of the answers.
+#'
 #' @section Ranks:
 #' A value's rank is the share of the weight below it, plus half of that on it.
 #' The field `coef` applies to these ranks, from 0 to 1, and `coef()` is an
@@ -98,7 +123,8 @@
 #'
 #' @section Weights:
 #' Both types give the same correlations, and differ in how sure those are.
-#' Counts equal repeated rows everywhere. Sampling weights amount to Kish's
+#' Counts equal repeated rows everywhere but in the groups of a step's ranks.
+#' Sampling weights amount to Kish's
 #' \eqn{(\sum w)^2 / \sum w^2} rows in a test, and [stability()] draws their
 #' rows with equal chances.
 #'
@@ -118,16 +144,20 @@ NULL
 # and the reading then `warns` where another choice would matter.
 check_reading <- function(missing = NULL, ordinal = NULL, robust = NULL,
                           ranks = FALSE, weight_type = "auto", codebook = NULL,
-                          signed = FALSE, adjust = NULL) {
+                          signed = FALSE, adjust = NULL, polychoric = FALSE) {
   signed <- check_flag(signed)
+  polychoric <- if (!is.null(polychoric)) check_flag(polychoric)
+  # Only as numbers do ratings have a sign, a residual or a latent response.
+  needs_numbers <- signed || !is.null(adjust) || isTRUE(polychoric)
+  usual_missing <- if (isTRUE(polychoric)) "pairwise" else "mean"
   list(
     missing = check_choice(
-      missing %||% "mean", c("mean", "pairwise"), "missing"
+      missing %||% usual_missing, c("mean", "pairwise"), "missing"
     ),
     ranks = check_flag(ranks),
     weight_type = check_choice(weight_type, c("auto", "counts", "sampling")),
-    # Only as numbers do ratings have a sign, or a residual.
-    ordinal = check_flag(ordinal %||% (signed || !is.null(adjust)), "ordinal"),
+    ordinal = check_flag(ordinal %||% needs_numbers, "ordinal"),
+    polychoric = polychoric,
     robust = check_flag(robust %||% FALSE, "robust"), signed = signed,
     adjust = adjust, codebook = if (!is.null(codebook)) as_book(codebook),
     warns = c(
@@ -139,7 +169,9 @@ check_reading <- function(missing = NULL, ordinal = NULL, robust = NULL,
 }
 
 # Those of `clustvar()` by default.
-usual_reading <- function() check_reading("pairwise", TRUE, TRUE)
+usual_reading <- function() {
+  check_reading("pairwise", TRUE, TRUE, polychoric = NULL)
+}
 
 # Those of a method on rows, which takes the table as it is.
 plain_reading <- function(weight_type = "auto", codebook = NULL) {
@@ -149,7 +181,10 @@ plain_reading <- function(weight_type = "auto", codebook = NULL) {
 
 # What a result keeps of its `reading`. Its steps have the rest.
 stored_settings <- function(reading, is_weighted = FALSE) {
-  names <- c("missing", "ranks", "weight_type", "ordinal", "robust", "signed")
+  names <- c(
+    "missing", "ranks", "weight_type", "ordinal", "robust", "signed",
+    "polychoric"
+  )
   c(reading[names], is_weighted = is_weighted)
 }
 
@@ -158,7 +193,8 @@ settings_of <- function(rec) attr(rec, "settings")
 # `holder` names data that has no rows.
 check_needs_no_rows <- function(reading, holder) {
   asked <- c(
-    "ranks = TRUE" = reading$ranks, adjust = !is.null(reading$adjust)
+    "ranks = TRUE" = reading$ranks, adjust = !is.null(reading$adjust),
+    "polychoric = TRUE" = isTRUE(reading$polychoric)
   )
   if (any(asked)) {
     code <- names(which(asked))[1]

@@ -36,12 +36,13 @@
 as_clustvar <- function(data, key, weights = NULL, missing = "pairwise",
                         ranks = FALSE, weight_type = "auto", ordinal = TRUE,
                         robust = TRUE, signed = FALSE, adjust = NULL,
-                        codebook = NULL) {
+                        codebook = NULL, polychoric = NULL) {
   check_given(missing(data), "data", "a table")
   check_given(missing(key), "key", "the items of each scale")
   call <- match.call()
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust,
+    polychoric = polychoric
   )
   # A matrix without names is of all the columns, and only some are read.
   chosen <- NULL

@@ -4,7 +4,7 @@
 # Data frames of the `scales` and of the `items`, with NA where a cluster is no
 # scale of two or more numbers.
 scale_reliability <- function(part) {
-  rec <- part$rec
+  rec <- without_latent(part$rec)
   members <- member_numbers(part)
   is_scale <- lengths(members) > 1 &
     !seq_len(part$k) %in% part$cluster[is_categorical(rec)]

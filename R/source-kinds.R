@@ -109,8 +109,8 @@ stored_products <- function(rec) source_of(rec)[["products"]]
 # The rows of a test on a pair without gaps.
 whole_rows <- function(rec) {
   source <- source_of(rec)
-  if (can(rec, "test")) source[["size"]] / (source$design_effect %||%
-      1) else NA_real_
+  size <- if (can(rec, "test")) source[["size"]] else NA_real_
+  size / (source$design_effect %||% 1)
 }
 
 # Those of a typical pair.
@@ -161,6 +161,13 @@ with_products <- function(rec, products) {
   rec
 }
 
+# The same data with other `pairs` from `take_pairwise()`.
+with_pairs <- function(rec, pairs) {
+  fields <- c("products", "overlaps")
+  attr(rec, "source")[fields] <- pairs[fields]
+  rec
+}
+
 # The same data with only the variables `kept`.
 select_variables <- function(rec, kept) {
   source <- source_of(rec)
@@ -191,7 +198,7 @@ without_rows <- function(rec) {
   if (has_ranks(rec)) {
     steps$ranks$scales <- rank_scales(rec, summary = TRUE)
   }
-  steps$covariates$design <- steps$links <- NULL
+  steps$covariates$design <- steps$covariates$left_out <- steps$links <- NULL
   book <- steps$codebook$book
   is_unused <- !book$variable %in% variable_names(rec)
   steps$codebook$book <- set_entries(book, is_unused, list(levels = list(NULL)))

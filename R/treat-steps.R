@@ -20,7 +20,8 @@
 step_kinds <- function() {
   list(
     codebook = codebook_kind(), rows = rows_kind(), tails = tails_kind(),
-    ranks = ranks_kind(), covariates = covariates_kind(), links = links_kind()
+    ranks = ranks_kind(), links = links_kind(), covariates = covariates_kind(),
+    latent = latent_kind()
   )
 }
 

@@ -39,12 +39,13 @@ divclustvar.default <- function(X.quanti = NULL, X.quali = NULL, k = NULL,
                                 missing = NULL, ranks = FALSE,
                                 weight_type = "auto", ordinal = NULL,
                                 robust = NULL, adjust = NULL, codebook = NULL,
-                                ...) {
+                                polychoric = FALSE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "divclustvar")
   check_not_misplaced(X.quali, "k = %s")
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust,
+    polychoric = polychoric
   )
   split <- check_choice(split, c("rotated", "random"))
   rule <- list(split = split, nstart = check_count(nstart))

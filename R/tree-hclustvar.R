@@ -69,12 +69,13 @@ hclustvar.default <- function(X.quanti = NULL, X.quali = NULL, init = NULL,
                               weights = NULL, missing = NULL, ranks = FALSE,
                               weight_type = "auto", ordinal = NULL,
                               robust = NULL, signed = FALSE, adjust = NULL,
-                              codebook = NULL, ...) {
+                              codebook = NULL, polychoric = FALSE, ...) {
   check_no_data(...)
   call <- generic_call(match.call(), "hclustvar")
   check_not_misplaced(X.quali, "cutreevar(hclustvar(x), k = %s)")
   reading <- check_reading(
-    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust
+    missing, ordinal, robust, ranks, weight_type, codebook, signed, adjust,
+    polychoric
   )
   grow_tree(read_table(X.quanti, X.quali, weights, reading), init, call)
 }

@@ -31,12 +31,13 @@ upgrade_rec <- function(rec) {
   )
   source$treated <- source[["ranked"]]
   source[c("ranked", "scales")] <- NULL
+  is_pairwise <- isTRUE(old$prorates) || skips_gaps(rec)
   settings <- list(
-    missing = if (isTRUE(old$prorates) ||
-        skips_gaps(rec)) "pairwise" else "mean",
+    missing = if (is_pairwise) "pairwise" else "mean",
     ranks = !is.null(steps$ranks), weight_type = "auto",
     ordinal = !is.null(old$ratings) || rec$p2 == 0,
     robust = !is.null(old[["table"]]), signed = is_signed(rec),
+    polychoric = FALSE,
     is_weighted = !(old$is_unweighted %||% is.null(source$weights))
   )
   attributes(rec)[c("treatment", "source", "steps", "settings", "treated")] <-

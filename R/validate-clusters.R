@@ -52,9 +52,11 @@ validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
   part <- check_clustvar(x)
   rec <- part$rec
   # Each group is ranked among its own rows, unless another step follows.
-  last <- utils::tail(steps_of(rec)[names(steps_of(rec)) != "links"], 1)
+  steps <- steps_of(rec)[names(steps_of(rec)) != "links"]
+  is_last <- names(steps) != "ranks" | is.null(steps$covariates)
+  repeated <- steps[names(steps) %in% c("ranks", "latent") & is_last]
   study <- c(trained_scores(part), list(
-    steps = ask_steps(last[names(last) == "ranks"], "resample", NULL),
+    steps = ask_steps(repeated, "resample", variable_names(rec)),
     signed = is_signed(rec),
     random_sets = check_count(B)
   ))
@@ -134,7 +136,8 @@ judge_group <- function(part, rows, weights, study, group) {
     abort_clustvar("size", "The group {quote_cells(group)} has {count} row{?s},
       and judging a cluster needs at least 5.")
   }
-  if (isTRUE(attr(part, "prorates")) && !is.null(gaps_in(rows))) {
+  has_gaps <- isTRUE(attr(part, "prorates")) && !is.null(gaps_in(rows))
+  if (has_gaps || is_latent(part$rec)) {
     study$least_share <- least_overlap(count)$share
   }
   found <- run_engine(engine_validate, engine_rows(rows, weights), study)

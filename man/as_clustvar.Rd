@@ -17,7 +17,8 @@ as_clustvar(
   robust = TRUE,
   signed = FALSE,
   adjust = NULL,
-  codebook = NULL
+  codebook = NULL,
+  polychoric = NULL
 )
 
 scale_keys(x)
@@ -65,6 +66,10 @@ the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-sig
 
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
+\item{polychoric}{Whether ratings and binary items are correlated as the
+normal responses behind them. \code{NULL} does so where Pearson's correlations
+would mislead. See \link{clustvar-imperfect}.}
 
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
 

@@ -56,9 +56,10 @@ with the method's \code{contrast}, \code{gap}, \code{stability} or \code{second_
 \item \code{method}.
 \item \code{others}: the numbers of clusters of a broader and a finer level.
 \item \code{unrelated}: the names of the variables that belong to no cluster.
+\item \code{tied}: the fewest and the most clusters that are all but tied.
 }
 
-Only \code{"contrast"} fills the last two.
+Only \code{"contrast"} fills the last three.
 }
 \description{
 Reads a number of clusters from a tree, names the variables that belong to
@@ -76,8 +77,15 @@ two of its clusters out of one.
 \item The cut with the highest \emph{contrast} wins. The contrast says how much more
 of the partial correlations lies within the clusters than chance would put
 there. Partial correlations leave out what most variables share, such as a
-general factor or the market's return.
+general factor or the market's return. Of the levels within 2\% of the
+highest, that with the fewest clusters is taken, and \code{print()} and
+\code{plot()} show their range.
+\item Two clusters are merged unless their true scores, corrected for
+unreliability, correlate clearly below 0.9. The limit is 0.87 for 1,000
+rows, 0.75 for 100, and never under 0.65.
 }
+
+Signed clusters are chosen without regard to sign, and then split by it.
 
 If one score leaves no second dimension, with an eigenvalue above 1 and above
 chance, the variables are one cluster. Two columns with an \eqn{r^2} of 0.9
@@ -89,8 +97,9 @@ rows or columns.
 
 Structure often has levels, such as domains and their facets. The result
 offers at most one broader and one finer number of clusters as \code{others}, and
-\code{print()} says how they nest in the chosen ones. To fit one just as it was
-judged, call \code{clustvar(x, k = 12, unrelated = "alone")}.
+\code{print()} outlines how they nest in the chosen ones. \code{tidy()} of the fit has
+each variable's cluster at each. To fit one just as it was judged,
+call \code{clustvar(x, k = 12, unrelated = "alone")}.
 }
 
 \section{Other methods}{

@@ -13,6 +13,10 @@ both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}
 
+\item{polychoric}{Whether ratings and binary items are correlated as the
+normal responses behind them. \code{NULL} does so where Pearson's correlations
+would mislead. See \link{clustvar-imperfect}.}
+
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as
 counts, and stops if that decides a verdict.}
@@ -70,8 +74,9 @@ of these actions.
 
 Two kinds of rows link many columns, and may yet be honest answers. So they
 are kept, and a warning has their numbers in its field \code{rows}: people who
-give one answer to ten or more ratings, and people whose tick boxes are all
-blank, as behind a filter question.
+give one answer to all of ten or more ratings with the same ends, and people
+whose tick boxes, as text or factors, are all blank, as behind a filter
+question.
 
 If most columns follow their own last value, with an autocorrelation over
 0.9, a warning advises \code{\link[=diff]{diff()}}. \code{robust = FALSE} silences it.
@@ -104,6 +109,31 @@ stops.
 }
 }
 
+\section{Polychoric correlations}{
+
+Pearson's correlation of two coarse items is limited by their margins, so
+items cluster by how often they are endorsed. The polychoric correlation is
+that of the normal responses which the answers cut into steps. With a number
+or a factor, an item has its polyserial correlation.
+
+\code{\link[=clustvar]{clustvar()}}, \code{\link[=as_clustvar]{as_clustvar()}} and \code{\link[=factor_analysis]{factor_analysis()}} use them by default if
+a quarter of the ratings, and at least three, keep under 60\% of the
+information of their responses. A binary item does so when under a third give
+one of its answers. \code{print()} then says so.
+\itemize{
+\item Items on which 95\% agree do not count towards that. Indicators of one
+factor, which are never 1 together, are no items. The default is Pearson's
+with \code{ranks}, \code{adjust}, filled gaps, or over 500 ratings.
+\item \code{TRUE} takes every column of up to 11 different numbers for an item, unless
+it is declared a number. It goes with neither \code{adjust} nor filled gaps.
+\item The matrix can be indefinite, and is handled as for \code{"pairwise"}. Tests of
+chance allow for its larger errors.
+\item Loadings, shares of variance and the correlations of the clusters are those
+of the latent responses. Scores apply the same weights to the standardised
+answers, and reliabilities are those of the answers.
+}
+}
+
 \section{Ranks}{
 
 A value's rank is the share of the weight below it, plus half of that on it.
@@ -122,7 +152,8 @@ So its ranks can be off by the share of one such group.
 \section{Weights}{
 
 Both types give the same correlations, and differ in how sure those are.
-Counts equal repeated rows everywhere. Sampling weights amount to Kish's
+Counts equal repeated rows everywhere but in the groups of a step's ranks.
+Sampling weights amount to Kish's
 \eqn{(\sum w)^2 / \sum w^2} rows in a test, and \code{\link[=stability]{stability()}} draws their
 rows with equal chances.
 }

@@ -78,7 +78,8 @@ Methods for the verbs of broom and tidymodels. Each returns a tibble.
 
 The columns of \code{tidy()} are those of the object's \code{summary()}. \code{glance()} has
 one row. That of a partition has the share of variance \code{explained}, from 0 to
-1, as \link[=summary.clustvar]{print()} reports it.
+1, as \link[=summary.clustvar]{print()} reports it. Where a partition offers other
+levels, \code{tidy()} also has each variable's \code{broader} and \code{finer} cluster.
 }
 \examples{
 part <- cutreevar(hclustvar(iris), 2)

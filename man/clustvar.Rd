@@ -26,6 +26,7 @@ clustvar(data, ...)
   signed = FALSE,
   adjust = NULL,
   codebook = NULL,
+  polychoric = NULL,
   ...
 )
 
@@ -95,6 +96,10 @@ the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-sig
 
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
+\item{polychoric}{Whether ratings and binary items are correlated as the
+normal responses behind them. \code{NULL} does so where Pearson's correlations
+would mislead. See \link{clustvar-imperfect}.}
 
 \item{formula}{A formula that chooses or computes the columns of \code{data}.}
 }

@@ -27,6 +27,7 @@ kmeansvar(X.quanti = NULL, ...)
   signed = FALSE,
   adjust = NULL,
   codebook = NULL,
+  polychoric = FALSE,
   ...
 )
 
@@ -92,6 +93,10 @@ the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-sig
 
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
+\item{polychoric}{Whether ratings and binary items are correlated as the
+normal responses behind them. \code{NULL} does so where Pearson's correlations
+would mislead. See \link{clustvar-imperfect}.}
 
 \item{formula, data}{A formula that chooses or computes the columns, and the
 table that it is of: see \link{clustvar-input}.}

@@ -14,7 +14,8 @@ similarity(
   ordinal = NULL,
   robust = NULL,
   adjust = NULL,
-  codebook = NULL
+  codebook = NULL,
+  polychoric = FALSE
 )
 }
 \arguments{
@@ -49,6 +50,10 @@ the same rows, or a formula such as \code{~ age + batch}. See \link{clustvar-sig
 
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
+\item{polychoric}{Whether ratings and binary items are correlated as the
+normal responses behind them. \code{NULL} does so where Pearson's correlations
+would mislead. See \link{clustvar-imperfect}.}
 }
 \value{
 A symmetric matrix of numbers from 0 to 1.

@@ -21,7 +21,9 @@ with_signs_of <- function(fresh, saved) {
 expect_same_fields <- function(saved, fresh) {
   if (inherits(fresh, "clustvar")) {
     fresh <- with_signs_of(fresh, saved)
-    verdict <- function(choice) choice[names(choice) != "evidence"]
+    verdict <- function(choice) {
+      choice[!names(choice) %in% c("evidence", "tied")]
+    }
     expect_equal(verdict(saved$choice), verdict(fresh$choice))
     if (has_ranks(fresh$rec)) {
       saved$coef <- lapply(saved$coef, unname)

@@ -5,8 +5,10 @@ option_grid <- expand.grid(
   missing = c("pairwise", "mean"), ranks = c(FALSE, TRUE),
   ordinal = c(TRUE, FALSE), robust = c(TRUE, FALSE), signed = c(FALSE, TRUE),
   adjust = c(FALSE, TRUE), weights = c("none", "counts", "sampling"),
-  codebook = c(FALSE, TRUE), stringsAsFactors = FALSE
+  codebook = c(FALSE, TRUE), polychoric = c(FALSE, TRUE),
+  stringsAsFactors = FALSE
 )
+option_grid <- option_grid[!(option_grid$polychoric & option_grid$adjust), ]
 
 grid_rows <- 120
 
@@ -52,6 +54,10 @@ for_each_fit <- function(kind, check) {
       suppressWarnings(do.call(clustvar, c(list(x, 2, nstart = 0), options))),
       clustvar_error_type = function(error) {
         expect_match(conditionMessage(error), "no sign")
+        NULL
+      },
+      clustvar_error_argument = function(error) {
+        expect_identical(error$argument, "polychoric")
         NULL
       }
     )

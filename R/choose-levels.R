@@ -48,26 +48,26 @@ most_outlined <- 8
 outline_level <- function(other, chosen, titles) {
   is_finer <- max(other) > max(chosen)
   fine <- if (is_finer) other else chosen
-  nesting <- nest(fine, if (is_finer) chosen else other)
+  broad <- if (is_finer) chosen else other
+  nesting <- nest(fine, broad)
   parts <- split(seq_along(nesting$homes), nesting$homes)
   parts <- parts[lengths(parts) > 1]
-  # Where the names are known, a part is shown with its first variable.
-  examples <- names(chosen)[match(seq_len(max(fine)), fine)]
+  # Where the names are known, a part is shown with one of its variables.
+  at_home <- fine * (broad == c(0, nesting$homes)[fine + 1])
+  examples <- names(chosen)[match(seq_len(max(fine)), at_home)]
+  shown <- if (length(examples) > 0) paste0(" (", examples, ")")
   labels <- if (!is_finer) {
-    paste0(titles, if (length(examples) > 0) paste0(" (", examples, ")"))
+    paste0(titles, shown)
   } else {
-    paste0(
-      tabulate(fine), " variables",
-      if (length(examples) > 0) paste0(" (", examples, ")")
-    )
+    paste0(tabulate(fine), shown)
   }
   lines <- vapply(parts, function(j) list_names(labels[j], 6), "")
   heads <- if (is_finer) {
-    paste("cluster", as_text(titles)[as.integer(names(parts))], "splits into")
+    paste("cluster", as_text(titles)[as.integer(names(parts))], "has parts of")
   } else {
     paste("group", names(parts), "joins clusters")
   }
-  lines <- paste("  -", heads, lines)[seq_along(parts)]
+  lines <- paste("-", heads, lines)[seq_along(parts)]
   hidden <- length(lines) - most_outlined
   c(
     paste0(
@@ -75,7 +75,7 @@ outline_level <- function(other, chosen, titles) {
       " (", percent(nesting$share), " of the variables nest)"
     ),
     utils::head(lines, most_outlined),
-    if (hidden > 0) paste("  - and", hidden, "more")
+    if (hidden > 0) paste("- and", hidden, "more")
   )
 }
 

@@ -34,6 +34,10 @@ reading_arguments <- function(x) {
   usual <- stored_settings(usual_reading())
   names <- c("missing", "ranks", "signed", "ordinal", "robust", "polychoric")
   differs <- !mapply(identical, settings[names], usual[names])
+  # Without ratings, the default has Pearson's correlations anyway.
+  has_ratings <- any(book_of(x$rec)$type == "rating")
+  differs["polychoric"] <- differs["polychoric"] &&
+    (has_ratings || is_latent(x$rec))
   given <- as.list(x$call)[c("weights", "weight_type", "adjust", "codebook")]
   Filter(Negate(is.null), c(given, settings[names[differs]]))
 }

@@ -98,8 +98,10 @@
 #' information of their responses. A binary item does so when under a third give
 #' one of its answers. `print()` then says so.
 #' * Items on which 95% agree do not count towards that. Indicators of one
-#'   factor, which are never 1 together, are no items. The default is Pearson's
-#'   with `ranks`, `adjust`, filled gaps, or over 500 ratings.
+#'   factor, of which three or more are never 1 together, are no items. Nor is a
+#'   factor that the [codebook][var_codebook] has as a category.
+#' * The default is Pearson's with `ranks`, `adjust`, filled gaps, or over 500
+#'   ratings. With `robust = FALSE`, plain numbers are not known as ratings.
 #' * `TRUE` takes every column of up to 11 different numbers for an item, unless
 #'   it is declared a number. It goes with neither `adjust` nor filled gaps.
 #' * The matrix can be indefinite, and is handled as for `"pairwise"`. Tests of

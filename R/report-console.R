@@ -29,6 +29,9 @@ cat_table <- function(block) {
     Map(cat_wrapped, paste0(join(padded[-last]), "  "), columns[[last]])
   } else {
     lines <- break_overlong(padded, widths, join)
+    if (last > 1 && !block$is_numeric[last]) {
+      lines <- with_last_below(lines, padded, join)
+    }
     notes <- note_lines(c(NA, block[["notes"]]), widths[1] + 4)
     writeLines(trimws(unlist(Map(c, lines, notes)), "right"))
   }
@@ -52,6 +55,20 @@ fitted_widths <- function(columns, block) {
     widths[widest] <- widths[widest] - excess
   }
   widths
+}
+
+# A last cell of text that does not fit goes on a line of its own.
+with_last_below <- function(lines, padded, join) {
+  last <- length(padded)
+  is_long <- function(own) {
+    length(own) == 1 && nchar(trimws(own, "right"), "width") > getOption(
+      "width"
+    )
+  }
+  rows <- which(vapply(lines, is_long, NA))
+  replace(lines, rows, Map(
+    c, join(padded[-last])[rows], paste("   ", padded[[last]])[rows]
+  ))
 }
 
 # Per row, its lines: what follows a cell that is too long goes on the next.

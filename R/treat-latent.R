@@ -1,7 +1,7 @@
 # The step that correlates the responses behind ordered answers. It has the
 # names of those `items`, and the number of `cases`. It changes no value, so the
-# scores stay a formula in the answers. See "Latent responses" in
-# docs/algorithms.md.
+# scores stay a formula in the answers. The file docs/algorithms.md has the
+# method, under "Latent responses".
 
 latent_kind <- function() {
   for_engine <- function(step, names) {
@@ -72,8 +72,12 @@ asked_items <- function(table) {
   is_number <- book$type == "number" & book$basis == "given"
   items <- item_margins(table, book$variable[!is_number])$name
   if (length(items) == 0) {
-    abort_clustvar("argument", "{.code polychoric = TRUE} needs ratings or
-      binary items, and the table has none.", argument = "polychoric")
+    abort_clustvar("argument", c(
+      "{.code polychoric = TRUE} needs ratings or binary items, and the table
+       has none.",
+      i = "To make factors ratings, order them, or declare their {.arg levels}
+        in a {.arg codebook}."
+    ), argument = "polychoric")
   }
   items
 }

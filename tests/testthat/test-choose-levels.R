@@ -9,7 +9,7 @@ test_that("domains and their facets are both offered, with their nesting", {
   x <- domains_and_facets()
   fit <- clustvar(x)
   expect_identical(c(fit$choice$k, fit$choice$others), c(3L, 12L))
-  nesting <- "Finer: 12 clusters, which split cluster 1 in 4, 2 in 4 and 3 in 4"
+  nesting <- "cluster 2 has parts of 4 [(]X17[)], 4 [(]X21[)], 4 [(]X25"
   expect_output(print(fit), nesting)
   expect_output(print(fit$choice), "[(]100% of the\\s+variables nest")
   finer <- clustvar(x, k = 12, unrelated = "alone")
@@ -25,8 +25,11 @@ test_that("clusters without parts or wholes offer no other level", {
 test_that("a broader level says which clusters it joins", {
   fine <- c(1, 1, 2, 2, 3, 3, 0, 3)
   expect_identical(
-    describe_level(c(1, 1, 2, 2, 1, 1, 2, 2), fine, c("a", "b", "c")),
-    "Broader: 2 clusters, which join a + c (86% of the variables nest)."
+    outline_level(c(1, 1, 2, 2, 1, 1, 2, 2), fine, c("a", "b", "c")),
+    c(
+      "Broader: 2 clusters (86% of the variables nest)",
+      "- group 1 joins clusters a, c"
+    )
   )
 })
 
@@ -68,7 +71,23 @@ test_that("clusters whose true scores are all but the same are one", {
 })
 
 test_that("signed clusters are the sides of the unsigned ones", {
-  x <- sweep(blocks(300, 48, 4), 2, rep(c(1, -1), each = 24), "*")
-  sides <- paste(clustvar(x)$cluster, rep(1:2, each = 24))
+  x <- blocks(300, 48, 4)
+  fit <- clustvar(x)
+  sides <- paste(fit$cluster, is_reversed(fit))
+  expect_length(unique(sides), 8)
   expect_identical(rand(unname(clustvar(x, signed = TRUE)$cluster), sides), 1)
+})
+
+test_that("three groups that all oppose each other are three signed clusters", {
+  withr::local_seed(3)
+  site <- sample(3, 150, TRUE)
+  chances <- ifelse(outer(site, rep(1:3, each = 6), "=="), 0.8, 0.08)
+  fit <- clustvar((runif(2700) < chances) + 0, signed = TRUE)
+  expect_equal(unname(fit$cluster), rep(1:3, each = 6))
+})
+
+test_that("a least size keeps the signed clusters that are large enough", {
+  x <- package_data("bfi", "psych")[1:25]
+  fit <- clustvar(x, k = 5, signed = TRUE, min_size = 5)
+  expect_length(unique(fit$cluster[paste0("N", 1:5)]), 1)
 })

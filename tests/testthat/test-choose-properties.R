@@ -22,13 +22,13 @@ test_that("no variable fits another cluster better than its own", {
   }
 })
 
-test_that("k is the peak of the evidence, and gives the same partition", {
+test_that("k is the first near the peak, and gives the same partition", {
   for (x in property_tables()) {
     fit <- quiet_fit(x)
     evidence <- fit$choice$evidence
-    expect_identical(
-      evidence$clusters[which.max(evidence$contrast)], fit$choice$k
-    )
+    highest <- max(evidence$contrast)
+    is_tied <- evidence$contrast >= highest - 0.02 * abs(highest)
+    expect_identical(min(evidence$clusters[is_tied]), fit$choice$k)
     expect_length(proper_clusters(fit), fit$choice$k)
     expect_identical(quiet_fit(x, k = fit$choice)$cluster, fit$cluster)
   }

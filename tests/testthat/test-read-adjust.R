@@ -106,8 +106,8 @@ test_that("faulty covariates are named", {
 
 test_that("covariates are matched to the rows by name", {
   expect_same_tree(
-    hclustvar(mtcars[1:7], adjust = mtcars[32:1, 9:10]),
-    hclustvar(mtcars[1:7], adjust = mtcars[9:10])
+    hclustvar(mtcars[1:7], adjust = mtcars[32:1, 8:9]),
+    hclustvar(mtcars[1:7], adjust = mtcars[8:9])
   )
   expect_fault(
     hclustvar(mtcars[1:7], adjust = mtcars[-1, 9:10]), "rows", "Mazda"

@@ -114,6 +114,15 @@ impl Search {
         if let Some(level) = others.iter().chain([&chosen]).find(is_wanted) {
             return Ok(level.clone());
         }
+        // The members of a cluster that was too small may be in a large one at another level.
+        let any_size = choice::Settings {
+            least_size: None,
+            ..self.settings
+        };
+        let chosen = match self.settings.least_size {
+            Some(_) => choice::choose(gram, tree, any_size, control)?.chosen,
+            None => chosen,
+        };
         let reach = |own: &Gram, _| self.reach(goal, own, &tree.among(&chosen.related()), control);
         let reached = chosen.regrouped(gram, reach, control)?;
         match self.settings.least_size {

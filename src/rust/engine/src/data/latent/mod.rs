@@ -45,8 +45,13 @@ pub fn margins(table: &Table<'_>, cases: f64, control: &Control) -> Result<Vec<O
     };
     parallel::map(&items, |item| {
         control.check()?;
-        let is_indicator =
-            |item: &Item| item.answers() == 2 && binary.iter().any(|other| excludes(item, other));
+        // Two honest items can miss each other, unless they cover all the cases between them.
+        let is_indicator = |item: &Item| {
+            let mut others = binary.iter().filter(|other| excludes(item, other));
+            let covers_all = |other: &&&Item| item.shares[1] + other.shares[1] > 1.0 - 1e-9;
+            item.answers() == 2
+                && (others.next().as_ref().is_some_and(covers_all) || others.next().is_some())
+        };
         let item = item.as_ref().filter(|item| !is_indicator(item));
         Ok(item.map(|item| Margins {
             information: item.information,

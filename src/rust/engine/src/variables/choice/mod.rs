@@ -95,10 +95,10 @@ pub fn choose(
 ) -> Result<Choice> {
     if gram.is_signed() {
         let unsigned = gram.clone().with_signs(false)?;
-        let tree = hierarchy::build(&unsigned, None, control)?;
+        let own_tree = hierarchy::build(&unsigned, None, control)?;
         let (grams, quiet) = ([&unsigned, gram], control.quiet());
-        return choose(&unsigned, &tree, settings, control)?
-            .map(|level| signs::split(level, grams, settings, &quiet));
+        return choose(&unsigned, &own_tree, settings, control)?
+            .map(|level| signs::split(level, grams, tree, settings, &quiet));
     }
     let thin = thin::unsupported(gram, settings.size);
     let others = Vec::from_iter((0..gram.variables()).filter(|j| thin.binary_search(j).is_err()));

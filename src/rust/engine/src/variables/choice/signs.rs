@@ -3,16 +3,18 @@
 //! A network without edges between opposed variables would give "up against down" a high contrast
 //! in any table, whatever its clusters are.
 
-use super::clustering::Clustering;
+use super::clustering::{Clustering, renumbered};
 use super::{Settings, settle};
 use crate::data::Gram;
-use crate::variables::scores::solve_each;
+use crate::variables::Dendrogram;
+use crate::variables::scores::{axes_of, solve_each};
 use crate::{Control, Result};
 
 /// The `clustering` of the `unsigned` cross-products, split by sign and settled on the `signed`.
 pub(super) fn split(
     clustering: &Clustering,
     [unsigned, signed]: [&Gram; 2],
+    signed_tree: &Dendrogram,
     settings: Settings,
     control: &Control,
 ) -> Result<Clustering> {
@@ -24,9 +26,34 @@ pub(super) fn split(
             sides.push(Vec::from_iter(side.map(|(&j, _)| j)));
         }
     }
-    sides.retain(|members| members.len() > 1);
+    let mut sides = without_opposed_halves(sides, signed, signed_tree, control)?;
     sides.sort_by_key(|members| std::cmp::Reverse(members.len()));
     sides.truncate(settings.most_clusters);
     let sides = Clustering::new(sides, signed.variables());
     settle(signed, sides, settings, control)
+}
+
+/// Three groups that all oppose each other have only two sides. So each of the `open` sides is
+/// split where the `tree` splits it, for as long as its halves do not rise together.
+fn without_opposed_halves(
+    mut open: Vec<Vec<usize>>,
+    gram: &Gram,
+    tree: &Dendrogram,
+    control: &Control,
+) -> Result<Vec<Vec<usize>>> {
+    let mut settled = Vec::new();
+    while let Some(members) = open.pop() {
+        if members.len() < 2 {
+            continue;
+        }
+        let halves = renumbered(tree.among(&members).cut(2)?.members(), &members);
+        let solved = solve_each(gram, halves.clone(), control)?;
+        let axes = axes_of(gram, &solved, control)?;
+        if solved[0].correlation(axes.column(0), axes.column(1)) > 0.0 {
+            settled.push(members);
+        } else {
+            open.extend(halves);
+        }
+    }
+    Ok(settled)
 }

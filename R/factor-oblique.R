@@ -31,10 +31,23 @@ promax_turn <- function(loadings, request) {
 oblimin_turn <- function(loadings, request) {
   rlang::check_installed("GPArotation", "to rotate by oblimin.")
   # Its warning of no convergence is given once, as ours.
-  found <- suppressWarnings(GPArotation::oblimin(
-    loadings, normalize = request$normalize, maxit = request$itermax
-  ))
+  from <- function(start) {
+    suppressWarnings(GPArotation::oblimin(
+      loadings, start, normalize = request$normalize, maxit = request$itermax
+    ))
+  }
+  tries <- lapply(oblique_starts(loadings), from)
+  criteria <- vapply(tries, function(try) try$Table[nrow(try$Table), 2], 0)
+  found <- tries[[which(criteria <= min(criteria) + 1e-6)[1]]]
   list(matrix = t(solve(found$Th)), converged = found$convergence)
+}
+
+# The unrotated loadings can be a stationary point, as they are for two even
+# groups. The further starts are fixed, so the answer needs no seed.
+oblique_starts <- function(loadings) {
+  q <- ncol(loadings)
+  scattered <- function(start) qr.Q(qr(matrix(sin(start * seq_len(q^2)^2), q)))
+  c(list(diag(q), stats::varimax(loadings)$rotmat), lapply(1:4, scattered))
 }
 
 # By falling variance, and with loadings that sum to more than zero.

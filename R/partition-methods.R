@@ -103,7 +103,8 @@ tables_report <- function(tables, part) {
 members_report <- function(variables, part) {
   variables$shown <- paste0(
     marked_names(variables$variable, part),
-    ifelse(variables$fits_other, " !", "")
+    ifelse(variables$fits_other, " !", ""),
+    ifelse(runs_against_key(part)[variables$variable], " ?", "")
   )
   variables <- variables[variables$cluster %in% proper_clusters(part), ]
   variables <- variables[order(variables$cluster, -round(variables$own, 10)), ]
@@ -120,6 +121,7 @@ members_report <- function(variables, part) {
     table_block(table, most = 200, notes = variables$label), "",
     if (any(is_reversed(part)[variables$variable])) "(-): reversed.",
     if (any(variables$fits_other)) "!: fits another cluster better.",
+    if (any(runs_against_key(part))) "?: runs against its key.",
     if (any(is_partly_kept)) "kept: the share of a factor that its score has.",
     if (!is.null(table$rest)) {
       "rest: correlation with the other members. alpha w/o: their raw alpha."

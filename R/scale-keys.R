@@ -53,7 +53,22 @@ as_clustvar <- function(data, key, weights = NULL, missing = "pairwise",
   } else {
     read_table(data, NULL, weights, reading, "data", choose, min_variables = 1)
   }
-  fit_key(rec, only_read(chosen, rec), call)
+  part <- fit_key(rec, only_read(chosen, rec), call)
+  opposed <- names(which(runs_against_key(part)))
+  if (length(opposed) > 0) {
+    warn_clustvar("key", c(
+      "{name_columns(opposed, 10)}: against the direction that the key gives.",
+      i = "Means and sums follow the key. Check its minus signs."
+    ), columns = opposed)
+  }
+  part
+}
+
+# Per variable, whether it correlates with its score against its key's sign.
+runs_against_key <- function(part) {
+  signs <- attr(part, "key")[names(part$cluster)] %||% NA
+  against <- (signs * member_loadings(part)$correlation < 0) %in% TRUE
+  stats::setNames(against, names(part$cluster))
 }
 
 # The `key` must not have an item that the codebook skips.

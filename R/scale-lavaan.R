@@ -4,9 +4,14 @@
 #' factor's indicators. Variables that stand alone are left out.
 #'
 #' lavaan fixes a factor's direction by its first indicator, so that is the best
-#' member that is not reversed. If all are reversed, their loadings start at -1.
-#' Give `std.lv = TRUE` to [lavaan::cfa()]: without it, lavaan 0.7 may put a
-#' reversed item first, which turns the factor round.
+#' member that is not reversed. If all are reversed, their loadings start at -1,
+#' and the factor's variance is fixed.
+#' A model of only two items has both loadings fixed, or it would not be
+#' identified. Give `std.lv = TRUE` to [lavaan::cfa()]: without it, lavaan 0.7
+#' may put a reversed item first, which turns the factor round.
+#'
+#' A comment in the model lists the ratings of up to seven points and the binary
+#' items, which lavaan should get as `ordered`.
 #'
 #' Test the model on rows that the clusters were not found on.
 #'
@@ -24,14 +29,41 @@ lavaan_model <- function(x) {
   members <- lapply(part$var[proper], rownames)
   check_lavaan_names(cluster_labels(part)[proper], unlist(members), part$rec)
   reversed <- is_reversed(part)
-  indicators <- function(names) {
-    start <- if (all(reversed[names])) "start(-1)*"
-    paste0(start, names[order(reversed[names])], collapse = " + ")
+  lines <- unlist(Map(
+    factor_lines, cluster_labels(part)[proper], members, list(reversed),
+    length(unlist(members)) == 2
+  ))
+  paste0(c(lines, ordered_comment(part, unlist(members))), "\n", collapse = "")
+}
+
+# With `is_pair`, the model has only two items, which identify a factor only if
+# their loadings are of one size.
+factor_lines <- function(factor, items, reversed, is_pair) {
+  items <- items[order(reversed[items])]
+  signs <- ifelse(reversed[items], -1, 1)
+  is_turned <- signs[1] < 0 && !is_pair
+  terms <- if (is_pair) {
+    paste0(signs, "*", items)
+  } else if (is_turned) {
+    # lavaan would fix the first loading at 1, so the variance is fixed instead.
+    c(paste0("NA*", items[1]), paste0("start(-1)*", items))
+  } else {
+    items
   }
-  lines <- paste(
-    cluster_labels(part)[proper], "=~", lapply(members, indicators)
+  c(
+    paste(factor, "=~", paste(terms, collapse = " + ")),
+    if (is_turned) paste0(factor, " ~~ 1*", factor)
   )
-  paste0(lines, "\n", collapse = "")
+}
+
+# lavaan takes ratings for numbers, unless it is told.
+ordered_comment <- function(part, items) {
+  book <- entries_for(book_of(part$rec), unname(items))
+  is_coarse <- book$type == "rating" & book$high - book$low < 7
+  ordered <- book$variable[is_coarse %in% TRUE | book$type == "category"]
+  if (length(ordered) > 0) {
+    paste("# Give ordered =", deparse1(ordered, ""))
+  }
 }
 
 check_lavaan_names <- function(factors, items, rec) {

@@ -95,3 +95,7 @@ every_method <- list(
   factor_analysis = function(x, ...) factor_analysis(x, 2, ...)$loadings,
   similarity = similarity
 )
+
+ignoring_caution <- function(code, kind) {
+  suppressWarnings(code, classes = paste0("clustvar_warning_", kind))
+}

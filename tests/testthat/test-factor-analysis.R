@@ -141,3 +141,11 @@ test_that("oblique rotations are psych's and factanal()'s", {
   expect_output(print(fit), "Correlations of the factors")
   expect_match(drawn_text(plot(fit)), "on factors with r", all = FALSE)
 })
+
+test_that("oblimin leaves unrotated loadings that are a stationary point", {
+  skip_if_not_installed("GPArotation")
+  r <- kronecker(matrix(c(0.6, 0.3, 0.3, 0.6), 2), matrix(1, 4, 4)) +
+    diag(0.4, 8)
+  fit <- factor_analysis(var_cor(r, 500), 2, rotation = "oblimin")
+  expect_lt(max(apply(abs(fit$loadings), 1, min)), 0.01)
+})

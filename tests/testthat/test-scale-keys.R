@@ -31,7 +31,7 @@ test_that("an item that fits another scale better is marked", {
   keys <- big_five_keys
   keys$neuroticism <- keys$neuroticism[-1]
   keys$openness <- c(keys$openness, "N1")
-  fit <- as_clustvar(big_five(), keys)
+  fit <- ignoring_caution(as_clustvar(big_five(), keys), "key")
   expect_identical(with(tidy(fit), variable[fits_other]), "N1")
   expect_output(summary(fit), "N1 !.*!: fits another")
 })
@@ -80,7 +80,7 @@ test_that("lavaan runs the model, with each factor the way its score goes", {
     expect_equal(lavaan::fitMeasures(confirmed, "df")[[1]], 265)
   }
 
-  model <- function(...) lavaan_model(as_clustvar(...))
+  model <- function(...) lavaan_model(suppressWarnings(as_clustvar(...)))
   names(x)[1] <- "A2 + N1"
   expect_fault(model(x, list(a = names(x)[1:3])), "names", "`A2 [+] N1`")
   expect_fault(model(x, list(`a b` = c("N1", "N2"))), "names", "`a b`")
@@ -109,5 +109,16 @@ test_that("a flipped fit survives its key", {
     again <- do.call(as_clustvar, c(case, list(key = scale_keys(flipped))))
     expect_same(again$scores, flipped$scores)
     expect_identical(scale_keys(again), scale_keys(flipped))
+  }
+})
+
+test_that("a turned factor keeps its way, and two items alone are identified", {
+  skip_if_not_installed("lavaan")
+  x <- rated(traits(300, 4))
+  turned <- as_clustvar(x, list(f = paste0("-", names(x))))
+  expect_match(lavaan_model(turned), '# Give ordered = c("a', fixed = TRUE)
+  for (fit in list(turned, as_clustvar(x, list(f = c("a1", "a2"))))) {
+    confirmed <- expect_silent(lavaan::cfa(lavaan_model(fit), x))
+    expect_gt(cor(lavaan::lavPredict(confirmed), fit$scores), 0.9)
   }
 })

@@ -112,7 +112,9 @@ test_that("yes-or-no items are counted, with the signs of the key", {
   }
   boxes <- each_column(x, ifelse, "x", NA)
   book <- update(var_codebook(boxes), names(x), type = "rating")
-  fit <- as_clustvar(boxes, list(a = names(x)), codebook = book)
+  expect_caution(
+    fit <- as_clustvar(boxes, list(a = names(x)), codebook = book), "key", "a5"
+  )
   expect_close(predict(fit, boxes, type = "sum")[, 1], rowSums(x))
 })
 

@@ -1,15 +1,25 @@
 # A second table about the same rows, such as covariates or outside traits.
 
 # The `raw` columns of `x`, in the order of so many `rows`. Where both tables
-# have `row_names`, those decide.
-gather_beside <- function(x, rows, row_names, arg) {
+# have `row_names`, those decide. If they `may_differ`, a row that `x` lacks is
+# all gaps, and a `note` counts the rows.
+gather_beside <- function(x, rows, row_names, arg, may_differ = FALSE) {
   raw <- gather_columns(x, args = c(arg, ""))
   if (is_single_column(x)) {
     names(raw$columns) <- arg
   }
   own <- raw$row_names
   if (is.character(own) && is.character(row_names)) {
-    check_same_names(own, row_names, arg)
+    raw$is_matched <- row_names %in% own
+    if (!may_differ || sum(raw$is_matched) < 3) {
+      check_same_names(own, row_names, arg)
+    }
+    raw$note <- if (!setequal(own, row_names)) {
+      sprintf(
+        "Matched by name: %d of the %d rows, and %d of the %d in %s",
+        sum(raw$is_matched), rows, sum(own %in% row_names), raw$rows, arg
+      )
+    }
     if (!identical(own, row_names)) {
       raw$columns <- lapply(raw$columns, take_cells, match(row_names, own))
     }
@@ -17,7 +27,7 @@ gather_beside <- function(x, rows, row_names, arg) {
     abort_clustvar("size", "{.arg {arg}} has {raw$rows} row{?s} and the data has
       {rows}: they must describe the same rows.", argument = arg)
   }
-  raw$row_names <- row_names
+  raw[c("rows", "row_names")] <- list(rows, row_names)
   raw
 }
 

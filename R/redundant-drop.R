@@ -149,15 +149,18 @@ column_merits <- function(rec, by) {
 # that is the sum over its contrasts.
 outcome_shares <- function(rec, outcome) {
   check_can(rec, "rows", "An outcome as `by`")
-  read <- read_outside(outcome, rec, TRUE, TRUE, NULL, "by")
+  cohort <- list(
+    rows = rec$n, weights = source_weights(rec), counts = counts_copies(rec),
+    covariates = adjustment_of(rec)$design
+  )
+  raw <- gather_beside(outcome, rec$n, .row_names_info(rec$X, 0L), "by")
+  read <- read_outside(raw, cohort, rec)
   if (read$p != 1) {
     abort_argument("by", "one outcome, or values named by column", outcome)
   }
   y <- read$X[[1]]
-  columns <- if (is.factor(y)) outer(y, levels(y), "==") + 0 else cbind(y)
-  seen <- rec
-  seen$X <- source_rows(rec)
-  found <- relate_columns(seen, columns)
-  shares <- matrix(found$estimate^2 - found$freedom / found$n, ncol(columns))
-  colSums(shares * if (is.factor(y)) 1 - read$g else 1)
+  cohort$scores <- cbind(if (is.factor(y)) outer(y, levels(y), "==") + 0 else y)
+  found <- relate_columns(source_rows(rec), cohort)
+  shares <- found$estimate^2 - found$freedom / found$n
+  drop(shares %*% if (is.factor(y)) 1 - read$g else 1)
 }

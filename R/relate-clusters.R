@@ -3,20 +3,42 @@
 #' Relates each cluster's score to variables that took no part in the fit, such
 #' as a clinical trait, the demographics or a product's attributes. Given the
 #' fit's own table, it gives the correlation of every variable with every score,
-#' which WGCNA calls kME.
+#' which WGCNA calls kME. Variables that stand alone have no column.
 #'
-#' The estimate is the correlation \eqn{r} for a number, a rating or a factor of
-#' two levels, whose second level counts as high. For other factors it is the
-#' correlation ratio \eqn{\eta}, which has no sign. Its p-value is that of
-#' [cor.test()] or of a one-way analysis of variance. Each pair is taken on the
-#' rows that both have, with the weights of the fit. Variables that stand alone
-#' are not related to anything.
+#' @section Estimates:
+#' Outside variables are read by the [codebook][var_codebook], and are otherwise
+#' left as they are. The fit's own columns have its ranks and shortened tails.
+#' * A number, a rating or a factor of two levels has the correlation `"r"`. The
+#'   second level counts as high.
+#' * Any other factor has the correlation ratio `"eta"`, which has no sign. Up
+#'   to 30 levels also get a row each, with the `"r"` of that level against the
+#'   rest.
+#' * A [survival::Surv()] column has the `"log HR"` of a Cox model, per standard
+#'   deviation of the score.
+#'
+#' Each pair is taken on the rows that both have. The fit's covariates are taken
+#' out of both sides, so the correlations are partial ones.
+#'
+#' @section P-values:
+#' They are those of [lm()], with the covariates as further terms.
+#' * With `unit`, a variable that is constant within each unit is related to the
+#'   units' mean scores, and `n` counts the units. Any other is tested by
+#'   whether the units' sums of products have a mean of zero, so the units are
+#'   the sample. Without `unit`, a variable that repeats in blocks gives a
+#'   warning.
+#' * Sampling weights get that test with each row as a unit, which is
+#'   design-based. It knows nothing of strata.
 #'
 #' @param x A partition from [clustvar()], [cutreevar()] or [kmeansvar()]. For
 #'   the methods, the result of `relate_clusters()`.
-#' @param outside A table or a vector with the rows of the fit. If both have row
-#'   names, those are matched, and must be the same.
+#' @param outside A table or a vector about the rows of the fit, or of
+#'   `newdata`. If both have row names, the rows are matched by those, and the
+#'   result says how many were.
 #' @param method How to adjust the p-values for their number: see [p.adjust()].
+#' @param newdata Another cohort, whose scores are related. Its rows have equal
+#'   weights.
+#' @param unit The donor or patient of each row: a vector, or the name of a
+#'   column of `outside`.
 #' @inheritParams clustvar-imperfect
 #' @inheritParams clustvar-reports
 #' @param object The result of `relate_clusters()`.
@@ -33,30 +55,87 @@
 #' plot(related)
 #' @export
 relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
-                            robust = TRUE, codebook = NULL) {
+                            robust = TRUE, codebook = NULL, newdata = NULL,
+                            unit = NULL) {
   check_given(missing(x), "x", "a partition")
   check_given(missing(outside), "outside", "a table of other variables")
   part <- check_clustvar(x)
-  check_can(part$rec, "rows", "Relating the scores")
   method <- check_choice(method, stats::p.adjust.methods)
   proper <- check_has_clusters(part)
-  read <- read_outside(outside, part$rec, ordinal, robust, codebook, "outside")
-  found <- relate_columns(read, training_scores(part, proper))
-  labels <- list(variable_names(read), cluster_labels(part)[proper])
-  as_matrix <- function(x) matrix(x, read$p, byrow = TRUE, dimnames = labels)
-  adjusted <- stats::p.adjust(found$p_value, method)
+  cohort <- read_cohort(part, proper, newdata)
+  sheet <- gather_sheet(outside, cohort, unit)
+  cohort$units <- sheet$units
+  traits <- read_traits(sheet$raw, cohort, part$rec, ordinal, robust, codebook)
+  if (is.null(unit)) {
+    warn_of_blocks(traits$columns[!names(traits$columns) %in% traits$own])
+  }
+  found <- Map(
+    rbind, relate_traits(traits$columns, cohort),
+    relate_survival(sheet$times, cohort)
+  )
+  measure <- c(
+    ifelse(are_factors(traits$columns), "eta", "r"),
+    rep("log HR", length(sheet$times))
+  )
+  labels <- list(
+    c(names(traits$columns), names(sheet$times)), cluster_labels(part)[proper]
+  )
+  found <- lapply(found, `dimnames<-`, labels)
+  adjusted <- replace(
+    found$p_value, TRUE, stats::p.adjust(found$p_value, method)
+  )
   new_result(
     list(
-      estimate = as_matrix(found$estimate), p.value = as_matrix(found$p_value),
-      adjusted = as_matrix(adjusted), n = as_matrix(found$n), method = method,
-      measure = stats::setNames(
-        ifelse(is_categorical(read), "eta", "r"), labels[[1]]
-      ),
-      high = attr(read, "high"), treated = attr(read, "treated")
+      estimate = found$estimate, p.value = found$p_value, adjusted = adjusted,
+      n = found$n, method = method,
+      measure = stats::setNames(measure, labels[[1]]), high = traits$high,
+      treated = traits$treated
     ),
     "clustvar_relations", sizes = unname(part$size[proper]),
-    titles = cluster_titles(part)[proper], texts = item_texts(read),
-    notes = step_lines(read)
+    titles = cluster_titles(part)[proper],
+    texts = if (!is.null(traits$texts)) traits$texts[labels[[1]]],
+    notes = c(sheet$note, design_notes(cohort, part$rec), traits$notes)
+  )
+}
+
+# The rows whose scores are related: their number of `rows`, `row_names`,
+# `scores`, `weights` and `covariates`, and whether the weights are `counts`.
+read_cohort <- function(part, clusters, newdata) {
+  rec <- part$rec
+  step <- adjustment_of(rec)
+  if (is.null(newdata)) {
+    check_can(rec, "rows", "Relating the scores without `newdata`")
+    return(list(
+      rows = rec$n, row_names = .row_names_info(rec$X, 0L), is_training = TRUE,
+      scores = training_scores(part, clusters), weights = source_weights(rec),
+      counts = counts_copies(rec), covariates = step$design
+    ))
+  }
+  rows <- read_newdata(rec, newdata, arg = "newdata")
+  covariates <- if (!is.null(step)) {
+    columns <- c(sample_columns(newdata), gather_columns(newdata)$columns)
+    new_design(step$model, columns)
+  }
+  list(
+    rows = nrow(rows), row_names = .row_names_info(rows, 0L), counts = TRUE,
+    scores = score_partition(part, rows, clusters), is_training = FALSE,
+    # A row without its covariates has no score, so it takes no part.
+    covariates = if (!is.null(step)) replace(covariates, is.na(covariates), 0)
+  )
+}
+
+design_notes <- function(cohort, rec) {
+  c(
+    if (!is.null(cohort$covariates)) {
+      paste(
+        covariates_kind()$describe(adjustment_of(rec), rec), "on both sides"
+      )
+    },
+    if (!is.null(cohort$units)) {
+      paste("Tested on", count_of(max(cohort$units), "unit"))
+    } else if (is_sampled(cohort)) {
+      "Design-based p-values, for sampling weights"
+    }
   )
 }
 
@@ -68,62 +147,6 @@ training_scores <- function(part, clusters) {
   } else {
     scores[, clusters, drop = FALSE]
   }
-}
-
-# A `rec` of other variables on the rows of `rec`. A factor of two levels is a
-# number there, and the attribute `high` has its second level.
-read_outside <- function(outside, rec, ordinal, robust, codebook, arg) {
-  raw <- gather_beside(outside, rec$n, .row_names_info(rec$X, 0L), arg)
-  type <- if (counts_copies(rec)) "counts" else "sampling"
-  reading <- check_reading("mean", ordinal, robust, FALSE, type, codebook)
-  # The fit's own columns are read as they were there.
-  book <- book_of(rec)
-  own <- intersect(variable_names(rec), names(raw$columns))
-  is_own <- book$variable %in% own
-  reading$codebook <- reading$codebook %||% take_entries(book, is_own)
-  reading[c("is_of_variables", "treats_cells")] <- FALSE
-  read <- suppressWarnings(
-    read_rows(
-      raw, source_weights(rec), reading, min_variables = 1, drop = TRUE
-    ),
-    classes = "clustvar_warning_empty_rows"
-  )$rec
-  columns <- unclass(read$X)
-  pairs <- names(columns)[category_counts(columns) == 2]
-  second_level <- function(x, given) {
-    levels(x)[order(match(levels(x), levels(given)))][2]
-  }
-  high <- unlist(Map(second_level, columns[pairs], raw$columns[pairs]))
-  columns[pairs] <- Map(function(x, high) (x == high) + 0, columns[pairs], high)
-  profile <- profile_columns(columns, source_weights(read))$recoding
-  new_rec(
-    as_frame(columns, raw$row_names), profile$means, profile$spreads,
-    source_of(read), steps = steps_of(read), treated = attr(read, "treated"),
-    high = c(high, rated_high(book_of(read)))
-  )
-}
-
-# Per rating of two levels, the label of the higher.
-rated_high <- function(book) {
-  j <- which(book$type == "rating" & lengths(book$levels) == 2)
-  labels <- vapply(book$levels[j], function(x) names(which.max(x)), "")
-  if (length(j) > 0) stats::setNames(labels, book$variable[j])
-}
-
-# For each variable of `rec` in turn, its relation to each of the `scores`.
-relate_columns <- function(rec, scores) {
-  found <- run_engine(
-    engine_relate, engine_rows(rec$X, source_weights(rec)), scores
-  )
-  counts <- counts_copies(rec)
-  n <- if (counts) round(found$share * source_cases(rec)) else found$rows
-  left <- (if (counts) n else found$effective) - found$freedom - 1
-  is_known <- !is.nan(found$estimate) & left > 0
-  estimate <- replace(found$estimate, !is_known, NA)
-  p_value <- stats::pbeta(
-    estimate^2, found$freedom / 2, left / 2, lower.tail = FALSE
-  )
-  list(estimate = estimate, p_value = p_value, n = n, freedom = found$freedom)
 }
 
 check_relations <- function(x) {

@@ -11,7 +11,7 @@ relation_names <- function(x) {
   names <- rownames(x$estimate)
   high <- x[["high"]][names] %||% rep(NA, length(names))
   names <- ifelse(is.na(high), names, paste(names, "=", high))
-  paste0(names, ifelse(x$measure == "eta", " (eta)", ""))
+  paste0(names, ifelse(x$measure == "r", "", paste0(" (", x$measure, ")")))
 }
 
 stars <- function(adjusted) ifelse((adjusted < 0.05) %in% TRUE, "*", "")
@@ -87,6 +87,7 @@ relations_map <- function(x) {
     marks = stars(t(x$adjusted[across, down, drop = FALSE])),
     rows = sprintf("%s (%d)", attr(x, "titles"), sizes)[down],
     columns = relation_names(x)[across],
+    is_unsigned = x$measure[across] == "eta",
     caption = paste(collapse = " ", c(
       "Cluster (size).", star_note(x),
       c("The 30 strongest variables.", "The 40 largest clusters.")[is_cut]

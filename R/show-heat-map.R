@@ -1,17 +1,21 @@
 # Correlations as a heat map. A `map` has a matrix of `values` from -1 to 1, the
 # `marks` that follow them, the names of its `rows` and `columns`, and a
-# `caption`.
+# `caption`. A column that `is_unsigned` is painted in grey.
 
 heat_colours <- c("#2166AC", "#FFFFFF", "#B2182B")
 
 # A row per cell. Where the numbers would not fit, only their marks are written.
 heat_cells <- function(map, has_room) {
   values <- as.vector(map$values)
-  ramp <- grDevices::colorRampPalette(heat_colours)(201)
+  shade <- round(101 + 100 * hold_within(values, c(-1, 1)))
+  is_grey <- (map$is_unsigned[col(map$values)] %||% FALSE) & !is.na(values)
+  fill <- grDevices::colorRampPalette(heat_colours)(201)[shade]
+  fill[is_grey] <- grDevices::grey(1 - 0.75 * values[is_grey])
   data.frame(
     x = as.vector(col(map$values)),
-    y = nrow(map$values) + 1 - as.vector(row(map$values)), value = values,
-    fill = replace(ramp[round(101 + 100 * values)], is.na(values), "grey85"),
+    y = nrow(map$values) + 1 - as.vector(row(map$values)),
+    value = hold_within(values, c(-1, 1)), is_grey,
+    fill = replace(fill, is.na(values), "grey85"),
     ink = ifelse((abs(values) > 0.65) %in% TRUE, "white", "black"),
     text = paste0(if (has_room) fixed_digits(values), map$marks)
   )
@@ -47,16 +51,22 @@ plot_heat_map <- function(map) {
     srt = 45, adj = c(1, 1), cex = cex, xpd = NA
   )
   graphics::mtext(
-    paste(map$caption, "Red is positive."), 1, graphics::par("mar")[1] - 1.2,
-    cex = 0.7, adj = 1
+    paste(map$caption, "Red is positive.", grey_note(map)), 1,
+    graphics::par("mar")[1] - 1.2, cex = 0.7, adj = 1
   )
 }
+
+grey_note <- function(map) if (any(map$is_unsigned)) "Grey has no sign."
 
 gg_heat_map <- function(map) {
   sizes <- dim(map$values)
   cells <- heat_cells(map, sizes[2] <= 12)
   ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$value), colour = "grey90") +
+    ggplot2::geom_tile(
+      data = cells[cells$is_grey, ], fill = cells$fill[cells$is_grey],
+      colour = "grey90", width = 1, height = 1
+    ) +
     ggplot2::geom_text(
       ggplot2::aes(label = .data$text), colour = cells$ink,
       size = if (sizes[1] > 20) 2.2 else 3
@@ -73,6 +83,6 @@ gg_heat_map <- function(map) {
       NULL, seq_len(sizes[1]), labels = shorten(rev(map$rows), 30),
       expand = c(0, 0)
     ) +
-    ggplot2::labs(caption = map$caption) +
+    ggplot2::labs(caption = paste(map$caption, grey_note(map))) +
     theme_names(sizes[1])
 }

@@ -57,6 +57,14 @@ impl Basis {
         Ok(basis)
     }
 
+    /// Weighted by the `roots`, unless nothing is left.
+    pub fn residuals(&self, values: &[f64]) -> Option<Vec<f64>> {
+        let first = self.roots.iter().position(|&root| root > 0.0)?;
+        // Without this shift, a constant would leave its rounding errors.
+        let shifted = Vec::from_iter(values.iter().map(|x| x - values[first]));
+        self.project(&shifted).1
+    }
+
     /// The coefficients of `values`, and their weighted residuals unless nothing is left.
     fn project(&self, values: &[f64]) -> (Vec<f64>, Option<Vec<f64>>) {
         let weigh = |(&value, &root): (&f64, &f64)| if root > 0.0 { value * root } else { 0.0 };

@@ -13,6 +13,7 @@ pub mod moments;
 mod numbers;
 mod overlaps;
 pub mod pairwise;
+pub mod partial_relation;
 pub mod ranks;
 mod recoding;
 pub mod relation;

@@ -28,6 +28,7 @@ engine_association <- function(source, sample, settings) .Call(wrap__engine_asso
 engine_search <- function(source, tree, plan, settings) .Call(wrap__engine_search, source, tree, plan, settings)
 engine_stability <- function(source, study, samples, settings) .Call(wrap__engine_stability, source, study, samples, settings)
 engine_relate <- function(source, scores, settings) .Call(wrap__engine_relate, source, scores, settings)
+engine_relate_partly <- function(source, scores, design, settings) .Call(wrap__engine_relate_partly, source, scores, design, settings)
 engine_reliability <- function(source, scales, settings) .Call(wrap__engine_reliability, source, scales, settings)
 engine_validate <- function(source, study, settings) .Call(wrap__engine_validate, source, study, settings)
 engine_redundancy <- function(source, request, settings) .Call(wrap__engine_redundancy, source, request, settings)

@@ -93,6 +93,9 @@
 #' * `total`: a row that is the sum of the others, or a second header.
 #' * `gaps`, `overlap`, `wild`, `uniform`, `unasked`, `ordinal`, `trend`: see
 #'   [clustvar-imperfect].
+#' * `blocks`: see [relate_clusters()].
+#' * `unweighted`: see [validate_clusters()].
+#' * `key`: an item that runs against its key, in [as_clustvar()].
 #' * `covariates`: rows in which a covariate has a code for missing.
 #' * `unsure`, `outside`: see [var_codebook()]. The field `code` of the first
 #'   has its lines of R.

@@ -1,7 +1,8 @@
 # Named values as dot charts, a panel each.
 
 # With `keeps_weakest`, a panel without room shows both ends, for the weakest
-# members of a cluster are those a reader must check.
+# members of a cluster are those a reader must check. A panel may also have a
+# `mark` for a limit, and be one that `leads_with_weakest`.
 dot_panel <- function(values, title, label, limits = NULL, colour = accent,
                       keeps_weakest = FALSE) {
   list(
@@ -15,10 +16,11 @@ dot_panel <- function(values, title, label, limits = NULL, colour = accent,
 panel_rows <- function(panel, room) {
   values <- panel$values
   room <- max(room, 3)
+  is_rising <- isTRUE(panel$leads_with_weakest)
   if (length(values) <= room) {
-    return(sort(values, decreasing = TRUE))
+    return(sort(values, decreasing = !is_rising))
   }
-  values <- values[order(-abs(values))]
+  values <- values[order(abs(values), decreasing = !is_rising)]
   weakest <- if (panel$keeps_weakest) max(1, (room - 1) %/% 3) else 0
   others <- length(values) - room + 1
   c(
@@ -77,6 +79,7 @@ plot_dots <- function(panel, ...) {
   )
   draw_with(graphics::plot.default, list(unname(values), rows), defaults, ...)
   graphics::abline(v = 0, col = "grey60")
+  graphics::abline(v = panel$mark, lty = 2)
   graphics::segments(0, rows, values, rows, col = "grey60", lty = 3)
   graphics::mtext(
     labels, 2, 0.4, at = rows, las = 1, cex = cex * graphics::par("cex"),
@@ -116,6 +119,7 @@ gg_dot_panels <- function(panels, caption = NULL) {
       ggplot2::aes(fill = .data$colour), position = "identity", na.rm = TRUE
     ) +
     facets +
+    if_marked(panels[[1]]$mark) +
     ggplot2::scale_fill_identity() +
     ggplot2::scale_y_discrete(NULL, labels = stats::setNames(labels, keys)) +
     ggplot2::scale_x_continuous(panels[[1]]$label, n.breaks = 3) +
@@ -130,4 +134,8 @@ gg_dot_panels <- function(panels, caption = NULL) {
       panel.spacing.y = ggplot2::unit(3, "pt"),
       panel.grid.major.y = ggplot2::element_blank()
     )
+}
+
+if_marked <- function(mark) {
+  if (!is.null(mark)) ggplot2::geom_vline(xintercept = mark, linetype = 2)
 }

@@ -5,87 +5,163 @@
 #' pass for a failure.
 #'
 #' @section The verdict:
-#' A cluster `holds` if all three of these are true.
-#' * Its score explains at least half as much there as in the fit, beyond the
-#'   share of one member, which any score explains.
-#' * Its loadings there have a congruence of at least 0.85 with those of the
-#'   fit. That is the usual limit for similar factors.
-#' * At least half its members are more related to the rest of it than to any
-#'   other cluster.
+#' A cluster's `strength` is the reliability that the fit's own score has in
+#' these rows, with Feldt's 95% interval. It is 0 for unrelated members, and
+#' grows with their number and their correlations. The scale of a key has equal
+#' weights with the key's signs. A cluster `holds` if all of these are true.
+#' * The interval lies above 0.
+#' * The score explains at least half as much as in the fit, beyond the share of
+#'   one member, which any score explains.
+#' * At least half its members correlate 0.2 or more with the rest of it.
 #'
-#' The p-value says how often a random set of as many variables, with the same
-#' weights, is as tight there. It is no part of the verdict, since among few
-#' variables a random set is often most of a true cluster.
+#' A cluster has *merged* with another if their true scores correlate 0.85 or
+#' more, and 0.1 more than in the fit. That is a finding, and no failure.
+#'
+#' @section The fit's own rows:
+#' The rows that chose the clusters cannot confirm them, so they get no p-value.
+#' There a cluster holds only if it was also stronger in the fit than the best
+#' set of its size would be by chance. Groups within those rows show whether a
+#' cluster is alike in each, and not whether it would come back in new rows.
+#'
+#' @section Members:
+#' `tidy(x, "variables")` screens for measurement invariance. A member `fails`
+#' if it correlates under 0.2 with the rest. Its `shift` is how far its mean is
+#' from what the other members' means imply, in its own units and against the
+#' training rows. It is `shifted` from half a standard deviation and three
+#' standard errors on, as a mistranslated item may be. `vignette("surveys")`
+#' goes on to lavaan's test.
 #'
 #' @param x A partition from [clustvar()] or [as_clustvar()]. For the methods,
 #'   the result of `validate_clusters()`.
 #' @param newdata The other rows. By default, those of the fit, which then need
 #'   `by`.
-#' @param by The group of each row: a vector, or the name of a column of
-#'   `newdata`. Rows without a group are left out.
-#' @param weights A weight for each row. The fit's own rows keep theirs.
-#' @param B The number of random sets. Use [set.seed()] to reproduce them.
+#' @param by The group of each row: a vector, the name of a column of `newdata`,
+#'   or a formula such as `~ age > 35`. Rows without a group are left out.
+#' @param weights A weight for each row, of the fit's type. The fit's own rows
+#'   keep theirs. If a weighted fit gets new rows without, there is a warning.
+#' @param B The number of random sets, for `z`. Use [set.seed()] to reproduce
+#'   them.
+#' @param what `"clusters"` or `"variables"`.
 #' @inheritParams predict.clustvar
 #' @inheritParams clustvar-reports
 #' @param object The result of `validate_clusters()`.
 #' @param ... Must be empty.
 #' @return An object of class `clustvar_validation`. Its `tidy()` and
 #'   `as.data.frame()` have a row per cluster and group:
-#'   * `cluster`, its `name` and `size`, the `group`, and its `n` rows.
+#'   * `cluster`, its `name` and `size`, the `group`, and its `n` cases.
 #'   * `explained_fit`, `explained`: the share of the members' variance that the
 #'     fit's score explains, in the training rows and in these.
-#'   * `congruence`: Tucker's coefficient of the two sets of loadings.
+#'   * `congruence`: Tucker's coefficient of the two sets of loadings, from
+#'     three members on.
 #'   * `retained`: the number of members that still fit the cluster best.
-#'   * `p.value`, and the verdict `holds`.
-#' @references Lorenzo-Seva and ten Berge (2006), Tucker's congruence
-#'   coefficient as a meaningful index of factor similarity.
-#'   \doi{10.1027/1614-2241.2.2.57}
+#'   * `strength`, `conf.low`, `conf.high`, and the `p.value` against a strength
+#'     of 0.
+#'   * `z`: how far the score's variance is above that of random sets of as many
+#'     variables, in their standard deviations. It suits tables of many.
+#'   * `alpha` of the standardised members, and the `mean` of the score, in
+#'     standard deviations from that of the fit.
+#'   * The verdict `holds`, and the cluster that it has `merged` with.
+#' @references Feldt (1965), The approximate sampling distribution of
+#'   Kuder-Richardson reliability coefficient twenty. \doi{10.1007/BF02289499}
 #' @seealso [stability()], `vignette("surveys")`
 #' @examples
 #' fit <- clustvar(mtcars[1:7], k = 2)
-#' validate_clusters(fit, mtcars, by = "am")
+#' found <- validate_clusters(fit, mtcars, by = "am")
+#' found
+#' tidy(found, "variables")
 #' @export
 validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
-                              B = 999, adjust = NULL) {
+                              B = 999, adjust = NULL, absent = "error") {
   check_given(missing(x), "x", "a partition")
   check_given(is.null(newdata) && is.null(by), "newdata", "new rows, or `by`")
   part <- check_clustvar(x)
+  skips_absent <- check_choice(absent, c("error", "skip")) == "skip"
+  sample <- read_sample(part, newdata, weights, adjust, skips_absent)
+  study <- validation_study(part, sample$rows, check_count(B))
+  groups <- read_groups(by, newdata %||% training_rows(part$rec), sample$rows)
+  judge <- function(group) {
+    sample$weights <- sample$weights * (groups %in% group)
+    judge_group(part, sample, c(study, list(seed = draw_seed())), group)
+  }
+  found <- lapply(levels(groups), judge)
+  collect <- function(name) {
+    table <- do.call(rbind, lapply(found, `[[`, name))
+    `rownames<-`(table[order(table$cluster), ], NULL)
+  }
+  new_result(
+    list(
+      clusters = collect("clusters"), B = study$random_sets,
+      variables = collect("variables")
+    ),
+    "clustvar_validation", titles = cluster_titles(part)[proper_clusters(part)],
+    is_own = sample$is_own
+  )
+}
+
+# The treated `rows` with their `weights` and `scores`, and whether they are the
+# fit's own (`is_own`).
+read_sample <- function(part, newdata, weights, adjust, skips_absent) {
   rec <- part$rec
-  # Each group is ranked among its own rows, unless another step follows.
-  steps <- steps_of(rec)[names(steps_of(rec)) != "links"]
-  is_last <- names(steps) != "ranks" | is.null(steps$covariates)
-  repeated <- steps[names(steps) %in% c("ranks", "latent") & is_last]
-  study <- c(trained_scores(part), list(
-    steps = ask_steps(repeated, "resample", variable_names(rec)),
-    signed = is_signed(rec),
-    random_sets = check_count(B)
-  ))
   if (is.null(newdata)) {
     check_can(rec, "rows", "Validating without `newdata`")
     rows <- rows_to_rescore(rec)
     weights <- weights %||% source_weights(rec)
   } else {
-    rows <- read_newdata(rec, newdata, arg = "newdata", adjust = adjust)
+    rows <- read_newdata(rec, newdata, NULL, "newdata", adjust, skips_absent)
+    inform_absent(attr(rows, "absent"), part)
+    if (is.null(weights) && settings_of(rec)$is_weighted) {
+      warn_clustvar("unweighted", "The fit is weighted, but the new rows are
+        not. Give their {.arg weights}, which may all be 1.")
+    }
   }
+  scores <- score_partition(part, rows, check_has_clusters(part))
   weights <- check_weights(weights, nrow(rows)) %||% rep(1, nrow(rows))
+  # A row without its covariates has no residuals.
+  weights[is.na(attr(rows, "deferred")$design[, 2])] <- 0
+  is_own <- is.null(newdata) || are_training_rows(scores, part)
+  list(
+    rows = rows, weights = weights, scores = scores,
+    is_own = is_own && !is_keyed(part)
+  )
+}
+
+# Whether most `scores` are those of training rows. That shows nothing where
+# many of those rows have the same answers.
+are_training_rows <- function(scores, part) {
+  if (!can(part$rec, "rows")) {
+    return(FALSE)
+  }
+  sums <- function(x) signif(rowSums(x, na.rm = TRUE), 9)
+  trained <- sums(training_scores(part, proper_clusters(part)))
+  mean(duplicated(trained)) < 0.25 && mean(sums(scores) %in% trained) > 0.5
+}
+
+is_keyed <- function(part) {
+  !is.null(attr(part, "key")) ||
+    rlang::is_call(part$call, "as_clustvar", ns = c(
+    "", "clustvar"
+  ))
+}
+
+# What the engine needs to judge any group of the `rows`.
+validation_study <- function(part, rows, random_sets) {
+  rec <- part$rec
+  # Each group is ranked among its own rows, unless covariates follow.
+  repeated <- c(if (is.null(adjustment_of(rec))) "ranks", "latent")
+  steps <- steps_of(rec)[names(steps_of(rec)) %in% repeated]
+  steps <- ask_steps(steps, "resample", variable_names(rec))
   design <- attr(rows, "deferred")$design
   if (!is.null(design)) {
-    weights[is.na(design[, 2])] <- 0
-    study$steps <- list(
-      list(kind = "correction", design = replace(design, is.na(design), 0))
-    )
+    design[is.na(design)] <- 0
+    steps <- list(list(kind = "correction", design = design))
   }
-  groups <- read_groups(by, newdata %||% training_rows(rec), rows)
-  judge <- function(group) {
-    own <- weights * (groups %in% group)
-    judge_group(part, rows, own, c(study, list(seed = draw_seed())), group)
-  }
-  table <- do.call(rbind, lapply(levels(groups), judge))
-  table <- `rownames<-`(table[order(table$cluster), ], NULL)
-  new_result(
-    list(clusters = table, B = study$random_sets), "clustvar_validation",
-    titles = cluster_titles(part)[proper_clusters(part)]
-  )
+  study <- trained_scores(part)
+  is_there <- !variable_names(rec) %in% attr(rows, "absent")
+  present <- function(j) if (any(is_there[j])) j[is_there[j]] else j
+  study$clusters <- lapply(study$clusters, present)
+  c(study, list(
+    steps = steps, signed = is_signed(rec), random_sets = random_sets
+  ))
 }
 
 # The fields of `Fit` in the engine's validation.rs.
@@ -99,6 +175,11 @@ trained_scores <- function(part) {
   weights <- sqrt(rowsum((slopes * rec$s)^2, rec$indexj))[, 1]
   is_number <- !is_categorical(rec)
   signs <- ifelse(is_number, sign(slopes[!duplicated(rec$indexj)]), 1)
+  if (is_keyed(part)) {
+    # A key is judged as it is scored, and not by the weights that suit it best.
+    signs[is_number] <- ifelse(is_reversed(part), -1, 1)[is_number]
+    weights[] <- 1
+  }
   loadings <- member_loadings(part)
   list(
     clusters = member_numbers(part)[proper],
@@ -112,7 +193,10 @@ read_groups <- function(by, data, rows) {
   if (is.null(by)) {
     return(factor(rep("new", nrow(rows))))
   }
-  if (rlang::is_string(by) || rlang::is_formula(by)) {
+  if (rlang::is_formula(by)) {
+    columns <- c(sample_columns(data), gather_columns(data)$columns)
+    by <- evaluate_term(rlang::f_rhs(by), columns, environment(by))
+  } else if (rlang::is_string(by)) {
     by <- find_column(by, data, "by")
   }
   raw <- gather_beside(by, nrow(rows), .row_names_info(rows, 0L), "by")
@@ -128,36 +212,4 @@ read_groups <- function(by, data, rows) {
     abort_argument("by", "a group for some rows", by)
   }
   groups
-}
-
-judge_group <- function(part, rows, weights, study, group) {
-  count <- sum(weights > 0)
-  if (count < 5) {
-    abort_clustvar("size", "The group {quote_cells(group)} has {count} row{?s},
-      and judging a cluster needs at least 5.")
-  }
-  has_gaps <- isTRUE(attr(part, "prorates")) && !is.null(gaps_in(rows))
-  if (has_gaps || is_latent(part$rec)) {
-    study$least_share <- least_overlap(count)$share
-  }
-  found <- run_engine(engine_validate, engine_rows(rows, weights), study)
-  warn_constant_there(names(rows)[found$constant], group)
-  clusters <- seq_along(study$clusters)
-  size <- lengths(study$clusters)
-  before <- cluster_shares(part)[clusters]
-  is_strong <- found$explained - 1 / size >= (before - 1 / size) / 2 - 1e-9
-  data.frame(
-    cluster = clusters, name = cluster_labels(part)[clusters], size, group,
-    n = count, explained_fit = before, explained = found$explained,
-    congruence = found$congruence, retained = as.integer(found$retained),
-    p.value = replace(found$p_value, size %in% c(1, part$rec$p), NA),
-    holds = is_strong & found$congruence >= 0.85 & found$retained >= size / 2
-  )
-}
-
-warn_constant_there <- function(names, group) {
-  if (length(names) > 0) {
-    warn_clustvar("constant", "{name_columns(names, 10)}: constant or empty in
-      the group {quote_cells(group)}, and so unrelated there.", columns = names)
-  }
 }

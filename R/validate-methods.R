@@ -17,66 +17,122 @@ print.clustvar_validation <- function(x, ..., n = NULL, digits = NULL) {
 validation_report <- function(x) {
   found <- check_validation(x)
   groups <- unique(found[c("group", "n")])
+  is_grouped <- nrow(groups) > 1
   holds <- tapply(found$holds, found$cluster, all)
-  where <- if (nrow(groups) == 1) {
-    paste("in", count_of(groups$n, "new row"))
-  } else {
+  rows <- if (isTRUE(attr(x, "is_own"))) "row" else "new row"
+  where <- if (is_grouped) {
     paste("in each of", nrow(groups), "groups")
+  } else {
+    paste("in", count_of(groups$n, rows))
   }
-  table <- without_empty(data.frame(
-    cluster = attr(x, "titles")[found$cluster],
-    group = if (nrow(groups) > 1) found$group else NA,
-    `in fit` = found$explained_fit, explained = found$explained,
-    congruence = found$congruence,
-    retained = paste0(found$retained, "/", found$size),
-    p = fixed_digits(found$p.value, 3),
-    holds = ifelse(found$holds, "yes", "NO"),
-    check.names = FALSE
-  ))
   report(
     sprintf(
       "%d of %s hold %s", sum(holds), count_of(length(holds), "cluster"), where
     ),
-    if (nrow(groups) > 1) {
-      names_block("Rows: ", sprintf("%s (%d)", groups$group, groups$n))
+    if (isTRUE(attr(x, "is_own"))) {
+      paste(
+        "These rows chose the clusters, so they cannot confirm them. Groups",
+        "show only whether a cluster is alike in each."
+      )
     },
-    "", table_block(table, most = 40), "",
-    paste(
-      "A cluster holds if its score explains half as much as in the fit,",
-      "beyond one member's share, its loadings have a congruence of 0.85, and",
-      "half its members still fit it best. p is against random sets of its",
-      "size."
-    )
+    member_lines(x[["variables"]], is_grouped), "",
+    table_block(verdict_table(x, is_grouped), most = 20), "",
+    if (is_grouped) {
+      names_block("Cases: ", sprintf("%s (%d)", groups$group, groups$n))
+    },
+    if (!is.null(found[["strength"]])) {
+      paste(
+        "strength: the reliability of the fit's score here. A cluster holds if",
+        "that is clearly above 0, it explains half as much as in the fit, and",
+        "half its members correlate 0.2 with the rest."
+      )
+    }
   )
+}
+
+# What fails or has merged comes first. Format 3 has no strengths.
+verdict_table <- function(x, is_grouped) {
+  found <- x$clusters
+  column <- function(name) found[[name]] %||% NA
+  # Large modules all have strengths near 1.
+  figure <- function(name) {
+    replace(fixed_digits(column(name), 3), is.na(column(name)), NA)
+  }
+  interval <- paste(figure("conf.low"), "to", figure("conf.high"))
+  table <- without_empty(data.frame(
+    cluster = attr(x, "titles")[found$cluster],
+    group = if (is_grouped) found$group else NA,
+    `in fit` = found$explained_fit, explained = found$explained,
+    strength = figure("strength"),
+    `95%` = replace(interval, is.na(column("strength")), NA),
+    holds = ifelse(found$holds, "yes", "NO"),
+    `merged with` = column("merged"), check.names = FALSE
+  ))
+  table[order(found$holds, is.na(table$`merged with` %||% found$holds)), ]
+}
+
+member_lines <- function(variables, is_grouped) {
+  line <- function(title, chosen, figure) {
+    where <- if (is_grouped) paste(" in", variables$group)
+    shown <- paste0(variables$variable, where, " (", figure, ")")
+    if (length(chosen) > 0) paste0(title, list_names(shown[chosen], 8))
+  }
+  if (!is.null(variables)) {
+    worst <- function(is_chosen, key) intersect(order(key), which(is_chosen))
+    c(
+      line(
+        "Unrelated to the rest of their cluster: ",
+        worst(variables$fails, variables$item_rest),
+        fixed_digits(variables$item_rest)
+      ),
+      line(
+        "Shifted in level, at equal scores: ",
+        worst(variables$shifted, -abs(variables$shift)),
+        sprintf("%+.2g", variables$shift)
+      )
+    )
+  }
 }
 
 #' @rdname validate_clusters
 #' @export
-tidy.clustvar_validation <- function(x, ...) {
+tidy.clustvar_validation <- function(x, what = "clusters", ...) {
   check_no_dots(..., .generic = "tidy")
-  as_tidy(check_validation(x))
+  check_validation(x)
+  what <- check_choice(what, c("clusters", "variables"))
+  if (is.null(x[[what]])) {
+    abort_clustvar("object", "This result was saved without its members'
+      figures. Run {.fn validate_clusters} again.")
+  }
+  as_tidy(x[[what]])
 }
 
 #' @export
 as.data.frame.clustvar_validation <- as.data.frame.clustvar
 
-# A panel per group, of the share explained there over that in the fit.
+# Of what each score explained in the fit beyond one member's share, the part
+# that is left. There is a panel per cluster, or one for all in a single group.
 validation_panels <- function(x) {
   found <- check_validation(x)
-  found$value <- found$explained / found$explained_fit
-  found$title <- paste0(
-    attr(x, "titles")[found$cluster], ifelse(found$holds, "", " (fails)")
+  found <- found[found$size > 1 | all(found$size == 1), ]
+  beyond_one <- function(share) pmax(share - 1 / found$size, 1e-9)
+  found$value <- beyond_one(found$explained) / beyond_one(found$explained_fit)
+  titles <- attr(x, "titles")[found$cluster]
+  is_grouped <- anyDuplicated(found$cluster) > 0
+  found$row <- paste0(
+    if (is_grouped) found$group else titles, ifelse(found$holds, "", " (fails)")
   )
+  found$panel <- if (is_grouped) paste("Cluster", titles) else "Clusters"
   panel <- function(own) {
-    is_all <- nrow(own) == nrow(found)
-    title <- if (is_all) "New rows" else paste("Group", own$group[1])
-    dot_panel(
-      stats::setNames(own$value, own$title), title,
-      "Explained here, over in the fit", c(0, max(1, found$value)),
+    panel <- dot_panel(
+      stats::setNames(own$value, own$row), own$panel[1],
+      "Share of the fit's cohesion", c(0, max(1, found$value)),
       keeps_weakest = TRUE
     )
+    c(panel, list(mark = 0.5, leads_with_weakest = TRUE))
   }
-  unname(lapply(split(found, factor(found$group, unique(found$group))), panel))
+  failing_first <- unique(found$panel[order(found$holds)])
+  unname(lapply(split(found, factor(found$panel, failing_first)), panel))
 }
 
 #' @rdname validate_clusters

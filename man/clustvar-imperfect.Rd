@@ -122,8 +122,10 @@ information of their responses. A binary item does so when under a third give
 one of its answers. \code{print()} then says so.
 \itemize{
 \item Items on which 95\% agree do not count towards that. Indicators of one
-factor, which are never 1 together, are no items. The default is Pearson's
-with \code{ranks}, \code{adjust}, filled gaps, or over 500 ratings.
+factor, of which three or more are never 1 together, are no items. Nor is a
+factor that the \link[=var_codebook]{codebook} has as a category.
+\item The default is Pearson's with \code{ranks}, \code{adjust}, filled gaps, or over 500
+ratings. With \code{robust = FALSE}, plain numbers are not known as ratings.
 \item \code{TRUE} takes every column of up to 11 different numbers for an item, unless
 it is declared a number. It goes with neither \code{adjust} nor filled gaps.
 \item The matrix can be indefinite, and is handled as for \code{"pairwise"}. Tests of

@@ -109,6 +109,9 @@ number. A column wrapped in \code{\link[=I]{I()}} is never suspected.
 \item \code{total}: a row that is the sum of the others, or a second header.
 \item \code{gaps}, \code{overlap}, \code{wild}, \code{uniform}, \code{unasked}, \code{ordinal}, \code{trend}: see
 \link{clustvar-imperfect}.
+\item \code{blocks}: see \code{\link[=relate_clusters]{relate_clusters()}}.
+\item \code{unweighted}: see \code{\link[=validate_clusters]{validate_clusters()}}.
+\item \code{key}: an item that runs against its key, in \code{\link[=as_clustvar]{as_clustvar()}}.
 \item \code{covariates}: rows in which a covariate has a code for missing.
 \item \code{unsure}, \code{outside}: see \code{\link[=var_codebook]{var_codebook()}}. The field \code{code} of the first
 has its lines of R.

@@ -18,9 +18,14 @@ factor's indicators. Variables that stand alone are left out.
 }
 \details{
 lavaan fixes a factor's direction by its first indicator, so that is the best
-member that is not reversed. If all are reversed, their loadings start at -1.
-Give \code{std.lv = TRUE} to \code{\link[lavaan:cfa]{lavaan::cfa()}}: without it, lavaan 0.7 may put a
-reversed item first, which turns the factor round.
+member that is not reversed. If all are reversed, their loadings start at -1,
+and the factor's variance is fixed.
+A model of only two items has both loadings fixed, or it would not be
+identified. Give \code{std.lv = TRUE} to \code{\link[lavaan:cfa]{lavaan::cfa()}}: without it, lavaan 0.7
+may put a reversed item first, which turns the factor round.
+
+A comment in the model lists the ratings of up to seven points and the binary
+items, which lavaan should get as \code{ordered}.
 
 Test the model on rows that the clusters were not found on.
 }

@@ -14,7 +14,9 @@ relate_clusters(
   method = "BH",
   ordinal = TRUE,
   robust = TRUE,
-  codebook = NULL
+  codebook = NULL,
+  newdata = NULL,
+  unit = NULL
 )
 
 \method{print}{clustvar_relations}(x, ..., n = NULL, digits = NULL)
@@ -29,8 +31,9 @@ autoplot.clustvar_relations(object, ...)
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}. For
 the methods, the result of \code{relate_clusters()}.}
 
-\item{outside}{A table or a vector with the rows of the fit. If both have row
-names, those are matched, and must be the same.}
+\item{outside}{A table or a vector about the rows of the fit, or of
+\code{newdata}. If both have row names, the rows are matched by those, and the
+result says how many were.}
 
 \item{method}{How to adjust the p-values for their number: see \code{\link[=p.adjust]{p.adjust()}}.}
 
@@ -42,6 +45,12 @@ scales from the values, and to keep a few rows from deciding the answer.}
 
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
+\item{newdata}{Another cohort, whose scores are related. Its rows have equal
+weights.}
+
+\item{unit}{The donor or patient of each row: a vector, or the name of a
+column of \code{outside}.}
 
 \item{...}{Must be empty.}
 
@@ -62,16 +71,40 @@ have a row for each of their cells, and \code{plot()} draws a heat map.
 Relates each cluster's score to variables that took no part in the fit, such
 as a clinical trait, the demographics or a product's attributes. Given the
 fit's own table, it gives the correlation of every variable with every score,
-which WGCNA calls kME.
+which WGCNA calls kME. Variables that stand alone have no column.
 }
-\details{
-The estimate is the correlation \eqn{r} for a number, a rating or a factor of
-two levels, whose second level counts as high. For other factors it is the
-correlation ratio \eqn{\eta}, which has no sign. Its p-value is that of
-\code{\link[=cor.test]{cor.test()}} or of a one-way analysis of variance. Each pair is taken on the
-rows that both have, with the weights of the fit. Variables that stand alone
-are not related to anything.
+\section{Estimates}{
+
+Outside variables are read by the \link[=var_codebook]{codebook}, and are otherwise
+left as they are. The fit's own columns have its ranks and shortened tails.
+\itemize{
+\item A number, a rating or a factor of two levels has the correlation \code{"r"}. The
+second level counts as high.
+\item Any other factor has the correlation ratio \code{"eta"}, which has no sign. Up
+to 30 levels also get a row each, with the \code{"r"} of that level against the
+rest.
+\item A \code{\link[survival:Surv]{survival::Surv()}} column has the \code{"log HR"} of a Cox model, per standard
+deviation of the score.
 }
+
+Each pair is taken on the rows that both have. The fit's covariates are taken
+out of both sides, so the correlations are partial ones.
+}
+
+\section{P-values}{
+
+They are those of \code{\link[=lm]{lm()}}, with the covariates as further terms.
+\itemize{
+\item With \code{unit}, a variable that is constant within each unit is related to the
+units' mean scores, and \code{n} counts the units. Any other is tested by
+whether the units' sums of products have a mean of zero, so the units are
+the sample. Without \code{unit}, a variable that repeats in blocks gives a
+warning.
+\item Sampling weights get that test with each row as a unit, which is
+design-based. It knows nothing of strata.
+}
+}
+
 \examples{
 fit <- clustvar(wine[3:29], k = 4)
 related <- relate_clusters(fit, wine[c("Label", "Soil", "Overall.quality")])

@@ -14,12 +14,13 @@ validate_clusters(
   by = NULL,
   weights = NULL,
   B = 999,
-  adjust = NULL
+  adjust = NULL,
+  absent = "error"
 )
 
 \method{print}{clustvar_validation}(x, ..., n = NULL, digits = NULL)
 
-\method{tidy}{clustvar_validation}(x, ...)
+\method{tidy}{clustvar_validation}(x, what = "clusters", ...)
 
 \method{plot}{clustvar_validation}(x, ...)
 
@@ -32,15 +33,21 @@ the result of \code{validate_clusters()}.}
 \item{newdata}{The other rows. By default, those of the fit, which then need
 \code{by}.}
 
-\item{by}{The group of each row: a vector, or the name of a column of
-\code{newdata}. Rows without a group are left out.}
+\item{by}{The group of each row: a vector, the name of a column of \code{newdata},
+or a formula such as \code{~ age > 35}. Rows without a group are left out.}
 
-\item{weights}{A weight for each row. The fit's own rows keep theirs.}
+\item{weights}{A weight for each row, of the fit's type. The fit's own rows
+keep theirs. If a weighted fit gets new rows without, there is a warning.}
 
-\item{B}{The number of random sets. Use \code{\link[=set.seed]{set.seed()}} to reproduce them.}
+\item{B}{The number of random sets, for \code{z}. Use \code{\link[=set.seed]{set.seed()}} to reproduce
+them.}
 
 \item{adjust}{The new rows' covariates, if the fit has some and they are not
 among the columns: see \link{clustvar-signed}.}
+
+\item{absent}{What to do if the new rows lack some columns, as a second
+cohort may. \code{"error"} stops. \code{"skip"} scores each cluster from the members
+that are there, and says how many were absent.}
 
 \item{...}{Must be empty.}
 
@@ -49,18 +56,27 @@ all.}
 
 \item{digits}{The number of decimals in tables.}
 
+\item{what}{\code{"clusters"} or \code{"variables"}.}
+
 \item{object}{The result of \code{validate_clusters()}.}
 }
 \value{
 An object of class \code{clustvar_validation}. Its \code{tidy()} and
 \code{as.data.frame()} have a row per cluster and group:
 \itemize{
-\item \code{cluster}, its \code{name} and \code{size}, the \code{group}, and its \code{n} rows.
+\item \code{cluster}, its \code{name} and \code{size}, the \code{group}, and its \code{n} cases.
 \item \code{explained_fit}, \code{explained}: the share of the members' variance that the
 fit's score explains, in the training rows and in these.
-\item \code{congruence}: Tucker's coefficient of the two sets of loadings.
+\item \code{congruence}: Tucker's coefficient of the two sets of loadings, from
+three members on.
 \item \code{retained}: the number of members that still fit the cluster best.
-\item \code{p.value}, and the verdict \code{holds}.
+\item \code{strength}, \code{conf.low}, \code{conf.high}, and the \code{p.value} against a strength
+of 0.
+\item \code{z}: how far the score's variance is above that of random sets of as many
+variables, in their standard deviations. It suits tables of many.
+\item \code{alpha} of the standardised members, and the \code{mean} of the score, in
+standard deviations from that of the fit.
+\item The verdict \code{holds}, and the cluster that it has \code{merged} with.
 }
 }
 \description{
@@ -70,29 +86,48 @@ pass for a failure.
 }
 \section{The verdict}{
 
-A cluster \code{holds} if all three of these are true.
+A cluster's \code{strength} is the reliability that the fit's own score has in
+these rows, with Feldt's 95\% interval. It is 0 for unrelated members, and
+grows with their number and their correlations. The scale of a key has equal
+weights with the key's signs. A cluster \code{holds} if all of these are true.
 \itemize{
-\item Its score explains at least half as much there as in the fit, beyond the
-share of one member, which any score explains.
-\item Its loadings there have a congruence of at least 0.85 with those of the
-fit. That is the usual limit for similar factors.
-\item At least half its members are more related to the rest of it than to any
-other cluster.
+\item The interval lies above 0.
+\item The score explains at least half as much as in the fit, beyond the share of
+one member, which any score explains.
+\item At least half its members correlate 0.2 or more with the rest of it.
 }
 
-The p-value says how often a random set of as many variables, with the same
-weights, is as tight there. It is no part of the verdict, since among few
-variables a random set is often most of a true cluster.
+A cluster has \emph{merged} with another if their true scores correlate 0.85 or
+more, and 0.1 more than in the fit. That is a finding, and no failure.
+}
+
+\section{The fit's own rows}{
+
+The rows that chose the clusters cannot confirm them, so they get no p-value.
+There a cluster holds only if it was also stronger in the fit than the best
+set of its size would be by chance. Groups within those rows show whether a
+cluster is alike in each, and not whether it would come back in new rows.
+}
+
+\section{Members}{
+
+\code{tidy(x, "variables")} screens for measurement invariance. A member \code{fails}
+if it correlates under 0.2 with the rest. Its \code{shift} is how far its mean is
+from what the other members' means imply, in its own units and against the
+training rows. It is \code{shifted} from half a standard deviation and three
+standard errors on, as a mistranslated item may be. \code{vignette("surveys")}
+goes on to lavaan's test.
 }
 
 \examples{
 fit <- clustvar(mtcars[1:7], k = 2)
-validate_clusters(fit, mtcars, by = "am")
+found <- validate_clusters(fit, mtcars, by = "am")
+found
+tidy(found, "variables")
 }
 \references{
-Lorenzo-Seva and ten Berge (2006), Tucker's congruence
-coefficient as a meaningful index of factor similarity.
-\doi{10.1027/1614-2241.2.2.57}
+Feldt (1965), The approximate sampling distribution of
+Kuder-Richardson reliability coefficient twenty. \doi{10.1007/BF02289499}
 }
 \seealso{
 \code{\link[=stability]{stability()}}, \code{vignette("surveys")}

@@ -38,7 +38,7 @@ test_that("the training rows agree with the fit, whatever it was made with", {
   for (fit in fits) {
     found <- tidy(validate_clusters(fit, x))
     expect_close(found$explained, found$explained_fit, 1e-9)
-    expect_close(found$congruence, rep(1, nrow(found)), 1e-9)
+    expect_equal(found$congruence, ifelse(found$size > 2, 1, NA_real_))
     expect_all(found$holds)
   }
 })
@@ -66,4 +66,71 @@ test_that("a signed module fails when half its members turn round", {
   turned <- which(fit$cluster == 2)[c(TRUE, FALSE)]
   new[, turned] <- -new[, turned]
   expect_identical(tidy(validate_clusters(fit, new))$holds, 1:4 != 2)
+})
+
+test_that("noise does not hold, in its own rows or in others", {
+  holds <- function(seed) {
+    x <- qnorm(noise(200, 20, seed))
+    fit <- clustvar(x, 4)
+    judge <- function(...) tidy(validate_clusters(fit, ..., B = 2))$holds
+    c(judge(by = gl(2, 100)), judge(x[1:100, ]), judge(noise(100, 20, -seed)))
+  }
+  expect_lte(mean(vapply(1:20, holds, logical(16))), 0.05)
+})
+
+test_that("a key's strength is its alpha, with Feldt's interval", {
+  x <- traits(200, c(4, 4))
+  key <- list(a = paste0("a", 1:4), b = c("b1", "b2", "-b3", "-b4"))
+  expect_caution(fit <- as_clustvar(x, key), "key", "against")
+  expect_output(summary(fit), "runs against its key")
+  found <- tidy(validate_clusters(fit, x, B = 2))
+  expected <- psych::alpha(scale(x[1:4]))
+  expect_close(found$strength[1], expected$total$std.alpha)
+  expect_close(found$alpha, found$strength)
+  expect_close(
+    found$conf.low[1], psych::alpha.ci(found$alpha[1], 200, 4)$lower.ci
+  )
+  expect_identical(found$holds, c(TRUE, FALSE))
+})
+
+test_that("two clusters that have become one hold, and are called merged", {
+  fit <- clustvar(traits(500, c(4, 4)))
+  new <- stats::setNames(traits(500, 8, seed = 2), names(fit$cluster))
+  found <- tidy(validate_clusters(fit, new, B = 2))
+  expect_all(found$holds)
+  expect_identical(found$merged, c("cluster2", "cluster1"))
+})
+
+test_that("a member that fails or is shifted in one group is named", {
+  fit <- clustvar(traits(2000))
+  new <- traits(1200, seed = 2)
+  new$age <- rep(c(20, 50), 600)
+  is_old <- new$age > 35
+  new[is_old, 1:4] <- new[is_old, 1:4] + 1
+  new$a2 <- new$a2 + 2 * is_old
+  new$b1[is_old] <- rnorm(600)
+  found <- validate_clusters(fit, new, by = ~ age > 35, B = 2)
+  members <- tidy(found, "variables")
+  named <- paste(members$variable, members$group)
+  expect_identical(named[members$shifted], "a2 TRUE")
+  expect_identical(named[members$fails], "b1 TRUE")
+  expect_close(members$shift[members$shifted], 2, 0.2)
+  expect_output(print(found), "a2 in TRUE")
+})
+
+test_that("absent members, counts and weights are dealt with", {
+  x <- traits(300)
+  fit <- clustvar(x)
+  new <- traits(120, seed = 2)
+  judge <- function(...) {
+    withr::with_seed(1, tidy(validate_clusters(..., B = 5)))
+  }
+  found <- suppressMessages(judge(fit, new[-1], absent = "skip"))
+  expect_identical(found$size, c(3L, 4L, 4L))
+  expect_all(found$holds)
+  counts <- rep(1:3, 40)
+  expect_equal(
+    judge(fit, new, weights = counts), judge(fit, new[rep(1:120, counts), ])
+  )
+  expect_caution(judge(clustvar(x, weights = runif(300)), new), "unweighted")
 })

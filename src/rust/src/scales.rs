@@ -1,6 +1,7 @@
 //! Calls that judge the clusters of a fit: against other variables, as scales, and in other rows.
 
 use clustvar_engine::Result;
+use clustvar_engine::data::partial_relation::{self, Design, Partial};
 use clustvar_engine::data::relation::{self, Relation};
 use clustvar_engine::data::{Treated, Treatment};
 use clustvar_engine::variables::scales::reliability::Scale;
@@ -26,6 +27,33 @@ fn engine_relate(source: List, scores: Robj, settings: List) -> List {
             rows = all(|one| one.rows),
             share = all(|one| one.share),
             effective = all(|one| one.effective)
+        ))
+    })
+}
+
+/// The same beyond the `covariates` of a `design`, and by its `units` if it has any.
+#[extendr]
+fn engine_relate_partly(source: List, scores: Robj, design: List, settings: List) -> List {
+    respond(&settings, |session| {
+        let (source, scores) = (Source::new(&source)?, input::matrix(&scores)?.to_matrix()?);
+        let units = input::optional(&field(&design, "units"), input::positions)?;
+        let design = Design {
+            covariates: &input::matrix(&field(&design, "covariates"))?.to_matrix()?,
+            units: units.as_deref(),
+        };
+        let found = session
+            .run(|control| partial_relation::relate(&source.table()?, &scores, &design, control))?;
+        let all =
+            |part: fn(&Partial) -> f64| output::numbers(&Vec::from_iter(found.iter().map(part)));
+        Ok(list!(
+            estimate = all(|one| one.relation.estimate),
+            freedom = all(|one| one.relation.freedom),
+            rows = all(|one| one.relation.rows),
+            share = all(|one| one.relation.share),
+            effective = all(|one| one.relation.effective),
+            covariates = all(|one| one.covariates),
+            units = all(|one| one.units),
+            unit_share = all(|one| one.unit_share)
         ))
     })
 }
@@ -92,11 +120,19 @@ fn engine_validate(source: List, study: List, settings: List) -> List {
         })?;
         let all =
             |part: fn(&Verdict) -> f64| output::numbers(&Vec::from_iter(verdicts.iter().map(part)));
+        let members = |part: fn(&Verdict) -> &[f64]| {
+            output::numbers(&Vec::from_iter(verdicts.iter().flat_map(part).copied()))
+        };
         Ok(list!(
             explained = all(|one| one.explained),
             congruence = all(|one| one.congruence),
             retained = all(|one| one.retained as f64),
-            p_value = all(|one| one.p_value),
+            variance = all(|one| one.variance),
+            alpha = all(|one| one.alpha),
+            row_share = all(|one| one.row_share),
+            z = all(|one| one.z),
+            loadings = members(|one| &one.loadings),
+            with_rest = members(|one| &one.with_rest),
             constant = output::positions(&constant)
         ))
     })
@@ -105,6 +141,7 @@ fn engine_validate(source: List, study: List, settings: List) -> List {
 extendr_module! {
     mod scales;
     fn engine_relate;
+    fn engine_relate_partly;
     fn engine_reliability;
     fn engine_validate;
 }

@@ -8,8 +8,8 @@ use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::{Gram, inverse_root};
 use crate::linalg::kernels::{dot, normalise, squared_norm};
 use crate::random::Seed;
+use crate::variables::Criterion;
 use crate::variables::scores::{Solved, axes_of, for_each_fit};
-use crate::variables::{Criterion, TIE_TOLERANCE};
 use crate::{Control, Error, Result, parallel};
 
 /// What the training rows gave.
@@ -24,7 +24,7 @@ pub struct Fit<'a> {
 }
 
 /// Of one cluster in the new rows.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Verdict {
     /// The share of the members' variance that the fit's score accounts for.
     pub explained: f64,
@@ -32,8 +32,18 @@ pub struct Verdict {
     pub congruence: f64,
     /// The members that are more related to the rest of the cluster than to any other score.
     pub retained: usize,
-    /// The share of the random sets of variables whose sum, with the same weights, varies as much.
-    pub p_value: f64,
+    /// Of the fit's score, whose weights have unit length, among the standardised members.
+    pub variance: f64,
+    /// Of the standardised members, each with the sign of its weight.
+    pub alpha: f64,
+    /// The share of the rows that a typical pair of members has in common.
+    pub row_share: f64,
+    /// How far the `variance` is above that of random sets of variables with the same weights, in
+    /// their standard deviations.
+    pub z: f64,
+    /// Per member, its correlation with the score. With the rest of that, it has its weight's sign.
+    pub loadings: Vec<f64>,
+    pub with_rest: Vec<f64>,
 }
 
 impl Fit<'_> {
@@ -58,13 +68,21 @@ impl Fit<'_> {
             let members = &score.members;
             let anew = Solved::new(numbers, members.clone(), Accuracy::Value, control)?.loadings();
             let trained = Vec::from_iter(members.iter().map(|&j| self.loadings[j]));
+            let (loadings, Component { value, direction }) = (loadings_of(score), &score.score);
+            let with_rest = |(loading, &weight): (&f64, &f64)| {
+                correlation_with_rest(loading * value.sqrt(), weight, *value)
+            };
             Ok(Verdict {
-                explained: loadings_of(score).iter().map(|x| x * x).sum::<f64>()
-                    / members.len() as f64,
+                explained: squared_norm(&loadings) / members.len() as f64,
                 congruence: dot(&anew, &trained).abs()
                     * inverse_root(squared_norm(&anew) * squared_norm(&trained)),
                 retained: members.iter().filter(|&&j| is_retained[j]).count(),
-                p_value: p_value(score, random_sets, seed.child(at), control)?,
+                variance: *value,
+                alpha: alpha(score),
+                row_share: row_share(numbers, members),
+                z: against_random_sets(score, random_sets, seed.child(at), control)?,
+                with_rest: loadings.iter().zip(direction).map(with_rest).collect(),
+                loadings,
             })
         };
         parallel::map(scores.iter().enumerate(), judge)
@@ -133,8 +151,7 @@ fn retained_members(numbers: &Gram, scores: &[Solved<'_>], control: &Control) ->
             let is_retained = homes[fits.variable].is_some_and(|(home, weight)| {
                 let value = scores[home].score.value;
                 let with_whole = fits.loadings_on(home).sum::<f64>() * value.sqrt();
-                let rest = inverse_root(value - 2.0 * weight * with_whole + weight * weight);
-                let with_rest = (with_whole - weight) * rest * weight.signum();
+                let with_rest = correlation_with_rest(with_whole, weight, value);
                 fits.values[home] = criterion.fit(with_rest);
                 scores[home].members.len() == 1
                     || (with_rest > 0.0 && fits.best(Some(home)) == home)
@@ -145,15 +162,42 @@ fn retained_members(numbers: &Gram, scores: &[Solved<'_>], control: &Control) ->
     )
 }
 
-fn p_value(cluster: &Solved<'_>, random_sets: usize, seed: Seed, control: &Control) -> Result<f64> {
+/// Of a member that has this `weight` in a score of this `variance`, and this `covariance` with it.
+fn correlation_with_rest(covariance: f64, weight: f64, variance: f64) -> f64 {
+    let rest = variance - 2.0 * weight * covariance + weight * weight;
+    (covariance - weight) * inverse_root(rest) * weight.signum()
+}
+
+fn alpha(cluster: &Solved<'_>) -> f64 {
+    let signs = Vec::from_iter(cluster.score.direction.iter().map(|x| x.signum()));
+    let with_sum = cluster.submatrix.gram().times(&cluster.members, &signs);
+    let count = signs.len() as f64;
+    count / (count - 1.0) * (1.0 - count / dot(&signs, &with_sum))
+}
+
+/// Each member is paired with the next, which is enough for a mean.
+fn row_share(numbers: &Gram, members: &[usize]) -> f64 {
+    numbers.overlaps().map_or(1.0, |overlaps| {
+        let pairs = members.iter().zip(members.iter().cycle().skip(1));
+        pairs.map(|(&a, &b)| overlaps.share(a, b)).sum::<f64>() / members.len() as f64
+    })
+}
+
+/// NaN where all the sets are alike, as they are when the cluster has every variable.
+fn against_random_sets(
+    cluster: &Solved<'_>,
+    random_sets: usize,
+    seed: Seed,
+    control: &Control,
+) -> Result<f64> {
     let (numbers, Component { value, direction }) = (cluster.submatrix.gram(), &cluster.score);
-    let (mut stream, mut as_tight) = (seed.stream(), 0);
+    let (mut stream, mut variances) = (seed.stream(), Vec::new());
     for _ in 0..random_sets {
         let set = sample(&mut stream, numbers.variables(), direction.len()).into_vec();
-        as_tight +=
-            usize::from(dot(direction, &numbers.times(&set, direction)) >= value - TIE_TOLERANCE);
+        variances.push(dot(direction, &numbers.times(&set, direction)));
         control.advance(1)?;
     }
-    // The cluster itself is one more such set.
-    Ok((as_tight + 1) as f64 / (random_sets + 1) as f64)
+    let mean = variances.iter().sum::<f64>() / random_sets as f64;
+    let squares: f64 = variances.iter().map(|x| (x - mean).powi(2)).sum();
+    Ok((value - mean) / (squares / (random_sets as f64 - 1.0)).sqrt())
 }

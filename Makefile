@@ -69,7 +69,7 @@ bench:
 	$(RSCRIPT) bench/run.R $(BENCH)
 
 # SIMULATE=models, for example, chooses one of them.
-SIMULATE ?= clusters chance models sir
+SIMULATE ?= clusters chance tests models sir
 simulate:
 	@sh tools/setup.sh bench
 	@$(MAKE) --no-print-directory build

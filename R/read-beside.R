@@ -5,11 +5,15 @@
 # all gaps, and a `note` counts the rows.
 gather_beside <- function(x, rows, row_names, arg, may_differ = FALSE) {
   raw <- gather_columns(x, args = c(arg, ""))
+  given <- row_names
   if (is_single_column(x)) {
     names(raw$columns) <- arg
   }
-  own <- raw$row_names
-  if (is.character(own) && is.character(row_names)) {
+  names <- comparable_names(raw, rows, row_names)
+  if (!is.null(names)) {
+    own <- names$own
+    row_names <- names$wanted
+    raw$is_reordered <- !identical(own, row_names)
     raw$is_matched <- row_names %in% own
     if (!may_differ || sum(raw$is_matched) < 3) {
       check_same_names(own, row_names, arg)
@@ -20,15 +24,34 @@ gather_beside <- function(x, rows, row_names, arg, may_differ = FALSE) {
         sum(raw$is_matched), rows, sum(own %in% row_names), raw$rows, arg
       )
     }
-    if (!identical(own, row_names)) {
+    if (raw$is_reordered) {
       raw$columns <- lapply(raw$columns, take_cells, match(row_names, own))
     }
   } else if (raw$rows != rows) {
     abort_clustvar("size", "{.arg {arg}} has {raw$rows} row{?s} and the data has
       {rows}: they must describe the same rows.", argument = arg)
   }
-  raw[c("rows", "row_names")] <- list(rows, row_names)
+  raw[c("rows", "row_names")] <- list(rows, given)
   raw
+}
+
+# The `own` names of the `raw` rows and the `wanted` ones, if they name the same
+# things. A data frame that was filtered or sorted keeps its rows' old numbers.
+# Those count if they are the same in both, or if positions cannot be meant.
+comparable_names <- function(raw, rows, row_names) {
+  own <- raw$row_names
+  if (is.character(own) && is.character(row_names)) {
+    return(list(own = own, wanted = row_names))
+  }
+  is_numbered <- function(names) is.integer(names) && !anyNA(names)
+  if (is.character(own) || !is_numbered(row_names)) {
+    return(NULL)
+  }
+  is_same <- is_numbered(own) && setequal(own, row_names)
+  own <- if (is_numbered(own)) own else seq_len(raw$rows)
+  if (is_same || raw$rows > rows && all(row_names %in% own)) {
+    list(own = as.character(own), wanted = as.character(row_names))
+  }
 }
 
 check_same_names <- function(given, wanted, arg) {

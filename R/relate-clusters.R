@@ -26,6 +26,7 @@
 #'   whether the units' sums of products have a mean of zero, so the units are
 #'   the sample. Without `unit`, a variable that repeats in blocks gives a
 #'   warning.
+#'   A Cox model keeps its rows, and takes its errors from the units.
 #' * Sampling weights get that test with each row as a unit, which is
 #'   design-based. It knows nothing of strata.
 #'
@@ -33,7 +34,8 @@
 #'   the methods, the result of `relate_clusters()`.
 #' @param outside A table or a vector about the rows of the fit, or of
 #'   `newdata`. If both have row names, the rows are matched by those, and the
-#'   result says how many were.
+#'   result says how many were. The numbers that a filtered data frame keeps
+#'   count as names if both have the same, or `outside` has more rows.
 #' @param method How to adjust the p-values for their number: see [p.adjust()].
 #' @param newdata Another cohort, whose scores are related. Its rows have equal
 #'   weights.

@@ -18,6 +18,11 @@ gather_sheet <- function(outside, cohort, unit) {
   }
   if (!is.null(named)) {
     unit <- find_column(unit, raw$columns, "unit")
+  } else if (!is.null(unit) && is.null(names(unit)) &&
+      isTRUE(raw$is_reordered)) {
+    abort_clustvar("argument", "The rows of {.arg outside} are not in the order
+      of the scores, so {.arg unit} could be in either. Make it a column of
+      {.arg outside}, and give its name.", argument = "unit")
   }
   list(
     raw = without_raw_columns(raw, c(names(times), named)), times = times,

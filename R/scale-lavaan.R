@@ -6,7 +6,7 @@
 #' lavaan fixes a factor's direction by its first indicator, so that is the best
 #' member that is not reversed. If all are reversed, their loadings start at -1,
 #' and the factor's variance is fixed.
-#' A model of only two items has both loadings fixed, or it would not be
+#' A model of only two items has equal standardised loadings, or it would not be
 #' identified. Give `std.lv = TRUE` to [lavaan::cfa()]: without it, lavaan 0.7
 #' may put a reversed item first, which turns the factor round.
 #'
@@ -29,41 +29,48 @@ lavaan_model <- function(x) {
   members <- lapply(part$var[proper], rownames)
   check_lavaan_names(cluster_labels(part)[proper], unlist(members), part$rec)
   reversed <- is_reversed(part)
+  items <- unlist(members)
+  # Two items alone identify a factor only with equal standardised loadings.
+  spreads <- if (length(items) == 2 && length(members) == 1) {
+    stats::setNames(part$rec$s[!duplicated(part$rec$indexj)], names(reversed))
+  }
   lines <- unlist(Map(
     factor_lines, cluster_labels(part)[proper], members, list(reversed),
-    length(unlist(members)) == 2
+    list(spreads)
   ))
-  paste0(c(lines, ordered_comment(part, unlist(members))), "\n", collapse = "")
+  paste0(c(lines, lavaan_comments(part$rec, items)), "\n", collapse = "")
 }
 
-# With `is_pair`, the model has only two items, which identify a factor only if
-# their loadings are of one size.
-factor_lines <- function(factor, items, reversed, is_pair) {
+factor_lines <- function(factor, items, reversed, spreads) {
   items <- items[order(reversed[items])]
   signs <- ifelse(reversed[items], -1, 1)
-  is_turned <- signs[1] < 0 && !is_pair
-  terms <- if (is_pair) {
-    paste0(signs, "*", items)
-  } else if (is_turned) {
-    # lavaan would fix the first loading at 1, so the variance is fixed instead.
-    c(paste0("NA*", items[1]), paste0("start(-1)*", items))
-  } else {
-    items
+  if (signs[1] > 0 && is.null(spreads)) {
+    return(paste(factor, "=~", paste(items, collapse = " + ")))
   }
+  # lavaan would fix the first loading at 1, so the variance is fixed instead.
+  terms <- c(paste0("NA*", items[1]), sprintf("start(%d)*%s", signs, items))
+  labels <- if (!is.null(spreads)) paste0(factor, ".", 1:2)
+  ratio <- prod(signs) * spreads[items[1]] / spreads[items[2]]
   c(
-    paste(factor, "=~", paste(terms, collapse = " + ")),
-    if (is_turned) paste0(factor, " ~~ 1*", factor)
+    paste(factor, "=~", paste(
+      c(terms, sprintf("%s*%s", labels, items)), collapse = " + "
+    )),
+    paste0(factor, " ~~ 1*", factor),
+    sprintf("%s == %.6g*%s", labels[1], ratio, labels[2])
   )
 }
 
-# lavaan takes ratings for numbers, unless it is told.
-ordered_comment <- function(part, items) {
-  book <- entries_for(book_of(part$rec), unname(items))
+# What the model itself cannot tell lavaan.
+lavaan_comments <- function(rec, items) {
+  book <- entries_for(book_of(rec), unname(items))
   is_coarse <- book$type == "rating" & book$high - book$low < 7
   ordered <- book$variable[is_coarse %in% TRUE | book$type == "category"]
-  if (length(ordered) > 0) {
-    paste("# Give ordered =", deparse1(ordered, ""))
-  }
+  c(
+    if (length(ordered) > 0) paste("# Give ordered =", deparse1(ordered, "")),
+    if (!is.null(adjustment_of(rec))) {
+      "# The fit was adjusted for covariates, and this model is not."
+    }
+  )
 }
 
 check_lavaan_names <- function(factors, items, rec) {

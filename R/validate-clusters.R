@@ -14,14 +14,16 @@
 #'   one member, which any score explains.
 #' * At least half its members correlate 0.2 or more with the rest of it.
 #'
-#' A cluster has *merged* with another if their true scores correlate 0.85 or
-#' more, and 0.1 more than in the fit. That is a finding, and no failure.
+#' A cluster of which under two members are there cannot be judged, and has
+#' `NA`. A cluster has *merged* with another if their true scores correlate 0.85
+#' or more, and 0.1 more than in the fit. That is a finding, and no failure.
 #'
 #' @section The fit's own rows:
 #' The rows that chose the clusters cannot confirm them, so they get no p-value.
 #' There a cluster holds only if it was also stronger in the fit than the best
 #' set of its size would be by chance. Groups within those rows show whether a
 #' cluster is alike in each, and not whether it would come back in new rows.
+#' A key was not chosen by any rows, so this does not apply to it.
 #'
 #' @section Members:
 #' `tidy(x, "variables")` screens for measurement invariance. A member `fails`
@@ -37,8 +39,10 @@
 #'   `by`.
 #' @param by The group of each row: a vector, the name of a column of `newdata`,
 #'   or a formula such as `~ age > 35`. Rows without a group are left out.
-#' @param weights A weight for each row, of the fit's type. The fit's own rows
-#'   keep theirs. If a weighted fit gets new rows without, there is a warning.
+#' @param weights A weight for each row. The fit's own rows keep theirs. If a
+#'   weighted fit gets new rows without, there is a warning.
+#' @param weight_type `"counts"` or `"sampling"`. `"auto"` takes whole numbers
+#'   as counts, unless the fit has sampling weights.
 #' @param B The number of random sets, for `z`. Use [set.seed()] to reproduce
 #'   them.
 #' @param what `"clusters"` or `"variables"`.
@@ -71,12 +75,16 @@
 #' tidy(found, "variables")
 #' @export
 validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
-                              B = 999, adjust = NULL, absent = "error") {
+                              B = 999, adjust = NULL, absent = "error",
+                              weight_type = "auto") {
   check_given(missing(x), "x", "a partition")
   check_given(is.null(newdata) && is.null(by), "newdata", "new rows, or `by`")
   part <- check_clustvar(x)
   skips_absent <- check_choice(absent, c("error", "skip")) == "skip"
   sample <- read_sample(part, newdata, weights, adjust, skips_absent)
+  sample$weight_type <- check_choice(
+    weight_type, c("auto", "counts", "sampling")
+  )
   study <- validation_study(part, sample$rows, check_count(B))
   groups <- read_groups(by, newdata %||% training_rows(part$rec), sample$rows)
   judge <- function(group) {
@@ -118,7 +126,8 @@ read_sample <- function(part, newdata, weights, adjust, skips_absent) {
   weights <- check_weights(weights, nrow(rows)) %||% rep(1, nrow(rows))
   # A row without its covariates has no residuals.
   weights[is.na(attr(rows, "deferred")$design[, 2])] <- 0
-  is_own <- is.null(newdata) || are_training_rows(scores, part)
+  is_own <- is.null(newdata) ||
+    are_training_rows(scores, part, attr(rows, "absent"))
   list(
     rows = rows, weights = weights, scores = scores,
     is_own = is_own && !is_keyed(part)
@@ -127,11 +136,12 @@ read_sample <- function(part, newdata, weights, adjust, skips_absent) {
 
 # Whether most `scores` are those of training rows. That shows nothing where
 # many of those rows have the same answers.
-are_training_rows <- function(scores, part) {
+are_training_rows <- function(scores, part, absent) {
+  whole <- setdiff(proper_clusters(part), part$cluster[absent])
   if (!can(part$rec, "rows")) {
     return(FALSE)
   }
-  sums <- function(x) signif(rowSums(x, na.rm = TRUE), 9)
+  sums <- function(x) signif(rowSums(x[, whole, drop = FALSE], na.rm = TRUE), 9)
   trained <- sums(training_scores(part, proper_clusters(part)))
   mean(duplicated(trained)) < 0.25 && mean(sums(scores) %in% trained) > 0.5
 }

@@ -27,7 +27,8 @@ validation_report <- function(x) {
   }
   report(
     sprintf(
-      "%d of %s hold %s", sum(holds), count_of(length(holds), "cluster"), where
+      "%d of %s hold %s", sum(holds, na.rm = TRUE),
+      count_of(length(holds), "cluster"), where
     ),
     if (isTRUE(attr(x, "is_own"))) {
       paste(
@@ -65,7 +66,7 @@ verdict_table <- function(x, is_grouped) {
     `in fit` = found$explained_fit, explained = found$explained,
     strength = figure("strength"),
     `95%` = replace(interval, is.na(column("strength")), NA),
-    holds = ifelse(found$holds, "yes", "NO"),
+    holds = c("NO", "yes", "absent")[match(found$holds, c(FALSE, TRUE, NA))],
     `merged with` = column("merged"), check.names = FALSE
   ))
   table[order(found$holds, is.na(table$`merged with` %||% found$holds)), ]
@@ -114,6 +115,7 @@ as.data.frame.clustvar_validation <- as.data.frame.clustvar
 # that is left. There is a panel per cluster, or one for all in a single group.
 validation_panels <- function(x) {
   found <- check_validation(x)
+  found <- found[!is.na(found$holds), ]
   found <- found[found$size > 1 | all(found$size == 1), ]
   beyond_one <- function(share) pmax(share - 1 / found$size, 1e-9)
   found$value <- beyond_one(found$explained) / beyond_one(found$explained_fit)

@@ -33,7 +33,7 @@ judge_group <- function(part, sample, study, group) {
     strength$p.value <- NA_real_
   }
   moments <- score_moments(sample$scores, sample$weights)
-  list(
+  without_absent(attr(sample$rows, "absent"), part, list(
     clusters = data.frame(
       cluster = clusters, name = cluster_labels(part)[clusters], size, group,
       n = as.integer(sizes$cases), explained_fit = before,
@@ -48,14 +48,27 @@ judge_group <- function(part, sample, study, group) {
       merged = merged_with(moments$correlations, strength$strength, part)
     ),
     variables = data.frame(variables[1:3], group, variables[-(1:3)])
-  )
+  ))
+}
+
+# The `findings` without anything on the `absent` variables, nor on the clusters
+# of which they leave under two members.
+without_absent <- function(absent, part, findings) {
+  variables <- findings$variables
+  variables <- variables[!variables$variable %in% absent, ]
+  clusters <- findings$clusters
+  clusters$size <- tabulate(variables$cluster, nrow(clusters))
+  is_lost <- clusters$size < pmin(2, part$size[clusters$cluster])
+  figures <- match("explained", names(clusters)):ncol(clusters)
+  clusters[is_lost, figures] <- NA
+  list(clusters = clusters, variables = variables)
 }
 
 finite_or_na <- function(x) replace(x, !is.finite(x), NA)
 
 group_sizes <- function(sample, rec, group) {
-  type <- settings_of(rec)$weight_type
-  if (settings_of(rec)$is_weighted && !counts_copies(rec)) {
+  type <- sample$weight_type
+  if (type == "auto" && settings_of(rec)$is_weighted && !counts_copies(rec)) {
     type <- "sampling"
   }
   sizes <- size_rows(tally_rows(sample$weights, nrow(sample$rows)), type)

@@ -20,7 +20,7 @@ factor's indicators. Variables that stand alone are left out.
 lavaan fixes a factor's direction by its first indicator, so that is the best
 member that is not reversed. If all are reversed, their loadings start at -1,
 and the factor's variance is fixed.
-A model of only two items has both loadings fixed, or it would not be
+A model of only two items has equal standardised loadings, or it would not be
 identified. Give \code{std.lv = TRUE} to \code{\link[lavaan:cfa]{lavaan::cfa()}}: without it, lavaan 0.7
 may put a reversed item first, which turns the factor round.
 

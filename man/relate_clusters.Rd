@@ -33,7 +33,8 @@ the methods, the result of \code{relate_clusters()}.}
 
 \item{outside}{A table or a vector about the rows of the fit, or of
 \code{newdata}. If both have row names, the rows are matched by those, and the
-result says how many were.}
+result says how many were. The numbers that a filtered data frame keeps
+count as names if both have the same, or \code{outside} has more rows.}
 
 \item{method}{How to adjust the p-values for their number: see \code{\link[=p.adjust]{p.adjust()}}.}
 
@@ -100,6 +101,7 @@ units' mean scores, and \code{n} counts the units. Any other is tested by
 whether the units' sums of products have a mean of zero, so the units are
 the sample. Without \code{unit}, a variable that repeats in blocks gives a
 warning.
+A Cox model keeps its rows, and takes its errors from the units.
 \item Sampling weights get that test with each row as a unit, which is
 design-based. It knows nothing of strata.
 }

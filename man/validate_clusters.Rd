@@ -15,7 +15,8 @@ validate_clusters(
   weights = NULL,
   B = 999,
   adjust = NULL,
-  absent = "error"
+  absent = "error",
+  weight_type = "auto"
 )
 
 \method{print}{clustvar_validation}(x, ..., n = NULL, digits = NULL)
@@ -36,8 +37,8 @@ the result of \code{validate_clusters()}.}
 \item{by}{The group of each row: a vector, the name of a column of \code{newdata},
 or a formula such as \code{~ age > 35}. Rows without a group are left out.}
 
-\item{weights}{A weight for each row, of the fit's type. The fit's own rows
-keep theirs. If a weighted fit gets new rows without, there is a warning.}
+\item{weights}{A weight for each row. The fit's own rows keep theirs. If a
+weighted fit gets new rows without, there is a warning.}
 
 \item{B}{The number of random sets, for \code{z}. Use \code{\link[=set.seed]{set.seed()}} to reproduce
 them.}
@@ -48,6 +49,9 @@ among the columns: see \link{clustvar-signed}.}
 \item{absent}{What to do if the new rows lack some columns, as a second
 cohort may. \code{"error"} stops. \code{"skip"} scores each cluster from the members
 that are there, and says how many were absent.}
+
+\item{weight_type}{\code{"counts"} or \code{"sampling"}. \code{"auto"} takes whole numbers
+as counts, unless the fit has sampling weights.}
 
 \item{...}{Must be empty.}
 
@@ -97,8 +101,9 @@ one member, which any score explains.
 \item At least half its members correlate 0.2 or more with the rest of it.
 }
 
-A cluster has \emph{merged} with another if their true scores correlate 0.85 or
-more, and 0.1 more than in the fit. That is a finding, and no failure.
+A cluster of which under two members are there cannot be judged, and has
+\code{NA}. A cluster has \emph{merged} with another if their true scores correlate 0.85
+or more, and 0.1 more than in the fit. That is a finding, and no failure.
 }
 
 \section{The fit's own rows}{
@@ -107,6 +112,7 @@ The rows that chose the clusters cannot confirm them, so they get no p-value.
 There a cluster holds only if it was also stronger in the fit than the best
 set of its size would be by chance. Groups within those rows show whether a
 cluster is alike in each, and not whether it would come back in new rows.
+A key was not chosen by any rows, so this does not apply to it.
 }
 
 \section{Members}{

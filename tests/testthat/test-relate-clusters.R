@@ -159,3 +159,17 @@ test_that("survival times get a Cox model, also in another cohort", {
   expect_close(related$estimate["a", ], cor(x$a2, scores)[1, ])
   expect_output(print(relate_clusters(fit, time, newdata = x)), "log HR")
 })
+
+test_that("the numbers of filtered rows are matched, and a unit must be clear",
+    {
+  x <- traits(200)
+  sheet <- data.frame(y = x$a1 + rnorm(200), donor = sample(20, 200, TRUE))
+  fit <- clustvar(x[101:200, ])
+  expected <- relate_clusters(fit, sheet[101:200, ])$estimate
+  expect_identical(relate_clusters(fit, sheet[200:101, ])$estimate, expected)
+  expect_identical(relate_clusters(fit, sheet)$estimate, expected)
+  expect_fault(
+    relate_clusters(fit, sheet[200:101, ], unit = sheet$donor[200:101]),
+    "argument", "give its name"
+  )
+})

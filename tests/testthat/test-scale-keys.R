@@ -115,6 +115,7 @@ test_that("a flipped fit survives its key", {
 test_that("a turned factor keeps its way, and two items alone are identified", {
   skip_if_not_installed("lavaan")
   x <- rated(traits(300, 4))
+  x$a2 <- 10 * x$a2
   turned <- as_clustvar(x, list(f = paste0("-", names(x))))
   expect_match(lavaan_model(turned), '# Give ordered = c("a', fixed = TRUE)
   for (fit in list(turned, as_clustvar(x, list(f = c("a1", "a2"))))) {

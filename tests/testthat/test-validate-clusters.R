@@ -134,3 +134,14 @@ test_that("absent members, counts and weights are dealt with", {
   )
   expect_caution(judge(clustvar(x, weights = runif(300)), new), "unweighted")
 })
+
+test_that("an absent cluster is not judged, and own rows are still known", {
+  x <- traits(300)
+  found <- suppressMessages(
+    validate_clusters(clustvar(x), x[-(1:4)], absent = "skip", B = 2)
+  )
+  expect_identical(tidy(found)$holds, c(NA, TRUE, TRUE))
+  expect_identical(tidy(found, "variables")$variable, names(x)[-(1:4)])
+  expect_output(print(found), "cannot confirm.*absent")
+  expect_keeps_par(plot(found))
+})

@@ -81,9 +81,9 @@ sample_additions <- function() {
     screened = clustvar(rbind(mtcars, total = colSums(mtcars)), 2),
     signed = clustvar(mtcars, 3, signed = TRUE),
     adjusted = clustvar(mtcars, 2, adjust = ~ am + log(wt)),
-    keyed = as_clustvar(
+    keyed = suppressWarnings(as_clustvar(
       rated, list(a = c("x1", "-x3", "x5"), b = c("x2", "x4"))
-    ),
+    )),
     sparse = clustvar(Matrix::cbind2(
       sparse_counts(200, 12), Matrix::rsparsematrix(200, 3, 0.1)
     ), robust = FALSE),
@@ -98,5 +98,22 @@ sample_additions <- function() {
     step_drop = recipes::prep(
       step_drop_redundant(recipe, -"Sepal.Length", id = "step")
     )
+  )
+}
+
+# A result of each class and kind that format 4 added, with the rows to score.
+sample_treatments <- function() {
+  withr::local_seed(1)
+  x <- traits(200)
+  coded <- each_column(rated(x), with_code, 99, 0.05)
+  mixed <- cbind(exp(2 * x), kind = cut(x$a1, 3), age = stats::rnorm(200))
+  mixed[c("u", "v")] <- c(1, double(199))
+  coarse <- as.data.frame(Map(`>`, x, seq(-1.2, 1.2, length.out = 12)))
+  book <- update(var_codebook(coded), "a1", ends = c(1, 6))
+  list(
+    codebook = book,
+    rows = list(declared = coded, treated = mixed, latent = coarse),
+    declared = clustvar(coded, codebook = book),
+    treated = clustvar(mixed, adjust = ~age), latent = clustvar(coarse)
   )
 }

@@ -139,7 +139,13 @@ test_that("each class, source and kind of result opens whole from format 3", {
   )
   expect_named(saved, names(fresh))
   steps <- list(step = wine, step_levels = iris, step_drop = iris)
-  for (name in setdiff(names(saved), names(steps))) {
+  # Its verdicts were by another rule, and stay as they were saved.
+  expect_identical(
+    tidy(saved$validation)$holds, saved$validation$clusters$holds
+  )
+  expect_output(print(saved$validation), "hold in each of 2 groups")
+  expect_keeps_par(plot(saved$validation))
+  for (name in setdiff(names(saved), c(names(steps), "validation"))) {
     expect_identical(attr(saved[[name]], "clustvar_format"), 3L)
     expect_same_fields(saved[[name]], fresh[[name]])
   }
@@ -152,4 +158,30 @@ test_that("each class, source and kind of result opens whole from format 3", {
   }
   expect_identical(scale_keys(saved$keyed)$a, c("x1", "-x3", "x5"))
   expect_identical(dim(saved$sparse$scores), c(200L, saved$sparse$k))
+})
+
+test_that("each class, source and kind of result opens whole from format 4", {
+  for (package in c("recipes", "Matrix")) skip_if_not_installed(package)
+  saved <- fixture("format-4")
+  fresh <- c(
+    sample_objects(), sample_sources(), sample_kinds(), sample_additions(),
+    sample_treatments()
+  )
+  expect_named(saved, names(fresh))
+  steps <- list(step = wine, step_levels = iris, step_drop = iris)
+  for (name in setdiff(names(saved), c(names(steps), "rows", "codebook"))) {
+    expect_identical(attr(saved[[name]], "clustvar_format"), 4L)
+    expect_same_fields(saved[[name]], fresh[[name]])
+  }
+  for (name in names(steps)) {
+    baked <- function(all) recipes::bake(all[[name]], steps[[name]])
+    expect_equal(baked(saved), baked(fresh))
+  }
+  for (name in names(saved$rows)) {
+    expect_same(
+      predict(saved[[name]], saved$rows[[name]]), saved[[name]]$scores
+    )
+  }
+  declared <- clustvar(saved$rows$declared, codebook = saved$codebook)
+  expect_same(declared$scores, saved$declared$scores)
 })

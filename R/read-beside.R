@@ -40,16 +40,17 @@ gather_beside <- function(x, rows, row_names, arg, may_differ = FALSE) {
 # Those count if they are the same in both, or if positions cannot be meant.
 comparable_names <- function(raw, rows, row_names) {
   own <- raw$row_names
-  if (is.character(own) && is.character(row_names)) {
+  are_texts <- c(is.character(own), is.character(row_names))
+  if (all(are_texts)) {
     return(list(own = own, wanted = row_names))
   }
-  is_numbered <- function(names) is.integer(names) && !anyNA(names)
-  if (is.character(own) || !is_numbered(row_names)) {
+  # R stores the automatic numbers of a data frame behind an NA.
+  if (any(are_texts, is.null(row_names), is.na(row_names))) {
     return(NULL)
   }
-  is_same <- is_numbered(own) && setequal(own, row_names)
-  own <- if (is_numbered(own)) own else seq_len(raw$rows)
-  if (is_same || raw$rows > rows && all(row_names %in% own)) {
+  is_same <- setequal(own, row_names)
+  own <- if (anyNA(own)) seq_len(raw$rows) else own
+  if (is_same || all(raw$rows > rows, row_names %in% own)) {
     list(own = as.character(own), wanted = as.character(row_names))
   }
 }

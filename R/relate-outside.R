@@ -13,22 +13,27 @@ gather_sheet <- function(outside, cohort, unit) {
   for (name in names(times)) outside[[name]] <- seq_len(nrow(times[[name]]))
   raw <- gather_beside(outside, cohort$rows, cohort$row_names, "outside", TRUE)
   times <- Map(`[`, times, raw$columns[names(times)])
-  named <- if (rlang::is_string(unit) || rlang::is_formula(unit)) {
-    all.vars(if (is.character(unit)) as.name(unit) else unit)
-  }
-  if (!is.null(named)) {
+  named <- if (rlang::is_string(unit)) unit else if (is.call(unit)) all.vars(
+    unit
+  )
+  if (is.null(named)) {
+    check_unit_order(unit, raw)
+  } else {
     unit <- find_column(unit, raw$columns, "unit")
-  } else if (!is.null(unit) && is.null(names(unit)) &&
-      isTRUE(raw$is_reordered)) {
-    abort_clustvar("argument", "The rows of {.arg outside} are not in the order
-      of the scores, so {.arg unit} could be in either. Make it a column of
-      {.arg outside}, and give its name.", argument = "unit")
   }
   list(
     raw = without_raw_columns(raw, c(names(times), named)), times = times,
     units = if (!is.null(unit)) read_units(unit, cohort, raw$is_matched),
     note = raw$note
   )
+}
+
+check_unit_order <- function(unit, raw) {
+  if (!is.null(unit) && is.null(names(unit)) && isTRUE(raw$is_reordered)) {
+    abort_clustvar("argument", "The rows of {.arg outside} are not in the order
+      of the scores, so {.arg unit} could be in either. Make it a column of
+      {.arg outside}, and give its name.", argument = "unit")
+  }
 }
 
 # A row that was not matched has no traits, so any unit does for it.

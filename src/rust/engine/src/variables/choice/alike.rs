@@ -18,33 +18,31 @@ const MARGIN: f64 = 5.0;
 /// However few the rows, clusters that correlate less than this stay apart.
 const DISTINCT: f64 = 0.65;
 
-/// The `level` with no two clusters alike, and each variable with the score that it fits best.
-pub(super) fn merge(
+/// A `level` that was merged from so many clusters `before`, once each variable is with the score
+/// that it fits best and no two clusters are alike.
+pub(super) fn settled(
     gram: &Gram,
-    level: &Clustering,
+    (mut before, mut level): (usize, Clustering),
     settings: Settings,
     control: &Control,
 ) -> Result<Clustering> {
-    let mut level = level.clone();
-    loop {
-        let merged = unions(gram, level.clusters().to_vec(), settings.size, control)?;
-        if merged.len() == level.count() {
-            return Ok(level);
-        }
-        let merged = Clustering::new(merged, gram.variables());
-        level = settle(gram, merged, settings, control)?;
+    while level.count() < before {
+        level = settle(gram, level, settings, control)?;
+        before = level.count();
+        level = merged(gram, &level, settings.size, control)?;
     }
+    Ok(level)
 }
 
-/// The `clusters`, merged while the true scores of two may be all but the same on `size` rows.
-fn unions(
+/// The `level`, merged while the true scores of two clusters may be all but the same on `size` rows.
+pub(super) fn merged(
     gram: &Gram,
-    clusters: Vec<Vec<usize>>,
+    level: &Clustering,
     size: f64,
     control: &Control,
-) -> Result<Vec<Vec<usize>>> {
+) -> Result<Clustering> {
     let limit = (SAME.atanh() - MARGIN / size.sqrt()).tanh().max(DISTINCT);
-    let mut solved = solve_each(gram, clusters, control)?;
+    let mut solved = solve_each(gram, level.clusters().to_vec(), control)?;
     while solved.len() > 1 {
         let axes = axes_of(gram, &solved, control)?;
         let roots = Vec::from_iter(solved.iter().map(|one| reliability(one).sqrt()));
@@ -73,7 +71,8 @@ fn unions(
         solved.retain(|_| is_free.next() == Some(true));
         solved.extend(solve_each(gram, unions, control)?);
     }
-    Ok(solved.into_iter().map(|one| one.members).collect())
+    let clusters = solved.into_iter().map(|one| one.members);
+    Ok(Clustering::new(clusters.collect(), gram.variables()))
 }
 
 /// Armor's theta, which is the alpha of the first component.

@@ -60,18 +60,28 @@ pub struct Choice {
 }
 
 impl Choice {
-    /// With `change` applied to each level. The others are offered only while they still differ.
-    fn map(self, change: impl Fn(&Clustering) -> Result<Clustering> + Sync) -> Result<Self> {
-        let chosen = change(&self.chosen)?;
-        let mut others: Vec<_> = self.others.iter().map(&change).collect::<Result<_>>()?;
-        others.retain(|level| level.count() > 0 && level.count() != chosen.count());
-        others.dedup_by_key(|level| level.count());
-        let judge = |(level, contrast): &(Clustering, f64)| Ok((change(level)?, *contrast));
+    /// With `change` applied to each level, and `finish` after it to those on offer. The rest are
+    /// only counted, and finishing them all would take as long as finding them.
+    fn map(
+        self,
+        change: impl Fn(&Clustering) -> Result<Clustering> + Sync,
+        finish: impl Fn(&Clustering, Clustering) -> Result<Clustering> + Sync,
+    ) -> Result<Self> {
+        let offered = [&[self.chosen][..], &self.others].concat();
+        let mut finished = parallel::map(&offered, |level| finish(level, change(level)?))?;
+        let judged = parallel::map(&self.judged, |(level, contrast)| {
+            let at = offered.iter().position(|other| other == level);
+            let changed = at.map_or_else(|| change(level), |at| Ok(finished[at].clone()));
+            Ok((changed?, *contrast))
+        })?;
+        let chosen = finished.remove(0);
+        finished.retain(|level| level.count() > 0 && level.count() != chosen.count());
+        finished.dedup_by_key(|level| level.count());
         Ok(Self {
-            judged: parallel::map(&self.judged, judge)?,
             least_tied: self.least_tied,
+            others: finished,
             chosen,
-            others,
+            judged,
         })
     }
 
@@ -97,8 +107,10 @@ pub fn choose(
         let unsigned = gram.clone().with_signs(false)?;
         let own_tree = hierarchy::build(&unsigned, None, control)?;
         let (grams, quiet) = ([&unsigned, gram], control.quiet());
-        return choose(&unsigned, &own_tree, settings, control)?
-            .map(|level| signs::split(level, grams, tree, settings, &quiet));
+        return choose(&unsigned, &own_tree, settings, control)?.map(
+            |level| signs::split(level, grams, tree, settings, &quiet),
+            |_, sides| settle(gram, sides, settings, &quiet),
+        );
     }
     let thin = thin::unsupported(gram, settings.size);
     let others = Vec::from_iter((0..gram.variables()).filter(|j| thin.binary_search(j).is_err()));
@@ -118,7 +130,7 @@ pub fn choose(
         let clusters = membership.extend(clusters, &thin, thin::RISK, control)?;
         Ok(Clustering::new(clusters, gram.variables()))
     };
-    choice.map(with_thin)
+    choice.map(with_thin, |_, level| Ok(level))
 }
 
 fn choose_among_all(
@@ -140,7 +152,10 @@ fn choose_among_all(
         1
     };
     let choice = Survey::new(&levels, &network, deepest, control)?.conclude()?;
-    choice.map(|level| alike::merge(gram, level, settings, &quiet))
+    choice.map(
+        |level| alike::merged(gram, level, settings.size, &quiet),
+        |before, merged| alike::settled(gram, (before.count(), merged), settings, &quiet),
+    )
 }
 
 /// The variables of a given partition that share a cluster, but belong to no cluster of it.

@@ -3,14 +3,14 @@
 //! A network without edges between opposed variables would give "up against down" a high contrast
 //! in any table, whatever its clusters are.
 
+use super::Settings;
 use super::clustering::{Clustering, renumbered};
-use super::{Settings, settle};
 use crate::data::Gram;
 use crate::variables::Dendrogram;
 use crate::variables::scores::{axes_of, solve_each};
 use crate::{Control, Result};
 
-/// The `clustering` of the `unsigned` cross-products, split by sign and settled on the `signed`.
+/// The `clustering` of the `unsigned` cross-products, split by sign for the `signed` ones.
 pub(super) fn split(
     clustering: &Clustering,
     [unsigned, signed]: [&Gram; 2],
@@ -29,8 +29,7 @@ pub(super) fn split(
     let mut sides = without_opposed_halves(sides, signed, signed_tree, control)?;
     sides.sort_by_key(|members| std::cmp::Reverse(members.len()));
     sides.truncate(settings.most_clusters);
-    let sides = Clustering::new(sides, signed.variables());
-    settle(signed, sides, settings, control)
+    Ok(Clustering::new(sides, signed.variables()))
 }
 
 /// Three groups that all oppose each other have only two sides. So each of the `open` sides is

@@ -146,7 +146,11 @@ pub(super) fn assign(
     context: Context<'_>,
 ) -> Vec<Meaning> {
     let columns = tallies.iter().zip(&findings).zip(context.stems);
-    let items = columns.map(|((tally, found), &stem)| Item::new(tally, &found.apart, stem));
+    let items = columns.map(|((tally, found), &stem)| {
+        // A doubt about a value with no gap before it leaves the end of the scale unknown.
+        let has_end = found.doubts.iter().all(|x| found.apart.contains(x));
+        Item::new(tally, &found.apart, stem).filter(|_| has_end)
+    });
     let items = Vec::from_iter(items);
     let batteries = Battery::find(&items, tallies.iter().filter(|one| one.is_whole).count());
     let meaning = |((tally, found), item): ((&Tally, Finding), &Option<Item>)| {
@@ -173,6 +177,7 @@ pub(super) fn assign(
         }
         crate::order::sort_by(&mut meaning.codes, |&code| code);
         meaning.codes.dedup();
+        crate::order::sort_by(&mut meaning.doubts, |&value| value);
         meaning
     };
     tallies

@@ -193,7 +193,7 @@ test("a search is forgiving, keeps the headings in view, and knows what was left
     return page.textContent(".cv-found");
   };
   assert.equal(await found("sale price "), "Sale_Price");
-  assert.equal(await found("utilities"), "Utilities was left out of the fit");
+  assert.equal(await found("province"), "Province was left out of the fit");
   const genes = await open(t, "genes");
   await genes.page.fill("[type=search]", genes.fitted.clusters[29].members[45]);
   for (const selector of [".cv-members caption", ".cv-members th", ".cv-clusters th", ".cv-members [aria-current=true] td"]) {

@@ -52,7 +52,8 @@ save_page("fitted", name_clusters(clustvar(wine), c(cluster1 = "<i>earth</i>")))
 bfi <- psych::bfi[1:25]
 attr(bfi$A1, "label") <- "Am <b>indifferent</b> to the feelings of others"
 save_page("bfi", clustvar(bfi))
-save_page("ames", suppressWarnings(clustvar(modeldata::ames)))
+ames <- cbind(modeldata::ames, Province = "Iowa")
+save_page("ames", suppressWarnings(clustvar(ames)))
 save_page("noise", suppressWarnings(clustvar(noise(100, 10))))
 save_page("genes", clustvar(blocks(60, 1500, 30)))
 

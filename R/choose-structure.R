@@ -86,8 +86,7 @@ even_covariates <- function(rec) {
   if (is.null(design)) {
     return(0)
   }
-  weights <- source_weights(rec) %||% rep(1, nrow(design))
-  cases <- if (counts_copies(rec)) weights else as.double(weights > 0)
+  cases <- row_cases(rec)
   design <- cbind(1, design)[cases > 0, , drop = FALSE]
   cases <- cases[cases > 0]
   leverages <- stats::hat(sqrt(cases) * design, intercept = FALSE) / cases

@@ -6,16 +6,17 @@ gather_sheet <- function(outside, cohort, unit) {
   if (inherits(outside, "Surv")) {
     outside <- as_frame(list(outside = outside), .set_row_names(nrow(outside)))
   }
-  times <- if (is.list(outside)) Filter(
-    \(x) inherits(x, "Surv"), as.list(outside)
-  )
+  is_time <- function(x) inherits(x, "Surv")
+  times <- if (is.list(outside)) Filter(is_time, as.list(outside))
   # Each stands as its row numbers, which then follow the matching.
   for (name in names(times)) outside[[name]] <- seq_len(nrow(times[[name]]))
   raw <- gather_beside(outside, cohort$rows, cohort$row_names, "outside", TRUE)
   times <- Map(`[`, times, raw$columns[names(times)])
-  named <- if (rlang::is_string(unit)) unit else if (is.call(unit)) all.vars(
+  named <- if (rlang::is_string(unit)) {
     unit
-  )
+  } else if (is.call(unit)) {
+    all.vars(unit)
+  }
   if (is.null(named)) {
     check_unit_order(unit, raw)
   } else {

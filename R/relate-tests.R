@@ -6,6 +6,11 @@ is_sampled <- function(cohort) {
   !cohort$counts && length(unique(setdiff(cohort$weights, 0))) > 1
 }
 
+# Per row, its unit in a test by units. With sampling weights each row is one.
+test_units <- function(cohort) {
+  cohort$units %||% if (is_sampled(cohort)) seq_len(cohort$rows)
+}
+
 relate_traits <- function(columns, cohort) {
   is_of_units <- vapply(columns, is_constant_within, NA, cohort$units)
   found <- relate_columns(columns[!is_of_units], cohort)
@@ -77,7 +82,7 @@ relate_columns <- function(columns, cohort) {
 
 measure_relations <- function(columns, cohort) {
   rows <- engine_rows(columns, cohort$weights)
-  units <- cohort$units %||% if (is_sampled(cohort)) seq_len(cohort$rows)
+  units <- test_units(cohort)
   if (is.null(units) && length(cohort$covariates) == 0) {
     return(c(run_engine(engine_relate, rows, cohort$scores), covariates = 0))
   }
@@ -111,8 +116,7 @@ cox_model <- function(score, time, cohort) {
   }
   spread <- sqrt(stats::cov.wt(cbind(score[rows]), weights[rows])$cov[1])
   design <- cbind(score / spread, cohort$covariates)[rows, , drop = FALSE]
-  units <- cohort$units %||% if (is_sampled(cohort)) seq_len(cohort$rows)
-  units <- units[rows]
+  units <- test_units(cohort)[rows]
   # Given `cluster`, it estimates the errors from the units.
   model <- do.call(survival::coxph, c(
     list(time[rows] ~ design, weights = weights[rows] / mean(weights[rows])),

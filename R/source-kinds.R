@@ -122,6 +122,12 @@ source_cases <- function(rec) source_of(rec)[["cases"]]
 
 counts_copies <- function(rec) isTRUE(source_of(rec)[["counts"]])
 
+# Per training row, the number of cases that it is.
+row_cases <- function(rec) {
+  case_counts(source_weights(rec), list(counts = counts_copies(rec))) %||%
+    rep(1, rec$n)
+}
+
 # The same data with its weights read as sampling weights, where that is in
 # doubt, and else NULL.
 other_reading <- function(rec) {

@@ -9,7 +9,7 @@ sample_bytes <- function(rec, count) rec$n * (160 + 48 * count)
 # A column per sample.
 draw_samples <- function(count, rec) {
   weights <- source_weights(rec) %||% rep(1, rec$n)
-  copies <- if (counts_copies(rec)) weights else as.double(weights > 0)
+  copies <- row_cases(rec)
   drawn <- if (sum(copies) > most_copies(rec)) {
     stats::rpois(rec$n * count, copies)
   } else {

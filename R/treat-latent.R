@@ -38,9 +38,11 @@ learn_latent <- function(table, reading) {
       {.code {obstacle}}.", argument = "polychoric")
   }
   is_open <- is.null(reading$polychoric) && is.null(obstacle) && !reading$ranks
-  items <- if (is_asked) asked_items(table) else if (is_open) coarse_items(
-    table
-  )
+  items <- if (is_asked) {
+    asked_items(table)
+  } else if (is_open) {
+    coarse_items(table)
+  }
   if (length(items) == 0) {
     return(table)
   }

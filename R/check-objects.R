@@ -1,7 +1,7 @@
 # Results outlive the session that made them, and can be edited. Every method
 # takes them through the checks here. docs/architecture.md describes the format.
 
-current_format <- 4L
+current_format <- 5L
 
 # Any result of screened rows lists what was `treated`.
 new_result <- function(fields, class, ...) {

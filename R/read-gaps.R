@@ -49,26 +49,30 @@ least_overlap <- function(cases) {
   list(rows = rows, share = (rows - 0.5) / cases)
 }
 
-# The `products` and the `recoding` of pairwise deletion, for the engine's
-# `rows` of so many `cases`.
+# The `recoding` of the observed cells of the engine's `rows`, which are so many
+# `cases`. With it come the `products` of pairwise deletion, unless the table is
+# so wide that the engine fills its gaps instead.
 take_pairwise <- function(rows, cases) {
-  columns <- rows$columns
   least <- least_overlap(cases)
   remedy <- 'Taking gaps pair by pair needs the whole correlation matrix. With
     {.code missing = "mean"}, they take their column\'s mean instead.'
-  # R and the engine each hold the matrix and the pairs' common rows, and a tree
-  # takes three more.
-  check_memory(56 * length(column_owners(columns))^2, remedy)
   found <- run_engine(
     engine_pairwise, rows, least$share,
     memory_remedy = remedy
   )
-  warn_thin_pairs(found$pairs, names(columns), least$rows)
+  warn_thin_pairs(found$pairs, names(rows$columns), least$rows)
   c(found$pairs, list(recoding = found$recoding, least_share = least$share))
 }
 
+# With filled gaps a pair counts as having the smaller of its two `observed`
+# shares of the rows. This is the harmonic mean of that over all pairs.
+typical_filled_share <- function(observed) {
+  partners <- rev(seq_along(observed)) - 1
+  1 / stats::weighted.mean(1 / sort(observed), partners)
+}
+
 warn_thin_pairs <- function(pairs, names, least) {
-  if (pairs$thin_pairs > 0) {
+  if (isTRUE(pairs$thin_pairs > 0)) {
     pair <- names[pairs$first_thin]
     warn_clustvar("overlap", c(
       "{pairs$thin_pairs} pair{?s} of columns {?has/have} fewer than {least}

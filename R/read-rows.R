@@ -104,7 +104,9 @@ recode_table <- function(table, reading) {
     )), sizes$cases
   )
   c(found$recoding, list(source = source(
-    "pairwise", products = found$products, least_share = found$least_share,
-    overlaps = found$overlaps, typical_share = found$typical_share
+    if (is.null(found$products)) "filled" else "pairwise",
+    products = found$products, least_share = found$least_share,
+    overlaps = found$overlaps,
+    typical_share = found$typical_share %||% typical_filled_share(observed)
   )))
 }

@@ -52,7 +52,7 @@ reliability_figures <- function(scale, found, rec) {
 # With gaps, psych takes each covariance on the pair's common rows. That is not
 # quite their correlation there times the items' own standard deviations.
 pairwise_moments_of <- function(scale, rec) {
-  if (!skips_gaps(rec) || !can(rec, "rows")) {
+  if (!skips_gaps(rec) || fills_gaps(rec) || !can(rec, "rows")) {
     return(NULL)
   }
   check_memory(40 * rec$n * length(scale$items))

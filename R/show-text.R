@@ -63,8 +63,7 @@ heading <- function(what, rec) {
     if (share > 0) {
       paste0(
         "Missing: ", if (share < 0.05) "under 0.1" else fixed_digits(share, 1),
-        "% of the cells, ",
-        if (skips_gaps(rec)) "left out pair by pair" else "filled with the mean"
+        "% of the cells, ", describe_gaps(rec)
       )
     },
     if (is_signed(rec)) "Signed: only variables that rise together are joined",

@@ -23,6 +23,12 @@ source_kinds <- list(
   # those have `least_share` of the weight. `overlaps` has each pair's share,
   # and `typical_share` their harmonic mean.
   pairwise = list(can = table_abilities, skips_gaps = TRUE),
+  # A table with gaps that is too wide for a matrix of all pairs. The engine
+  # fills the gaps anew for each call, and the scores skip them.
+  filled = list(
+    can = table_abilities, skips_gaps = TRUE,
+    gaps = "predicted from the other rows, as the table is very wide"
+  ),
   # The `products` of chunks of rows.
   moments = list(can = c("products", "test", "coefficients", "score")),
   # The same, of each pair on its common rows.
@@ -89,6 +95,13 @@ rows_to_rescore <- function(rec) {
 }
 
 skips_gaps <- function(rec) isTRUE(kind_of(rec)$skips_gaps)
+
+fills_gaps <- function(rec) source_of(rec)$kind == "filled"
+
+describe_gaps <- function(rec) {
+  kind_of(rec)[["gaps"]] %||%
+    if (skips_gaps(rec)) "left out pair by pair" else "filled with the mean"
+}
 
 is_signed <- function(rec) isTRUE(source_of(rec)[["signed"]])
 

@@ -84,10 +84,15 @@ pub fn components(components: &[Component]) -> List {
 }
 
 pub fn pairwise(products: &Matrix, coverage: Coverage, overlaps: &Overlaps) -> List {
-    let (slots, shares) = overlaps.parts();
+    let overlaps = match overlaps {
+        Overlaps::Pairs { slots, shares } => {
+            list!(slots = positions(slots), shares = matrix(shares))
+        }
+        Overlaps::Filled(own) => list!(own = numbers(own)),
+    };
     list!(
         products = matrix(products),
-        overlaps = list!(slots = positions(slots), shares = matrix(shares)),
+        overlaps = overlaps,
         typical_share = coverage.typical_share(),
         thin_pairs = coverage.thin_pairs as f64,
         first_thin = optional(coverage.first_thin, |pair| positions(&pair))

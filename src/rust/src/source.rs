@@ -15,6 +15,8 @@ enum Kind<'a> {
     RowsAndProducts(Columns<'a>, Products<'a>),
     /// With the share of the weight that a pair must have in common.
     Pairwise(Columns<'a>, Products<'a>, f64),
+    /// The same for a table that was too wide to store its products.
+    Filled(Columns<'a>, f64),
     Moments(Products<'a>),
     /// Products that may be indefinite.
     Correlations(Products<'a>),
@@ -57,6 +59,7 @@ impl<'a> Kind<'a> {
             })
         };
         let matrix = || input::matrix(&field(source, "products"));
+        let least_share = || input::number(&field(source, "least_share"));
         let products = || -> Result<_> {
             Ok(Products {
                 matrix: matrix()?,
@@ -66,11 +69,8 @@ impl<'a> Kind<'a> {
         Ok(match field(source, "kind").as_str() {
             Some("rows") => Self::Rows(columns()?),
             Some("rows_and_products") => Self::RowsAndProducts(columns()?, products()?),
-            Some("pairwise") => Self::Pairwise(
-                columns()?,
-                products()?,
-                input::number(&field(source, "least_share"))?,
-            ),
+            Some("pairwise") => Self::Pairwise(columns()?, products()?, least_share()?),
+            Some("filled") => Self::Filled(columns()?, least_share()?),
             Some("correlations" | "pairwise_moments") => Self::Correlations(products()?),
             Some("moments") => Self::Moments(products()?),
             Some("matrix") => Self::Matrix(matrix()?),
@@ -79,11 +79,19 @@ impl<'a> Kind<'a> {
         })
     }
 
+    fn least_common_share(&self) -> Option<f64> {
+        match *self {
+            Self::Pairwise(.., least_share) | Self::Filled(_, least_share) => Some(least_share),
+            _ => None,
+        }
+    }
+
     fn columns(&self) -> Option<&Columns<'a>> {
         match self {
             Self::Rows(columns)
             | Self::RowsAndProducts(columns, _)
-            | Self::Pairwise(columns, ..) => Some(columns),
+            | Self::Pairwise(columns, ..)
+            | Self::Filled(columns, _) => Some(columns),
             Self::Moments(_) | Self::Correlations(_) | Self::Matrix(_) | Self::Recoding => None,
         }
     }
@@ -120,7 +128,9 @@ impl<'a> Source<'a> {
 
     pub fn shape(&self) -> Shape {
         let shape = match &self.kind {
-            Kind::Rows(own) => self.own_treatment().shape_of_columns(&own.columns),
+            Kind::Rows(own) | Kind::Filled(own, _) => {
+                self.own_treatment().shape_of_columns(&own.columns)
+            }
             _ => Shape::new(None, &self.layout),
         };
         Shape {
@@ -140,10 +150,7 @@ impl<'a> Source<'a> {
         Treatment {
             steps,
             signed: self.signed,
-            least_common_share: match self.kind {
-                Kind::Pairwise(.., least_share) => Some(least_share),
-                _ => None,
-            },
+            least_common_share: self.kind.least_common_share(),
         }
     }
 
@@ -152,24 +159,19 @@ impl<'a> Source<'a> {
         self.treatment(&self.pending)
     }
 
-    /// The rows, where there are any, recoded as if gaps took the mean.
-    pub fn filled_rows(&self, control: &Control) -> Result<Option<Rows<'a>>> {
+    /// The rows, where there are any.
+    pub fn rows(&self, control: &Control) -> Result<Option<Rows<'a>>> {
         if self.kind.columns().is_none() {
             return Ok(None);
         }
         let table = self.table()?;
-        let recoding = Recoding::fit(&table, control)?;
+        let mut recoding = Recoding::fit(&table, control)?;
         let usable = recoding.unusable().is_empty();
         Error::unless(usable, "a variable is constant, empty or infinite")?;
-        Ok(Some(Rows { table, recoding }))
-    }
-
-    pub fn rows(&self, control: &Control) -> Result<Option<Rows<'a>>> {
-        let mut rows = self.filled_rows(control)?;
-        if let (Some(rows), Kind::Pairwise(..)) = (&mut rows, &self.kind) {
-            rows.recoding = rows.recoding.on_observed_rows();
+        if self.kind.least_common_share().is_some() {
+            recoding = recoding.on_observed_rows();
         }
-        Ok(rows)
+        Ok(Some(Rows { table, recoding }))
     }
 
     pub fn needed_rows(&self, control: &Control) -> Result<Rows<'a>> {
@@ -211,10 +213,10 @@ impl<'a> Source<'a> {
                 None => gram,
             })
         };
+        let treated = || Ok(self.own_treatment().apply(&self.table()?, control)?.gram);
         let gram = match &self.kind {
-            Kind::Rows(_) if !self.pending.is_empty() => {
-                Ok(self.own_treatment().apply(&self.table()?, control)?.gram)
-            }
+            Kind::Filled(..) => treated(),
+            Kind::Rows(_) if !self.pending.is_empty() => treated(),
             Kind::Rows(_) => recoded.map_or_else(|| of_rows(&self.needed_rows(control)?), of_rows),
             Kind::RowsAndProducts(_, stored) | Kind::Moments(stored) => of_stored(stored),
             Kind::Pairwise(_, stored, _) | Kind::Correlations(stored) => {

@@ -114,8 +114,12 @@ fn engine_ranks(source: List, scales: Robj, settings: List) -> List {
     })
 }
 
+/// The `recoding` of the observed rows, and the `pairs` unless the table is too wide for them.
 #[extendr]
 fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
+    /// Per pair, R and the engine each hold the product and the common rows, and a tree takes
+    /// three more numbers.
+    const BYTES_PER_PAIR: f64 = 56.0;
     respond(&settings, |session| {
         let source = Source::new(&source)?;
         let treatment = Treatment {
@@ -123,16 +127,19 @@ fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
             ..source.own_treatment()
         };
         let (found, recoding) = session.run(|control| {
-            let rows = source.needed_rows(control)?;
-            Ok((
-                treatment.apply(&rows.table, control)?,
-                rows.recoding.on_observed_rows(),
-            ))
+            let Rows { table, recoding } = source.needed_rows(control)?;
+            let found = treatment.takes_pairs(table.columns()).then(|| {
+                control.require(BYTES_PER_PAIR * (source.layout().columns() as f64).powi(2))?;
+                treatment.apply(&table, control)
+            });
+            Ok((found.transpose()?, recoding.on_observed_rows()))
         })?;
-        let stored = found.gram.products().zip(found.gram.overlaps());
-        let (products, overlaps) = stored.ok_or_else(|| input::expected("pairwise products"))?;
+        let pairs = found.as_ref().and_then(|found| {
+            let (products, overlaps) = found.gram.products().zip(found.gram.overlaps())?;
+            Some(output::pairwise(products, found.coverage, overlaps))
+        });
         Ok(list!(
-            pairs = output::pairwise(products, found.coverage, overlaps),
+            pairs = output::optional(pairs, Robj::from),
             recoding = output::recoding(&recoding, source.layout())
         ))
     })

@@ -25,7 +25,7 @@ pub struct Gram {
     shares: Vec<f64>,
     /// Per column, the first row of its category, where that is known.
     first_rows: Vec<usize>,
-    /// Where pairs were taken on their common rows.
+    /// Where gaps make some correlations less sure than others.
     overlaps: Option<Overlaps>,
     semidefinite: bool,
     /// Whether every variable has the homogeneity 1 on its own.
@@ -50,18 +50,28 @@ impl Gram {
             }
             Columns::Dense(products)
         };
-        Ok(Self {
+        Ok(Self::of_table(table, recoding, matrix, holds_rows))
+    }
+
+    /// With the `matrix` that was made of a `table`.
+    pub(super) fn of_table(
+        table: &Table<'_>,
+        recoding: &Recoding,
+        matrix: Columns,
+        holds_rows: bool,
+    ) -> Self {
+        Self {
             matrix,
             holds_rows,
             first_rows: first_rows(table.columns()),
-            layout,
+            layout: table.layout(),
             shares: recoding.shares(table),
             overlaps: None,
             semidefinite: true,
             standardised: true,
             unit: 1.0,
             signed: false,
-        })
+        }
     }
 
     /// [`Self::from_table`], given the means and the spreads of its recoded columns.
@@ -144,7 +154,7 @@ impl Gram {
     }
 
     pub fn with_overlaps(self, overlaps: Overlaps) -> Result<Self> {
-        let fits = overlaps.parts().0.len() == self.variables();
+        let fits = overlaps.variables() == self.variables();
         Error::unless(fits, "the common rows do not match the variables")?;
         Ok(Self {
             overlaps: Some(overlaps),
@@ -152,7 +162,7 @@ impl Gram {
         })
     }
 
-    /// `None` unless pairs were taken on their common rows.
+    /// `None` if every pair counts as having all the rows.
     pub fn overlaps(&self) -> Option<&Overlaps> {
         self.overlaps.as_ref()
     }

@@ -5,6 +5,7 @@
 pub mod adjustment;
 pub mod correction;
 mod cross_products;
+mod filling;
 mod gram;
 pub mod latent;
 mod layout;

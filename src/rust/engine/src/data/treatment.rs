@@ -4,9 +4,15 @@ use super::correction::{Correction, is_corrected};
 use super::latent::Latent;
 use super::pairwise::{self, Coverage};
 use super::ranks::{self, Ranks};
-use super::{Column, Gram, MISSING_CODE, Numbers, Recoding, Shape, Table, adjustment};
-use crate::linalg::Matrix;
+use super::{
+    Column, Gram, MISSING_CODE, Numbers, Overlaps, Recoding, Shape, Table, adjustment, filling,
+};
+use crate::linalg::{Columns, Matrix};
 use crate::{Control, Error, Result};
+
+/// Wide data of more columns than this has its gaps filled. Up to here a fit from the matrix of all
+/// pairs takes a second or two, and its time and memory grow with the square of the columns.
+const MOST_PAIRWISE_COLUMNS: usize = 2000;
 
 /// A step between a table and its cross-products. The first two are learned anew from whichever
 /// rows they are given.
@@ -28,7 +34,7 @@ pub struct Treatment<'a> {
     /// Taken in the caller's order.
     pub steps: &'a [Step],
     /// For pairwise deletion, the share of the weight that a pair must have in common.
-    /// Without it, gaps take the mean.
+    /// Without it, gaps take the mean. See also [`Self::fills_gaps`].
     pub least_common_share: Option<f64>,
     pub signed: bool,
 }
@@ -51,15 +57,31 @@ impl Treatment<'_> {
     pub fn shape_of_columns(self, columns: &[Column<'_>]) -> Shape {
         let own = Shape::of_columns(columns);
         let is_adjusted = |step: &Step| matches!(step, Step::Covariates(_) | Step::Correction(_));
-        let is_pairwise = self.least_common_share.is_some();
+        let is_dense = self.least_common_share.is_some() || self.steps.iter().any(is_adjusted);
         Shape {
             signed: self.signed,
-            rows: own.rows.filter(|_| !is_pairwise),
-            sparse_cells: own
-                .sparse_cells
-                .filter(|_| !is_pairwise && !self.steps.iter().any(is_adjusted)),
+            rows: own.rows.filter(|_| !self.takes_pairs(columns)),
+            sparse_cells: own.sparse_cells.filter(|_| !is_dense),
             ..own
         }
+    }
+
+    /// Whether pairwise deletion gives way to filling the gaps, which depends on the shape alone.
+    pub fn fills_gaps(self, columns: &[Column<'_>]) -> bool {
+        let shape = Shape::of_columns(columns);
+        let is_too_wide = shape.is_wide() && shape.columns > MOST_PAIRWISE_COLUMNS;
+        is_too_wide && self.least_common_share.is_some() && self.latent().is_none()
+    }
+
+    pub fn takes_pairs(self, columns: &[Column<'_>]) -> bool {
+        self.least_common_share.is_some() && !self.fills_gaps(columns)
+    }
+
+    fn latent(&self) -> Option<&Latent> {
+        self.steps.iter().find_map(|step| match step {
+            Step::Latent(latent) => Some(latent),
+            _ => None,
+        })
     }
 
     pub fn apply(self, table: &Table<'_>, control: &Control) -> Result<Treated> {
@@ -86,26 +108,32 @@ impl Treatment<'_> {
         covariates: Option<&Matrix>,
         control: &Control,
     ) -> Result<Treated> {
-        let mut recoding = Recoding::fit(table, control)?;
-        let (mut gram, coverage) = match self.least_common_share {
-            Some(least_share) => {
-                let latent = self.steps.iter().find_map(|step| match step {
-                    Step::Latent(latent) => Some(latent),
-                    _ => None,
-                });
-                let found = pairwise_gram((table, &recoding), least_share, latent, control)?;
-                recoding = recoding.on_observed_rows();
-                found
-            }
-            None => (
-                Gram::from_table(table, &recoding, control)?,
-                Coverage::default(),
-            ),
+        let recoding = Recoding::fit(table, control)?;
+        let correction_for = |recoding: &Recoding| {
+            let correction = covariates.map(|all| Correction::new(table, recoding, all, control));
+            correction.transpose()
         };
-        if let Some(covariates) = covariates {
-            let correction = Correction::new(table, &recoding, covariates, control)?;
-            gram = gram.corrected(&correction, &table.counted_rows(), control)?;
-        }
+        let corrected = |gram: Gram, recoding: &Recoding| match correction_for(recoding)? {
+            Some(correction) => gram.corrected(&correction, &table.counted_rows(), control),
+            None => Ok(gram),
+        };
+        let (gram, coverage) = match self.least_common_share {
+            Some(_) if self.fills_gaps(table.columns()) => {
+                let observed = recoding.on_observed_rows();
+                let correction = correction_for(&observed)?;
+                let gram = filled_gram(table, &observed, correction.as_ref(), control)?;
+                (gram, Coverage::default())
+            }
+            Some(least_share) => {
+                let (gram, coverage) =
+                    pairwise_gram((table, &recoding), least_share, self.latent(), control)?;
+                (corrected(gram, &recoding.on_observed_rows())?, coverage)
+            }
+            None => {
+                let gram = Gram::from_table(table, &recoding, control)?;
+                (corrected(gram, &recoding)?, Coverage::default())
+            }
+        };
         Ok(Treated {
             gram: gram.with_signs(self.signed)?,
             unusable: recoding.unusable(),
@@ -214,6 +242,20 @@ fn ranked_columns<'a>(table: &Table<'a>, ranks: &'a [Ranks]) -> Result<Vec<Colum
         Column::Categorical { .. } => Ok(*column),
     };
     table.columns().iter().zip(ranks).map(ranked).collect()
+}
+
+fn filled_gram(
+    table: &Table<'_>,
+    observed: &Recoding,
+    correction: Option<&Correction>,
+    control: &Control,
+) -> Result<Gram> {
+    let z_bytes = 8.0 * table.rows() as f64 * table.layout().columns() as f64;
+    control.require(1.5 * z_bytes + filling::bytes_needed(table.rows()))?;
+    let z = filling::weighted_rows(table, observed, correction, control)?;
+    let shares = (0..table.columns().len()).map(|j| table.observed_share(j));
+    Gram::of_table(table, observed, Columns::Dense(z), true)
+        .with_overlaps(Overlaps::Filled(shares.collect()))
 }
 
 fn pairwise_gram(

@@ -157,7 +157,7 @@ fn for_each_sample(
     control: &Control,
     replicate: impl Fn(Treated, &Control) -> Result<Replicate> + Sync,
 ) -> Result<Vec<Replicate>> {
-    let (layout, is_pairwise) = (table.layout(), treatment.least_common_share.is_some());
+    let (layout, is_pairwise) = (table.layout(), treatment.takes_pairs(table.columns()));
     let shape = treatment.shape_of(table);
     let margins = f64::from(is_pairwise) * pairwise::bytes_needed(&layout);
     let at_once = rayon::current_num_threads().min(samples.len());

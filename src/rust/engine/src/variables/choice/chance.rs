@@ -47,8 +47,9 @@ impl<'g> Chance<'g> {
         if self.overlaps.is_none() {
             return self.size;
         }
-        let rows = Vec::from_iter(pairs.filter(|(a, b)| a != b).map(|(a, b)| self.rows(a, b)));
-        rows.iter().sum::<f64>() / rows.len().max(1) as f64
+        let add = |(sum, count): (f64, f64), (a, b)| (sum + self.rows(a, b), count + 1.0);
+        let (sum, count) = pairs.filter(|(a, b)| a != b).fold((0.0, 0.0), add);
+        sum / count.max(1.0)
     }
 
     /// The rows behind the correlation of a `variable` with the score of some `members`.

@@ -10,6 +10,7 @@ use super::cut_scan::CutScan;
 use super::points::{Centre, Points};
 use super::question::{Best, Question};
 use super::records::Records;
+use super::row_products::RowProducts;
 use crate::data::{Column, Table};
 use crate::parallel;
 use crate::{Control, Result};
@@ -23,13 +24,18 @@ const MARGIN: f64 = 1e-6;
 
 /// The memory of [`best_cuts`] on all the rows of a dense table.
 pub(super) fn bytes_needed(table: &Table<'_>) -> f64 {
-    if table.rows() < LEAST_BINNED || table.sparse_cells().is_some() {
-        return 0.0;
-    }
     let is_numeric = |column: &&Column<'_>| matches!(column, Column::Numeric(_));
     let numeric = table.columns().iter().filter(is_numeric).count();
+    let dimensions = table.layout().columns() + 1;
+    if table.sparse_cells().is_some() {
+        return 0.0;
+    }
+    let of_products = RowProducts::bytes_needed(table.rows().min(numeric), dimensions);
+    if table.rows() < LEAST_BINNED {
+        return of_products;
+    }
     // The allocator keeps some of one cluster's bins while the next fills its own.
-    1.25 * numeric as f64 * Bins::bytes_needed(table.rows(), table.layout().columns() + 1)
+    of_products + 1.25 * numeric as f64 * Bins::bytes_needed(table.rows(), dimensions)
 }
 
 /// Per numeric variable. One that cannot beat another may get less than its best.
@@ -85,6 +91,11 @@ fn among_all_rows(
     control: &Control,
 ) -> Result<Vec<Best<Question>>> {
     let with_value = |position: usize, row: u32| (points.records.value(row, position), row);
+    if rows.len() < positions.len() {
+        let products = RowProducts::new(points, centre, rows, control)?;
+        let by_products = |&position: &usize| control.check().map(|()| products.best_cut(position));
+        return parallel::map_in_batches(2 * LEAST_BINNED / rows.len(), positions, by_products);
+    }
     if rows.len() < LEAST_BINNED {
         let by_sorting = |&position: &usize| {
             let mut sweep = CutScan::new(points, centre, position);

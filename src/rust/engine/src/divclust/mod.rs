@@ -14,6 +14,7 @@ mod growth;
 mod points;
 mod question;
 mod records;
+mod row_products;
 #[cfg(test)]
 mod tests;
 

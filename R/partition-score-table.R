@@ -19,7 +19,8 @@
 #'
 #' A date counts days since 1970, and a date with a time seconds. A fit with
 #' `ranks` has no such table, since a rank depends on all the training values.
-#' For one with `adjust`, use `coef()`, which has the covariates' terms.
+#' [score_expressions()] writes the same as R code, and also takes a fit with
+#' `adjust`.
 #'
 #' @param x A partition, a prepared recipe with one [step_clustvar()], or that
 #'   step.
@@ -31,16 +32,22 @@
 #' @export
 score_table <- function(x) {
   check_given(missing(x), "x", "a partition or a prepared recipe")
-  step <- trained_step(x)
-  part <- check_clustvar(step$res %||% x, "x")
-  rec <- part$rec
-  check_can(rec, "score", "A table of scores")
-  linear <- if (is.null(step)) linear_scores(part) else step_scores(step)
-  tables <- Map(
-    score_terms, linear$labels, linear$members, linear$coef,
-    MoreArgs = list(rec = rec, prorates = linear$prorates)
+  scores <- exported_scores(x)
+  if (!is.null(adjustment_of(scores$rec))) {
+    abort_clustvar("covariates", c(
+      "With {.arg adjust}, a variable's part in a score depends on the
+       covariates too, which a table cannot show.",
+      i = "Use {.fn score_expressions} or {.fn predict}."
+    ))
+  }
+  terms <- score_terms(scores$linear, scores$rec)
+  terms$score <- scores$linear$labels[terms$score]
+  terms$variable <- variable_names(scores$rec)[terms$variable]
+  columns <- c(
+    "score", "variable", "kind", "category", "code", "intercept", "coefficient",
+    "lower", "upper", "low", "high", "centre", "scale", "weight"
   )
-  `rownames<-`(do.call(rbind, unname(tables)), NULL)
+  as_frame(terms[columns], .set_row_names(length(terms$score)))
 }
 
 # NULL for anything but a recipe or a step.
@@ -66,14 +73,6 @@ one_step <- function(x, suits, what) {
   steps[[1]]
 }
 
-abort_no_rule <- function(kind) {
-  abort_clustvar(kind, c(
-    "With {.arg ranks} or {.arg adjust}, a variable's part in a score is no
-     formula of its own value.",
-    i = "Use {.fn predict} to score new rows."
-  ))
-}
-
 #' @export
 coef.step_clustvar <- function(object, ...) {
   check_no_dots(..., .generic = "coef")
@@ -85,89 +84,4 @@ coef.step_clustvar <- function(object, ...) {
   }
   linear$coef <- Map(with_constant, linear$members, linear$coef)
   formula_matrix(linear, rec)
-}
-
-score_terms <- function(score, members, coef, rec, prorates) {
-  j <- which(rec$indexj %in% members)
-  slopes <- split(coef[-1], rec$indexj[j])
-  spreads <- sqrt(rowsum((coef[-1] * rec$s[j])^2, rec$indexj[j]))[, 1]
-  terms <- function(variable, slopes, weight) {
-    name <- variable_names(rec)[variable]
-    means <- unname(rec$g[rec$indexj == variable])
-    rule <- variable_rule(rec, name)
-    rows <- if (is.factor(rec$X[[variable]])) {
-      category_terms(rule, slopes, means, levels(rec$X[[variable]]))
-    } else {
-      number_terms(rule, slopes, means)
-    }
-    rows$weight <- ifelse(rows$is_gap & prorates, 0, weight)
-    cbind(score, variable = name, rows[names(rows) != "is_gap"])
-  }
-  weights <- spreads / max(sum(spreads), .Machine$double.xmin)
-  do.call(rbind, Map(terms, members, slopes, weights))
-}
-
-term_rows <- function(kind, intercept, category = NA_character_,
-                      code = NA_real_, coefficient = 0, bounds = c(NA, NA),
-                      ends = c(NA, NA), tail = NULL, is_gap = FALSE) {
-  if (length(code) > 0 && length(category) > 0) {
-    data.frame(
-      kind, category, code = unname(code), intercept, coefficient,
-      lower = as.double(bounds[1]), upper = as.double(bounds[2]),
-      low = as.double(ends[1]), high = as.double(ends[2]),
-      centre = tail$centre %||% NA_real_, scale = tail$scale %||% NA_real_,
-      is_gap,
-      row.names = NULL
-    )
-  }
-}
-
-# The `rule` of a variable is from `variable_rule()`.
-number_terms <- function(rule, slope, mean) {
-  tail <- rule$tail %||% list(bounds = c(-Inf, Inf), scale = Inf)
-  tail$bounds <- bounds <- hold_within(
-    rule$bounds %||% c(-Inf, Inf), tail$bounds
-  )
-  levels <- rule$levels
-  points <- function(x) slope * (shorten_tails(x, tail) - mean)
-  has_label <- nzchar(names(rule$missing))
-  is_listed <- isTRUE(length(levels) == rule$high - rule$low + 1)
-  rbind(
-    if (!is_listed) {
-      term_rows(
-        "number", -slope * mean, coefficient = slope,
-        bounds = replace(bounds, is.infinite(bounds), NA),
-        ends = c(rule$low, rule$high), tail = if (is.finite(tail$scale)) tail
-      )
-    },
-    term_rows("category", points(levels), names(levels), levels),
-    term_rows(
-      "category", 0, names(rule$missing)[has_label], rule$missing[has_label],
-      is_gap = TRUE
-    ),
-    term_rows("code", 0, code = rule$missing[!has_label], is_gap = TRUE),
-    # In a tick box, NA is an empty box.
-    term_rows(
-      "missing", if (rule$is_box) points(levels[!nzchar(names(levels))]) else 0,
-      is_gap = !rule$is_box
-    )
-  )
-}
-
-# `levels` are those of the rule's categories that have their own `slopes`.
-category_terms <- function(rule, slopes, shares, levels) {
-  categories <- rule$categories
-  as_level <- match(categories, levels, match(rule$rare$commonest, levels)[1])
-  centre <- sum(slopes * shares)
-  points <- slopes[as_level] - centre
-  # In a tick box, and with a level for it, NA is a category.
-  gap <- match(c(na_category, if (rule$is_box) ""), categories)
-  gap <- gap[!is.na(gap)][1]
-  codes <- c(double(), rule$levels)[categories]
-  rbind(
-    term_rows("category", points, categories, codes),
-    term_rows(
-      "missing", if (is.na(gap)) -centre else points[gap], is_gap = is.na(gap)
-    )
-  )
 }

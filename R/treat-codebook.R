@@ -12,10 +12,10 @@ codebook_kind <- function() {
     describe = function(step, rec) {
       codebook_lines(step$book, variable_names(rec))
     },
-    rule = function(step, name) {
-      entry <- entry_at(step$book, match(name, step$book$variable))
-      c(entry, list(
-        categories = step$categories[[name]], is_box = name %in% step$boxes
+    rule = function(step, names) {
+      c(entries_for(step$book, names), list(
+        categories = elements_for(step$categories, names),
+        is_box = names %in% step$boxes
       ))
     }
   )

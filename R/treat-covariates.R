@@ -70,7 +70,6 @@ covariates_kind <- function() {
         }
       )
     },
-    rule = function(step, name) abort_no_rule("covariates"),
     resample = function(step, names) step[c("kind", "design")],
     pending = function(step, names) {
       if (any(step$deferred %in% names)) {

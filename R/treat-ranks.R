@@ -13,7 +13,13 @@ ranks_kind <- function() {
       as_ranks(columns, scales = step$scales %||% rank_scales(context$rec))
     },
     describe = function(step, rec) "Numbers were replaced by their ranks",
-    rule = function(step, name) abort_no_rule("ranks"),
+    rule = function(step, names) {
+      abort_clustvar("ranks", c(
+        "With {.code ranks = TRUE} the scores have no formula, since a rank
+         depends on all the training values.",
+        i = "Use {.fn predict} to score new rows."
+      ))
+    },
     resample = function(step, names) step["kind"]
   )
 }

@@ -17,8 +17,11 @@ rows_kind <- function() {
         count_treated(rec, "merged", "rare categories merged in %s")
       ))
     },
-    rule = function(step, name) {
-      list(bounds = step$bounds[[name]], rare = step$rare[[name]])
+    rule = function(step, names) {
+      list(
+        bounds = elements_for(step$bounds, names),
+        rare = elements_for(step$rare, names)
+      )
     }
   )
 }

@@ -10,8 +10,8 @@
 # * `apply(step, columns, context)`: other rows after the step. The `context`
 #   has the `rec`, and the columns that may hold the rows' `covariates`.
 # * `describe(step, rec)`: its lines in the heading of a result.
-# * `rule(step, name)`: what it does to one variable, as a list that says how to
-#   do the same elsewhere.
+# * `rule(step, names)`: what it does to those variables, so that the same can be
+#   done elsewhere. Each field has an element per variable.
 # * `resample(step, names)`, if the engine takes it on each bootstrap sample:
 #   what it needs for that. `rec$X` has the columns as they are before the first
 #   of these steps.
@@ -89,9 +89,12 @@ count_treated <- function(rec, action, phrase) {
   if (count > 0) sprintf(phrase, count_of(count, "variable"))
 }
 
-variable_rule <- function(rec, name) {
-  do.call(c, ask_steps(steps_of(rec), "rule", name))
+variable_rules <- function(rec) {
+  do.call(c, ask_steps(steps_of(rec), "rule", variable_names(rec)))
 }
+
+# The elements of a named list for each of the `names`, or NULL.
+elements_for <- function(x, names) unname(as.list(x)[match(names, names(x))])
 
 # `columns`, in which `change(x, part)` replaces each that has one of the
 # `parts`.

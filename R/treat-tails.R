@@ -15,7 +15,7 @@ tails_kind <- function() {
         count_treated(rec, "shortened", "long tails shortened in %s")
       )
     },
-    rule = function(step, name) list(tail = step$tails[[name]])
+    rule = function(step, names) list(tail = elements_for(step$tails, names))
   )
 }
 

@@ -38,7 +38,8 @@ of those rows' \code{weight}. If that is 0, the score is \code{NA}, or 0 in a re
 
 A date counts days since 1970, and a date with a time seconds. A fit with
 \code{ranks} has no such table, since a rank depends on all the training values.
-For one with \code{adjust}, use \code{coef()}, which has the covariates' terms.
+\code{\link[=score_expressions]{score_expressions()}} writes the same as R code, and also takes a fit with
+\code{adjust}.
 }
 \examples{
 score_table(clustvar(iris))

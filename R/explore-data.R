@@ -8,40 +8,35 @@ explorer_data <- function(x, written, k, max_k) {
   tree <- check_tree(check_drawable(as.hclust(x)), "x")
   leaves <- leaf_count(tree)
   places <- order(variables_in_order(tree)) - 1L
-  levels <- offered_partitions(part, tree)
-  shown <- c(Filter(length, list(part)), levels)
-  counts <- lengths(lapply(shown, proper_clusters))
+  levels <- offered_levels_of(part, tree)
+  counts <- c(
+    if (!is.null(part)) length(proper_clusters(part)), vapply(levels, max, 0)
+  )
   start <- as_k(k) %||% min(leaves, max(1, counts[1], na.rm = TRUE))
   start <- check_count(start, max = leaves, arg = "k")
   usual <- if (leaves <= 150) leaves else max(100, 2 * start, counts)
   least <- if (is.null(k)) 1 else start
   max_k <- min(leaves, check_count(max_k %||% usual, least, arg = "max_k"))
-  code <- explorer_code(x, written)
   c(
-    explorer_cuts(tree, max_k, places),
+    explorer_partitions(tree, part, max_k, levels, places),
     explorer_names(tree, part, order(places)),
     list(
       merges = explorer_merges(tree), colours = cluster_colours(1:12),
       tiles = I(as.integer(round(100 * similarity_tiles(tree)))),
-      start = min(start, max_k),
-      levels = lapply(levels, explorer_partition, places),
-      fitted = if (!is.null(part)) explorer_partition(part, places),
-      opensFitted = !is.null(part) && is.null(k), code = lapply(code, page_text)
+      start = min(start, max_k), opensFitted = !is.null(part) && is.null(k),
+      code = lapply(explorer_code(x, written), page_text)
     )
   )
 }
 
-# The levels of the choice as they were judged, from the best.
-offered_partitions <- function(part, tree) {
-  partitions <- attr(part[["choice"]], "partitions")
-  if (length(partitions[[1]]) != tree$rec$p) {
-    partitions <- attr(choose_k(tree), "partitions")
+# The levels of the choice as they were judged, from the best. Each has per
+# variable its cluster, or 0 for none.
+offered_levels_of <- function(part, tree) {
+  levels <- attr(part[["choice"]], "partitions")
+  if (length(levels[[1]]) != tree$rec$p) {
+    levels <- attr(choose_k(tree), "partitions")
   }
-  as_fit <- function(cluster) {
-    key <- stats::setNames(cluster, variable_names(tree$rec))
-    fit_key(tree$rec, read_key(key, names(key)), call = NULL)
-  }
-  lapply(Filter(function(cluster) any(cluster > 0), partitions), as_fit)
+  Filter(function(cluster) any(cluster > 0), levels)
 }
 
 # `sorted` has the variables in the tree's order.
@@ -73,65 +68,84 @@ explorer_merges <- function(tree) {
   )
 }
 
-explorer_group <- function(members, own, correlation, variances, places) {
-  members <- members[order(-round(own[members], 10))]
-  signs <- ifelse(correlation[members] < 0, "-", "+")
-  list(
-    members = I(places[members]),
-    loadings = I(as.integer(round(100 * own[members]))),
-    signs = paste(replace(signs, is.na(signs), " "), collapse = ""),
-    share = signif(stats::weighted.mean(own[members], variances[members]), 6)
-  )
-}
-
-# Successive cuts share all but two clusters, so `groups` has each once.
-explorer_cuts <- function(tree, max_k, places) {
+# The page's `groups`, `cuts`, `levels` and `fitted`. Successive cuts share all
+# but two clusters, so they point into `groups`, which has each once.
+explorer_partitions <- function(tree, part, max_k, levels, places) {
   rec <- tree$rec
   check_memory(60 * max_k * rec$p)
   cuts <- lapply(cut_leaves(tree, seq_len(max_k)), `[`, tree$init)
-  members <- lapply(cuts, function(cut) unname(split(seq_along(cut), cut)))
-  outlines <- outline_partitions(rec, cuts)
-  key <- function(cluster) cluster[1] * (rec$p + 1) + length(cluster)
-  keys <- lapply(members, vapply, key, 0)
-  is_new <- !duplicated(unlist(keys))
-  distinct <- unlist(keys)[is_new]
-  variances <- source_variances(rec)
-  group <- function(k, j) {
-    outline <- outlines[[k]]
-    explorer_group(
-      members[[k]][[j]], outline$own, outline$correlation, variances, places
-    )
-  }
-  cut <- function(k) {
-    outline <- outlines[[k]]
-    ratio <- loading_ratio(outline$own, if (k > 1) outline$nearest else 0)
-    ranked <- order(round(ratio, 10))
+  fitted <- if (!is.null(part)) list(proper_numbers(part))
+  outline <- outline_levels(rec, c(cuts, levels, fitted))
+  page <- list(rec = rec, places = places, variances = source_variances(rec))
+  kinds <- rep(1:3, c(max_k, length(levels), length(fitted)))
+  of_cuts <- outline$levels[kinds == 1]
+  in_cuts <- outline$clusters[seq_len(max(of_cuts[[max_k]]$clusters))]
+  groups <- lapply(in_cuts, explorer_group, page)
+  explained <- vapply(in_cuts, explained_variance, 0, page)
+  as_cut <- function(level) {
     list(
-      groups = I(match(keys[[k]], distinct) - 1L),
-      representatives = I(places[ranked[match(seq_len(k), cuts[[k]][ranked])]]),
-      share = signif(stats::weighted.mean(outline$own, variances), 6)
+      groups = I(level$clusters - 1L),
+      representatives = I(places[level$representatives]),
+      share = signif(sum(explained[level$clusters]) / sum(page$variances), 6)
     )
   }
-  levels <- seq_len(max_k)
+  as_partition <- function(level) {
+    explorer_partition(outline$clusters[level$clusters], level, page)
+  }
   list(
-    groups = Map(group, rep(levels, levels)[is_new], sequence(levels)[is_new]),
-    cuts = lapply(levels, cut)
+    groups = groups, cuts = lapply(of_cuts, as_cut),
+    levels = lapply(outline$levels[kinds == 2], as_partition),
+    fitted = if (!is.null(part)) {
+      explorer_fit(part, outline$levels[[length(kinds)]], page)
+    }
   )
 }
 
-explorer_partition <- function(part, places) {
-  tables <- partition_tables(part)
-  variables <- tables$variables
-  signs <- ifelse(is_reversed(part), -1, abs(variables$correlation))
-  members <- member_numbers(part)
-  best <- match(tables$clusters$representative, variables$variable)
+explained_variance <- function(cluster, page) {
+  sum(cluster$own * page$variances[cluster$members])
+}
+
+# A `cluster` is as in `outline_levels()`.
+explorer_group <- function(cluster, page) {
+  signs <- c("+", "-")[1 + (cluster$correlation < 0)]
+  variance <- sum(page$variances[cluster$members])
   list(
-    groups = lapply(
-      members, explorer_group, variables$own, unname(signs),
-      source_variances(part$rec), places
-    ),
-    titles = I(page_text(cluster_titles(part))),
-    representatives = I(places[best]), proper = length(proper_clusters(part)),
-    share = signif(explained_share(part), 6)
+    members = I(page$places[cluster$members]),
+    loadings = I(as.integer(round(100 * cluster$own))),
+    signs = paste(replace(signs, is.na(signs), " "), collapse = ""),
+    share = signif(explained_variance(cluster, page) / variance, 6)
   )
+}
+
+# The `clusters` of a `level`, and then each other variable on its own.
+explorer_partition <- function(clusters, level, page) {
+  rec <- page$rec
+  related <- unlist(lapply(clusters, `[[`, "members"))
+  alone <- setdiff(seq_len(rec$p), related)
+  lone <- Map(
+    list, members = alone, own = unname(1 / contrast_counts(rec)[alone]),
+    correlation = unname(ifelse(is_categorical(rec)[alone], NA, 1))
+  )
+  explained <- sum(vapply(clusters, explained_variance, 0, page))
+  list(
+    groups = lapply(c(clusters, lone), explorer_group, page),
+    titles = I(as.character(seq_len(length(clusters) + length(alone)))),
+    representatives = I(page$places[c(level$representatives, alone)]),
+    proper = length(clusters),
+    share = signif(explained / max(sum(page$variances[related]), 1e-300), 6)
+  )
+}
+
+# A fit has its own signs and names, which a key or the user may have set.
+explorer_fit <- function(part, level, page) {
+  loadings <- member_loadings(part)
+  signs <- unname(ifelse(is_reversed(part), -1, abs(loadings$correlation)))
+  as_cluster <- function(j) {
+    j <- j[order(-round(loadings$own[j], 10))]
+    list(members = j, own = loadings$own[j], correlation = signs[j])
+  }
+  clusters <- lapply(member_numbers(part)[proper_clusters(part)], as_cluster)
+  partition <- explorer_partition(clusters, level, page)
+  partition$titles <- I(page_text(cluster_titles(part)))
+  partition
 }

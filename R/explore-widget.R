@@ -81,5 +81,23 @@ as.hclust.clustvar <- function(x, ...) {
   if (rec$p < 2) {
     abort_clustvar("size", "The partition has one variable, so no tree.")
   }
-  grow_tree(rec, NULL, match.call(), is_fresh = FALSE)
+  grown <- attr(x, "tree")
+  if (is.null(grown)) {
+    return(grow_tree(rec, NULL, match.call(), is_fresh = FALSE))
+  }
+  check_tree(new_tree(grown, rec, match.call()), "x")
+}
+
+# The `part` with the ascending `tree` that it came from, which spares its plots
+# and the explorer growing that again.
+with_tree <- function(part, tree) {
+  has_same_leaves <- part$rec$p == tree$rec$p && !is_divisive(tree)
+  attr(part, "tree") <- if (has_same_leaves) {
+    list(
+      tree = tree[c("merge", "height", "order")],
+      leaves = if (leaf_count(tree) < tree$rec$p) tree$init,
+      leaf_cohesion = attr(tree, "leaf_cohesion") / 100
+    )
+  }
+  part
 }

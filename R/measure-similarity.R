@@ -56,10 +56,13 @@ similarity <- function(data, measure = "canonical",
   similarity_matrix(read_table(data, NULL, weights, reading, "data"), measure)
 }
 
-similarity_matrix <- function(rec, measure = "canonical") {
+similarity_matrix <- function(rec, measure = "canonical",
+                              variables = seq_len(rec$p)) {
   tschuprow <- measure == "tschuprow"
-  found <- run_engine(engine_similarity, engine_source(rec), tschuprow)
-  `dimnames<-`(found$similarity, rep(list(variable_names(rec)), 2))
+  found <- run_engine(
+    engine_similarity, engine_source(rec), as.integer(variables), tschuprow
+  )
+  `dimnames<-`(found$similarity, rep(list(variable_names(rec)[variables]), 2))
 }
 
 one_variable <- function(x, arg) {

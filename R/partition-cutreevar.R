@@ -73,7 +73,8 @@ cutreevar <- function(obj, k = NULL, matsim = FALSE, refine = FALSE, h = NULL) {
     kind = "cut", k = max(cluster), refine = refine, rule = attr(tree, "rule"),
     leaves = if (leaf_count(tree) < tree$rec$p) as.integer(tree$init)
   )
-  new_clustvar(report, tree$rec, match.call(), procedure = procedure)
+  part <- new_clustvar(report, tree$rec, match.call(), procedure = procedure)
+  if (is.null(procedure$leaves)) with_tree(part, tree) else part
 }
 
 clusters_at_height <- function(tree, h, k) {

@@ -64,6 +64,11 @@ standing_alone <- function(part) {
 # The numbers of the other clusters.
 proper_clusters <- function(part) seq_len(part$k - length(standing_alone(part)))
 
+# Per variable its cluster, or 0 if it stands alone.
+proper_numbers <- function(part) {
+  unname(part$cluster) * (part$cluster <= length(proper_clusters(part)))
+}
+
 # Per cluster, the numbers of its variables.
 member_numbers <- function(part) {
   unname(split(seq_len(part$rec$p), part$cluster))

@@ -64,7 +64,7 @@ search_partition <- function(rec, aim, call, nstart = NULL) {
     contrast_choice(found, rec, p_value, aim$min_size)
   })
   part$unrelated <- variable_names(rec)[found$unrelated]
-  with_lone_factors(part)
+  with_tree(with_lone_factors(part), tree)
 }
 
 # Every contrast of a factor on its own is a best score. The one taken numbers

@@ -13,9 +13,10 @@ scale_reliability <- function(part) {
   as_scale <- function(items) list(items = items, weights = weights[items])
   scales <- lapply(members[is_scale], as_scale)
   found <- if (length(scales) > 0) {
-    run_engine(engine_reliability, engine_source(rec), scales)$scales
+    source <- engine_source(rec)
+    run_engine(engine_reliability, source, scales, common_rows_of(rec))$scales
   }
-  figures <- Map(reliability_figures, scales, found, list(rec))
+  figures <- Map(reliability_figures, scales, found)
   collect <- function(name, rows, count) {
     values <- as.double(unlist(lapply(figures, `[[`, name)))
     replace(rep(NA_real_, count), rows, replace(values, !is.finite(values), NA))
@@ -31,9 +32,9 @@ scale_reliability <- function(part) {
   )
 }
 
-reliability_figures <- function(scale, found, rec) {
+reliability_figures <- function(scale, found) {
   count <- length(scale$items)
-  moments <- pairwise_moments_of(scale, rec) %||%
+  moments <- found$common %||%
     list(variances = scale$weights^2, with_sum = found$with_sum)
   variances <- moments$variances
   total <- sum(moments$with_sum)
@@ -49,24 +50,10 @@ reliability_figures <- function(scale, found, rec) {
   )
 }
 
-# With gaps, psych takes each covariance on the pair's common rows. That is not
-# quite their correlation there times the items' own standard deviations.
-pairwise_moments_of <- function(scale, rec) {
-  if (!skips_gaps(rec) || fills_gaps(rec) || !can(rec, "rows")) {
-    return(NULL)
+# With gaps, psych takes each raw covariance on the pair's common rows. This is
+# what the engine needs to do the same, or NULL where no pairs were taken.
+common_rows_of <- function(rec) {
+  if (skips_gaps(rec) && !fills_gaps(rec) && can(rec, "rows")) {
+    list(copies = if (counts_copies(rec)) source_cases(rec))
   }
-  check_memory(40 * rec$n * length(scale$items))
-  own <- select_variables(rec, scale$items)
-  is_seen <- !vapply(source_rows(own), is.na, logical(rec$n))
-  items <- sweep(own$Z, 2, scale$weights, "*")
-  weights <- source_weights(rec) %||% rep(1, rec$n)
-  weights <- if (counts_copies(rec)) weights else weights / max(weights)
-  common <- crossprod(is_seen * weights, is_seen)
-  sums <- crossprod(items * weights, is_seen)
-  # The mean takes one case, which among sampling weights has this much weight.
-  one <- if (counts_copies(rec)) 1 else crossprod(is_seen * weights) / common
-  covariances <- (crossprod(items * weights, items) - sums * t(sums) / common) /
-    (common - one)
-  covariances[!is.finite(covariances)] <- 0
-  list(variances = diag(covariances), with_sum = rowSums(covariances))
 }

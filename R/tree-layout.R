@@ -56,10 +56,9 @@ best_members <- function(tree, k) {
   if (is.null(tree$rec)) {
     return(unname(split(leaf_labels(tree), cut_leaves(tree, k)[[1]])))
   }
-  cluster <- cut_variables(tree, k)
-  outline <- outline_partitions(tree$rec, list(cluster))[[1]]
-  best <- order(-round(outline$own, 10))
-  unname(split(variable_labels(tree)[best], cluster[best]))
+  outline <- outline_levels(tree$rec, list(cut_variables(tree, k)))
+  labels <- variable_labels(tree)
+  lapply(outline$clusters, function(cluster) labels[cluster$members])
 }
 
 variable_labels <- function(tree) {
@@ -69,11 +68,22 @@ variable_labels <- function(tree) {
   leaf_labels(tree)[tree$init]
 }
 
-# Per partition, each variable's `own` squared
-# loading, its `correlation` and its `nearest` other squared loading.
-outline_partitions <- function(rec, partitions,
-                               proper = vapply(partitions, max, 0L)) {
-  run_engine(engine_outlines, engine_source(rec), partitions, proper)$outlines
+# Each of the `levels` has per variable its cluster, or 0 for none. The result
+# has each distinct one of their `clusters`, with its `members` from the best,
+# their `own` squared loadings and their `correlation`s. Per level it has the
+# places of its `clusters` in that list, and their `representatives`.
+outline_levels <- function(rec, levels) {
+  members <- function(cluster) {
+    unname(split(which(cluster > 0), as.integer(cluster[cluster > 0])))
+  }
+  outline <- run_engine(
+    engine_outline, engine_source(rec), lapply(levels, members)
+  )
+  best_first <- function(cluster) {
+    lapply(cluster, `[`, order(-round(cluster$own, 10)))
+  }
+  outline$clusters <- lapply(outline$clusters, best_first)
+  outline
 }
 
 # The tree above the cut as `segments`, and a row per cluster from left to
@@ -132,15 +142,18 @@ wedge_labels <- function(wedges, width) {
 # The variables from left to right.
 variables_in_order <- function(tree) order(match(tree$init, tree$order))
 
-# The similarities in the tree's order, as at most `most` rows of means. Beyond
-# 5,000 variables, those means are over evenly spaced ones.
-similarity_tiles <- function(tree, most = 300) {
+# So many places in a row, as at most `most` runs of about equal length.
+tile_numbers <- function(count, most = 300) {
+  ceiling(seq_len(count) * min(1, most / count) - 1e-9)
+}
+
+# The similarities in the tree's order, as a matrix of means over tiles. Of a
+# large table five variables per tile are taken, which is enough for a picture.
+similarity_tiles <- function(tree) {
   sorted <- variables_in_order(tree)
-  rec <- tree$rec
-  sorted <- sorted[round(seq(1, rec$p, length.out = min(rec$p, 5000)))]
-  kept <- sort(sorted)
-  rec <- if (length(kept) < rec$p) select_variables(rec, kept) else rec
-  tile <- ceiling(match(kept, sorted) * min(1, most / length(kept)) - 1e-9)
-  sums <- rowsum(t(rowsum(similarity_matrix(rec), tile)), tile)
-  unname(sums / tcrossprod(tabulate(tile)))
+  count <- length(sorted)
+  sorted <- sorted[round(seq(1, count, length.out = min(count, 1500)))]
+  tile <- tile_numbers(length(sorted))
+  pairs <- similarity_matrix(tree$rec, variables = sorted)
+  unname(rowsum(t(rowsum(pairs, tile)), tile) / tcrossprod(tabulate(tile)))
 }

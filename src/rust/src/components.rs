@@ -112,19 +112,19 @@ fn engine_top_eigenvalue(matrix: Robj, settings: List) -> List {
     })
 }
 
+/// Among some of the `variables`, in their order.
 #[extendr]
-fn engine_similarity(source: List, tschuprow: bool, settings: List) -> List {
+fn engine_similarity(source: List, variables: Robj, tschuprow: bool, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
+        let sets = [input::positions(&variables)?];
         let measure = if tschuprow {
             Measure::Tschuprow
         } else {
             Measure::Canonical
         };
-        let matrices = session.run(|control| {
-            let gram = source.gram(control)?;
-            similarity::matrices(&gram, &[(0..gram.variables()).collect()], measure, control)
-        })?;
+        let matrices = session
+            .run(|control| similarity::matrices(&source.gram(control)?, &sets, measure, control))?;
         Ok(list!(similarity = output::matrix(&matrices[0])))
     })
 }

@@ -8,6 +8,7 @@ mod allocator;
 mod choice;
 mod columns;
 mod components;
+mod displays;
 mod divclust;
 mod factors;
 mod input;
@@ -51,6 +52,7 @@ extendr_module! {
     use factors;
     use sir;
     use pmf;
+    use displays;
     use divclust;
     use partitions;
 }

@@ -174,40 +174,6 @@ fn write_nearest(nearest: &[Option<(usize, f64)>]) -> (Robj, Robj) {
     (clusters.into(), output::numbers(&shares))
 }
 
-/// The loadings of many partitions, for the price of one pass over the rows. Each has so many
-/// `proper` clusters before its lone variables.
-#[extendr]
-fn engine_outlines(source: List, partitions: Robj, proper: Robj, settings: List) -> List {
-    respond(&settings, |session| {
-        let source = Source::new(&source)?;
-        let (partitions, proper) = (
-            input::each(&partitions, input::partition)?,
-            input::counts(&proper)?,
-        );
-        let outlines = session.run(|control| {
-            let gram = source.gram(control)?;
-            let outline = |(partition, &proper)| {
-                let apart = spectra::separation(&gram, partition, (proper, 0), control)?;
-                Ok((describe(&gram, partition, control)?, apart.nearest))
-            };
-            partitions
-                .iter()
-                .zip(&proper)
-                .map(outline)
-                .collect::<Result<Vec<_>>>()
-        })?;
-        let outlines = output::each(&outlines, |(description, nearest)| {
-            list!(
-                own = output::numbers(&description.squared_loadings),
-                correlation = output::numbers(&description.correlations),
-                nearest = write_nearest(nearest).1
-            )
-            .into()
-        });
-        Ok(list!(outlines = outlines))
-    })
-}
-
 #[extendr]
 fn engine_rand(first: Robj, second: Robj, symmetric: bool, adjusted: bool, settings: List) -> List {
     respond(&settings, |_| {
@@ -221,6 +187,5 @@ extendr_module! {
     fn engine_describe;
     fn engine_relocate;
     fn engine_separation;
-    fn engine_outlines;
     fn engine_rand;
 }

@@ -58,9 +58,10 @@ fn engine_relate_partly(source: List, scores: Robj, design: List, settings: List
     })
 }
 
-/// Each of the `scales` is a list of `items` and their `weights`.
+/// Each of the `scales` is a list of `items` and their `weights`. With `pairs`, which may have a
+/// number of `copies`, a scale also gets the covariances on the `common` rows of its items.
 #[extendr]
-fn engine_reliability(source: List, scales: Robj, settings: List) -> List {
+fn engine_reliability(source: List, scales: Robj, pairs: Robj, settings: List) -> List {
     respond(&settings, |session| {
         let source = Source::new(&source)?;
         let scales = input::each(&scales, |scale| {
@@ -70,18 +71,30 @@ fn engine_reliability(source: List, scales: Robj, settings: List) -> List {
                 weights: input::numbers(&field(&scale, "weights"))?,
             })
         })?;
+        let pairs = input::optional(&pairs, |pairs| {
+            input::optional(&field(&input::list(pairs)?, "copies"), input::number)
+        })?;
         let found = session.run(|control| {
             let gram = source.gram(control)?;
-            scales
-                .iter()
-                .map(|scale| scale.reliability(&gram, control))
-                .collect::<Result<Vec<_>>>()
+            let rows = pairs.map(|_| source.needed_rows(control)).transpose()?;
+            let judge = |scale: &Scale<'_>| {
+                let reliability = scale.reliability(&gram, control)?;
+                let common = rows.as_ref().zip(pairs).map(|(rows, copies)| {
+                    scale.on_common_rows((&rows.table, &rows.recoding), copies, control)
+                });
+                Ok((reliability, common.transpose()?))
+            };
+            scales.iter().map(judge).collect::<Result<Vec<_>>>()
         })?;
-        let scales = output::each(found, |one| {
+        let scales = output::each(found, |(one, common)| {
             r!(list!(
                 with_sum = output::numbers(&one.with_sum),
                 standard_variance = one.standard_variance,
-                omega = one.omega
+                omega = one.omega,
+                common = output::optional(common, |common| r!(list!(
+                    variances = output::numbers(&common.variances),
+                    with_sum = output::numbers(&common.with_sum)
+                )))
             ))
         });
         Ok(list!(scales = scales))

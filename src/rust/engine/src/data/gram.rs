@@ -284,7 +284,7 @@ impl Gram {
     }
 
     /// With a numeric variable per term, which is some columns and their factors.
-    fn combined(&self, terms: &[(&[usize], &[f64])]) -> Result<Self> {
+    pub(crate) fn combined(&self, terms: &[(&[usize], &[f64])]) -> Result<Self> {
         let mut matrix = self.matrix.sums(terms)?;
         if let Some(half) = matrix.dense().filter(|_| !self.holds_rows) {
             matrix = Columns::Dense(Matrix::from_view(half.view().transpose())?).sums(terms)?;

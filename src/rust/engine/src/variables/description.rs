@@ -24,16 +24,61 @@ pub struct Description {
     pub cohesion: f64,
 }
 
+/// Per member of a cluster, its relation to the score.
+pub struct Loadings {
+    /// r² or η².
+    pub squares: Vec<f64>,
+    /// NaN for a categorical variable.
+    pub correlations: Vec<f64>,
+}
+
+impl Loadings {
+    pub(super) fn of(cluster: &Solved<'_>) -> Self {
+        let (gram, loadings) = (cluster.submatrix.gram(), cluster.loadings());
+        let layout = gram.layout().select(&cluster.members);
+        let of_member = |(position, (&j, square)): (usize, (&usize, f64))| {
+            let square = (square / gram.variance(j)).min(1.0);
+            let correlation = square
+                .sqrt()
+                .copysign(loadings[layout.block(position).start]);
+            (
+                square,
+                if gram.is_categorical(j) {
+                    f64::NAN
+                } else {
+                    correlation
+                },
+            )
+        };
+        let members = cluster.members.iter().zip(layout.block_squares(&loadings));
+        let (squares, correlations) = members.enumerate().map(of_member).unzip();
+        Self {
+            squares,
+            correlations,
+        }
+    }
+}
+
+/// The score of some `members` as it is reported: to full accuracy, and by the rule for its sign.
+pub(super) fn cluster_score<'g>(
+    gram: &'g Gram,
+    members: &[usize],
+    control: &Control,
+) -> Result<Solved<'g>> {
+    let mut solved = Solved::new(gram, members.to_vec(), Accuracy::Vector, control)?;
+    solved.score.make_cluster_score(gram, members);
+    Ok(solved)
+}
+
 pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result<Description> {
     partition.must_cover(gram.variables())?;
     let (members, criterion) = (partition.members(), Criterion::of(gram));
     control.begin("Scores", members.len());
     let solve = |variables: &Vec<usize>| {
-        let mut solved = Solved::new(gram, variables.clone(), Accuracy::Vector, control)?;
-        solved.score.make_cluster_score(gram, variables);
+        let solved = cluster_score(gram, variables, control)?;
         control
             .advance(1)
-            .map(|()| (solved.homogeneity(), solved.loadings(), solved.score))
+            .map(|()| (solved.homogeneity(), Loadings::of(&solved), solved.score))
     };
     let (clusters, range) = rayon::join(
         || parallel::map(&members, solve),
@@ -44,17 +89,9 @@ pub fn describe(gram: &Gram, partition: &Partition, control: &Control) -> Result
     let mut squared_loadings = vec![0.0; gram.variables()];
     let mut correlations = vec![f64::NAN; gram.variables()];
     for (variables, (_, loadings, _)) in members.iter().zip(&clusters) {
-        let layout = gram.layout().select(variables);
-        for (position, (&j, square)) in variables
-            .iter()
-            .zip(layout.block_squares(loadings))
-            .enumerate()
-        {
-            squared_loadings[j] = (square / gram.variance(j)).min(1.0);
-            if !gram.is_categorical(j) {
-                let loading = loadings[layout.block(position).start];
-                correlations[j] = squared_loadings[j].sqrt().copysign(loading);
-            }
+        for (position, &j) in variables.iter().enumerate() {
+            squared_loadings[j] = loadings.squares[position];
+            correlations[j] = loadings.correlations[position];
         }
     }
     let homogeneities = clusters.iter().map(|(homogeneity, ..)| *homogeneity);

@@ -5,6 +5,7 @@
 
 mod bulk;
 pub mod choice;
+pub mod correlations;
 mod criterion;
 mod dendrogram;
 mod description;
@@ -12,6 +13,7 @@ pub mod division;
 pub mod hierarchy;
 pub mod independence;
 mod kmeans;
+pub mod outline;
 mod partition;
 pub mod procedure;
 pub mod rand_index;
@@ -25,7 +27,7 @@ pub mod stability;
 
 pub use criterion::Criterion;
 pub use dendrogram::{Dendrogram, Merge};
-pub use description::{Description, describe};
+pub use description::{Description, Loadings, describe};
 pub use kmeans::{Relocated, Splitter, Start};
 pub use partition::Partition;
 pub use scores::spectra;

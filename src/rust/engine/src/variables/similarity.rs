@@ -11,7 +11,7 @@ use crate::data::Gram;
 use crate::linalg::kernels::add_projection;
 use crate::linalg::{Lanczos, Matrix, StartVector, first_largest};
 use crate::order::ascending;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// Squared canonical correlations between variables. Holds scratch space to reuse.
 #[derive(Debug)]
@@ -118,6 +118,8 @@ pub fn matrices(
     measure: Measure,
     control: &Control,
 ) -> Result<Vec<Matrix>> {
+    let fits = sets.iter().flatten().all(|&j| j < gram.variables());
+    Error::unless(fits, "the sets do not match the variables")?;
     // Each matrix is copied once on its way to the caller.
     control.require(
         sets.iter()

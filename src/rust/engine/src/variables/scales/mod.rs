@@ -1,4 +1,5 @@
 //! Clusters as scales: how reliable they are, and whether they hold in other rows.
 
+pub mod common_rows;
 pub mod reliability;
 pub mod validation;

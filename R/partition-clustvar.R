@@ -15,9 +15,10 @@
 #'
 #' @section Thresholds:
 #' In place of `k`, give one of `explain`, `max_eigen` and `min_loading`. The
-#' result meets it, and has the fewest clusters with which the search could. In
-#' a second eigenvalue, a categorical variable counts as one number: the values
-#' that the score gives its categories.
+#' result meets it, and has the fewest clusters with which the search could,
+#' or among hundreds at most 0.5% more. In a second eigenvalue, a categorical
+#' variable counts as one number: the values that the score gives its
+#' categories.
 #'
 #' @param data A table of numeric and categorical columns: see [clustvar-input].
 #'   Or a summary from [var_moments()] or [var_cor()].

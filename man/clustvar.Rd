@@ -48,7 +48,8 @@ row of weight zero is only scored.}
 to 60, and a large one none.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
-both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
+both have, or in a very wide table predicts the gaps. \code{"mean"} fills them
+with the mean. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}
@@ -131,9 +132,10 @@ decides the answer: see \link{clustvar-imperfect}.
 \section{Thresholds}{
 
 In place of \code{k}, give one of \code{explain}, \code{max_eigen} and \code{min_loading}. The
-result meets it, and has the fewest clusters with which the search could. In
-a second eigenvalue, a categorical variable counts as one number: the values
-that the score gives its categories.
+result meets it, and has the fewest clusters with which the search could,
+or among hundreds at most 0.5\% more. In a second eigenvalue, a categorical
+variable counts as one number: the values that the score gives its
+categories.
 }
 
 \examples{

@@ -69,3 +69,15 @@ test_that("copies that few people answered change no other cluster", {
   x[paste0("again", 1:3)] <- lapply(x[16:18], replace, -few, NA)
   expect_identical(clustvar(x)$cluster[1:25], expected)
 })
+
+test_that("a first look at a long table changes no verdict", {
+  p_value <- function(x) choose_k(hclustvar(x), "gap")$p_value
+  expect_identical(p_value(blocks(20000, 6, 2)), 0)
+  # Evenly spaced rows of a factorial design would look related.
+  design <- expand.grid(a = 1:5, b = 1:5, c = 1:750)
+  expect_gt(p_value(design), 0.5)
+  weak <- noise(20000, 4)
+  weak[, 1] <- weak[, 1] + 0.05 * weak[, 2]
+  expect_lt(p_value(weak), 1e-4)
+  expect_gt(p_value(weak), 0)
+})

@@ -1,6 +1,6 @@
 //! Calls that decide whether there are clusters, and how many.
 
-use clustvar_engine::data::{Recoding, Table};
+use clustvar_engine::data::Table;
 use clustvar_engine::variables::choice::{Choice, Clustering};
 use clustvar_engine::variables::independence;
 use extendr_api::prelude::*;
@@ -25,17 +25,12 @@ fn engine_association(source: List, sample: List, settings: List) -> List {
             if !by_rows {
                 return independence::of_products(&source.gram(control)?, size, control);
             }
-            let gram = complete.then(|| source.gram(control)).transpose()?;
-            let test = |table: &Table<'_>| {
-                let rows = (table, &Recoding::fit(table, control)?);
-                independence::of_rows(
-                    rows,
-                    counts.then_some(size),
-                    covariates,
-                    gram.as_ref(),
-                    control,
-                )
+            let sample = independence::Sample {
+                copies: counts.then_some(size),
+                covariates,
             };
+            let gram = || complete.then(|| source.gram(control)).transpose();
+            let test = |table: &Table<'_>| independence::of_table(table, sample, gram, control);
             source
                 .own_treatment()
                 .with_table(&source.table()?, control, test)

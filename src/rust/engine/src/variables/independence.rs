@@ -8,6 +8,7 @@ use super::similarity::overlap;
 use crate::data::{Gram, Layout, Recoded, Recoding, Table};
 use crate::linalg::kernels::squared_norm;
 use crate::linalg::{Columns, Matrix, SparsePlusRankOne, products};
+use crate::random::{self, Seed};
 use crate::{Control, Result};
 
 /// A true correlation raises the variance that the rows show, by up to nine times for normal
@@ -21,6 +22,17 @@ pub struct Association {
     pub deviate: f64,
     /// Of the chi-squared law that has the same shape.
     pub freedom: f64,
+}
+
+impl Association {
+    /// Whether the p-value is below the smallest double, by the bound of Laurent and Massart (2000)
+    /// on the tail of a chi-squared law.
+    fn is_certain(&self) -> bool {
+        /// The exponential of minus this is zero.
+        const UNDERFLOW: f64 = 750.0;
+        let excess = self.deviate * (2.0 * self.freedom).sqrt();
+        excess > 2.0 * ((self.freedom * UNDERFLOW).sqrt() + UNDERFLOW)
+    }
 }
 
 /// The sum over all pairs of the product of their two values.
@@ -67,17 +79,58 @@ pub fn of_products(gram: &Gram, size: f64, control: &Control) -> Result<Associat
     })
 }
 
-/// From the rows, which may be skewed, sparse, incomplete or weighted. Weights are sampling
-/// weights, unless they count so many `copies` in all. `complete` are the cross-products of a
-/// table without gaps. The columns are residuals from so many `covariates` of even leverage.
-pub fn of_rows(
-    (table, recoding): (&Table<'_>, &Recoding),
-    copies: Option<f64>,
-    covariates: f64,
+/// What the rows of a table stand for.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Sample {
+    /// The weights are sampling weights, unless they count so many copies in all.
+    pub copies: Option<f64>,
+    /// The columns are residuals from so many covariates of even leverage.
+    pub covariates: f64,
+}
+
+/// From the rows, which may be skewed, sparse, incomplete or weighted. `complete` gives the
+/// cross-products, if the table has no gaps.
+///
+/// The statistic of related variables grows with the rows. So where a few thousand rows of a long
+/// table already give a p-value of zero, the others are not read.
+pub fn of_table(
+    table: &Table<'_>,
+    sample: Sample,
+    complete: impl FnOnce() -> Result<Option<Gram>>,
+    control: &Control,
+) -> Result<Association> {
+    const FIRST_ROWS: usize = 3000;
+    /// A first look at a larger part of the rows would save too little.
+    const LEAST_ROWS: usize = 5 * FIRST_ROWS;
+    let rows = table.counted_rows();
+    if rows.len() >= LEAST_ROWS {
+        // Evenly spaced rows of a factorial design could make its columns look related.
+        let mut weights = vec![0.0; table.rows()];
+        for place in random::distinct(&mut Seed(0).stream(), rows.len(), FIRST_ROWS) {
+            weights[rows[place]] = table.weights()[rows[place]];
+        }
+        let share = weights.iter().sum::<f64>() / table.total_weight();
+        let copies = sample.copies.map(|copies| copies * share);
+        let found = of_rows(
+            &table.reweighted(&weights)?,
+            Sample { copies, ..sample },
+            None,
+            control,
+        )?;
+        if found.is_certain() {
+            return Ok(found);
+        }
+    }
+    of_rows(table, sample, complete()?.as_ref(), control)
+}
+
+fn of_rows(
+    table: &Table<'_>,
+    Sample { copies, covariates }: Sample,
     complete: Option<&Gram>,
     control: &Control,
 ) -> Result<Association> {
-    let recoding = recoding.on_observed_rows();
+    let recoding = Recoding::fit(table, control)?.on_observed_rows();
     let (rows, layout) = (table.counted_rows(), table.layout());
     let share = |i: usize| table.weights()[i] / table.total_weight();
     let one_copy = |i: usize| copies.map_or(share(i), |copies| 1.0 / copies);

@@ -112,7 +112,7 @@ pub fn choose(
             |_, sides| settle(gram, sides, settings, &quiet),
         );
     }
-    let thin = thin::unsupported(gram, settings.size);
+    let thin = thin::unsupported(gram, settings.size, control)?;
     let others = Vec::from_iter((0..gram.variables()).filter(|j| thin.binary_search(j).is_err()));
     if thin.is_empty() || others.len() < 2 {
         return choose_among_all(gram, tree, settings, control);

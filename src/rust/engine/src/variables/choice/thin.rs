@@ -4,6 +4,7 @@
 use super::chance::{Chance, normal_deviate, tail_of_largest};
 use crate::data::Gram;
 use crate::variables::similarity::overlap;
+use crate::{Control, Result, parallel};
 
 /// A variable is thin with less than this share of the rows of the fullest one.
 const THIN: f64 = 0.5;
@@ -16,7 +17,7 @@ pub(super) const RISK: f64 = 1e-3;
 
 /// The thin variables that are very thin, or not clearly related to any other, in ascending
 /// order. The others are clustered without them.
-pub(super) fn unsupported(gram: &Gram, size: f64) -> Vec<usize> {
+pub(super) fn unsupported(gram: &Gram, size: f64, control: &Control) -> Result<Vec<usize>> {
     let (chance, count) = (Chance::new(gram, size), gram.variables());
     let own_rows = |j: usize| chance.rows(j, j);
     let fullest = (0..count).map(own_rows).fold(0.0, f64::max);
@@ -26,9 +27,12 @@ pub(super) fn unsupported(gram: &Gram, size: f64) -> Vec<usize> {
         let deviate = normal_deviate(statistic, freedoms[0] * freedoms[1]);
         a != b && tail_of_largest(deviate, count - 1) < RISK
     };
-    let is_unsupported = |&a: &usize| {
-        own_rows(a) < FEW_ROWS.min(VERY_THIN * fullest)
-            || own_rows(a) < THIN * fullest && !(0..count).any(|b| are_related(a, b))
+    let is_unsupported = |a: usize| {
+        own_rows(a) < FEW_ROWS.min(VERY_THIN * fullest) || !(0..count).any(|b| are_related(a, b))
     };
-    (0..count).filter(is_unsupported).collect()
+    let is_thin = |&a: &usize| own_rows(a) < THIN * fullest;
+    let verdicts = parallel::map((0..count).filter(is_thin), |a| {
+        control.check().map(|()| is_unsupported(a).then_some(a))
+    })?;
+    Ok(verdicts.into_iter().flatten().collect())
 }

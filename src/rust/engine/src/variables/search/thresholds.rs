@@ -10,6 +10,8 @@ use crate::{Control, Result};
 const ROUNDING: f64 = 1e-9;
 /// A level can fail where a lower one passes, so this many below are tried as well.
 const PATIENCE: usize = 5;
+/// Among hundreds of clusters each level is costly, and one in so many is close enough to the fewest.
+const RESOLUTION: usize = 200;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Threshold {
@@ -65,7 +67,7 @@ impl Threshold {
             passed => Ok(passed),
         };
         let (mut best, mut failing) = (tree.cut(gram.variables())?, 0);
-        while failing + 1 < best.clusters() {
+        while failing + 1 + best.clusters() / RESOLUTION < best.clusters() {
             // Doubling first, since many clusters cost most.
             let clusters = ((failing + best.clusters()) / 2).min(2 * failing + 1);
             match at_level(clusters)? {

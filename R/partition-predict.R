@@ -77,22 +77,26 @@ predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
   replace(scores, !has_answered(rows %||% rec$X, part, min_answered), NA)
 }
 
-# With gaps, the training scores do not quite have the variance of the fit.
 standardise_scores <- function(scores, part) {
+  standard <- attr(part, "standard") %||% standard_units(part)
+  each_row <- function(values) rep(values, each = nrow(scores))
+  (scores - each_row(standard$means)) / each_row(standard$spreads)
+}
+
+# The `means` and `spreads` of the training scores. With gaps, those are not
+# quite zero and the root of the variance of the fit.
+standard_units <- function(part) {
   rec <- part$rec
   means <- double(part$k)
   variances <- score_variances(part)
   if (can(rec, "rows")) {
     trained <- part$scores
-    mean_of <- function(x) {
-      apply(x, 2, stats::weighted.mean, row_shares(rec), na.rm = TRUE)
-    }
-    means <- mean_of(trained)
-    variances <- mean_of(sweep(trained, 2, means)^2)
+    means <- column_means(trained, row_shares(rec))
+    centred <- trained - rep(means, each = nrow(trained))
+    variances <- column_means(centred^2, row_shares(rec))
   }
-  rows <- source_cases(rec) %||% Inf
-  spreads <- sqrt(variances / (1 - 1 / rows))
-  sweep(sweep(scores, 2, means), 2, replace(spreads, spreads == 0, 1), "/")
+  spreads <- sqrt(variances / (1 - 1 / (source_cases(rec) %||% Inf)))
+  list(means = means, spreads = replace(spreads, spreads == 0, 1))
 }
 
 # Per row and cluster.
@@ -195,4 +199,10 @@ score_rows <- function(rows, rec, members, coef, labels, prorates = FALSE) {
 score_by_slopes <- function(rows, rec, slopes) {
   coef <- split_matrix(rbind(0, slopes))
   score_rows(rows, rec, list(seq_len(rec$p)), coef, colnames(slopes))
+}
+
+# Per column of `x`, its mean by the rows' `weights`, without its gaps.
+column_means <- function(x, weights) {
+  sums <- colSums(x * weights, na.rm = TRUE)
+  unname(sums / if (anyNA(x)) colSums(weights * !is.na(x)) else sum(weights))
 }

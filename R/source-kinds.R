@@ -230,6 +230,7 @@ without_rows <- function(rec) {
 }
 
 engine_source <- function(rec, columns = source_rows(rec)) {
+  check_can(rec, "products", "This")
   c(source_of(rec), list(
     pending = ask_steps(steps_of(rec), "pending", variable_names(rec)),
     columns = columns, widths = tabulate(rec$indexj),
@@ -249,6 +250,9 @@ is_consistent_source <- function(rec) {
 }
 
 gaps_in <- function(X) {
-  gaps <- function(x) sum(is.na(if (is.double(x)) stored_values(x) else x))
+  gaps <- function(x) {
+    values <- if (is.double(x)) stored_values(x) else x
+    if (anyNA(values)) sum(is.na(values)) else 0
+  }
   missing_share(1 - vapply(X, gaps, 0) / nrow(X))
 }

@@ -106,9 +106,7 @@ prep.step_clustvar <- function(x, training, info = NULL, ...) {
     if (x[["keep_levels"]] %||% is.null(x$num_clusters)) {
       x$factors <- names(which(contrast_counts(part$rec) > 1))
     }
-    part$rec <- without_rows(part$rec)
-    part[c("scores", "treated")] <- list(NULL)
-    x$res <- `class<-`(part, "clustvar")
+    x$res <- for_scoring_only(part)
   }
   x$trained <- TRUE
   x

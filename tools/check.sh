@@ -20,7 +20,13 @@ env -u NOT_CRAN -u CLUSTVAR_TARGET_DIR -u CARGO_TARGET_DIR \
 
 log=clustvar.Rcheck/00check.log
 # The size note stays: see "The first install" in docs/performance.md.
-if grep -E '(NOTE|WARNING|ERROR)$' "$log" | grep -vE '^Status|installed package size'; then
+# So does the note that butcher is not installed, since Debian does not have it.
+expected='^Status|installed package size'
+if grep -A2 'package dependencies ... NOTE' "$log" | tail -n 2 | tr '\n' ' ' |
+  grep -qE '^Package which this enhances but not available for checking: [^ ]*butcher[^ ]* \* '; then
+  expected="$expected|package dependencies"
+fi
+if grep -E '(NOTE|WARNING|ERROR)$' "$log" | grep -vE "$expected"; then
   echo "R CMD check found the above: see $folder/$log" >&2
   exit 1
 fi

@@ -85,10 +85,13 @@ parse_codes <- function(text, are_missing) {
 
 # The data frame that users see.
 as_codebook <- function(book, doubts = NULL) {
-  book$levels <- vapply(book$levels, format_codes, "", TRUE, USE.NAMES = FALSE)
-  book$missing <- vapply(
-    book$missing, format_codes, "", FALSE, USE.NAMES = FALSE
-  )
+  as_texts <- function(codes, shows_blank) {
+    has_any <- lengths(codes) > 0
+    texts <- vapply(codes[has_any], format_codes, "", shows_blank)
+    replace(character(length(codes)), has_any, texts)
+  }
+  book$levels <- as_texts(book$levels, TRUE)
+  book$missing <- as_texts(book$missing, FALSE)
   with_attributes(
     book, row.names = .set_row_names(length(book$variable)), doubts = doubts,
     class = c("clustvar_codebook", "data.frame")

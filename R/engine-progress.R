@@ -3,10 +3,19 @@ shows_progress <- function() {
     (rlang::is_interactive() || cli::is_dynamic_tty())
 }
 
+# When the user's call first came to the engine. One call can make many of the
+# engine, none of which is long on its own, so its frame remembers the time.
+call_started <- function() {
+  is_ours <- function(frame) identical(topenv(frame), topenv())
+  frame <- Find(is_ours, sys.frames())
+  frame$.started <- frame$.started %||% unclass(Sys.time())
+  frame$.started
+}
+
 # A progress bar that appears once the work has lasted a while. The engine calls
 # `report()`. Work done in several calls sets each one's share with `span()`.
 new_progress <- function() {
-  started <- unclass(Sys.time())
+  started <- call_started()
   bar <- NULL
   share <- c(0, 1)
   home <- environment()

@@ -25,7 +25,7 @@
 #' that fit.
 #'
 #' @section Progress and interrupts:
-#' Work that lasts over two seconds shows a progress bar in the console, and
+#' A call that lasts over two seconds shows a progress bar in the console, and
 #' none in R Markdown. `options(cli.progress_show_after = )` changes the delay.
 #' An interrupt or [setTimeLimit()] stops the threads before R goes on.
 #'

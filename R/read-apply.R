@@ -105,8 +105,10 @@ match_labels <- function(labels, trained) {
 }
 
 infinite_columns <- function(columns) {
+  # A sum reads the borrowed cells of a matrix far faster than a test of each.
   is_infinite <- function(x) {
-    is.double(x) && any(is.infinite(stored_values(x)))
+    values <- if (is.double(x)) unclass(stored_values(x))
+    !is.finite(sum(values, na.rm = TRUE)) && any(is.infinite(values))
   }
   names(columns)[vapply(columns, is_infinite, NA)]
 }

@@ -54,8 +54,8 @@ unit_circle <- function() {
   data.frame(x = cos(angles), y = sin(angles))
 }
 
-point_names <- function(points) {
-  as.character(rownames(points) %||% seq_len(nrow(points)))
+point_names <- function(points, rows) {
+  shorten(rownames(points)[rows] %||% rows, 30)
 }
 
 labelled_note <- function(count, total) {
@@ -70,7 +70,8 @@ outermost <- function(points, most) utils::head(order(-rowSums(points^2)), most)
 # From the outside in, each label takes the nearest place that covers no point
 # and no other label. Returns how many found one.
 label_points <- function(points, most, cex = 0.7) {
-  labels <- shorten(point_names(points), 30)
+  named <- outermost(points, most)
+  labels <- point_names(points, named)
   height <- 1.5 * graphics::strheight("M", cex = cex)
   region <- graphics::par("usr")
   # Boxes, as a centre and half a width and height.
@@ -79,8 +80,9 @@ label_points <- function(points, most, cex = 0.7) {
   turns <- rep(c(0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6) * pi / 6, 8)
   reach <- rep(height * (1:8 - 0.5), each = 12)
   count <- 0
-  for (i in outermost(points, most)) {
-    half <- graphics::strwidth(labels[i], cex = cex) / 2
+  for (i in named) {
+    label <- labels[named == i]
+    half <- graphics::strwidth(label, cex = cex) / 2
     angles <- turns + (points[i, 1] < 0) * pi
     ends <- sweep(cbind(cos(angles), sin(angles)) * reach, 2, points[i, ], "+")
     x <- ends[, 1] + sign(round(cos(angles), 6)) * half
@@ -94,7 +96,7 @@ label_points <- function(points, most, cex = 0.7) {
     best <- which(is_free)[1]
     if (!is.na(best)) {
       graphics::lines(rbind(points[i, ], ends[best, ]), col = "grey70")
-      graphics::text(x[best], y[best], labels[i], cex = cex)
+      graphics::text(x[best], y[best], label, cex = cex)
       taken <- rbind(taken, c(x[best], y[best], half, height / 2))
       count <- count + 1
     }
@@ -106,10 +108,8 @@ gg_plane <- function(plane) {
   points <- plane$points
   crowded <- nrow(points) > 100
   named <- outermost(points, if (crowded) 15 else 35)
-  shown <- data.frame(
-    x = points[, 1], y = points[, 2], label = shorten(point_names(points), 30),
-    row.names = NULL
-  )
+  shown <- data.frame(x = unname(points[, 1]), y = unname(points[, 2]))
+  labelled <- cbind(shown[named, ], label = point_names(points, named))
   ticks <- if (plane$circle) -2:2 / 2 else ggplot2::waiver()
   repels <- rlang::is_installed("ggrepel")
   ggplot2::ggplot(shown, ggplot2::aes(.data$x, .data$y)) +
@@ -123,7 +123,7 @@ gg_plane <- function(plane) {
       colour = if (crowded) pale_accent else accent,
       size = if (crowded) 0.6 else 1.5
     ) +
-    point_labels(shown[named, ], repels) +
+    point_labels(labelled, repels) +
     ggplot2::scale_x_continuous(
       plane$axes[1], ticks, expand = c(if (plane$circle) 0.25 else 0.1, 0)
     ) +

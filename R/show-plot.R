@@ -20,7 +20,9 @@ draw_with <- function(draw, data, defaults, ...) {
   check_graphical_dots(...)
   given <- Filter(Negate(is.null), list(...))
   defaults <- defaults[!names(defaults) %in% names(given)]
-  do.call(draw, c(data, defaults, given), quote = TRUE)
+  # Given as values, the data would be deparsed for the axes' default labels.
+  places <- lapply(seq_along(data), function(j) call("[[", quote(data), j))
+  do.call(draw, c(places, lapply(c(defaults, given), enquote)))
 }
 
 # Labels in at most so many `lines` of `most` characters. A text of several

@@ -88,7 +88,8 @@ validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
   study <- validation_study(part, sample$rows, check_count(B))
   groups <- read_groups(by, newdata %||% training_rows(part$rec), sample$rows)
   judge <- function(group) {
-    sample$weights <- sample$weights * (groups %in% group)
+    sample$weights <- sample$weights * (levels(groups) == group)[groups]
+    sample$weights[is.na(groups)] <- 0
     judge_group(part, sample, c(study, list(seed = draw_seed())), group)
   }
   found <- lapply(levels(groups), judge)
@@ -141,9 +142,15 @@ are_training_rows <- function(scores, part, absent) {
   if (!can(part$rec, "rows")) {
     return(FALSE)
   }
-  sums <- function(x) signif(rowSums(x[, whole, drop = FALSE], na.rm = TRUE), 9)
+  sums <- function(x) {
+    signif(unname(rowSums(x[, whole, drop = FALSE], na.rm = TRUE)), 9)
+  }
   trained <- sums(training_scores(part, proper_clusters(part)))
-  mean(duplicated(trained)) < 0.25 && mean(sums(scores) %in% trained) > 0.5
+  # So many rows tell a share from a half well enough.
+  rows <- round(seq(1, nrow(scores), length.out = min(nrow(scores), 10000)))
+  new <- sums(scores[rows, , drop = FALSE])
+  mean(new %in% trained[trained %in% new]) > 0.5 &&
+    mean(duplicated(trained)) < 0.25
 }
 
 is_keyed <- function(part) {
@@ -201,7 +208,7 @@ trained_scores <- function(part) {
 # A factor with a value per one of the `rows`.
 read_groups <- function(by, data, rows) {
   if (is.null(by)) {
-    return(factor(rep("new", nrow(rows))))
+    return(gl(1, nrow(rows), labels = "new"))
   }
   if (rlang::is_formula(by)) {
     columns <- c(sample_columns(data), gather_columns(data)$columns)

@@ -7,7 +7,7 @@ least_with_rest <- 0.2
 judge_group <- function(part, sample, study, group) {
   rec <- part$rec
   sizes <- group_sizes(sample, rec, group)
-  has_gaps <- isTRUE(attr(part, "prorates")) && !is.null(gaps_in(sample$rows))
+  has_gaps <- isTRUE(attr(part, "prorates")) && anyNA(unclass(sample$rows), TRUE)
   if (has_gaps || is_latent(rec)) {
     study$least_share <- least_overlap(sizes$cases)$share
   }
@@ -117,10 +117,10 @@ is_beyond_search <- function(part) {
 
 # The `means` and `correlations`, in which a missing score takes its mean.
 score_moments <- function(scores, weights) {
-  scores <- scores[weights > 0, , drop = FALSE]
+  scores <- unname(scores)[weights > 0, , drop = FALSE]
   weights <- weights[weights > 0] / sum(weights)
-  means <- unname(apply(scores, 2, stats::weighted.mean, weights, na.rm = TRUE))
-  centred <- sweep(scores, 2, means) * sqrt(weights)
+  means <- column_means(scores, weights)
+  centred <- (scores - rep(means, each = nrow(scores))) * sqrt(weights)
   products <- crossprod(replace(centred, is.na(centred), 0))
   list(
     means = means, correlations = products / tcrossprod(sqrt(diag(products)))

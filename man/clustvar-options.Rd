@@ -34,7 +34,7 @@ that fit.
 
 \section{Progress and interrupts}{
 
-Work that lasts over two seconds shows a progress bar in the console, and
+A call that lasts over two seconds shows a progress bar in the console, and
 none in R Markdown. \code{options(cli.progress_show_after = )} changes the delay.
 An interrupt or \code{\link[=setTimeLimit]{setTimeLimit()}} stops the threads before R goes on.
 }

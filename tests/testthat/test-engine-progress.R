@@ -18,3 +18,13 @@ test_that("long work shows a bar in the console, and none in a report", {
   expect_match(console[2], "Resampling.*%")
   expect_identical(progress_output(knitr.in.progress = TRUE), "short call done")
 })
+
+test_that("the delay of the bar counts from the start of the user's call", {
+  within_one_call <- function() {
+    first <- call_started()
+    Sys.sleep(0.02)
+    call_started() - first
+  }
+  environment(within_one_call) <- asNamespace("clustvar")
+  expect_identical(within_one_call(), 0)
+})

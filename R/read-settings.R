@@ -13,7 +13,8 @@
 #' @param codebook What the columns are, for all or some of them: see
 #'   [var_codebook()]. It overrules `ordinal` and `robust`.
 #' @param missing `"pairwise"` takes each pair of variables on the rows that
-#'   both have. `"mean"` fills the gaps. See [clustvar-imperfect].
+#'   both have, or in a very wide table predicts the gaps. `"mean"` fills them
+#'   with the mean. See [clustvar-imperfect].
 #' @param ranks Whether to replace numbers by their ranks, which gives
 #'   Spearman's correlations.
 #' @param polychoric Whether ratings and binary items are correlated as the
@@ -86,6 +87,21 @@
 #'   [pcamix()] and [factor_analysis()], a gap adds nothing to a score.
 #' * It needs the whole matrix. Where that does not fit in memory, the call
 #'   stops.
+#'
+#' @section Gaps in very wide tables:
+#' With over 2,000 columns, and over four per row, that matrix would take far
+#' longer than the fit. `"pairwise"` then predicts each gap from the column's
+#' other cells and the way the rows resemble each other in all the columns.
+#' `print()` says so. Only the table's shape decides this.
+#' * Unlike the mean, this keeps a cluster together when some of its members
+#'   miss a whole batch of rows.
+#' * The predictions serve only the correlations. Scores still come from the
+#'   members that a row has.
+#' * Tests of chance give a pair the rows of its emptier column.
+#' * A value that is missing because it is low, as below a limit of detection,
+#'   is predicted too high. Fill such gaps by your own model first.
+#' * Counts as weights are then close to repeated rows, but not the same. A
+#'   sparse table is made dense.
 #'
 #' @section Polychoric correlations:
 #' Pearson's correlation of two coarse items is limited by their margins, so

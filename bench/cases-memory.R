@@ -23,6 +23,7 @@ list(
   within_estimate(drop_redundant(x), blocks(100, 20000)),
   within_estimate(clustvar(x, 4), blocks(1e6, 20)),
   within_estimate(clustvar(x), blocks(100, 10000)),
+  within_estimate(clustvar(x), with_gaps(blocks(100, 10000), 0.1)),
   within_estimate(clustvar(x, 400), noise(450, 2000)),
   within_estimate(clustvar(x, 30), noise(1000, 2000)),
   within_estimate(kmeansvar(x, init = 10), blocks(100, 20000)),

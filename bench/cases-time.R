@@ -2,6 +2,7 @@
 
 tree <- ours(hclustvar(x), value$height)
 fit <- ours(clustvar(x))
+slow_fit <- ours(clustvar(x), slow = TRUE)
 shortcut <- contender("fastcluster", shortcut(x))
 
 real_table <- function(data, ...) {
@@ -26,6 +27,36 @@ list(
   real_table(leukaemia(12625),
     shortcut = shortcut, signed = ours(hclustvar(x, signed = TRUE)),
     kME = ours(relate_clusters(fit, x), before = fit <- clustvar(x, 30))
+  ),
+  case("gaps", leukaemia(12625),
+    complete = fit,
+    `one cell` = ours(clustvar(y), before = y <- replace(x, 1, NA)),
+    `a tenth` = ours(clustvar(y), before = y <- with_gaps(x, 0.1)),
+    shortcut = shortcut
+  ),
+  case("gaps", with_gaps(leukaemia(), 0.1),
+    fit = fit,
+    WGCNA = contender("WGCNA", blockwiseModules(x, nThreads = 2), slow = TRUE)
+  ),
+  case("gaps", blocks(100, 50000, 40), complete = slow_fit),
+  case("gaps", replace(blocks(100, 50000, 40), 1, NA), `one cell` = slow_fit),
+  case("after", leukaemia(),
+    fit = fit, score_table = ours(score_table(fit), before = fit <- clustvar(x))
+  ),
+  case("after", leukaemia(12625),
+    fit = fit,
+    explorer = ours(explore_clusters(fit), before = fit <- clustvar(x))
+  ),
+  case("after", with_gaps(blocks(1e6, 18, 3), 0.05),
+    fit = fit, tidy = ours(tidy(fit), before = fit <- clustvar(x)),
+    predict = ours(predict(fit, x), before = fit <- clustvar(x)),
+    validate = ours(validate_clusters(fit, x), before = fit <- clustvar(x))
+  ),
+  case("cells", single_cells(50000, 2000),
+    tree = tree, fit = fit, shortcut = shortcut
+  ),
+  case("cells", single_cells(5e5, 2000),
+    adjusted = ours(clustvar(x, adjust = gl(20, 1, 5e5)), slow = TRUE)
   ),
   case("redundancy", mdrr(), ours = dropping, findCorrelation = caret),
   case("redundancy", speech(), ours = dropping, findCorrelation = caret),
@@ -63,7 +94,7 @@ list(
   ),
   case("growth", blocks(100, 20000),
     tree = tree, fit = fit, signed = ours(hclustvar(x, signed = TRUE)),
-    drop_redundant = dropping
+    drop_redundant = dropping, divclust = ours(divclust(x, 5))
   ),
   case("growth", blocks(100, 1e5), tree = ours(hclustvar(x), slow = TRUE)),
   case(

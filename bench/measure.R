@@ -4,7 +4,7 @@
 path <- commandArgs(trailingOnly = TRUE)
 job <- readRDS(path)
 source("bench/calls.R")
-source("tests/testthat/helper-workloads.R")
+source("bench/tables.R")
 suppressPackageStartupMessages(library(job$package, character.only = TRUE))
 options(clustvar.threads = 2)
 x <- readRDS(job$data)

@@ -50,3 +50,25 @@ sparse_noise <- function(n, p, seed = 1) {
   set.seed(seed)
   Matrix::rsparsematrix(n, p, 0.002)
 }
+
+## With gaps, and sparse
+
+with_gaps <- function(x, share, seed = 1) {
+  set.seed(seed)
+  replace(x, stats::runif(length(x)) < share, NA)
+}
+
+# Logarithms of counts, of which one in twenty is not zero. Each gene is
+# commoner in one of 20 types of cell.
+single_cells <- function(n, p, seed = 1) {
+  set.seed(seed)
+  types <- split(seq_len(n), sample(20, n, TRUE))
+  rows <- lapply(rep_len(types, p), function(own) {
+    sort(union(sample.int(n, 0.03 * n), own[stats::runif(length(own)) < 0.4]))
+  })
+  Matrix::sparseMatrix(
+    unlist(rows, use.names = FALSE), p = c(0, cumsum(lengths(rows))),
+    x = log(2 + stats::rpois(sum(lengths(rows)), 1)), dims = c(n, p),
+    dimnames = list(NULL, paste0("gene", seq_len(p)))
+  )
+}

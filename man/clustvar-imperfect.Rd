@@ -8,7 +8,8 @@
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
-both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
+both have, or in a very wide table predicts the gaps. \code{"mean"} fills them
+with the mean. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}
@@ -106,6 +107,25 @@ high. It is \code{NA} for a row that has none, and 0 in the recipe step. In
 \code{\link[=pcamix]{pcamix()}} and \code{\link[=factor_analysis]{factor_analysis()}}, a gap adds nothing to a score.
 \item It needs the whole matrix. Where that does not fit in memory, the call
 stops.
+}
+}
+
+\section{Gaps in very wide tables}{
+
+With over 2,000 columns, and over four per row, that matrix would take far
+longer than the fit. \code{"pairwise"} then predicts each gap from the column's
+other cells and the way the rows resemble each other in all the columns.
+\code{print()} says so. Only the table's shape decides this.
+\itemize{
+\item Unlike the mean, this keeps a cluster together when some of its members
+miss a whole batch of rows.
+\item The predictions serve only the correlations. Scores still come from the
+members that a row has.
+\item Tests of chance give a pair the rows of its emptier column.
+\item A value that is missing because it is low, as below a limit of detection,
+is predicted too high. Fill such gaps by your own model first.
+\item Counts as weights are then close to repeated rows, but not the same. A
+sparse table is made dense.
 }
 }
 

@@ -49,7 +49,8 @@ that only such a one explained counts as dropped by this rule too.}
 row of weight zero is only scored.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
-both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
+both have, or in a very wide table predicts the gaps. \code{"mean"} fills them
+with the mean. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}

@@ -47,7 +47,8 @@ single number of groups: see "Very many variables".}
 row of weight zero is only scored.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
-both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
+both have, or in a very wide table predicts the gaps. \code{"mean"} fills them
+with the mean. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}

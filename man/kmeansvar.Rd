@@ -70,7 +70,8 @@ row of weight zero is only scored.}
 \code{\link[future:plan]{future::plan()}}. For one seed the result is the same on every plan.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
-both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
+both have, or in a very wide table predicts the gaps. \code{"mean"} fills them
+with the mean. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}

@@ -53,7 +53,8 @@ scores.}
 \item{id}{The step's name.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
-both have. \code{"mean"} fills the gaps. See \link{clustvar-imperfect}.}
+both have, or in a very wide table predicts the gaps. \code{"mean"} fills them
+with the mean. See \link{clustvar-imperfect}.}
 
 \item{ranks}{Whether to replace numbers by their ranks, which gives
 Spearman's correlations.}

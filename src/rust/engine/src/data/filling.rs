@@ -38,6 +38,7 @@ pub(super) fn weighted_rows(
     let model = RowModel::fit(&z, rows.len(), table, &gaps, control)?;
     let share = |&i: &usize| table.weights()[i] / table.total_weight();
     let shares = Vec::from_iter(rows.iter().map(share));
+    control.begin("Filling the gaps", gaps.len());
     let (height, blocks) = (z.rows(), z.column_groups_mut(layout.widths()));
     parallel::map(blocks.into_iter().zip(&gaps), |(block, gaps)| {
         for column in block.chunks_mut(height) {
@@ -47,7 +48,7 @@ pub(super) fn weighted_rows(
             }
             (column.iter_mut().zip(&shares)).for_each(|(x, share)| *x *= share.sqrt());
         }
-        control.check()
+        control.advance(1)
     })?;
     if let Some(correction) = correction {
         z = correction.of_rows(z, &rows, control)?;
@@ -180,4 +181,82 @@ fn row_covariances(
         control.check()
     })?;
     Ok(sums)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::dense::eigenvalues;
+    use crate::linalg::kernels::{squared_norm, sum};
+    use crate::testing::{Kind, Sample, Values, assert_close, generator, uniforms, with_threads};
+
+    fn filled(sample: &Sample) -> Matrix {
+        let (table, control) = (sample.table(), Control::default());
+        let recoding = Recoding::fit(&table, &control).unwrap().on_observed_rows();
+        weighted_rows(&table, &recoding, None, &control).unwrap()
+    }
+
+    #[test]
+    fn every_contrast_of_a_variable_has_the_variance_one() {
+        let mut sample = Sample::sized(Kind::Incomplete, 40, 300, 1);
+        sample.weights = (0..40).map(|row| f64::from(1 + row % 3)).collect();
+        let (z, layout) = (filled(&sample), sample.table().layout());
+        for j in 0..layout.variables() {
+            let own = z.select_columns(&layout.columns_of(&[j])).unwrap();
+            let block = gram_of(own.view(), &Control::default()).unwrap();
+            let values = eigenvalues(block.view()).unwrap();
+            assert_close(&values[..1], &[1.0], 1e-10);
+            assert_close(
+                &values,
+                &Vec::from_iter(values.iter().map(|x| x.round())),
+                1e-10,
+            );
+        }
+    }
+
+    #[test]
+    fn shared_gaps_do_not_weaken_the_correlations_with_other_columns() {
+        let (rows, random) = (60, &mut generator(1));
+        let factor = uniforms(random, rows);
+        let column = |j: usize| {
+            let cells = uniforms(random, rows).into_iter().zip(&factor).enumerate();
+            let is_missing = |row: usize| j % 2 == 1 && row < rows / 2;
+            let value = |(row, (noise, common)): (usize, (f64, &f64))| {
+                if is_missing(row) {
+                    f64::NAN
+                } else {
+                    noise + 2.0 * common
+                }
+            };
+            Values::Numeric(cells.map(value).collect())
+        };
+        let z = filled(&Sample {
+            columns: (0..400).map(column).collect(),
+            weights: vec![1.0; rows],
+        });
+        let mean_from = |first: usize, step: usize| {
+            let pairs = (first..398)
+                .step_by(2)
+                .map(|j| dot(z.column(j), z.column(j + step)));
+            sum(&Vec::from_iter(pairs)) / 199.0
+        };
+        // The mean would leave the mixed pairs 0.71 of the correlation of the others.
+        assert_close(
+            &[mean_from(0, 1), mean_from(1, 2)],
+            &[mean_from(0, 2); 2],
+            0.05,
+        );
+        assert_close(
+            &[sum(z.column(1)), squared_norm(z.column(1))],
+            &[0.0, 1.0],
+            1e-12,
+        );
+    }
+
+    #[test]
+    fn does_not_depend_on_the_number_of_threads() {
+        let sample = Sample::sized(Kind::Incomplete, 200, 900, 2);
+        let on = |threads| with_threads(threads, || filled(&sample));
+        assert_eq!(on(1), on(3));
+    }
 }

@@ -68,7 +68,9 @@ fn each_split_is_the_best_question_on_the_best_cluster() {
         Kind::NearlyDuplicated,
     ];
     let large = large.map(|kind| (format!("large {kind:?}"), Sample::sized(kind, 1500, 4, 2)));
-    for (case, sample) in every_sample(5).chain(large) {
+    let wide = [Kind::Mixed, Kind::Weighted, Kind::Incomplete];
+    let wide = wide.map(|kind| (format!("wide {kind:?}"), Sample::sized(kind, 14, 60, 2)));
+    for (case, sample) in every_sample(5).chain(large).chain(wide) {
         let (table, z, ordinal) = (sample.table(), sample.plain_rows(), orders(&sample));
         let division = grow(&sample, 7);
         let nodes = |steps| {

@@ -16,7 +16,7 @@ engine_regress <- function(source, covariates, settings) .Call(wrap__engine_regr
 engine_correction <- function(source, covariates, skips_gaps, settings) .Call(wrap__engine_correction, source, covariates, skips_gaps, settings)
 engine_rank_scales <- function(source, summarises, settings) .Call(wrap__engine_rank_scales, source, summarises, settings)
 engine_ranks <- function(source, scales, settings) .Call(wrap__engine_ranks, source, scales, settings)
-engine_pairwise <- function(source, least_share, settings) .Call(wrap__engine_pairwise, source, least_share, settings)
+engine_pairwise <- function(source, least_share, needs_pairs, settings) .Call(wrap__engine_pairwise, source, least_share, needs_pairs, settings)
 engine_margins <- function(source, cases, settings) .Call(wrap__engine_margins, source, cases, settings)
 engine_lowest_eigenvalue <- function(matrix, tolerance, settings) .Call(wrap__engine_lowest_eigenvalue, matrix, tolerance, settings)
 engine_survey <- function(matrix, settings) .Call(wrap__engine_survey, matrix, settings)

@@ -53,7 +53,8 @@ similarity <- function(data, measure = "canonical",
   )
   check_given(missing(data), "data", "a table")
   measure <- check_choice(measure, c("canonical", "tschuprow"))
-  similarity_matrix(read_table(data, NULL, weights, reading, "data"), measure)
+  rec <- read_table(data, NULL, weights, for_single_pairs(reading), "data")
+  similarity_matrix(rec, measure)
 }
 
 similarity_matrix <- function(rec, measure = "canonical",

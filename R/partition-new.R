@@ -12,9 +12,8 @@ new_clustvar <- function(report, rec, call, passes = FALSE, procedure = NULL) {
   name_square <- function(x, names) `dimnames<-`(x, list(names, names))
   # The engine leaves out the scores of a sparse table's lone variables.
   is_lazy <- !is.null(report$scores) && ncol(report$scores) < k
-  scores <- if (!is_lazy) report$scores
-  if (!is.null(scores)) {
-    dimnames(scores) <- list(row.names(rec$X), labels)
+  scores <- if (!is_lazy && !is.null(report$scores)) {
+    named_scores(report$scores, row.names(rec$X), labels)
   }
   part <- new_result(
     list(

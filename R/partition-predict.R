@@ -191,8 +191,15 @@ score_rows <- function(rows, rec, members, coef, labels, prorates = FALSE) {
     combinations <- Map(score, members, coef)
     run_engine(engine_predict, engine_rows(rows), combinations)$scores
   }
-  dimnames(scores) <- list(row.names(rows), labels)
-  scores
+  named_scores(scores, row.names(rows), labels)
+}
+
+# The engine gives NaN to a row that has no member, which R calls NA.
+named_scores <- function(scores, rows, labels) {
+  if (anyNA(scores)) {
+    scores[is.na(scores)] <- NA
+  }
+  `dimnames<-`(scores, list(rows, labels))
 }
 
 # `slopes` has a named column per score, and a row per recoded column.

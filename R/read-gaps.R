@@ -51,13 +51,13 @@ least_overlap <- function(cases) {
 
 # The `recoding` of the observed cells of the engine's `rows`, which are so many
 # `cases`. With it come the `products` of pairwise deletion, unless the table is
-# so wide that the engine fills its gaps instead.
-take_pairwise <- function(rows, cases) {
+# so wide that the engine fills its gaps instead, and nothing `needs_pairs`.
+take_pairwise <- function(rows, cases, needs_pairs = TRUE) {
   least <- least_overlap(cases)
   remedy <- 'Taking gaps pair by pair needs the whole correlation matrix. With
     {.code missing = "mean"}, they take their column\'s mean instead.'
   found <- run_engine(
-    engine_pairwise, rows, least$share,
+    engine_pairwise, rows, least$share, needs_pairs,
     memory_remedy = remedy
   )
   warn_thin_pairs(found$pairs, names(rows$columns), least$rows)
@@ -69,6 +69,17 @@ take_pairwise <- function(rows, cases) {
 typical_filled_share <- function(observed) {
   partners <- rev(seq_along(observed)) - 1
   1 / stats::weighted.mean(1 / sort(observed), partners)
+}
+
+warn_thin_columns <- function(observed, cases) {
+  least <- least_overlap(cases)
+  thin <- names(observed)[observed < least$share]
+  if (length(thin) > 0) {
+    warn_clustvar("overlap", c(
+      "{name_columns(thin, 5)}: fewer than {least$rows} values.",
+      i = "Such a column counts as unrelated to all the others."
+    ), columns = thin)
+  }
 }
 
 warn_thin_pairs <- function(pairs, names, least) {

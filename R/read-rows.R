@@ -101,8 +101,11 @@ recode_table <- function(table, reading) {
   found <- take_pairwise(
     c(engine_rows(columns, table$weights), list(
       pending = ask_steps(table$steps, "pending", names(columns))
-    )), sizes$cases
+    )), sizes$cases, isTRUE(reading$needs_pairs)
   )
+  if (is.null(found$products)) {
+    warn_thin_columns(observed, sizes$cases)
+  }
   c(found$recoding, list(source = source(
     if (is.null(found$products)) "filled" else "pairwise",
     products = found$products, least_share = found$least_share,

@@ -97,11 +97,13 @@
 #'   miss a whole batch of rows.
 #' * The predictions serve only the correlations. Scores still come from the
 #'   members that a row has.
-#' * Tests of chance give a pair the rows of its emptier column.
+#' * A column with fewer values than a pair needs is unrelated to all, with a
+#'   warning. Tests of chance give a pair the rows of its emptier column.
+#' * [similarity()] and [drop_redundant()] judge single pairs, so they always
+#'   take those on their common rows.
 #' * A value that is missing because it is low, as below a limit of detection,
 #'   is predicted too high. Fill such gaps by your own model first.
-#' * Counts as weights are then close to repeated rows, but not the same. A
-#'   sparse table is made dense.
+#' * A sparse table is made dense.
 #'
 #' @section Polychoric correlations:
 #' Pearson's correlation of two coarse items is limited by their margins, so
@@ -141,7 +143,8 @@
 #'
 #' @section Weights:
 #' Both types give the same correlations, and differ in how sure those are.
-#' Counts equal repeated rows everywhere but in the groups of a step's ranks.
+#' Counts equal repeated rows everywhere but in the groups of a step's ranks, and
+#' in predicted gaps, for which each distinct row counts once.
 #' Sampling weights amount to Kish's
 #' \eqn{(\sum w)^2 / \sum w^2} rows in a test, and [stability()] draws their
 #' rows with equal chances.
@@ -196,6 +199,10 @@ plain_reading <- function(weight_type = "auto", codebook = NULL) {
   reading <- check_reading("mean", FALSE, NULL, FALSE, weight_type, codebook)
   replace(reading, "is_of_variables", FALSE)
 }
+
+# The `reading` of a method that judges single pairs. A value that was only
+# predicted is no evidence on one pair, however wide the table.
+for_single_pairs <- function(reading) replace(reading, "needs_pairs", TRUE)
 
 # What a result keeps of its `reading`. Its steps have the rest.
 stored_settings <- function(reading, is_weighted = FALSE) {

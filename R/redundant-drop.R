@@ -57,7 +57,7 @@ drop_redundant <- function(data, cutoff = 0.9, keep = NULL, by = NULL,
   reading <- check_reading(
     missing, ordinal, robust, ranks, weight_type, codebook, adjust = adjust
   )
-  reading$treats_cells <- FALSE
+  reading <- redundancy_reading(reading)
   limits <- check_limits(cutoff, max_vif)
   outcome <- if (rlang::is_string(by) || rlang::is_formula(by)) by
   if (!is.null(outcome)) {
@@ -163,4 +163,9 @@ outcome_shares <- function(rec, outcome) {
   found <- relate_columns(source_rows(rec), cohort)
   shares <- found$estimate^2 - found$freedom / found$n
   drop(shares %*% if (is.factor(y)) 1 - read$g else 1)
+}
+
+# The columns that are kept go on as they are, so they are judged as they are.
+redundancy_reading <- function(reading) {
+  for_single_pairs(replace(reading, "treats_cells", FALSE))
 }

@@ -73,7 +73,8 @@ check_can <- function(rec, ability, purpose) {
   if (!can(rec, ability)) {
     abort_clustvar("no_rows", c(
       "{purpose} needs the rows of the data, which this result does not hold.",
-      i = "Compute it from the table itself."
+      i = "Compute it from the table itself. A fit from a summary has no rows,
+        and nor has one after {.fn butcher::axe_data}."
     ))
   }
 }

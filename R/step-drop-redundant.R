@@ -51,7 +51,7 @@ prep.step_drop_redundant <- function(x, training, info = NULL, ...) {
   limits <- check_limits(x$cutoff, x$max_vif)
   selected <- unname(recipes::recipes_eval_select(x$terms, training, info))
   x$columns <- step_columns(x, selected)
-  read <- read_training(x, training, info, treats_cells = FALSE)
+  read <- read_training(x, training, info, redundancy_reading(step_reading(x)))
   by <- if (is.character(x$by)) training_outcome(training, info) else x$by
   res <- if (!is.null(read$rec)) {
     # What the codebook took for missing includes values of single rows.

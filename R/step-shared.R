@@ -17,10 +17,8 @@ step_columns <- function(step, selected) {
 
 # The `rec` of the step's columns, unless it has none, and whether it
 # `uses_weights`.
-read_training <- function(step, training, info, treats_cells = TRUE) {
+read_training <- function(step, training, info, reading = step_reading(step)) {
   weights <- recipes::get_case_weights(info, training)
-  reading <- step_reading(step)
-  reading$treats_cells <- reading$treats_cells && treats_cells
   used <- recipes::are_weights_used(weights, reading$weight_type == "auto")
   if (length(step$columns) == 0) {
     return(list(uses_weights = used))

@@ -73,3 +73,29 @@ test_that("filled gaps go with every other option", {
     expect_identical(unique(c(again$agreement)), 1)
   }
 })
+
+test_that("a column of a few values is unrelated, and never leads a cluster", {
+  x <- blocks(40, 2100, 3)
+  x[-(1:3), 1:50] <- NA
+  expect_warning(fit <- clustvar(x, 3), class = "clustvar_warning_overlap")
+  expect_close(member_loadings(fit)$own[1:50], double(50))
+})
+
+test_that("single pairs are never judged on predicted values", {
+  skip_on_cran()
+  x <- blocks(40, 2100, 3)
+  x[, 2] <- x[, 1]
+  x[1:20, 1] <- x[21:40, 2] <- NA
+  quietly <- function(code) suppressWarnings(code, "clustvar_warning_overlap")
+  expect_identical(quietly(similarity(x, missing = "pairwise"))[1, 2], 0)
+  dropped <- quietly(drop_redundant(x, 0.5))$dropped
+  pairs <- paste(dropped$variable, dropped$explained_by)
+  expect_false(any(c("x1 x2", "x2 x1") %in% pairs))
+})
+
+test_that("a row without any member scores NA, and not NaN", {
+  x <- replace(blocks(50, 6, 2), cbind(1, c(1, 3, 5)), NA)
+  fit <- clustvar(x, 2)
+  expect_identical(unname(c(fit$scores[1, 1], predict(fit, x)[1, 1])), c(NA_real_, NA))
+  expect_false(any(is.nan(c(fit$scores, predict(fit, x)))))
+})

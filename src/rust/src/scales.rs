@@ -116,6 +116,7 @@ fn engine_validate(source: List, study: List, settings: List) -> List {
         };
         let treatment = Treatment {
             steps: &input::each(&field(&study, "steps"), plans::step)?,
+            needs_pairs: false,
             least_common_share: input::optional(&field(&study, "least_share"), input::number)?,
             signed: input::flag(&field(&study, "signed")),
         };

@@ -151,6 +151,7 @@ impl<'a> Source<'a> {
             steps,
             signed: self.signed,
             least_common_share: self.kind.least_common_share(),
+            needs_pairs: matches!(self.kind, Kind::Pairwise(..)),
         }
     }
 

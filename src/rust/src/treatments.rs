@@ -114,9 +114,10 @@ fn engine_ranks(source: List, scales: Robj, settings: List) -> List {
     })
 }
 
-/// The `recoding` of the observed rows, and the `pairs` unless the table is too wide for them.
+/// The `recoding` of the observed rows, and the `pairs` unless the table is too wide for them
+/// and nothing `needs_pairs`.
 #[extendr]
-fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
+fn engine_pairwise(source: List, least_share: f64, needs_pairs: bool, settings: List) -> List {
     /// Per pair, R and the engine each hold the product and the common rows, and a tree takes
     /// three more numbers.
     const BYTES_PER_PAIR: f64 = 56.0;
@@ -124,6 +125,7 @@ fn engine_pairwise(source: List, least_share: f64, settings: List) -> List {
         let source = Source::new(&source)?;
         let treatment = Treatment {
             least_common_share: Some(least_share),
+            needs_pairs,
             ..source.own_treatment()
         };
         let (found, recoding) = session.run(|control| {

@@ -17,24 +17,30 @@ const MOST_DIMENSIONS: usize = 100;
 /// The least share of the variance that counts as noise, which keeps each regression regular.
 const LEAST_NOISE: f64 = 1e-3;
 
-/// The memory of [`weighted_rows`] beside its result, in bytes.
-pub(super) fn bytes_needed(rows: usize) -> f64 {
-    Spectrum::bytes_needed(rows)
-}
-
 /// `sqrt(W) Z` on the rows that count, with its gaps filled, and after the `correction`. The
-/// `recoding` is that of the observed rows. An unusable variable gets a further row of its own.
+/// `recoding` is that of the observed rows.
+///
+/// A variable that is unusable, or has under the `least_share` of the weight, is unrelated to all
+/// as in pairwise deletion. It gets a further row of its own.
 pub(super) fn weighted_rows(
-    table: &Table<'_>,
-    recoding: &Recoding,
+    (table, recoding): (&Table<'_>, &Recoding),
+    least_share: f64,
     correction: Option<&Correction>,
     control: &Control,
 ) -> Result<Matrix> {
-    let (rows, layout, unusable) = (table.counted_rows(), table.layout(), recoding.unusable());
+    let (rows, layout) = (table.counted_rows(), table.layout());
+    let is_unrelated = |&j: &usize| {
+        matches!(recoding.variables()[j], Recoded::Unusable(_))
+            || table.observed_share(j) < least_share
+    };
+    let unrelated = Vec::from_iter((0..layout.variables()).filter(is_unrelated));
+    // The gaps' places take up to half as much as the matrix.
+    let cells = (rows.len() + unrelated.len()) as f64 * layout.columns() as f64;
+    control.require(12.0 * cells + Spectrum::bytes_needed(rows.len()))?;
     let gaps = Vec::from_iter((0..layout.variables()).map(|j| gaps_of(table, recoding, j, &rows)));
     // A row's weight says how much it counts, and not how noisy it is, so the model ignores it.
     let ones = vec![1.0; rows.len()];
-    let mut z = recoding.write_rows(table, (&rows, &ones), unusable.len(), control)?;
+    let mut z = recoding.write_rows(table, (&rows, &ones), unrelated.len(), control)?;
     let model = RowModel::fit(&z, rows.len(), table, &gaps, control)?;
     let share = |&i: &usize| table.weights()[i] / table.total_weight();
     let shares = Vec::from_iter(rows.iter().map(share));
@@ -56,7 +62,10 @@ pub(super) fn weighted_rows(
     let blocks = z.column_groups_mut(layout.widths()).into_iter().zip(&gaps);
     let filled = blocks.filter(|(_, gaps)| !gaps.is_empty());
     parallel::map(filled, |(block, _)| standardise(block, height, control))?;
-    for (own_row, &j) in (rows.len()..).zip(&unusable) {
+    for (own_row, &j) in (rows.len()..).zip(&unrelated) {
+        layout
+            .block(j)
+            .for_each(|column| z.column_mut(column).fill(0.0));
         z[(own_row, layout.block(j).start)] = 1.0;
     }
     Ok(z)
@@ -193,7 +202,7 @@ mod tests {
     fn filled(sample: &Sample) -> Matrix {
         let (table, control) = (sample.table(), Control::default());
         let recoding = Recoding::fit(&table, &control).unwrap().on_observed_rows();
-        weighted_rows(&table, &recoding, None, &control).unwrap()
+        weighted_rows((&table, &recoding), 0.0, None, &control).unwrap()
     }
 
     #[test]

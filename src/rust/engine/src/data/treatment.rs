@@ -36,6 +36,8 @@ pub struct Treatment<'a> {
     /// For pairwise deletion, the share of the weight that a pair must have in common.
     /// Without it, gaps take the mean. See also [`Self::fills_gaps`].
     pub least_common_share: Option<f64>,
+    /// Whether single pairs are judged, which predicted values must not decide.
+    pub needs_pairs: bool,
     pub signed: bool,
 }
 
@@ -70,7 +72,8 @@ impl Treatment<'_> {
     pub fn fills_gaps(self, columns: &[Column<'_>]) -> bool {
         let shape = Shape::of_columns(columns);
         let is_too_wide = shape.is_wide() && shape.columns > MOST_PAIRWISE_COLUMNS;
-        is_too_wide && self.least_common_share.is_some() && self.latent().is_none()
+        let may_fill = !self.needs_pairs && self.latent().is_none();
+        is_too_wide && may_fill && self.least_common_share.is_some()
     }
 
     pub fn takes_pairs(self, columns: &[Column<'_>]) -> bool {
@@ -118,10 +121,15 @@ impl Treatment<'_> {
             None => Ok(gram),
         };
         let (gram, coverage) = match self.least_common_share {
-            Some(_) if self.fills_gaps(table.columns()) => {
+            Some(least_share) if self.fills_gaps(table.columns()) => {
                 let observed = recoding.on_observed_rows();
                 let correction = correction_for(&observed)?;
-                let gram = filled_gram(table, &observed, correction.as_ref(), control)?;
+                let gram = filled_gram(
+                    (table, &observed),
+                    least_share,
+                    correction.as_ref(),
+                    control,
+                )?;
                 (gram, Coverage::default())
             }
             Some(least_share) => {
@@ -245,14 +253,12 @@ fn ranked_columns<'a>(table: &Table<'a>, ranks: &'a [Ranks]) -> Result<Vec<Colum
 }
 
 fn filled_gram(
-    table: &Table<'_>,
-    observed: &Recoding,
+    (table, observed): (&Table<'_>, &Recoding),
+    least_share: f64,
     correction: Option<&Correction>,
     control: &Control,
 ) -> Result<Gram> {
-    let z_bytes = 8.0 * table.rows() as f64 * table.layout().columns() as f64;
-    control.require(1.5 * z_bytes + filling::bytes_needed(table.rows()))?;
-    let z = filling::weighted_rows(table, observed, correction, control)?;
+    let z = filling::weighted_rows((table, observed), least_share, correction, control)?;
     let shares = (0..table.columns().len()).map(|j| table.observed_share(j));
     Gram::of_table(table, observed, Columns::Dense(z), true)
         .with_overlaps(Overlaps::Filled(shares.collect()))

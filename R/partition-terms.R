@@ -16,19 +16,23 @@ exported_scores <- function(x) {
 
 # The columns of `score_table()`, with `score` and `variable` as numbers. Beside
 # them are whether a row `is_gap`, the `pair` of a score and a member that it
-# belongs to, and per pair its `slopes` on the member's recoded columns.
-score_terms <- function(linear, rec) {
-  cases <- value_cases(rec)
+# belongs to, the points of an `unknown` category, and per pair its `slopes` on
+# the member's recoded columns. With `lists_ratings`, a rating whose every
+# answer has a label gets no formula.
+score_terms <- function(linear, rec, lists_ratings = TRUE) {
+  cases <- value_cases(rec, lists_ratings)
   pairs <- score_members(linear, rec)
   rows <- split(seq_along(cases$variable), cases$variable)[pairs$variable]
   pair <- rep(seq_along(rows), lengths(rows))
   terms <- lapply(cases, `[`, unlist(rows, use.names = FALSE))
   slope <- pairs$slopes[pairs$before[pair] + terms$level]
   points <- replace(slope * terms$value, is.na(slope), 0)
-  is_centred <- !terms$is_gap | is_categorical(rec)[terms$variable]
+  is_factor <- unname(is_categorical(rec))[terms$variable]
+  is_centred <- !terms$is_gap | is_factor
   c(terms, list(
     score = pairs$score[pair], pair = pair,
     intercept = points - is_centred * pairs$centre[pair],
+    unknown = -is_factor * pairs$centre[pair],
     coefficient = ifelse(terms$kind == "number", slope, 0),
     weight = pairs$weight[pair] * !(terms$is_gap & linear$prorates),
     slopes = unname(split(pairs$slopes, pairs$of_slope))
@@ -58,14 +62,16 @@ score_members <- function(linear, rec) {
 
 # A row per variable and kind of value that it can have. The row stands for a
 # `value` in the recoded column of the variable that `level` numbers.
-value_cases <- function(rec) {
+value_cases <- function(rec, lists_ratings) {
   rules <- variable_rules(rec)
   is_factor <- unname(is_categorical(rec))
   of_factor <- function(j, levels) {
     category_cases(lapply(rules, `[[`, j), j, levels)
   }
   parts <- c(
-    number_cases(lapply(rules, `[`, !is_factor), which(!is_factor)),
+    number_cases(
+      lapply(rules, `[`, !is_factor), which(!is_factor), lists_ratings
+    ),
     Map(of_factor, which(is_factor), lapply(unclass(rec$X)[is_factor], levels))
   )
   cases <- do.call(Map, c(c, unname(parts)))
@@ -75,19 +81,20 @@ value_cases <- function(rec) {
 new_cases <- function(variable, kind, value = 0, level = 1L,
                       category = NA_character_, code = NA_real_,
                       is_gap = FALSE, ...) {
-  limits <- c("lower", "upper", "low", "high", "centre", "scale")
-  columns <- c(
-    list(
-      variable = variable, kind = kind, value = value, level = level,
-      category = as.character(category), code = as.double(code), is_gap = is_gap
-    ),
-    utils::modifyList(as.list(stats::setNames(rep(NA_real_, 6), limits)), list(...))
+  none <- NA_real_
+  limits <- list(
+    lower = none, upper = none, low = none, high = none, centre = none,
+    scale = none
   )
+  columns <- c(utils::modifyList(limits, list(...)), list(
+    variable = variable, kind = kind, value = value, level = level,
+    category = as.character(category), code = as.double(code), is_gap = is_gap
+  ))
   lapply(columns, function(x) rep_len(unname(x), length(variable)))
 }
 
 # The `rules` are those of the numeric variables `j`.
-number_cases <- function(rules, j) {
+number_cases <- function(rules, j, lists_ratings) {
   none <- list(bounds = c(-Inf, Inf), centre = NA_real_, scale = Inf)
   tail_of <- function(tail, bounds) {
     tail <- tail %||% none
@@ -100,8 +107,8 @@ number_cases <- function(rules, j) {
   part <- function(field, at = 1) {
     finite(vapply(tails, function(tail) tail[[field]][at], 0))
   }
-  # A rating whose every answer has a label needs no formula.
-  open <- !(lengths(rules$levels) == rules$high - rules$low + 1) %in% TRUE
+  is_labelled <- lengths(rules$levels) == rules$high - rules$low + 1
+  open <- !(lists_ratings & is_labelled %in% TRUE)
   rated <- which(lengths(rules$levels) > 0)
   values <- Map(shorten_tails, rules$levels[rated], tails[rated])
   levels <- flat_codes(rules$levels, j)

@@ -67,8 +67,11 @@ learn_covariates <- function(covariates, weights, reading) {
   attr(terms, "predvars") <- fix_call(attr(terms, "predvars"), table, env)
   attr(terms, "intercept") <- 1L
   environment(terms) <- baseenv()
+  step <- codebook_step(
+    read$book, read$columns, read$description$units, read$boxes
+  )
   model <- c(
-    codebook_step(read$book, read$columns, read$description$units, read$boxes),
+    with_storage(step, raw$columns),
     list(
       terms = terms, levels = stats::.getXlevels(terms, frame),
       numbered = numbered

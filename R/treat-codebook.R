@@ -3,6 +3,8 @@
 #
 # * `book`: see codebook-entries.R.
 # * `categories`, `units`, `boxes`: as in the description of read-learn.R.
+# * `storage`, `spellings`: how the columns that were no numbers came, which
+#   code for a database must know. See `with_storage()`.
 # * `answers`: per numeric column, the range of its usual answers and whether
 #   many gave the highest, for scales whose ends the codebook does not have.
 
@@ -47,10 +49,39 @@ learn_codebook <- function(table, reading) {
   answers <- answer_ranges(table$profile, names(table$columns))
   asked <- intersect(colnames(table$usual), colnames(answers))
   answers[, asked] <- table$usual[, asked]
-  table$steps$codebook <- codebook_step(
+  step <- codebook_step(
     table$book, table$columns, description$units, table$boxes, answers = answers
   )
+  table$steps$codebook <-
+    with_storage(step, table$raw$columns[names(table$columns)])
   table
+}
+
+# The `step` with the `storage` of those of the user's `columns` that are text,
+# factors or logicals. Where a label is written otherwise in the cells, as with
+# a no-break space, the column's `spellings` have that text under the label.
+with_storage <- function(step, columns) {
+  columns <- columns[!is_bare_number(columns)]
+  storage_of <- function(x) {
+    types <- c(character = "text", logical = "logical")
+    if (is.factor(x)) "factor" else unname(types[typeof(x)])
+  }
+  storage <- vapply(columns, storage_of, "")
+  step$storage <- storage[!is.na(storage)]
+  spellings_of <- function(x, levels, categories) {
+    written <- if (is.factor(x)) levels(x) else unique(x)
+    labels <- label_cells(if (is.factor(x)) factor(written, written) else written)
+    labels <- labels$labels[labels$codes]
+    written <- as.character(unclass(written))
+    is_other <- labels %in% c(names(levels), categories) & labels != written
+    stats::setNames(written, labels)[which(is_other)]
+  }
+  texts <- names(which(storage != "logical"))
+  step$spellings <- Filter(length, Map(
+    spellings_of, columns[texts], entries_for(step$book, texts)$levels,
+    elements_for(step$categories, texts)
+  ))
+  step
 }
 
 answer_ranges <- function(profile, names) {
@@ -224,11 +255,4 @@ apply_codebook <- function(step, columns, context) {
 item_texts <- function(rec) {
   texts <- entries_for(book_of(rec), variable_names(rec))$label
   if (!all(is.na(texts))) texts
-}
-
-# For a plot: each of the `names` as it is `shown`, and then its text.
-with_texts <- function(names, rec, shown = names) {
-  texts <- book_of(rec)$label[match(names, book_of(rec)$variable)]
-  texts <- texts %||% rep(NA, length(names))
-  unname(ifelse(is.na(texts), shown, paste0(shown, ": ", texts)))
 }

@@ -2,9 +2,41 @@
 # the old ones. docs/architecture.md says how to add a format.
 
 upgrade_rec <- function(rec) {
-  if (!is.null(steps_of(rec))) {
+  if (is.null(steps_of(rec))) {
+    rec <- with_upgraded_steps(rec)
+  }
+  if (!is.null(step_of(rec, "codebook")$storage)) {
     return(rec)
   }
+  # Up to format 4, the first assay of an object was taken whatever its name.
+  attr(rec, "assay") <- 1L
+  types <- c(unpack_columns(attr(rec, "types")), list())
+  attr(rec, "steps")$codebook <- upgrade_storage(step_of(rec, "codebook"), types)
+  if (!is.null(adjustment_of(rec))) {
+    attr(rec, "steps")$covariates$model <-
+      upgrade_storage(adjustment_of(rec)$model, list())
+  }
+  rec
+}
+
+# Format 4 did not note how a column was stored. Where it kept no `types`, a
+# column with labels is taken to be text.
+upgrade_storage <- function(step, types) {
+  book <- step$book
+  labels <- Map(
+    c, lapply(book$levels, names), elements_for(step$categories, book$variable)
+  )
+  labels <- Filter(length, stats::setNames(labels, book$variable))
+  as_column <- function(labels) {
+    if (all(labels %in% c("FALSE", "TRUE"))) logical() else character()
+  }
+  columns <- lapply(labels, as_column)
+  known <- intersect(names(columns), names(types))
+  with_storage(step, replace(columns, known, types[known]))
+}
+
+# Up to format 3, a `rec` had a `treatment` in place of its steps.
+with_upgraded_steps <- function(rec) {
   rec <- upgrade_source(rec)
   old <- attr(rec, "treatment")
   source <- source_of(rec)
@@ -149,4 +181,9 @@ upgrade_moments <- function(x) {
   )
   x$book <- new_book(names(x$columns))
   new_moments(x, x$sums, x$n, x)
+}
+
+# Up to format 4, a factor analysis had no indices.
+upgrade_factor_analysis <- function(fit) {
+  if (is.null(fit[["kmo"]])) with_indices(fit) else fit
 }

@@ -31,7 +31,8 @@ if (arguments[1] == "missing") {
 } else if (arguments[1] == "conda") {
   with_r <- rownames(utils::installed.packages(.Library, priority = "base"))
   not_on_conda <- c(
-    "ALL", "Biobase", "multilevel", "psychotools", "SummarizedExperiment"
+    "ALL", "Biobase", "DelayedArray", "edgeR", "limma", "multilevel",
+    "psychotools", "SeuratObject", "SummarizedExperiment"
   )
   names <- setdiff(sub("[ (].*", "", entries), c(with_r, not_on_conda))
   cat(paste0("r-", tolower(names)))

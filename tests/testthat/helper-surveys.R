@@ -7,3 +7,11 @@ big_five_keys <- list(
   neuroticism = c("N1", "N2", "N3", "N4", "N5"),
   openness = c("O1", "-O2", "O3", "O4", "-O5")
 )
+
+imperfect_credit <- function() {
+  x <- as.data.frame(package_data("credit_data", "modeldata"))
+  x$Age[1:40] <- 999
+  x$Job <- replace(as.character(x$Job), 1:2, "diver")
+  x$Term <- ordered(cut(x$Time, 3))
+  x
+}

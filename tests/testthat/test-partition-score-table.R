@@ -28,14 +28,6 @@ score_by_table <- function(table, data) {
   vapply(scores, score, double(nrow(data)))
 }
 
-imperfect_credit <- function() {
-  x <- as.data.frame(package_data("credit_data", "modeldata"))
-  x$Age[1:40] <- 999
-  x$Job <- replace(as.character(x$Job), 1:2, "diver")
-  x$Term <- ordered(cut(x$Time, 3))
-  x
-}
-
 test_that("the table alone gives the scores of a fit", {
   x <- imperfect_credit()
   for (missing in c("pairwise", "mean")) {

@@ -34,15 +34,16 @@ kinds_of_data <- list(
 )
 
 # Calls `check(fit, x, covariates)` for each combination that suits the data.
-for_each_fit <- function(kind, check) {
+# Every pair of options is still met in a part of the grid, as CRAN runs.
+for_each_fit <- function(kind, check,
+                         is_whole = identical(Sys.getenv("NOT_CRAN"), "true")) {
   x <- kinds_of_data[[kind]](traits(grid_rows, c(4, 3)))
   covariates <- data.frame(age = rnorm(grid_rows), site = gl(3, 1, grid_rows))
   weights <- list(
     counts = sample(0:3, grid_rows, TRUE), sampling = runif(grid_rows)
   )
   book <- update(var_codebook(x), "b3", type = "skip")[c(1, 7), ]
-  # Every pair of options is still met in a part of the grid, as CRAN runs.
-  every <- if (identical(Sys.getenv("NOT_CRAN"), "true")) 1 else 17
+  every <- if (is_whole) 1 else 17
   fitted <- 0
   for (row in seq(1, nrow(option_grid), by = every)) {
     options <- as.list(option_grid[row, ])
@@ -89,6 +90,21 @@ for (kind in names(kinds_of_data)) {
     })
   })
 }
+
+test_that("the expressions give the scores, with any options but ranks", {
+  skip_on_cran()
+  for (package in c("haven", "Matrix", "dplyr")) skip_if_not_installed(package)
+  for (kind in names(kinds_of_data)) {
+    for_each_fit(kind, is_whole = FALSE, function(fit, x, covariates) {
+      if (!has_ranks(fit$rec)) {
+        rows <- if (is.data.frame(x)) x else as.data.frame(as.matrix(x))
+        rows[names(covariates)] <- covariates
+        scores <- dplyr::transmute(rows, !!!score_expressions(fit))
+        expect_close(as.matrix(scores), fit$scores, 1e-8)
+      }
+    })
+  }
+})
 
 test_that("spelling out a default changes nothing", {
   skip_if_not_installed("haven")

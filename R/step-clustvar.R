@@ -7,7 +7,8 @@
 #' By default it removes only redundancy: it makes the fewest clusters in which
 #' every column shares 70% of its variance with its score, as
 #' `min_loading = 0.7` does. Give `num_clusters` or another threshold for fewer
-#' and broader clusters, which usually cost a model some accuracy.
+#' and broader clusters, which usually cost a model some accuracy. With only
+#' `min_size`, the clusters are chosen as in [clustvar()].
 #'
 #' One score cannot stand for a factor of three or more unordered levels, even
 #' where its squared loading is near 1. So the step adds a centred indicator for
@@ -22,8 +23,9 @@
 #' `num_clusters`, `explain`, `max_eigen` and `min_loading` can be tuned.
 #' `tidy()` gives a row per variable: its name `terms`, its `cluster`, its
 #' squared loading `value`, whether it is the cluster's `representative`, the
-#' share of it that its score has `kept`, and the step's `id`. [score_table()]
-#' gives what is needed to compute the scores elsewhere.
+#' share of it that its score has `kept`, and the step's `id`. The printed
+#' step counts the columns that went in and came out. [score_expressions()] and
+#' [score_table()] give what is needed to compute those elsewhere.
 #'
 #' @param recipe A recipe.
 #' @param ... Selectors for the columns.
@@ -64,7 +66,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
                           explain = NULL, max_eigen = NULL, min_loading = NULL,
                           ordinal = TRUE, robust = TRUE, signed = FALSE,
                           adjust = NULL, by = "ratio", keep_levels = NULL,
-                          codebook = NULL) {
+                          codebook = NULL, min_size = NULL) {
   check_unnamed_dots(...)
   reading <- check_reading(
     missing, ordinal, robust, ranks, weight_type, codebook
@@ -86,7 +88,7 @@ step_clustvar <- function(recipe, ..., num_clusters = NULL,
     signed = check_flag(signed), adjust = step_adjust(adjust),
     by = check_choice(by, c("ratio", "outcome")),
     keep_levels = if (!is.null(keep_levels)) check_flag(keep_levels),
-    factors = NULL
+    factors = NULL, min_size = check_min_size(min_size)
   ))
 }
 
@@ -112,6 +114,10 @@ prep.step_clustvar <- function(x, training, info = NULL, ...) {
   x
 }
 
+# Columns that share this much of their variance with one score are close to
+# copies. `vignette("recipes")` shows what merging them costs a model.
+usual_step_loading <- 0.7
+
 step_aim <- function(x, variables) {
   if (identical(x[["method"]], "gap")) {
     abort_clustvar("object", c(
@@ -123,13 +129,12 @@ step_aim <- function(x, variables) {
     min(variables, check_count(as_k(x$num_clusters), arg = "num_clusters"))
   }
   goals <- list(k, x[["explain"]], x[["max_eigen"]], x[["min_loading"]])
-  if (all(lengths(goals) == 0)) {
-    # `vignette("recipes")` shows what this costs a model.
-    goals[[4]] <- 0.7
+  if (all(lengths(goals) == 0) && is.null(x[["min_size"]])) {
+    goals[[4]] <- usual_step_loading
   }
   check_aim(
     goals[[1]], goals[[2]], goals[[3]], goals[[4]], x[["unrelated"]],
-    k_arg = "num_clusters"
+    x[["min_size"]], k_arg = "num_clusters"
   )
 }
 
@@ -209,8 +214,35 @@ print.step_clustvar <- function(x, width = max(20, getOption("width") - 30),
   recipes::print_step(
     x$columns, x$terms, x$trained, title, width, case_weights = x$case_weights
   )
+  if (!is.null(x$res)) {
+    cat_paragraph(describe_step_output(x))
+  }
   print_inferred(x)
   invisible(x)
+}
+
+describe_step_output <- function(step) {
+  went_in <- paste(count_of(length(step$columns), "column"), "in,")
+  factors <- step[["factors"]]
+  if (step$output == "representatives") {
+    kept <- union(step$variables$terms[step$variables$representative], factors)
+    return(paste(went_in, length(kept), "kept."))
+  }
+  came_out <- length(step_scores(step)$labels)
+  contrasts <- contrast_counts(check_rec(step$res$rec))[factors]
+  most <- which.max(contrasts)
+  paste0(
+    went_in, " ", came_out, " out: ",
+    count_of(came_out - sum(contrasts), "score"),
+    if (length(factors) > 0) {
+      paste0(
+        ", and ", count_of(sum(contrasts), "indicator"), " of ",
+        count_of(length(factors), "factor"), if (length(factors) > 1) {
+          sprintf(" (%d of %s)", contrasts[most], as_text(factors[most]))
+        }
+      )
+    }, "."
+  )
 }
 
 #' @export

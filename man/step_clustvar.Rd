@@ -27,7 +27,8 @@ step_clustvar(
   adjust = NULL,
   by = "ratio",
   keep_levels = NULL,
-  codebook = NULL
+  codebook = NULL,
+  min_size = NULL
 )
 }
 \arguments{
@@ -106,6 +107,10 @@ default they do, unless \code{num_clusters} is given.}
 
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
+
+\item{min_size}{The fewest members that a cluster may have. Those of a
+smaller cluster join the nearest one if they belong there, and are
+otherwise unrelated. So there can be fewer clusters than \code{k}.}
 }
 \value{
 The recipe, with the step added.
@@ -119,7 +124,8 @@ rows alone, and keeps none of them.
 By default it removes only redundancy: it makes the fewest clusters in which
 every column shares 70\% of its variance with its score, as
 \code{min_loading = 0.7} does. Give \code{num_clusters} or another threshold for fewer
-and broader clusters, which usually cost a model some accuracy.
+and broader clusters, which usually cost a model some accuracy. With only
+\code{min_size}, the clusters are chosen as in \code{\link[=clustvar]{clustvar()}}.
 
 One score cannot stand for a factor of three or more unordered levels, even
 where its squared loading is near 1. So the step adds a centred indicator for
@@ -134,8 +140,9 @@ used and importance weights are not, unless \code{weight_type} says what they ar
 \code{num_clusters}, \code{explain}, \code{max_eigen} and \code{min_loading} can be tuned.
 \code{tidy()} gives a row per variable: its name \code{terms}, its \code{cluster}, its
 squared loading \code{value}, whether it is the cluster's \code{representative}, the
-share of it that its score has \code{kept}, and the step's \code{id}. \code{\link[=score_table]{score_table()}}
-gives what is needed to compute the scores elsewhere.
+share of it that its score has \code{kept}, and the step's \code{id}. The printed
+step counts the columns that went in and came out. \code{\link[=score_expressions]{score_expressions()}} and
+\code{\link[=score_table]{score_table()}} give what is needed to compute those elsewhere.
 }
 \examples{
 \dontshow{if (requireNamespace("recipes", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

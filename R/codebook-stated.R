@@ -22,6 +22,8 @@ stated_book <- function(raw, ordinal, robust) {
   book$type[todo[kinds == "categorical"]] <- "category"
   book$type[which(raw$roles == "categorical")] <- "category"
   book$label[todo] <- vapply(columns[todo], column_text, "")
+  labels <- raw$labels[names(raw$labels) %in% book$variable]
+  book$label[match(names(labels), book$variable)] <- labels
   book$label[which(book$label == book$variable)] <- NA
   is_read <- ordinal | robust |
     vapply(columns[todo], inherits, NA, "haven_labelled")

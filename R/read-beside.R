@@ -71,9 +71,19 @@ check_same_names <- function(given, wanted, arg) {
 # The column of `data` that a string or a formula such as `~ sex` names.
 find_column <- function(name, data, arg) {
   name <- if (rlang::is_formula(name)) all.vars(name) else name
-  columns <- c(sample_columns(data), gather_columns(data)$columns)
+  columns <- columns_for(name, data)
   if (length(name) != 1 || !name %in% names(columns)) {
     abort_argument(arg, "a value for each row, or the name of a column", name)
   }
   columns[[name]]
+}
+
+# Columns of `data` among which to look for some `names`. The assay of an
+# expression object is read only if its table of samples lacks one.
+columns_for <- function(names, data) {
+  samples <- sample_columns(data)
+  if (length(samples) > 0 && all(names %in% names(samples))) {
+    return(samples)
+  }
+  c(samples, suppressMessages(gather_columns(data))$columns)
 }

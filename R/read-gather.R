@@ -3,6 +3,7 @@
 # `roles` says per column whether the user called it "numeric" or "categorical",
 # or left the choice to us with "any". `unnamed` has the names that we made up.
 # `known` has all the names of the user's table, of which these may be some.
+# An expression object also gives its features' `labels`, and its `assay`.
 gather_columns <- function(X.quanti, X.quali = NULL,
                            args = c("X.quanti", "X.quali")) {
   parts <- list(
@@ -15,6 +16,8 @@ gather_columns <- function(X.quanti, X.quali = NULL,
   columns <- own_columns(c(parts[[1]]$columns, parts[[2]]$columns))
   unnamed <- (names(columns) %||% character(length(columns))) %in% c("", NA)
   names(columns) <- repair_names(names(columns), length(columns))
+  feature_labels <- as.character(parts[[1]]$labels)
+  names(feature_labels) <- names(columns)[seq_along(feature_labels)]
   parts[counts == 0] <- list(NULL)
   rows <- parts[[1]]$rows %||% parts[[2]]$rows %||% 0L
   row_names <- parts[[1]]$row_names %||% parts[[2]]$row_names
@@ -26,7 +29,8 @@ gather_columns <- function(X.quanti, X.quali = NULL,
     roles = rep(c(first_role, "categorical"), counts),
     rows = rows,
     row_names = row_names %||% .set_row_names(rows),
-    is_grouped = inherits(X.quanti, "grouped_df")
+    is_grouped = inherits(X.quanti, "grouped_df"),
+    labels = feature_labels, assay = parts[[1]]$assay
   )
 }
 
@@ -46,7 +50,13 @@ split_columns <- function(x, arg) {
   if (is.null(x)) {
     return(list(columns = list()))
   }
-  x <- as_plain_table(without_as_is(x))
+  if (is_expression_object(x)) {
+    return(split_expression(x, arg))
+  }
+  split_table(as_plain_table(without_as_is(x)), arg)
+}
+
+split_table <- function(x, arg) {
   if (is.data.frame(x)) {
     own_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
     columns <- unclass(x)[seq_along(x)]
@@ -91,9 +101,7 @@ check_not_copies <- function(x, arg) {
 }
 
 as_plain_table <- function(x) {
-  if (is_expression_object(x)) {
-    expression_matrix(x)
-  } else if (isS4(x) && inherits(x, "DataFrame")) {
+  if (isS4(x) && inherits(x, "DataFrame")) {
     as_frame(
       as.list(x), usable_row_names(dimnames(x)[[1]]) %||% seq_len(dim(x)[1])
     )
@@ -103,10 +111,15 @@ as_plain_table <- function(x) {
 }
 
 abort_not_table <- function(x, arg) {
+  check_not_convertible(x, arg)
   hint <- if (is_moments(x) || is_correlations(x)) {
     "This needs the rows themselves, which a summary no longer has."
   } else {
-    "Convert it with as.data.frame() or as.matrix()."
+    paste(
+      "Convert it to a table with a row per observation. If it has genes or",
+      "other features in its rows, as expression data does, that is",
+      "t(as.matrix(x))."
+    )
   }
   abort_argument(arg, "a data frame, a matrix or a vector", x, hint)
 }

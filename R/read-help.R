@@ -24,6 +24,22 @@
 #' Names are kept as given. An empty name becomes `X` and the column's position.
 #' Duplicates are made unique, with a warning.
 #'
+#' @section Expression objects:
+#' An `ExpressionSet`, a `SummarizedExperiment` and limma's `EList` go in as they
+#' are. Their features are the variables, a column of gene symbols gives the
+#' labels, and `adjust` and `by` find their columns in the table of samples.
+#' * Of several assays, `logcounts` is taken, or else one whose name starts with
+#'   `log` or is `vst` or `rlog`, or else the first. New data is read by the
+#'   assay of the same name.
+#' * Raw counts are an error that says how to normalise them. An assay counts as
+#'   raw if it is named `counts`, or has only whole numbers of which some are
+#'   over 100.
+#' * A sparse assay stays sparse, and a delayed one that is mostly zeros is read
+#'   into a sparse matrix.
+#' * The precision weights of an `EList` are not used.
+#' * For a `DGEList`, a Seurat object and the like, the error has the code that
+#'   converts it.
+#'
 #' @section Types:
 #' * Numeric: double, integer, `integer64`, `Date`, `POSIXct` and `difftime`.
 #' * Categorical: factor, character and logical. In `X.quali`, also whole
@@ -71,6 +87,7 @@
 #'   nothing but numbers and a mark for missing, such as `.` or `n/a`, or a
 #'   second header.
 #' * `codebook`: a codebook that is faulty, or does not fit the table.
+#' * `counts`, `assay`: raw counts, or new data without the fit's assay.
 #' * `size`: unequal row counts, or too few rows or variables.
 #' * `missing_columns`: new data lacks a column.
 #' * `unseen`: no category of a new column occurred in training.

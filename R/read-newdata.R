@@ -10,7 +10,8 @@ read_newdata <- function(rec, X.quanti, X.quali = NULL, arg = "X.quanti",
     X.quanti <- t(X.quanti)
   }
   raw <- gather_columns(
-    with_computed(rec, X.quanti), X.quali, c(arg, "X.quali")
+    with_computed(rec, with_assay_of(X.quanti, rec)), X.quali,
+    c(arg, "X.quali")
   )
   found <- match_columns(variables, names(raw$columns), skips_absent)
   check_positions(raw$unnamed, rec)

@@ -29,7 +29,7 @@ read_rows <- function(raw, weights = NULL, reading = plain_reading(),
     as_frame(stored, raw$row_names), recoded$means, recoded$spreads,
     recoded$source, units = table$description$units, dropped = table$dropped,
     types = keep_types(raw, stored, table$changed), steps = table$steps,
-    settings = stored_settings(reading, !is.null(weights)),
+    settings = stored_settings(reading, !is.null(weights)), assay = raw$assay,
     treated = if (is_treated) as_treated(table$treated)
   )
   list(rec = rec, description = table$description)

@@ -65,7 +65,7 @@ relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
   method <- check_choice(method, stats::p.adjust.methods)
   proper <- check_has_clusters(part)
   cohort <- read_cohort(part, proper, newdata)
-  sheet <- gather_sheet(outside, cohort, unit)
+  sheet <- gather_sheet(with_assay_of(outside, part$rec), cohort, unit)
   cohort$units <- sheet$units
   traits <- read_traits(sheet$raw, cohort, part$rec, ordinal, robust, codebook)
   if (is.null(unit)) {
@@ -115,8 +115,7 @@ read_cohort <- function(part, clusters, newdata) {
   }
   rows <- read_newdata(rec, newdata, arg = "newdata")
   covariates <- if (!is.null(step)) {
-    columns <- c(sample_columns(newdata), gather_columns(newdata)$columns)
-    new_design(step$model, columns)
+    new_design(step$model, columns_for(step$model$book$variable, newdata))
   }
   list(
     rows = nrow(rows), row_names = .row_names_info(rows, 0L), counts = TRUE,

@@ -208,7 +208,8 @@ select_variables <- function(rec, kept) {
   new_rec(X, rec$g[j], rec$s[j], source, rec$n,
     units = units, types = attr(rec, "types"), steps = steps_of(rec),
     settings = settings_of(rec), treated = attr(rec, "treated"),
-    computed = attr(rec, "computed"), sources = attr(rec, "sources")
+    computed = attr(rec, "computed"), sources = attr(rec, "sources"),
+    assay = attr(rec, "assay")
   )
 }
 

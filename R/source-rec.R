@@ -5,7 +5,8 @@
 # are the `units` of time columns, the names of those `dropped`, the user's
 # `types` (read-restore.R), its `settings`, its trained `steps` (treat-steps.R)
 # with the table of what they `treated`, and of a formula the `computed` terms,
-# their `sources` and the `unused` columns.
+# their `sources` and the `unused` columns. Of a `SummarizedExperiment` it has
+# the name of the `assay`.
 new_rec <- function(X, means, spreads, source, n = nrow(X), ...) {
   categorical <- are_factors(X)
   indexj <- column_owners(X)

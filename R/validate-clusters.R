@@ -211,7 +211,7 @@ read_groups <- function(by, data, rows) {
     return(gl(1, nrow(rows), labels = "new"))
   }
   if (rlang::is_formula(by)) {
-    columns <- c(sample_columns(data), gather_columns(data)$columns)
+    columns <- columns_for(all.vars(by), data)
     by <- evaluate_term(rlang::f_rhs(by), columns, environment(by))
   } else if (rlang::is_string(by)) {
     by <- find_column(by, data, "by")

@@ -30,6 +30,26 @@ Names are kept as given. An empty name becomes \code{X} and the column's positio
 Duplicates are made unique, with a warning.
 }
 
+\section{Expression objects}{
+
+An \code{ExpressionSet}, a \code{SummarizedExperiment} and limma's \code{EList} go in as they
+are. Their features are the variables, a column of gene symbols gives the
+labels, and \code{adjust} and \code{by} find their columns in the table of samples.
+\itemize{
+\item Of several assays, \code{logcounts} is taken, or else one whose name starts with
+\code{log} or is \code{vst} or \code{rlog}, or else the first. New data is read by the
+assay of the same name.
+\item Raw counts are an error that says how to normalise them. An assay counts as
+raw if it is named \code{counts}, or has only whole numbers of which some are
+over 100.
+\item A sparse assay stays sparse, and a delayed one that is mostly zeros is read
+into a sparse matrix.
+\item The precision weights of an \code{EList} are not used.
+\item For a \code{DGEList}, a Seurat object and the like, the error has the code that
+converts it.
+}
+}
+
 \section{Types}{
 
 \itemize{
@@ -85,6 +105,7 @@ of a double.
 nothing but numbers and a mark for missing, such as \code{.} or \code{n/a}, or a
 second header.
 \item \code{codebook}: a codebook that is faulty, or does not fit the table.
+\item \code{counts}, \code{assay}: raw counts, or new data without the fit's assay.
 \item \code{size}: unequal row counts, or too few rows or variables.
 \item \code{missing_columns}: new data lacks a column.
 \item \code{unseen}: no category of a new column occurred in training.

@@ -59,10 +59,8 @@ page_text <- function(text) {
 
 explorer_merges <- function(tree) {
   nodes <- tree_nodes(tree)
-  sizes <- tabulate(tree$init)
-  centres <- (cumsum(sizes[tree$order]))[order(tree$order)] - sizes / 2
   list(
-    leaves = I(centres), left = I(nodes$children[, 1] - 1L),
+    leaves = I(leaf_centres(tree)), left = I(nodes$children[, 1] - 1L),
     right = I(nodes$children[, 2] - 1L),
     heights = I(signif(cummax(pmax(tree$height, 0)), 6))
   )

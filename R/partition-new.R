@@ -65,7 +65,7 @@ proper_clusters <- function(part) seq_len(part$k - length(standing_alone(part)))
 
 # Per variable its cluster, or 0 if it stands alone.
 proper_numbers <- function(part) {
-  unname(part$cluster) * (part$cluster <= length(proper_clusters(part)))
+  unname(part$cluster * (part$cluster <= length(proper_clusters(part))))
 }
 
 # Per cluster, the numbers of its variables.

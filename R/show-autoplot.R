@@ -1,8 +1,9 @@
 #' Plots with ggplot2
 #'
 #' `autoplot()` draws what `plot()` does, as a ggplot. For a tree there is also
-#' a heat map of the [similarities][similarity] in the tree's order. For a
-#' partition it draws the squared loadings, and marks reversed members `(-)`.
+#' a heat map of the [similarities][similarity] in the tree's order. Of a
+#' partition, `type = "loadings"` draws the squared loadings, and marks reversed
+#' members `(-)`.
 #'
 #' A cluster's number gives its colour, which is the same in every plot and
 #' suits colour-blind readers. The layouts are made for a figure of 7 by 5
@@ -56,9 +57,17 @@ gg_eigenvalues <- function(values) {
 
 #' @rdname clustvar-autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.clustvar <- function(object, ...) {
+autoplot.clustvar <- function(object, type = "loadings", ...) {
   check_no_dots(...)
   part <- check_clustvar(object)
+  switch(check_picture(type),
+    loadings = gg_loadings(part), correlations = gg_correlations(part),
+    tree = gg_tree_and_bands(part)
+  )
+}
+
+gg_loadings <- function(part) {
+  reversed <- is_reversed(part)
   drawn <- drawn_clusters(part)
   shown <- if (is_crowded_partition(part)) largest_first(part) else drawn
   shown <- utils::head(shown, 21)
@@ -66,7 +75,7 @@ autoplot.clustvar <- function(object, ...) {
   panel <- function(j) {
     table <- part$var[[j]]
     names <- rownames(table)
-    names <- with_texts(names, part$rec, marked_names(names, part))
+    names <- with_texts(names, part$rec, reversed[names])
     dot_panel(
       stats::setNames(table[, 1], names), titles[j],
       "Squared loading on the cluster's score", 0:1, cluster_colours(j), TRUE
@@ -78,7 +87,7 @@ autoplot.clustvar <- function(object, ...) {
       sprintf("The %d largest of %d clusters.", length(shown), length(drawn))
     },
     if (alone > 0) paste0("Not drawn: ", alone, " standing alone."),
-    if (any(is_reversed(part)[part$cluster %in% shown])) "(-) is reversed."
+    if (any(reversed[part$cluster %in% shown])) "(-) is reversed."
   )
   gg_dot_panels(lapply(shown, panel), paste(notes, collapse = " "))
 }

@@ -61,7 +61,7 @@ plot_dots <- function(panel, ...) {
   room <- max(3, floor((figure[2] - 4.6 * line) / (0.66 * line)))
   values <- rev(panel_rows(panel, room))
   cex <- min(1, 0.75 * room / length(values))
-  has_texts <- any(grepl(": ", names(values), fixed = TRUE))
+  has_texts <- any(grepl(": |\\.\\. \\D|( .*){4}", names(values)))
   cex <- min(cex, if (has_texts) 0.75)
   lines <- max(1, floor(0.62 * room / length(values) / cex))
   inches <- (if (has_texts) 0.62 else 0.45) * figure[1]

@@ -15,6 +15,11 @@ cluster_colours <- function(clusters) {
   colours[(clusters - 1) %% length(colours) + 1]
 }
 
+# The cluster 0 stands for none.
+colours_or_neutral <- function(clusters) {
+  ifelse(clusters %in% c(0, NA), neutral, cluster_colours(clusters))
+}
+
 # `draw()` with the `defaults` that the user's arguments do not replace.
 draw_with <- function(draw, data, defaults, ...) {
   check_graphical_dots(...)
@@ -23,44 +28,6 @@ draw_with <- function(draw, data, defaults, ...) {
   # Given as values, the data would be deparsed for the axes' default labels.
   places <- lapply(seq_along(data), function(j) call("[[", quote(data), j))
   do.call(draw, c(places, lapply(c(defaults, given), enquote)))
-}
-
-# Labels in at most so many `lines` of `most` characters. A text of several
-# words wraps. A name loses its middle, since its ends tell most columns apart.
-shorten <- function(labels, most, lines = 1) {
-  labels <- as_text(labels)
-  most <- rep_len(pmax(most, 8), length(labels))
-  long <- which(nchar(labels) > most)
-  fit <- function(label, most) {
-    is_text <- grepl("\\S \\S+ \\S", label)
-    if (is_text) wrap_text(label, most, lines) else cut_middle(label, most)
-  }
-  replace(labels, long, as.character(Map(fit, labels[long], most[long])))
-}
-
-cut_middle <- function(name, most) {
-  tail <- (most - 2) %/% 2
-  paste0(
-    substr(name, 1, most - 2 - tail), "..",
-    substring(name, nchar(name) - tail + 1)
-  )
-}
-
-wrap_text <- function(text, most, lines) {
-  wrapped <- strwrap(text, most + 1)
-  if (length(wrapped) > lines) {
-    rest <- paste(wrapped[lines:length(wrapped)], collapse = " ")
-    wrapped <- c(wrapped[seq_len(lines - 1)], rest)
-  }
-  is_long <- nchar(wrapped) > most
-  wrapped[is_long] <- paste0(substr(wrapped[is_long], 1, most - 3), "...")
-  paste(wrapped, collapse = "\n")
-}
-
-fit_labels <- function(labels, inches, cex, lines = 1) {
-  widths <- graphics::strwidth(as_text(labels), "inches", cex = cex)
-  most <- floor(nchar(as_text(labels)) * inches / pmax(widths, 1e-6))
-  shorten(labels, most, lines)
 }
 
 plot_by_clusters <- function(clusters, values, defaults, ...) {

@@ -21,6 +21,13 @@ fixed_digits <- function(x, digits = 2) {
   ifelse(is.na(x), "", sprintf("%.*f", digits, round(x, digits) + 0))
 }
 
+interval_text <- function(low, high, digits = 2) {
+  text <- sprintf(
+    "[%s, %s]", fixed_digits(low, digits), fixed_digits(high, digits)
+  )
+  replace(text, is.na(low + high), NA)
+}
+
 percent <- function(share, digits = 0) {
   paste0(fixed_digits(100 * share, digits), "%")
 }
@@ -35,9 +42,9 @@ as_text <- function(x) {
 }
 
 # Up to `most` names, and a count of the others.
-list_names <- function(names, most) {
+list_names <- function(names, most, separator = ", ") {
   others <- length(names) - most
-  shown <- paste(as_text(utils::head(names, most)), collapse = ", ")
+  shown <- paste(as_text(utils::head(names, most)), collapse = separator)
   if (others > 0) paste(shown, "and", others, "more") else shown
 }
 

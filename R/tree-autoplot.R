@@ -73,11 +73,6 @@ gg_collapsed <- function(outline, tree) {
 
 gg_similarity <- function(tree, k) {
   values <- similarity_tiles(tree)
-  step <- tree$rec$p / nrow(values)
-  cells <- data.frame(
-    x = (as.vector(col(values)) - 0.5) * step + 0.5,
-    y = (as.vector(row(values)) - 0.5) * step + 0.5, value = as.vector(values)
-  )
   sorted <- variables_in_order(tree)
   runs <- rle(cut_variables(tree, k)[sorted])
   ends <- cumsum(runs$lengths) + 0.5
@@ -90,8 +85,7 @@ gg_similarity <- function(tree, k) {
     axis$at <- ((starts + ends) / 2)[has_room]
     axis$labels <- wedge_labels(wedges, 36)[has_room]
   }
-  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
-    ggplot2::geom_raster(ggplot2::aes(fill = .data$value)) +
+  gg_tiles(values, length(sorted)) +
     ggplot2::annotate("rect",
       xmin = starts, xmax = ends, ymin = starts, ymax = ends, fill = NA,
       colour = cluster_colours(runs$values), linewidth = 0.6
@@ -109,6 +103,18 @@ gg_similarity <- function(tree, k) {
       breaks = c(0, 0.1, 0.25, 0.5, 1)
     ) +
     ggplot2::coord_fixed(clip = "off") +
-    ggplot2::labs(caption = if (step > 1) "A cell is a mean of several") +
+    ggplot2::labs(caption = if (length(sorted) > nrow(values)) {
+      "A cell is a mean of several"
+    }) +
     theme_names(length(sorted))
+}
+
+# A square matrix of `values`, stretched over so many variables.
+gg_tiles <- function(values, count) {
+  middle <- function(tile) (as.vector(tile) - 0.5) * count / nrow(values) + 0.5
+  cells <- data.frame(
+    x = middle(col(values)), y = middle(row(values)), value = as.vector(values)
+  )
+  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_raster(ggplot2::aes(fill = .data$value))
 }

@@ -2,11 +2,11 @@
 # explorer. Leaves stand at 1, 2, ... in the tree's order.
 
 # Each node's `position` and `height`, the leaves first, and each merge's two
-# `children`.
-tree_nodes <- function(tree) {
+# `children`. The leaves stand at their `places`.
+tree_nodes <- function(tree, places = order(tree$order)) {
   leaves <- leaf_count(tree)
   children <- ifelse(tree$merge < 0, -tree$merge, leaves + tree$merge)
-  position <- c(order(tree$order), double(leaves - 1))
+  position <- c(places, double(leaves - 1))
   for (i in seq_len(leaves - 1)) {
     position[leaves + i] <- sum(position[children[i, ]]) / 2
   }
@@ -14,6 +14,12 @@ tree_nodes <- function(tree) {
     position = position, height = c(double(leaves), tree$height),
     children = children
   )
+}
+
+# Per leaf, the middle of its variables when each of those takes a width of 1.
+leaf_centres <- function(tree) {
+  sizes <- tabulate(tree$init)
+  cumsum(sizes[tree$order])[order(tree$order)] - sizes / 2
 }
 
 # Two lines per node: up to its parent's height, then across to the parent. The
@@ -35,10 +41,6 @@ tree_segments <- function(tree, k) {
     cluster = cluster[c(child, parent)],
     is_inside = !is.na(cluster[c(parent, parent)])
   )
-}
-
-segment_colours <- function(segments, k) {
-  ifelse(is.na(segments$cluster), neutral, cluster_colours(segments$cluster))
 }
 
 # A collapsed tree must have something to tell apart, and room to name it.

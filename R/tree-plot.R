@@ -34,7 +34,7 @@ plot_dendrogram <- function(tree, k, collapse, ...) {
     segments <- tree_segments(tree, k)
     hangs <- isTRUE(list(...)[["hang"]] >= 0) & segments$height == 0
     segments <- segments[!is.na(segments$cluster) & !hangs, ]
-    draw_segments(segments, col = segment_colours(segments, k), lwd = 2)
+    draw_segments(segments, col = cluster_colours(segments$cluster), lwd = 2)
   }
 }
 

@@ -13,7 +13,7 @@
 \alias{autoplot.hclustvar}
 \title{Plots with ggplot2}
 \usage{
-autoplot.clustvar(object, ...)
+autoplot.clustvar(object, type = "loadings", ...)
 
 autoplot.clustab(object, ...)
 
@@ -34,10 +34,10 @@ autoplot.hclustvar(object, k = NULL, type = "tree", ..., collapse = NULL)
 \arguments{
 \item{object}{A result of this package.}
 
-\item{...}{Must be empty.}
-
 \item{type, axes, choice, index, K, collapse}{What to draw, as in the result's
 \code{plot()}.}
+
+\item{...}{Must be empty.}
 
 \item{k}{The number of clusters to mark. By default, that of \code{\link[=choose_k]{choose_k()}}.}
 }
@@ -46,8 +46,9 @@ A ggplot.
 }
 \description{
 \code{autoplot()} draws what \code{plot()} does, as a ggplot. For a tree there is also
-a heat map of the \link[=similarity]{similarities} in the tree's order. For a
-partition it draws the squared loadings, and marks reversed members \verb{(-)}.
+a heat map of the \link[=similarity]{similarities} in the tree's order. Of a
+partition, \code{type = "loadings"} draws the squared loadings, and marks reversed
+members \verb{(-)}.
 }
 \details{
 A cluster's number gives its colour, which is the same in every plot and

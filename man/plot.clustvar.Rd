@@ -2,16 +2,18 @@
 % Please edit documentation in R/partition-plot.R
 \name{plot.clustvar}
 \alias{plot.clustvar}
-\title{Plot the loadings of a partition}
+\title{Plot a partition}
 \usage{
-\method{plot}{clustvar}(x, ..., clusters = NULL)
+\method{plot}{clustvar}(x, type = "loadings", ..., clusters = NULL)
 }
 \arguments{
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
 
-\item{...}{Graphical parameters for the points.}
+\item{type}{\code{"loadings"}, \code{"correlations"} or \code{"tree"}.}
 
-\item{clusters}{The clusters to draw a panel of, on as many pages as they
+\item{...}{Graphical parameters, such as \code{main}.}
+
+\item{clusters}{The clusters to draw the loadings of, on as many pages as they
 take: their numbers, their names, or one of their variables each.}
 }
 \value{
@@ -21,15 +23,34 @@ A cluster without variables of a type has a sentence in that place. In
 these correlations a missing value has taken the mean.
 }
 \description{
-Draws, for each cluster, the correlations of its numeric variables with its
-score, and the mean of the standardised score in each category of its
-categorical ones. A panel without room for all shows the strongest and the
-weakest. Variables that stand alone are not drawn.
+Draws the loadings of a partition, its correlations as a heat map, or its
+tree. \link[=clustvar-autoplot]{autoplot()} draws the same with ggplot2.
 }
-\details{
-If the panels do not fit on one page, each cluster gets a row instead, from
-the largest. The row names its best members, and has a mark for each one.
+\section{The three types}{
+
+\code{"loadings"} has a panel per cluster: the correlations of its numeric members
+with its score, and the mean of the standardised score in each category of
+its categorical ones. A panel without room for all shows the strongest and
+the weakest. If the panels do not fit on one page, each cluster gets a row
+instead, with a mark per member. Variables that stand alone are not drawn.
+
+\code{"correlations"} has the variables in the order of their clusters, from the
+best member. Reversed members are turned, so a good cluster is a red square.
+A factor counts as the values that its cluster's score gives its categories.
+Beyond 300 variables, a cell is a mean over neighbours.
+
+\code{"tree"} draws the tree that the search started from. The search moves
+variables, so the fit's clusters need not be its branches. A branch has a
+cluster's colour only if all its variables are in that cluster. In contrast,
+\code{plot(as.hclust(x), k = )} colours a plain cut, which has numbers of its own.
+
+The last two have a band of colours for the fit's clusters, and a paler one
+for each other level that the fit offers.
 }
+
 \examples{
-plot(cutreevar(hclustvar(wine), 4))
+fit <- cutreevar(hclustvar(wine), 4)
+plot(fit)
+plot(fit, type = "correlations")
+plot(fit, type = "tree")
 }

@@ -7,6 +7,6 @@ print(fit)
 
 path <- commandArgs(trailingOnly = TRUE)
 png(path, width = 840, height = 600, res = 120)
-plot(fit)
+plot(fit, type = "correlations")
 invisible(dev.off())
 cat("\nSaved the plot as ", path, "\n", sep = "")

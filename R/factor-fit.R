@@ -59,6 +59,12 @@
 #'   * `rules`: see above.
 #'   * `tests`: the data frames `equal_eigenvalues` and, for `"ml"`,
 #'     `likelihood`, of `q`, `statistic`, `df` and `p_value`.
+#'   * `kmo`: Kaiser, Meyer and Olkin's index of sampling adequacy, `overall`
+#'     and for the `variables`. It is `NA` if the correlations are singular.
+#'   * `indices`: for `"ml"`, the `rmsea` with its 90% interval `rmsea_low` and
+#'     `rmsea_high`, `tli`, `cfi`, the root mean square residual `rmsr`, and
+#'     `bic`. They are those of the package psych. With gaps they count the rows
+#'     of a typical pair, where psych counts all the rows.
 #'   * `q`, `method`, `rotation`, `iter`, `converged`, `call`, and `rec` as in
 #'     [hclustvar()].
 #' @references Kuentz, V. (2009). *Contributions à la réduction de dimension*.
@@ -191,7 +197,7 @@ new_factor_analysis <- function(found, rec, method, rotation, call) {
   if (can(rec, "rows")) {
     fit$scores <- factor_scores(fit, rows_to_rescore(rec))
   }
-  new_result(fit, "factor_analysis")
+  new_result(with_indices(fit), "factor_analysis")
 }
 
 test_factors <- function(found, rec) {
@@ -243,5 +249,5 @@ check_factor_analysis <- function(fit, arg = rlang::caller_arg(fit)) {
       length(fit$uniquenesses) == shape[1],
     "its factors do not match its data"
   )
-  fit
+  upgrade_factor_analysis(fit)
 }

@@ -1,6 +1,7 @@
 #' Show and apply a factor analysis
 #'
-#' `print()` gives the loadings, sorted by each variable's main factor, and
+#' `print()` gives the loadings, sorted by each variable's main factor, with
+#' the KMO index and any fit indices.
 #' `summary()` adds the rules and tests for the number of factors. `plot()`
 #' draws the loadings on two factors, or the eigenvalues. `predict()` scores new
 #' rows.
@@ -88,7 +89,8 @@ factor_report <- function(x, cutoff = 0.3) {
       report(
         "", "Correlations of the factors", "", matrix_block(fit$correlations)
       )
-    }
+    },
+    "", indices_report(fit)
   )
 }
 

@@ -74,7 +74,7 @@ add_columns <- function(data, added) {
 
 add_scores <- function(x, data, names) {
   scores <- split_matrix(predict(x, newdata = data))
-  data <- data %||% training_rows(x$rec)
+  data <- with_assay_of(data, x$rec) %||% training_rows(x$rec)
   add_columns(data, stats::setNames(scores, paste0(".", names)))
 }
 
@@ -218,11 +218,13 @@ augment.divclust <- function(x, data = newdata, ..., newdata = NULL) {
 glance.factor_analysis <- function(x, ...) {
   check_no_dots(...)
   fit <- check_factor_analysis(x)
+  index <- function(name) fit[["indices"]][[name]] %||% NA_real_
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, q = fit$q, method = fit$method,
     explained = 100 * factor_share(fit),
     p_value = fit$tests$likelihood$p_value %||% NA_real_,
-    converged = fit$converged
+    converged = fit$converged, kmo = fit$kmo$overall, rmsea = index("rmsea"),
+    tli = index("tli"), cfi = index("cfi")
   ))
 }
 

@@ -102,6 +102,12 @@ The \code{loadings} are then the pattern coefficients.
 \item \code{rules}: see above.
 \item \code{tests}: the data frames \code{equal_eigenvalues} and, for \code{"ml"},
 \code{likelihood}, of \code{q}, \code{statistic}, \code{df} and \code{p_value}.
+\item \code{kmo}: Kaiser, Meyer and Olkin's index of sampling adequacy, \code{overall}
+and for the \code{variables}. It is \code{NA} if the correlations are singular.
+\item \code{indices}: for \code{"ml"}, the \code{rmsea} with its 90\% interval \code{rmsea_low} and
+\code{rmsea_high}, \code{tli}, \code{cfi}, the root mean square residual \code{rmsr}, and
+\code{bic}. They are those of the package psych. With gaps they count the rows
+of a typical pair, where psych counts all the rows.
 \item \code{q}, \code{method}, \code{rotation}, \code{iter}, \code{converged}, \code{call}, and \code{rec} as in
 \code{\link[=hclustvar]{hclustvar()}}.
 }

@@ -49,7 +49,8 @@ their coefficients. \code{tidy()} has a row per variable and factor. The others
 return \code{x} invisibly.
 }
 \description{
-\code{print()} gives the loadings, sorted by each variable's main factor, and
+\code{print()} gives the loadings, sorted by each variable's main factor, with
+the KMO index and any fit indices.
 \code{summary()} adds the rules and tests for the number of factors. \code{plot()}
 draws the loadings on two factors, or the eigenvalues. \code{predict()} scores new
 rows.

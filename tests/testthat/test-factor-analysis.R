@@ -149,3 +149,23 @@ test_that("oblimin leaves unrotated loadings that are a stationary point", {
   fit <- factor_analysis(var_cor(r, 500), 2, rotation = "oblimin")
   expect_lt(max(apply(abs(fit$loadings), 1, min)), 0.01)
 })
+
+test_that("the KMO index and the fit indices are those of psych", {
+  skip_if_not_installed("psych")
+  x <- stats::na.omit(big_five())
+  kmo <- psych::KMO(x)
+  for (q in c(2, 5)) {
+    fit <- factor_analysis(x, q, "ml", rotation = "promax")
+    theirs <- psych::fa(x, q, fm = "ml", rotate = "none")
+    expect_close(unlist(fit$kmo), c(kmo$MSA, kmo$MSAi))
+    expect_equal(
+      unname(fit$indices[names(fit$indices) != "cfi"]),
+      unname(c(theirs$RMSEA[1:3], theirs$TLI, theirs$rms, theirs$BIC)),
+      tolerance = 1e-5
+    )
+    misfits <- with(theirs, c(STATISTIC - dof, null.chisq - null.dof))
+    expect_close(fit$indices[["cfi"]], 1 - misfits[1] / misfits[2], 1e-5)
+  }
+  expect_output(print(fit), "Kaiser-Meyer-Olkin index: 0.85.*RMSEA")
+  expect_identical(factor_analysis(blocks(5, 8, 2), 2)$kmo$overall, NA_real_)
+})

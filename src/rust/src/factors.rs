@@ -1,4 +1,4 @@
-//! The call for factor analysis.
+//! The calls for factor analysis.
 
 use clustvar_engine::factors::{self, Method, Request, Turn};
 use extendr_api::prelude::*;
@@ -50,7 +50,33 @@ fn engine_factors(source: List, request: List, settings: List) -> List {
     })
 }
 
+/// The index of sampling adequacy, `overall` and for `each` variable, and the `residual` of the
+/// model with these `loadings` and this `structure`.
+#[extendr]
+fn engine_adequacy(source: List, loadings: Robj, structure: Robj, settings: List) -> List {
+    respond(&settings, |session| {
+        let source = Source::new(&source)?;
+        let loadings = input::matrix(&loadings)?.to_matrix()?;
+        let structure = input::matrix(&structure)?.to_matrix()?;
+        let found = session.run(|control| {
+            let gram = source.gram(control)?;
+            factors::adequacy(
+                &*gram.all_products(control)?,
+                [&loadings, &structure],
+                control,
+            )
+        })?;
+        let (overall, each) = found.kmo.unzip();
+        Ok(list!(
+            overall = output::optional(overall, Robj::from),
+            each = output::optional(each.as_deref(), output::numbers),
+            residual = found.residual
+        ))
+    })
+}
+
 extendr_module! {
     mod factors;
+    fn engine_adequacy;
     fn engine_factors;
 }

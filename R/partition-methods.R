@@ -7,7 +7,11 @@
 #' The share explained is that of the variables in clusters. A variable that
 #' stands alone would explain itself, so it is not counted. `(-)` marks a
 #' reversed member, which falls as its score rises. Many or large clusters are
-#' printed on a line each, from the largest.
+#' printed on a line each, from the largest. A name that is a code, which is one
+#' with a digit or of under four letters, is followed by its item's text.
+#'
+#' Left as the value of a line in R Markdown, `summary()` knits as tables for a
+#' paper: see [clustvar-reports].
 #'
 #' @param x,object A partition from [clustvar()], [cutreevar()] or
 #'   [kmeansvar()].
@@ -30,6 +34,7 @@
 #'   * `omega`: McDonald's total omega of one common factor, for three or more
 #'     members. These three are the figures of the package psych. With gaps,
 #'     `alpha` and `omega` come from the correlations that the fit used.
+#'   * `conf.low`, `conf.high`: Feldt's 95% interval for `raw_alpha`.
 #'
 #'   `variables` has:
 #'   * `variable` and `cluster`.
@@ -50,6 +55,9 @@
 #'   * `alpha_without`: the raw alpha of the other members.
 #'   * `fits_other`: whether it fits another cluster better than its own.
 #'   * `label`: its text, if any column has a `label` attribute.
+#'   * `n`, `mean`, `sd`: the cases that have it, and for a number its mean and
+#'     standard deviation by the fit's weights. They are of the answers as they
+#'     were given, without the codes for missing values, and not turned.
 #'
 #'   Variables that stand alone are in both, but are printed as a list.
 #' @examples
@@ -70,69 +78,18 @@ summary.clustvar <- function(object, ..., print = TRUE, n = NULL,
   finish_summary(tables, blocks, print, n, digits)
 }
 
-tables_report <- function(tables, part) {
-  proper <- proper_clusters(part)
-  clusters <- tables$clusters[proper, ]
-  titles <- if (any(is_named(part))) paste(proper, cluster_labels(part)[proper])
-  correlations <- tables$correlations
-  dimnames(correlations) <- list(titles %||% proper, proper)
-  report(
-    "",
-    table_block(most = 100, without_empty(data.frame(
-      cluster = titles %||% proper, size = clusters$size,
-      share = clusters$share, `2nd eigen` = clusters$second_eigenvalue,
-      alpha = clusters$alpha, raw = clusters$raw_alpha,
-      clusters[c("omega", "representative")], check.names = FALSE
-    ))),
-    "", "share: of the members' variance, explained by the score.",
-    if (!all(is.na(clusters$alpha))) {
-      "alpha: of the standardised members. raw: alpha in their own units."
-    },
-    if (is_latent(part$rec)) {
-      "Reliabilities are of the answers, and all else of the latent responses."
-    },
-    members_report(tables$variables, part),
-    if (length(proper) %in% 2:9) {
-      report(
-        c("", "Correlations of the scores", ""), matrix_block(correlations)
-      )
-    }
-  )
-}
-
-members_report <- function(variables, part) {
-  variables$shown <- paste0(
-    marked_names(variables$variable, part),
-    ifelse(variables$fits_other, " !", ""),
-    ifelse(runs_against_key(part)[variables$variable], " ?", "")
-  )
-  variables <- variables[variables$cluster %in% proper_clusters(part), ]
-  variables <- variables[order(variables$cluster, -round(variables$own, 10)), ]
-  is_partly_kept <- variables$kept < variables$own - 1e-9
-  table <- without_empty(data.frame(
-    cluster = variables$cluster, variable = variables$shown,
-    own = variables$own, kept = replace(variables$kept, !is_partly_kept, NA),
-    nearest = variables$nearest, which = variables$nearest_cluster,
-    `1-R2 ratio` = variables$ratio, rest = variables$item_rest,
-    `alpha w/o` = variables$alpha_without, check.names = FALSE
-  ))
-  report(
-    c("", "Squared loadings on the own and the nearest other cluster", ""),
-    table_block(table, most = 200, notes = variables$label), "",
-    if (any(is_reversed(part)[variables$variable])) "(-): reversed.",
-    if (any(variables$fits_other)) "!: fits another cluster better.",
-    if (any(runs_against_key(part))) "?: runs against its key.",
-    if (any(is_partly_kept)) "kept: the share of a factor that its score has.",
-    if (!is.null(table$rest)) {
-      "rest: correlation with the other members. alpha w/o: their raw alpha."
-    }
-  )
-}
-
 without_empty <- function(table) Filter(function(x) !all(is.na(x)), table)
 
 marked_names <- function(names, part) {
   paste0(names, ifelse(is_reversed(part)[names], " (-)", ""))
+}
+
+# The same, with the text of each name that is a code, such as Q12 or 38319_at.
+explained_names <- function(names, part) {
+  book <- book_of(part$rec)
+  texts <- without_common_starts(book$label)[match(names, book$variable)]
+  is_code <- !is.na(texts) & (grepl("[0-9]", names) | nchar(names) < 4)
+  paste0(marked_names(names, part), ifelse(is_code, paste0(": ", texts), ""))
 }
 
 #' @rdname summary.clustvar
@@ -166,13 +123,15 @@ listing_block <- function(part) {
   shown <- if (is_compact) largest_first(part) else proper_clusters(part)
   names <- lapply(unname(part$var[shown]), rownames)
   members <- unname(split(
-    marked_names(unlist(names), part), rep(seq_along(names), lengths(names))
+    explained_names(unlist(names), part),
+    rep(seq_along(names), lengths(names))
   ))
   table <- data.frame(
     cluster = cluster_labels(part)[shown], size = lengths(members),
     explained = cluster_shares(part)[shown]
   )
-  clusters_block(table, members, is_compact)
+  has_sentences <- any(grepl(": \\S+ ", unlist(members)))
+  clusters_block(table, members, is_compact, has_sentences)
 }
 
 partition_heading <- function(part) {

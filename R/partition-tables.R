@@ -15,7 +15,12 @@ partition_tables <- function(part, with_correlations = FALSE) {
     second_eigenvalue = apart$second_values,
     representative = vapply(rank_by_ratio(variables), `[`, "", 1),
     alpha = reliability$scales$alpha, name = labels,
-    reliability$scales[c("raw_alpha", "omega")], row.names = NULL
+    reliability$scales[c("raw_alpha", "omega")],
+    feldt_interval(
+      reliability$scales$raw_alpha, tabulate(part$cluster),
+      rows_for_tests(part$rec)
+    ),
+    row.names = NULL
   )
   signs <- score_signs(part, apart$components$directions)
   labels <- rep(list(labels[seq_along(signs)]), 2)
@@ -44,7 +49,42 @@ variable_table <- function(part, apart, reliability) {
     fits_other = apart$fits > eta + 1e-9
   )
   table$label <- item_texts(rec)
-  table
+  cbind(table, answer_statistics(rec))
+}
+
+# Per variable, the `n` cases that have it, and the `mean` and `sd` of a number.
+# They are of the answers as given, before any step but the codebook.
+answer_statistics <- function(rec) {
+  if (!can(rec, "rows")) {
+    is_whole <- gap_share(rec) == 0
+    is_known <- can(rec, "score") && is_whole
+    found <- list(means = rec$g, spreads = rec$s)
+    found <- if (is_known) found else lapply(found, `*`, NA)
+    return(as_statistics(rec, found, rep(if (is_whole) rec$n else NA, rec$p)))
+  }
+  is_changed <- any(c("rows", "tails") %in% names(steps_of(rec)))
+  answers <- unclass(if (is_changed) training_answers(rec) else rec$X)
+  weights <- source_weights(rec)
+  profile <- profile_columns(answers, weights)
+  cases <- row_cases(rec)
+  observed <- if (is.null(weights) || counts_copies(rec)) {
+    profile$observed
+  } else {
+    profile_columns(answers, cases)$observed
+  }
+  owners <- column_owners(answers)
+  found <- profile$recoding
+  found$spreads <- found$spreads / sqrt(profile$observed[owners])
+  as_statistics(rec, found, round(sum(cases) * observed), owners)
+}
+
+# The `recoding` has the divisor n. `owners` has the variable of each column.
+as_statistics <- function(rec, recoding, n, owners = rec$indexj) {
+  first <- replace(match(seq_len(rec$p), owners), is_categorical(rec), NA)
+  data.frame(
+    n = as.double(n), mean = unname(recoding$means[first]),
+    sd = unname(recoding$spreads[first]) * sqrt(n / (n - 1))
+  )
 }
 
 # Per variable, its `own` squared loading and its `correlation` with its score.
@@ -55,6 +95,13 @@ member_loadings <- function(part) {
     own = unname(table[rows, 1]),
     correlation = unname(cbind(table, NA)[rows, 2])
   )
+}
+
+# Per variable, its correlation with its score. A factor has the root of its
+# correlation ratio, which has no sign.
+signed_loadings <- function(part) {
+  loadings <- member_loadings(part)
+  ifelse(is.na(loadings$correlation), sqrt(loadings$own), loadings$correlation)
 }
 
 # Per variable, by name. A key that the user gave has the last word.

@@ -26,12 +26,13 @@ names_block <- function(prefix, names, most = 20) {
 code_block <- function(text) list(kind = "code", text = text)
 
 # With `wrap`, the console folds the last column to its width. `notes` has a
-# text or NA per row, which goes below it, or in a last column of Markdown.
+# text or NA per row, which goes below it, or in Markdown after its name. In
+# Markdown, the first column of a table that `is_grouped` becomes subheadings.
 table_block <- function(table, most = Inf, digits = 2, wrap = FALSE,
-                        notes = NULL) {
+                        notes = NULL, is_grouped = FALSE) {
   list(
     kind = "table", table = table, most = most, digits = digits, wrap = wrap,
-    notes = notes
+    notes = notes, is_grouped = is_grouped
   )
 }
 
@@ -41,11 +42,14 @@ matrix_block <- function(x, ...) {
 }
 
 # `table` has each `cluster`, its `size` and the share `explained`. A compact
-# listing has one line per cluster, unless the user asks for more.
-clusters_block <- function(table, members, is_compact) {
+# listing has one line per cluster, unless the user asks for more. Members that
+# `are_sentences` get a line each in the console.
+clusters_block <- function(table, members, is_compact, are_sentences = FALSE) {
   c(
     utils::modifyList(table_block(table, most = 20), list(kind = "clusters")),
-    list(members = members, is_compact = is_compact)
+    list(
+      members = members, is_compact = is_compact, are_sentences = are_sentences
+    )
   )
 }
 
@@ -96,7 +100,9 @@ settle_members <- function(block, n) {
   } else {
     n %||% 20
   }
-  block$member_text <- unlist(Map(list_names, members, counts))
+  separator <- if (isTRUE(block$are_sentences)) "; " else ", "
+  block$member_text <- unlist(Map(list_names, members, counts, separator))
+  block$member_counts <- rep_len(counts, length(members))
   block$is_cut <- block$is_cut || any(lengths(members) > counts)
   block
 }

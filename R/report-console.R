@@ -103,9 +103,22 @@ cat_clusters <- function(block) {
       "\n", block$cells$cluster[j], ": ", count_of(table$size[j], "variable"),
       ", ", percent(table$explained[j], max(0, block$digits - 2)), " explained"
     )
-    cat_wrapped("  ", block$member_text[j])
+    if (isTRUE(block$are_sentences)) {
+      cat_sentences(block$members[[j]], block$member_counts[j])
+    } else {
+      cat_wrapped("  ", block$member_text[j])
+    }
   }
   if (block$hidden > 0) {
     cat_line("\n... and ", count_of(block$hidden, "more cluster"))
   }
+}
+
+cat_sentences <- function(members, most) {
+  shown <- as_text(utils::head(members, most))
+  others <- length(members) - length(shown)
+  writeLines(c(
+    strwrap(shown, getOption("width"), indent = 2, exdent = 6),
+    if (others > 0) paste("  and", others, "more")
+  ))
 }

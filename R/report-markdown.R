@@ -27,17 +27,42 @@ markdown_table <- function(block) {
   if (block$kind == "clusters") {
     block <- with_member_column(block)
   }
-  cells <- block$cells
-  is_numeric <- block$is_numeric
-  if (!is.null(block[["notes"]])) {
-    cells$text <- format_cells(block$notes)
-    is_numeric <- c(is_numeric, FALSE)
-  }
-  columns <- unname(Map(c, as_text(names(cells)), cells))
-  # Pandoc shares out the page's width in proportion to the dashes.
-  widths <- vapply(columns, function(x) max(nchar(x, "width")), 0L)
-  dashes <- strrep("-", pmin(widths, 60) + 2)
+  columns <- markdown_columns(block)
+  is_numeric <- utils::tail(block$is_numeric, length(columns))
+  dashes <- strrep("-", column_widths(columns))
   rule <- ifelse(is_numeric, paste0(dashes, ":"), paste0(":", dashes))
   rows <- do.call(paste, c(lapply(columns, escape_markdown), sep = "|"))
+  if (isTRUE(block$is_grouped)) {
+    groups <- block$cells[[1]]
+    titles <- paste0(
+      "**", escape_markdown(trimws(groups)), "**",
+      strrep("|", length(columns) - 1)
+    )
+    is_first <- groups != c("", groups[-length(groups)])
+    rows <- c(rows[1], rbind(titles, rows[-1])[rbind(is_first, TRUE)])
+  }
   c("", paste0("|", append(rows, paste(rule, collapse = "|"), 1), "|"))
+}
+
+# Each column under its heading. A row's note follows its name.
+markdown_columns <- function(block) {
+  shown <- seq_along(block$cells) > isTRUE(block$is_grouped)
+  cells <- block$cells[shown]
+  if (!is.null(block[["notes"]])) {
+    name <- match(FALSE, block$is_numeric[shown])
+    notes <- paste0(": ", format_cells(block$notes))
+    cells[[name]] <- paste0(cells[[name]], ifelse(is.na(block$notes), "", notes))
+  }
+  unname(Map(c, as_text(names(cells)), cells))
+}
+
+# Pandoc shares out the page's width in proportion to these. A heading or a
+# sentence can wrap, but a number or a word must have room, with its padding.
+column_widths <- function(columns) {
+  # About so many characters fit across a page in Word.
+  page <- 66
+  longest <- function(x) max(0, nchar(x, "width")) + 3
+  least <- vapply(columns, \(x) longest(unlist(strsplit(x, " "))), 0)
+  wanted <- pmax(0, vapply(columns, \(x) longest(x[-1]), 0) - least)
+  least + round(wanted * min(1, max(8, page - sum(least)) / max(1, sum(wanted))))
 }

@@ -57,3 +57,14 @@ common_rows_of <- function(rec) {
     list(copies = if (counts_copies(rec)) source_cases(rec))
   }
 }
+
+# Feldt's 95% interval for the reliability `alpha` of a scale of some `size` on
+# `n` rows.
+feldt_interval <- function(alpha, size, n) {
+  freedom <- pmax(1, n - 1)
+  others <- replace(size - 1, size == 1, NA)
+  limit <- function(level) {
+    1 - (1 - alpha) * stats::qf(level, freedom, freedom * others)
+  }
+  data.frame(conf.low = limit(0.975), conf.high = limit(0.025))
+}

@@ -84,13 +84,9 @@ group_sizes <- function(sample, rec, group) {
 strength_of <- function(variance, size, n) {
   others <- replace(size - 1, size == 1, NA)
   strength <- size / others * (1 - 1 / pmax(variance, 1e-9))
-  freedom <- pmax(1, n - 1)
-  limit <- function(level) {
-    1 - (1 - strength) * stats::qf(level, freedom, freedom * others)
-  }
   data.frame(
-    strength, conf.low = limit(0.975), conf.high = limit(0.025),
-    p.value = exp(log_chance_of(strength, others, freedom))
+    strength, feldt_interval(strength, size, n),
+    p.value = exp(log_chance_of(strength, others, pmax(1, n - 1)))
   )
 }
 

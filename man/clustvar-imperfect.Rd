@@ -121,11 +121,13 @@ other cells and the way the rows resemble each other in all the columns.
 miss a whole batch of rows.
 \item The predictions serve only the correlations. Scores still come from the
 members that a row has.
-\item Tests of chance give a pair the rows of its emptier column.
+\item A column with fewer values than a pair needs is unrelated to all, with a
+warning. Tests of chance give a pair the rows of its emptier column.
+\item \code{\link[=similarity]{similarity()}} and \code{\link[=drop_redundant]{drop_redundant()}} judge single pairs, so they always
+take those on their common rows.
 \item A value that is missing because it is low, as below a limit of detection,
 is predicted too high. Fill such gaps by your own model first.
-\item Counts as weights are then close to repeated rows, but not the same. A
-sparse table is made dense.
+\item A sparse table is made dense.
 }
 }
 
@@ -174,7 +176,8 @@ So its ranks can be off by the share of one such group.
 \section{Weights}{
 
 Both types give the same correlations, and differ in how sure those are.
-Counts equal repeated rows everywhere but in the groups of a step's ranks.
+Counts equal repeated rows everywhere but in the groups of a step's ranks, and
+in predicted gaps, for which each distinct row counts once.
 Sampling weights amount to Kish's
 \eqn{(\sum w)^2 / \sum w^2} rows in a test, and \code{\link[=stability]{stability()}} draws their
 rows with equal chances.

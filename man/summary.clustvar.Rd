@@ -40,6 +40,7 @@ ones turned. It needs two or more members, all numeric.
 \item \code{omega}: McDonald's total omega of one common factor, for three or more
 members. These three are the figures of the package psych. With gaps,
 \code{alpha} and \code{omega} come from the correlations that the fit used.
+\item \code{conf.low}, \code{conf.high}: Feldt's 95\% interval for \code{raw_alpha}.
 }
 
 \code{variables} has:
@@ -62,6 +63,9 @@ a factor can have an \code{own} of 0.99 and yet be nearly lost.
 \item \code{alpha_without}: the raw alpha of the other members.
 \item \code{fits_other}: whether it fits another cluster better than its own.
 \item \code{label}: its text, if any column has a \code{label} attribute.
+\item \code{n}, \code{mean}, \code{sd}: the cases that have it, and for a number its mean and
+standard deviation by the fit's weights. They are of the answers as they
+were given, without the codes for missing values, and not turned.
 }
 
 Variables that stand alone are in both, but are printed as a list.
@@ -75,7 +79,11 @@ together and stand apart, and how reliable they are as scales.
 The share explained is that of the variables in clusters. A variable that
 stands alone would explain itself, so it is not counted. \verb{(-)} marks a
 reversed member, which falls as its score rises. Many or large clusters are
-printed on a line each, from the largest.
+printed on a line each, from the largest. A name that is a code, which is one
+with a digit or of under four letters, is followed by its item's text.
+
+Left as the value of a line in R Markdown, \code{summary()} knits as tables for a
+paper: see \link{clustvar-reports}.
 }
 \examples{
 part <- cutreevar(hclustvar(wine), 6)

@@ -44,3 +44,27 @@ test_that("counts equal repeated rows with gaps, and unit weights none", {
   expect_equal(alphas(x, weights = counts), alphas(x[rep(1:120, counts), ]))
   expect_equal(alphas(x, weights = rep(1, 120)), alphas(x))
 })
+
+test_that("a summary has each item's statistics, and an interval for alpha", {
+  skip_if_not_installed("psych")
+  x <- big_five()
+  found <- summary(clustvar(x), print = FALSE)
+  expect_close(
+    found$variables[c("n", "mean", "sd")] |> as.matrix(),
+    as.matrix(psych::describe(x)[c("n", "mean", "sd")])
+  )
+  found <- summary(clustvar(stats::na.omit(x)), print = FALSE)$clusters[1, ]
+  limits <- psych::alpha.ci(found$raw_alpha, nrow(stats::na.omit(x)), found$size)
+  expect_close(c(found$conf.low, found$conf.high), unlist(limits[c(1, 3)]))
+})
+
+test_that("those statistics are of the answers as given, by the weights", {
+  x <- exp(2 * traits(200))
+  x$a1[1:9] <- NA
+  weights <- rep(1:2, 100)
+  fit <- clustvar(x, 3, weights, weight_type = "counts", adjust = rnorm(200))
+  expect_true("shortened" %in% fit$treated$action)
+  repeated <- x[rep(1:200, weights), ]
+  expect_close(tidy(fit)$n, colSums(!is.na(repeated)))
+  expect_close(tidy(fit)$sd, vapply(repeated, sd, 0, na.rm = TRUE))
+})

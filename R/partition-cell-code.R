@@ -26,14 +26,18 @@ cases_code <- function(conditions, values, otherwise) {
 # an object of the workspace in silence.
 column_code <- function(name) call("$", quote(.data), as.name(name))
 
-# Per one of the `names` in a codebook `step`: its entry of the book, the `code`
-# of its column, its `storage`, any other `spellings` of
+# A description of each of the columns `names` of a codebook `step`: its entry
+# in the book, the `code` that reads it, its `storage`, any other `spellings` of
 # its labels, its `categories`, and whether it `is_time`.
 step_cells <- function(step, names) {
   entries <- entries_for(step$book, names)
   cell <- function(j, storage, spellings, categories) {
+    code <- column_code(names[j])
+    # haven refuses to compare some labelled columns with a plain number.
+    is_labelled <- identical(storage, "labelled")
     c(entry_at(entries, j), list(
-      code = column_code(names[j]), storage = storage %||% "number",
+      code = if (is_labelled) call("as.numeric", code) else code,
+      storage = if (is.null(storage) || is_labelled) "number" else storage,
       spellings = spellings, categories = categories,
       is_time = names[j] %in% names(step$units)
     ))
@@ -52,34 +56,14 @@ variable_cells <- function(rec) {
   sources <- step_cells(list(book = book), book$variable)
   for (term in names(computed)) {
     if (term %in% names(cells)) {
-      cells[[term]]$code <- computed_code(computed[[term]], sources)
+      labels <- c(cells[[term]]$categories, names(cells[[term]]$levels))
+      cell <- computed_cell(computed[[term]], labels, sources)
+      cells[[term]][names(cell)] <- cell
     } else if (any(startsWith(names(cells), paste0(term, ".")))) {
       abort_no_expression(term)
     }
   }
   cells
-}
-
-# A `term` of a formula, in which each of the `cells` is NA for its codes.
-computed_code <- function(term, cells) {
-  read <- function(name) {
-    cell <- cells[[name]]
-    is_plain <- is.null(cell) || cell$type == "category"
-    if (is_plain) column_code(name) else value_code(cell)
-  }
-  while (rlang::is_call(term, c("I", "factor", "as.factor"), 1)) {
-    term <- term[[2]]
-  }
-  columns <- lapply(stats::setNames(nm = all.vars(term)), read)
-  call("(", do.call(substitute, list(term, columns)))
-}
-
-abort_no_expression <- function(terms) {
-  abort_clustvar("terms", c(
-    "{enumerate(terms)} cannot be written as one column.",
-    i = "Compute such columns first, and fit again. For a polynomial, write
-      {.code age + I(age^2)}."
-  ), columns = terms)
 }
 
 number_code <- function(cell) {
@@ -107,7 +91,8 @@ gap_code <- function(cell) {
 value_code <- function(cell) {
   levels <- cell$levels
   if (cell$storage == "number" || length(levels) == 0) {
-    # The factor makes a double, since a database divides integers without rest.
+    # A database drops the remainder when it divides integers. Multiplying by
+    # 1.0 makes the value a double.
     number <- bquote(.(number_code(cell)) * 1)
     return(cases_code(list(gap_code(cell)), NA_real_, number))
   }
@@ -134,7 +119,10 @@ among_code <- function(cell, labels, codes = NA) {
     number = in_code(x, numbers[!is.na(numbers)]),
     logical = in_code(x, c(FALSE, TRUE)[c("FALSE", "TRUE") %in% labels]),
     factor = in_code(x, c(labels, spellings)),
-    text = in_code(bquote(trimws(.(x))), c(labels, trimws(spellings)))
+    # R trims tabs and line ends too, and a database only spaces.
+    text = in_code(bquote(trimws(.(x))), c(
+      labels, trimws(spellings), trimws(spellings, whitespace = " ")
+    ))
   )
 }
 
@@ -172,22 +160,15 @@ design_codes <- function(step) {
 
 # A list with the code of a numeric `term`, or that of each of its `levels`.
 covariate_codes <- function(term, class, levels, cells) {
+  if (class %in% c("numeric", "nmatrix.1")) {
+    return(list(computed_code(term, cells)))
+  }
   if (startsWith(class, "nmatrix")) {
     abort_no_expression(deparse1(term[1:2]))
   }
-  code <- computed_code(term, cells)
-  if (class == "numeric") {
-    return(list(code))
-  }
-  cell <- if (is.name(term)) cells[[as.character(term)]]
-  cell <- cell %||% list(code = code, storage = if (class == "logical") {
-    "logical"
-  } else if (anyNA(as_numerals(levels))) {
-    "factor"
-  } else {
-    "number"
-  })
   levels <- levels %||% c("FALSE", "TRUE")
+  cell <- if (is.name(term)) cells[[as.character(term)]]
+  cell <- cell %||% computed_cell(term, levels, cells)
   among <- function(labels) {
     among_code(cell, labels, unname(c(double(), cell$levels)[labels]))
   }

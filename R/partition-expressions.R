@@ -9,15 +9,17 @@
 #'
 #' Each column must be stored as it was in training: text and factors as text,
 #' and numbers and labelled numbers as numbers. A date must count days since
-#' 1970, and a time seconds, as in SQLite. For a recipe, the columns are those
-#' that reach the step, after any earlier steps.
+#' 1970, a time seconds, as in SQLite, and a duration the units of training. For
+#' a recipe, the columns are those that reach the step, after any earlier steps.
+#' Text must be spelled as some cell of training was, but for outer spaces.
 #'
 #' A database cannot warn. A category that training did not have, or an answer
 #' outside its scale, is missing in silence. A row with a missing or unknown
 #' covariate has no score.
 #'
 #' A fit with `ranks` is an error, since a rank depends on all the training
-#' values. So is a term of several columns, such as `poly(age, 2)`.
+#' values. So is a term of several columns, such as `poly(age, 2)`, or one with
+#' a function that a database may compute otherwise, such as `round()`.
 #'
 #' @inheritParams score_table
 #' @return A named list of expressions.
@@ -81,8 +83,9 @@ score_code <- function(members, prorates, is_step) {
   )
 }
 
-# `terms` are the rows of `score_terms()` for one member of a score. A value
-# loses the covariates' `offset`, and so does a gap if it `always` applies.
+# The code for one member's `points` and `weight` in a score, from its rows of
+# `score_terms()`. The covariates' `offset` is subtracted where the member has a
+# value, and also from a gap if it `always` applies.
 member_codes <- function(terms, cell, offset, always) {
   is_formula <- "number" %in% terms$kind && !is_renumbered(cell$levels) &&
     (cell$storage == "number" || length(cell$levels) == 0)

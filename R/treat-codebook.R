@@ -57,26 +57,31 @@ learn_codebook <- function(table, reading) {
   table
 }
 
-# The `step` with the `storage` of those of the user's `columns` that are text,
-# factors or logicals. Where a label is written otherwise in the cells, as with
-# a no-break space, the column's `spellings` have that text under the label.
+# `score_expressions()` must read the cells as the user stores them. So the
+# `step` gains the `storage` of each of the `columns` that is no plain number.
+# It also gains their `spellings`: per label, the cells that were tidied into
+# it, such as "Yes " for "Yes".
 with_storage <- function(step, columns) {
   columns <- columns[!is_bare_number(columns)]
   storage_of <- function(x) {
     types <- c(character = "text", logical = "logical")
+    if (inherits(x, "haven_labelled")) types[c("double", "integer")] <-
+      "labelled"
     if (is.factor(x)) "factor" else unname(types[typeof(x)])
   }
   storage <- vapply(columns, storage_of, "")
   step$storage <- storage[!is.na(storage)]
   spellings_of <- function(x, levels, categories) {
     written <- if (is.factor(x)) levels(x) else unique(x)
-    labels <- label_cells(if (is.factor(x)) factor(written, written) else written)
+    labels <- label_cells(
+      if (is.factor(x)) factor(written, written) else written
+    )
     labels <- labels$labels[labels$codes]
     written <- as.character(unclass(written))
     is_other <- labels %in% c(names(levels), categories) & labels != written
     stats::setNames(written, labels)[which(is_other)]
   }
-  texts <- names(which(storage != "logical"))
+  texts <- names(which(storage == "text" | storage == "factor"))
   step$spellings <- Filter(length, Map(
     spellings_of, columns[texts], entries_for(step$book, texts)$levels,
     elements_for(step$categories, texts)

@@ -24,15 +24,17 @@ columns that its step adds. They need dplyr, and nothing of this package.
 
 Each column must be stored as it was in training: text and factors as text,
 and numbers and labelled numbers as numbers. A date must count days since
-1970, and a time seconds, as in SQLite. For a recipe, the columns are those
-that reach the step, after any earlier steps.
+1970, a time seconds, as in SQLite, and a duration the units of training. For
+a recipe, the columns are those that reach the step, after any earlier steps.
+Text must be spelled as some cell of training was, but for outer spaces.
 
 A database cannot warn. A category that training did not have, or an answer
 outside its scale, is missing in silence. A row with a missing or unknown
 covariate has no score.
 
 A fit with \code{ranks} is an error, since a rank depends on all the training
-values. So is a term of several columns, such as \code{poly(age, 2)}.
+values. So is a term of several columns, such as \code{poly(age, 2)}, or one with
+a function that a database may compute otherwise, such as \code{round()}.
 }
 \examples{
 \dontshow{if (requireNamespace("dplyr", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

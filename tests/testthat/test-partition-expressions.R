@@ -111,3 +111,30 @@ test_that("an absent column is never taken from the workspace", {
   scores <- score_expressions(clustvar(mtcars))
   expect_error(dplyr::mutate(mtcars[-1], !!!scores), "mpg")
 })
+
+test_that("a term gives a database's scores too, or is refused", {
+  x <- transform(mtcars, zip = sprintf("%02d", gear), kind = letters[carb])
+  terms <- c(
+    "factor(cyl)", "factor(zip)", "factor(kind)", "factor(hp > 100)",
+    "I(wt %% 1)", "I(-wt %/% 0.7)", "scale(disp)", "log1p(hp - 1)", "log2(hp)"
+  )
+  for (term in terms) {
+    fit <- quiet_fit(reformulate(c(term, "mpg", "qsec")), data = x, k = 1)
+    expect_scored_elsewhere(fit, x)
+  }
+  expect_scored_elsewhere(quiet_fit(mtcars, 2, adjust = ~ scale(wt)), mtcars)
+  rounded <- quiet_fit(~ round(wt) + mpg + hp, data = x, k = 1)
+  expect_fault(score_expressions(rounded), "terms", "`round[(]wt[)]` calls")
+})
+
+test_that("text that ends in a tab, and SPSS's missing ranges, are scored", {
+  skip_if_not_installed("haven")
+  x <- transform(iris, Species = paste0(Species, c("", "\t", "\r ")))
+  expect_scored_elsewhere(quiet_fit(x, 2), x)
+  x <- rated(traits(200))
+  x$a1 <- haven::labelled_spss(
+    replace(x$a1, 1:3, c(-1, NA, 0)), setNames(1:5, frequencies),
+    na_range = c(-1, 0)
+  )
+  expect_scored_elsewhere(quiet_fit(x, 2), x)
+})

@@ -81,10 +81,10 @@ trained_assay <- function(x, names, arg) {
 # packages give it. Without one it is the first, unless that holds raw counts.
 usual_assay <- function(assays, x) {
   names <- names(assays) %||% character(length(assays))
-  is_logged <- grepl("^(log|rlog|vst$)", names, ignore.case = TRUE)
+  is_logged <- grepl("^(log|rlog|vs[td]$)", names, ignore.case = TRUE)
   chosen <- c(which(names == "logcounts"), which(is_logged), 1L)[1]
   if (!is_logged[chosen] && are_raw_counts(assays[[chosen]], names[chosen])) {
-    abort_raw_counts(x)
+    abort_raw_counts(x, setdiff(names[-chosen], ""))
   }
   if (length(assays) > 1) {
     inform_clustvar("assay", c(
@@ -101,17 +101,24 @@ first_samples <- function(assay) {
   as.matrix(assay[, seq_len(min(ncol(assay), 20)), drop = FALSE])
 }
 
-# Genotypes are whole numbers too, but no count of reads stays so small.
+# Genotypes and ratings are whole numbers too, but no counts of reads stay below
+# this.
+least_top_count <- 100
+
 are_raw_counts <- function(assay, name) {
   values <- stats::na.omit(as.vector(first_samples(assay)))
   is.numeric(values) && all(values >= 0) &&
-    (name == "counts" || is_whole(values) && any(values > 100))
+    (name == "counts" || is_whole(values) && any(values > least_top_count))
 }
 
-abort_raw_counts <- function(x) {
+# `others` are the names of any other assays.
+abort_raw_counts <- function(x, others) {
   name <- deparse1(table_code())
   is_set <- inherits(x, "ExpressionSet")
-  counts <- sprintf(if (is_set) "exprs(%s)" else "assay(%s)", name)
+  counts <- sprintf(
+    if (is_set) "Biobase::exprs(%s)" else "SummarizedExperiment::assay(%s)",
+    name
+  )
   code <- if (inherits(x, "SingleCellExperiment")) {
     sprintf("scuttle::logNormCounts(%s)", name)
   } else if (inherits(x, "DESeqDataSet")) {
@@ -123,7 +130,12 @@ abort_raw_counts <- function(x) {
     "The data holds raw counts, in which all genes rise with the depth of
      sequencing.",
     i = "Normalise them and take logarithms first: give {.code {code}}.",
-    i = "If they are ready as they are, give {.code t({counts})}."
+    i = if (length(others) > 0) {
+      "If another assay is ready, give it, as in
+       {.code t(assay({name}, {quote_cells(others[1])}))}."
+    } else {
+      "If they are ready as they are, give {.code t({counts})}."
+    }
   ), code = code)
 }
 
@@ -153,7 +165,7 @@ gene_symbols <- function(features) {
 
 # Per class that holds features in rows and is not read as it is: what it holds,
 # and the code that makes it a table. `%s` stands for the object.
-conversions <- list(
+object_conversions <- list(
   DGEList = c("raw counts", "limma::voom(%s)"),
   EListRaw = c("raw intensities", "limma::normalizeBetweenArrays(%s)"),
   RGList = c(
@@ -161,19 +173,21 @@ conversions <- list(
   ),
   MAList = c("log ratios in M", "t(%s$M)"),
   Seurat = c(
-    "values that must have been normalised",
+    "raw counts until Seurat::NormalizeData() has been run on it",
     "Matrix::t(SeuratObject::GetAssayData(%s))"
   )
 )
 
 # Stops with the right advice if `x` is of one of those classes.
 check_not_convertible <- function(x, arg) {
-  found <- conversions[inherits(x, names(conversions), which = TRUE) > 0]
+  is_one <- inherits(x, names(object_conversions), which = TRUE) > 0
+  found <- object_conversions[is_one]
   if (length(found) > 0) {
     code <- sprintf(found[[1]][2], deparse1(table_code()))
     abort_clustvar("argument", c(
       "{.arg {arg}} is of class {.cls {names(found)[1]}}, which has a row per
        feature, and holds {found[[1]][1]}.",
+      i = if (inherits(x, "Seurat")) "Run that first, if you have not.",
       i = "Give {.code {code}}."
     ), argument = arg, code = code)
   }

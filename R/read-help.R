@@ -25,12 +25,12 @@
 #' Duplicates are made unique, with a warning.
 #'
 #' @section Expression objects:
-#' An `ExpressionSet`, a `SummarizedExperiment` and limma's `EList` go in as they
-#' are. Their features are the variables, a column of gene symbols gives the
-#' labels, and `adjust` and `by` find their columns in the table of samples.
+#' An `ExpressionSet`, a `SummarizedExperiment` and limma's `EList` go in as
+#' they are. Their features are the variables, a column of gene symbols gives
+#' the labels, and `adjust` and `by` find their columns in the table of samples.
 #' * Of several assays, `logcounts` is taken, or else one whose name starts with
-#'   `log` or is `vst` or `rlog`, or else the first. New data is read by the
-#'   assay of the same name.
+#'   `log` or is `vst`, `vsd` or `rlog`, or else the first. New data is read by
+#'   the assay of the same name.
 #' * Raw counts are an error that says how to normalise them. An assay counts as
 #'   raw if it is named `counts`, or has only whole numbers of which some are
 #'   over 100.

@@ -39,7 +39,9 @@ read_counts <- function() {
 test_that("an EList goes in as it is, with its samples and symbols", {
   skip_if_not_installed("limma")
   genes <- data.frame(GeneName = "a long text", SYMBOL = paste0("G", 1:30))
-  x <- methods::new(methods::getClass("EList", where = asNamespace("limma")), list(
+  x <- methods::new(methods::getClass(
+    "EList", where = asNamespace("limma")
+  ), list(
     E = log(read_counts()), genes = genes, targets = data.frame(age = rnorm(40))
   ))
   fit <- clustvar(x, adjust = ~age)
@@ -54,13 +56,16 @@ test_that("the advice for an object that is not read gives its genes", {
   }
   counts <- read_counts()
   of_limma <- function(class, ...) {
-    methods::new(methods::getClass(class, where = asNamespace("limma")), list(...))
+    methods::new(
+      methods::getClass(class, where = asNamespace("limma")), list(...)
+    )
   }
   objects <- list(
     edgeR::DGEList(counts), of_limma("EListRaw", E = counts),
     of_limma("MAList", M = log(counts), A = log(counts)),
     of_limma("RGList", R = counts, G = counts[30:1, ] + 1),
-    SeuratObject::CreateSeuratObject(log(counts)), Biobase::ExpressionSet(counts),
+    SeuratObject::CreateSeuratObject(log(counts)),
+    Biobase::ExpressionSet(counts),
     SummarizedExperiment::SummarizedExperiment(list(counts = counts))
   )
   for (object in objects) {
@@ -68,19 +73,23 @@ test_that("the advice for an object that is not read gives its genes", {
     fit <- quiet_fit(eval(str2lang(error$code)))
     expect_named(fit$cluster, rownames(counts))
   }
-  expect_fault(clustvar(new.env()), "argument", "t(as.matrix(x))")
+  expect_fault(clustvar(new.env()), "argument", "t[(]as.matrix[(]x")
 })
 
 test_that("the assay on a log scale is taken, and asked of new data", {
   skip_if_not_installed("SummarizedExperiment")
-  experiment <- function(...) SummarizedExperiment::SummarizedExperiment(list(...))
+  experiment <- function(...) {
+    SummarizedExperiment::SummarizedExperiment(list(...))
+  }
   counts <- read_counts()
   both <- experiment(counts = counts, tpm = counts / 7, logcounts = log(counts))
   expect_message(fit <- clustvar(both), '"logcounts" was used')
   expect_same(fit$scores, clustvar(t(log(counts)))$scores)
   other <- experiment(logtpm = log(counts / 7), logcounts = log(counts))
   expect_same(expect_silent(predict(fit, other)), fit$scores)
-  vst <- suppressMessages(clustvar(experiment(counts = counts, vst = log(counts))))
+  vst <- suppressMessages(
+    clustvar(experiment(counts = counts, vst = log(counts)))
+  )
   expect_fault(predict(vst, both), "assay", '"vst"')
   genotypes <- experiment(GT = counts %% 3)
   expect_identical(nobs(quiet_fit(genotypes)), 40L)
@@ -92,8 +101,19 @@ test_that("a sparse or delayed assay is not made dense", {
   sparse <- Matrix::t(sparse_counts())
   delayed <- log2(DelayedArray::DelayedArray(sparse) + 1)
   for (assay in list(log1p(sparse) / log(2), delayed)) {
-    fit <- clustvar(SummarizedExperiment::SummarizedExperiment(list(logcounts = assay)))
+    fit <- clustvar(
+      SummarizedExperiment::SummarizedExperiment(list(logcounts = assay))
+    )
     expect_true(is_sparse(fit$rec$X[[1]]))
     expect_same(fit$wss, clustvar(log1p(sparse_counts()) / log(2))$wss)
   }
+})
+
+test_that("the error for raw counts names an assay beside them", {
+  skip_if_not_installed("SummarizedExperiment")
+  counts <- read_counts()
+  both <- SummarizedExperiment::SummarizedExperiment(
+    list(counts = counts, tpm = counts / 7)
+  )
+  expect_fault(clustvar(both), "counts", '"tpm"')
 })

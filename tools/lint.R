@@ -14,4 +14,11 @@ for (lint in lints) {
   print(lint)
 }
 cat(sprintf("lintr: %d lints in %d files\n", length(lints), length(files)))
-quit(status = as.integer(length(lints) > 0))
+
+# In a package, the second definition of a name replaces the first in silence.
+is_assignment <- function(code) rlang::is_call(code, "<-")
+code <- unlist(lapply(Sys.glob("R/*.R"), function(file) as.list(parse(file))))
+defined <- vapply(Filter(is_assignment, code), \(x) deparse(x[[2]]), "")
+twice <- unique(defined[duplicated(defined)])
+writeLines(sprintf("`%s` is defined twice in R/.", twice))
+quit(status = as.integer(length(lints) + length(twice) > 0))

@@ -59,9 +59,8 @@ plot_questions <- function(tree, total, ...) {
   )
   graphics::text(leaves$x, leaves$y, leaves$label, pos = 4, cex = cex)
   for (i in seq_along(layout$notes)) {
-    graphics::mtext(
-      layout$notes[i], 1, (i - 1) * cex, adj = 0,
-      cex = cex * graphics::par("cex")
+    margin_text(
+      layout$notes[i], 1, (i - 1) * cex, adj = 0, cex = cex
     )
   }
   draw_with(graphics::title, list(), list(main = "Tree of questions"), ...)

@@ -36,7 +36,7 @@ plot_correlations <- function(part, ...) {
   )
   draw_side_bands(picture, cex)
   if (length(labels) > 0) {
-    graphics::mtext(labels, 2, 0.2, at = picture$at, las = 1, cex = cex)
+    margin_text(labels, 2, 0.2, at = picture$at, las = 1, cex = cex)
   }
   draw_heat_legend(count)
   draw_caption(picture$caption)
@@ -51,7 +51,7 @@ draw_side_bands <- function(picture, cex) {
     right[bands$band] - 0.8 * step, bands$from, right[bands$band], bands$to,
     col = bands$colour, border = NA
   )
-  graphics::mtext(
+  margin_text(
     picture$levels, 1, 0.2, at = right - 0.4 * step, las = 2, cex = 0.55
   )
   titled <- titled_bands(bands, \(title) graphics::strwidth(title, cex = 0.7))
@@ -110,7 +110,7 @@ plot_tree_and_bands <- function(part, ...) {
     col = bands$colour, border = NA
   )
   middles <- -step * (seq_along(picture$levels) - 0.425)
-  graphics::mtext(picture$levels, 2, 0.3, at = middles, las = 1, cex = 0.65)
+  margin_text(picture$levels, 2, 0.3, at = middles, las = 1, cex = 0.65)
   titled <- titled_bands(bands, \(title) graphics::strwidth(title, cex = 0.7))
   graphics::text(
     c(NA, titled$from + titled$to) / 2, middles[1],
@@ -124,7 +124,7 @@ plot_tree_and_bands <- function(part, ...) {
     )
   }
   if (length(labels) > 0) {
-    graphics::mtext(labels, 1, 0.2, at = seq_along(labels), las = 2, cex = cex)
+    margin_text(labels, 1, 0.2, at = seq_along(labels), las = 2, cex = cex)
   }
   draw_caption(picture$caption)
 }

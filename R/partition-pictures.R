@@ -19,7 +19,9 @@ level_bands <- function(part, levels, sorted) {
   band <- function(cluster, band) {
     runs <- rle(unname(cluster[sorted]))
     ends <- cumsum(runs$lengths) + 0.5
-    data.frame(band, cluster = runs$values, from = ends - runs$lengths, to = ends)
+    data.frame(
+      band, cluster = runs$values, from = ends - runs$lengths, to = ends
+    )
   }
   bands <- do.call(rbind, Map(band, levels, seq_along(levels)))
   bands <- bands[bands$cluster > 0, ]
@@ -83,7 +85,9 @@ order_by_cluster <- function(part, levels) {
   last_if_none <- function(x) replace(x, x == 0, Inf)
   none <- double(part$rec$p)
   commonest <- function(x) which.max(tabulate(x + 1)) - 1
-  broader <- stats::ave(levels$broader %||% none, levels$clusters, FUN = commonest)
+  broader <- stats::ave(
+    levels$broader %||% none, levels$clusters, FUN = commonest
+  )
   order(
     levels$clusters == 0, last_if_none(broader), levels$clusters,
     last_if_none(levels$finer %||% none), -round(member_loadings(part)$own, 10)
@@ -128,7 +132,7 @@ tree_picture <- function(part, room) {
   child <- as.vector(nodes$children[merges, ])
   parent <- rep(leaves + merges, 2)
   heights <- sqrt(pmax(nodes$height, 0)) * (seq_along(cluster) %in% parent)
-  ticks <- signif(pretty(c(0, heights))^2, 1)
+  ticks <- signif(pretty(c(0, heights))^2, 2)
   ticks <- unique(ticks[sqrt(ticks) <= max(heights)])
   list(
     segments = data.frame(

@@ -81,8 +81,8 @@ plot_dots <- function(panel, ...) {
   graphics::abline(v = 0, col = "grey60")
   graphics::abline(v = panel$mark, lty = 2)
   graphics::segments(0, rows, values, rows, col = "grey60", lty = 3)
-  graphics::mtext(
-    labels, 2, 0.4, at = rows, las = 1, cex = cex * graphics::par("cex"),
+  margin_text(
+    labels, 2, 0.4, at = rows, las = 1, cex = cex,
     font = ifelse(is.na(values), 3, 1)
   )
 }

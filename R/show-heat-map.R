@@ -45,12 +45,12 @@ plot_heat_map <- function(map) {
     col = cells$fill, border = "grey90"
   )
   graphics::text(cells$x, cells$y, cells$text, col = cells$ink, cex = cex)
-  graphics::mtext(rev(rows), 2, 0.4, at = seq_along(rows), las = 1, cex = cex)
+  margin_text(rev(rows), 2, 0.4, at = seq_along(rows), las = 1, cex = cex)
   graphics::text(
     seq_along(columns), 0.5 - graphics::yinch(0.3 * line), columns,
     srt = 45, adj = c(1, 1), cex = cex, xpd = NA
   )
-  graphics::mtext(
+  margin_text(
     paste(map$caption, "Red is positive.", grey_note(map)), 1,
     graphics::par("mar")[1] - 1.2, cex = 0.7, adj = 1
   )

@@ -45,7 +45,7 @@ plot_plane <- function(plane, ...) {
   }
   if (!isTRUE(plane$unlabelled)) {
     count <- label_points(points, most = if (crowded) 15 else 60)
-    graphics::mtext(labelled_note(count, nrow(points)), adj = 1, cex = 0.6)
+    margin_text(labelled_note(count, nrow(points)), adj = 1, cex = 0.6)
   }
 }
 

@@ -50,3 +50,9 @@ plot_eigenvalues <- function(values, ...) {
     ylim = range(0, values)
   ), ...)
 }
+
+# `mtext()` alone ignores the smaller text of a layout such as `par(mfrow)`, so
+# its labels would outgrow the room that was measured for them.
+margin_text <- function(..., cex) {
+  graphics::mtext(..., cex = cex * graphics::par("cex"))
+}

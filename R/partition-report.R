@@ -16,8 +16,8 @@ tables_report <- function(tables, part) {
   members <- members[members$cluster %in% proper, ]
   members <- members[order(members$cluster, -round(members$own, 10)), ]
   correlations <- tables$correlations
-  numbered <- if (any(is_named(part))) paste(proper, clusters$title)
-  dimnames(correlations) <- list(numbered %||% proper, proper)
+  numbered <- trimws(paste(proper, cluster_titles(part, "")[proper]))
+  dimnames(correlations) <- list(numbered, proper)
   report(
     clusters_report(clusters), reliability_report(clusters),
     members_report(members, part), separation_report(members, titles),
@@ -52,12 +52,15 @@ clusters_report <- function(clusters) {
 
 reliability_report <- function(clusters) {
   scales <- clusters[!is.na(clusters$alpha), ]
+  alphas <- list(
+    `Cronbach's alpha` = scales$raw_alpha, `Standardised alpha` = scales$alpha
+  )
+  alphas <- Filter(function(alpha) !all(is.na(alpha)), alphas)
+  interval <- list(`95% CI` = interval_text(scales$conf.low, scales$conf.high))
   if (nrow(scales) > 0) {
     titled("Reliability", table_block(most = 100, headed(
-      Cluster = scales$title, Items = scales$size,
-      `Cronbach's alpha` = scales$raw_alpha,
-      `95% CI` = interval_text(scales$conf.low, scales$conf.high),
-      `Standardised alpha` = scales$alpha, Omega = scales$omega
+      Cluster = scales$title, Items = scales$size, append(alphas, interval, 1),
+      Omega = scales$omega
     )))
   }
 }

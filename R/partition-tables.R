@@ -16,10 +16,7 @@ partition_tables <- function(part, with_correlations = FALSE) {
     representative = vapply(rank_by_ratio(variables), `[`, "", 1),
     alpha = reliability$scales$alpha, name = labels,
     reliability$scales[c("raw_alpha", "omega")],
-    feldt_interval(
-      reliability$scales$raw_alpha, tabulate(part$cluster),
-      rows_for_tests(part$rec)
-    ),
+    reliability$intervals,
     row.names = NULL
   )
   signs <- score_signs(part, apart$components$directions)
@@ -104,7 +101,8 @@ signed_loadings <- function(part) {
   ifelse(is.na(loadings$correlation), sqrt(loadings$own), loadings$correlation)
 }
 
-# Per variable, by name. A key that the user gave has the last word.
+# Whether each variable, by name, runs against its score. If the user gave a
+# key, the key decides.
 is_reversed <- function(part) {
   names <- variable_names(part$rec)
   signs <- attr(part, "key")[names] %||% member_loadings(part)$correlation
@@ -118,7 +116,8 @@ cluster_shares <- function(part) {
   as.vector(explained / rowsum(variances, part$cluster))
 }
 
-# Of the variables in clusters: one that stands alone would explain itself.
+# The share of the variance that the scores explain. Variables that stand alone
+# are left out, since each would explain all of itself.
 explained_share <- function(part) {
   counted <- part$cluster %in% proper_clusters(part)
   if (!any(counted)) {

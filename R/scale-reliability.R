@@ -1,8 +1,8 @@
 # The reliability of the clusters as scales. Every figure follows from the
 # items' variances and their covariances with the sum.
 
-# Data frames of the `scales` and of the `items`, with NA where a cluster is no
-# scale of two or more numbers.
+# Data frames of the `scales`, of alpha's `intervals` and of the `items`, with
+# NA where a cluster is no scale of two or more numbers.
 scale_reliability <- function(part) {
   rec <- without_latent(part$rec)
   members <- member_numbers(part)
@@ -24,8 +24,14 @@ scale_reliability <- function(part) {
   table <- function(names, ...) {
     as.data.frame(lapply(stats::setNames(nm = names), collect, ...))
   }
+  scales <- table(c("alpha", "raw_alpha", "omega"), is_scale, part$k)
+  alpha <- if (lacks_units(rec)) scales$alpha else scales$raw_alpha
+  if (lacks_units(rec)) scales$raw_alpha <- NA_real_
   list(
-    scales = table(c("alpha", "raw_alpha", "omega"), is_scale, part$k),
+    scales = scales,
+    intervals = feldt_interval(
+      alpha, lengths(members), rows_for_tests(part$rec)
+    ),
     items = table(
       c("item_rest", "alpha_without"), unlist(members[is_scale]), rec$p
     )

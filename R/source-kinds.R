@@ -37,7 +37,7 @@ source_kinds <- list(
   ),
   # The user's correlations as `products`.
   correlations = list(
-    can = c("products", "test", "coefficients"),
+    can = c("products", "test", "coefficients"), lacks_units = TRUE,
     origin = function(rec) {
       rows <- if (!is.na(rec$n)) paste(" over", count_of(rec$n, "row"))
       paste0("from correlations", rows)
@@ -68,6 +68,9 @@ can <- function(rec, ability) {
   is_known <- ability != "test" || !is.null(source_of(rec)[["size"]])
   is_known && ability %in% kind_of(rec)$can
 }
+
+# Correlations do not say how widely each variable varies.
+lacks_units <- function(rec) isTRUE(kind_of(rec)$lacks_units)
 
 check_can <- function(rec, ability, purpose) {
   if (!can(rec, ability)) {
@@ -120,14 +123,14 @@ source_weights <- function(rec) source_of(rec)[["weights"]]
 
 stored_products <- function(rec) source_of(rec)[["products"]]
 
-# The rows of a test on a pair without gaps.
+# The number of rows that a test takes a pair without gaps to have.
 whole_rows <- function(rec) {
   source <- source_of(rec)
   size <- if (can(rec, "test")) source[["size"]] else NA_real_
   size / (source$design_effect %||% 1)
 }
 
-# Those of a typical pair.
+# The number of rows that a test takes a typical pair to have, given the gaps.
 rows_for_tests <- function(rec) {
   whole_rows(rec) * (source_of(rec)[["typical_share"]] %||% 1)
 }
@@ -168,7 +171,8 @@ describe_origin <- function(rec) {
   count_of(rec$n, paste0(weighted, "row"))
 }
 
-# On tall data the cross-products are small beside the rows.
+# Whether to store the cross-products with a result. On tall data they take
+# little room beside the rows, and spare later calls a pass over those.
 wants_products <- function(rec) {
   !is.null(kind_of(rec)$with_products) && 4 * length(rec$g) <= rec$n
 }

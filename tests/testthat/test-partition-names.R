@@ -11,7 +11,9 @@ test_that("names flow into scores, predictions, tables and plots", {
   expect_identical(tidy(named)$name, labels(named)[named$cluster])
   expect_true(".speed" %in% names(augment(named)))
   expect_output(print(named), "speed: ")
-  expect_output(summary(named), "2 speed .* qsec")
+  expect_output(summary(named), "\nspeed [0-9. ]+ qsec\n")
+  partly <- name_clusters(clustvar(mtcars, 2), c(wt = "size"))
+  expect_output(summary(partly), "\n1 size +1[.]00[^\n]*\n2 +-?0[.]")
   expect_true("speed" %in% drawn_text(plot(named)))
 })
 

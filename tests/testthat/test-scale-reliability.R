@@ -54,7 +54,9 @@ test_that("a summary has each item's statistics, and an interval for alpha", {
     as.matrix(psych::describe(x)[c("n", "mean", "sd")])
   )
   found <- summary(clustvar(stats::na.omit(x)), print = FALSE)$clusters[1, ]
-  limits <- psych::alpha.ci(found$raw_alpha, nrow(stats::na.omit(x)), found$size)
+  limits <- psych::alpha.ci(
+    found$raw_alpha, nrow(stats::na.omit(x)), found$size
+  )
   expect_close(c(found$conf.low, found$conf.high), unlist(limits[c(1, 3)]))
 })
 
@@ -67,4 +69,11 @@ test_that("those statistics are of the answers as given, by the weights", {
   repeated <- x[rep(1:200, weights), ]
   expect_close(tidy(fit)$n, colSums(!is.na(repeated)))
   expect_close(tidy(fit)$sd, vapply(repeated, sd, 0, na.rm = TRUE))
+})
+
+test_that("correlations give no raw alpha, and an interval for the other", {
+  given <- var_cor(cov(mtcars[c("disp", "hp", "wt", "cyl")]), n = 32)
+  figures <- summary(clustvar(given, 1), print = FALSE)$clusters
+  expect_identical(figures$raw_alpha, NA_real_)
+  expect_close(figures$conf.low, 1 - (1 - figures$alpha) * qf(0.975, 31, 93))
 })

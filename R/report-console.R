@@ -20,7 +20,8 @@ cat_paragraph <- function(text) {
 }
 
 cat_table <- function(block) {
-  columns <- Map(c, as_text(names(block$cells)), block$cells, USE.NAMES = FALSE)
+  headings <- fitted_headings(block)
+  columns <- Map(c, headings, block$cells, USE.NAMES = FALSE)
   last <- length(columns)
   widths <- fitted_widths(columns, block)
   padded <- Map(pad_cells, columns, widths, block$is_numeric)
@@ -32,10 +33,28 @@ cat_table <- function(block) {
     if (last > 1 && !block$is_numeric[last]) {
       lines <- with_last_below(lines, padded, join)
     }
-    notes <- note_lines(c(NA, block[["notes"]]), widths[1] + 4)
-    writeLines(trimws(unlist(Map(c, lines, notes)), "right"))
+    notes <- c(rep(NA, length(headings[[1]])), block[["notes"]])
+    notes <- note_lines(notes, widths[1] + 4)
+    writeLines(trimws(unlist(Map(c, lines, notes[seq_along(lines)])), "right"))
   }
   writeLines(as.character(hidden_rows(block)))
+}
+
+# Each column's heading as its lines. In a table that is too wide for the
+# console, a heading that is wider than its cells puts its last word below.
+fitted_headings <- function(block) {
+  headings <- as_text(names(block$cells))
+  own <- nchar(headings, "width")
+  widths <- vapply(block$cells, function(x) max(0, nchar(x, "width")), 0)
+  is_broken <- own > widths & grepl("\\S \\S", headings)
+  fits <- sum(pmax(own, widths) + 2) - 2 <= getOption("width")
+  if (fits || block$wrap || !any(is_broken)) {
+    return(as.list(headings))
+  }
+  Map(
+    c, ifelse(is_broken, sub(" \\S+$", "", headings), ""),
+    ifelse(is_broken, sub(".* ", "", headings), headings)
+  )
 }
 
 # `format()` would count a backslash twice.

@@ -6,7 +6,9 @@ current_format <- 5L
 # Any result of screened rows lists what was `treated`.
 new_result <- function(fields, class, ...) {
   fields$treated <- fields[["treated"]] %||% attr(fields[["rec"]], "treated")
-  with_attributes(fields, ..., clustvar_format = current_format, class = class)
+  with_attributes(
+    fields, ..., clustvar_format = current_format, class = with_own_class(class)
+  )
 }
 
 # `structure()` without its repairs of old names, which slow a small call.
@@ -68,10 +70,12 @@ is_consistent_rec <- function(rec) {
   )
 }
 
-# What every result with a `rec` passes before the checks of its own fields.
+# The checks that all results with a `rec` share. Each class then checks its own
+# fields.
 check_fit <- function(fit, class, maker, arg) {
   check_class(fit, class, maker, arg)
   check_format(fit)
+  class(fit) <- with_own_class(class(fit))
   fit$rec <- check_rec(fit$rec)
   fit
 }
@@ -85,6 +89,7 @@ is_numbering <- function(labels, count, clusters) {
 check_tree <- function(tree, arg = rlang::caller_arg(tree), needs_data = TRUE) {
   check_class(tree, "hclustvar", "hclustvar()", arg)
   check_format(tree)
+  class(tree) <- with_own_class(class(tree))
   leaves <- leaf_count(tree)
   check_intact(
     is_whole(tree$merge) && identical(dim(tree$merge), c(leaves - 1L, 2L)) &&

@@ -61,6 +61,8 @@ divclust.default <- function(data, K = NULL, weights = NULL, scale = TRUE,
   wanted <- check_count(K %||% .Machine$integer.max, arg = "K")
   scale <- check_flag(scale)
   raw <- gather_columns(data, args = c("data", ""))
+  raw <- with_row_weights(raw, weights, known_columns(raw, data))
+  weights <- raw$weights
   read <- read_rows(raw, weights, plain_reading("auto", codebook), 1)
   rec <- read$rec
   if (!scale) {
@@ -83,7 +85,8 @@ divclust.default <- function(data, K = NULL, weights = NULL, scale = TRUE,
     row_names = if (.row_names_info(rec$X) > 0) row.names(rec$X)
   )
   model <- with_readable_cuts(model, unname(which(vapply(rec$X, anyNA, NA))))
-  # Only a row of no weight can lie between the old cut and the new.
+  # Rounding a cut can move only rows of weight zero to the other side, so only
+  # then are the rows routed again.
   nodes <- if (any(weights == 0)) route_rows(model, rec$X) else grown$nodes
   fit <- list(height = grown$heights, total = grown$total)
   new_divclust(fit, model, nodes, grown$most_clusters, call)

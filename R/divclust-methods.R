@@ -25,8 +25,9 @@
 #' summary(tree)
 #' predict(tree, iris[c(1, 51, 101), ])
 #' plot(as.hclust(tree))
+#' @name plot.divclust
 #' @export
-plot.divclust <- function(x, K = 15, ...) {
+plot.clustvar_rules <- function(x, K = 15, ...) {
   plot_questions(top_of_tree(x, K), leaf_count(x), ...)
   invisible(x)
 }
@@ -68,7 +69,7 @@ divclust_heading <- function(tree) {
 
 #' @rdname plot.divclust
 #' @export
-print.divclust <- function(x, K = 20, ..., n = NULL, digits = NULL) {
+print.clustvar_rules <- function(x, K = 20, ..., n = NULL, digits = NULL) {
   check_no_dots(..., .generic = "print")
   top <- top_of_tree(x, if (identical(n, Inf)) leaf_count(x) else n %||% K)
   cat_line(divclust_heading(x))

@@ -30,11 +30,13 @@
 #'   * `alpha`: Cronbach's alpha of the standardised members, with the reversed
 #'     ones turned. It needs two or more members, all numeric.
 #'   * `name`: see [name_clusters()].
-#'   * `raw_alpha`: alpha of the members in their own units.
+#'   * `raw_alpha`: alpha of the members in their own units. A fit from
+#'     [var_cor()] does not know those, and has `NA`.
 #'   * `omega`: McDonald's total omega of one common factor, for three or more
 #'     members. These three are the figures of the package psych. With gaps,
 #'     `alpha` and `omega` come from the correlations that the fit used.
-#'   * `conf.low`, `conf.high`: Feldt's 95% interval for `raw_alpha`.
+#'   * `conf.low`, `conf.high`: Feldt's 95% interval for `raw_alpha`, or
+#'     without that for `alpha`.
 #'
 #'   `variables` has:
 #'   * `variable` and `cluster`.
@@ -64,9 +66,10 @@
 #' part <- cutreevar(hclustvar(wine), 6)
 #' part
 #' summary(part)
+#' @name summary.clustvar
 #' @export
-summary.clustvar <- function(object, ..., print = TRUE, n = NULL,
-                             digits = NULL) {
+summary.clustvar_partition <- function(object, ..., print = TRUE, n = NULL,
+                                       digits = NULL) {
   check_no_dots(..., .generic = "summary")
   part <- check_clustvar(object)
   tables <- partition_tables(part, with_correlations = TRUE)
@@ -84,7 +87,8 @@ marked_names <- function(names, part) {
   paste0(names, ifelse(is_reversed(part)[names], " (-)", ""))
 }
 
-# The same, with the text of each name that is a code, such as Q12 or 38319_at.
+# Names as a report lists them. One that is only a code, such as Q12 or
+# 38319_at, gets its text too.
 explained_names <- function(names, part) {
   book <- book_of(part$rec)
   texts <- without_common_starts(book$label)[match(names, book$variable)]
@@ -94,7 +98,7 @@ explained_names <- function(names, part) {
 
 #' @rdname summary.clustvar
 #' @export
-print.clustvar <- function(x, ..., n = NULL, digits = NULL) {
+print.clustvar_partition <- function(x, ..., n = NULL, digits = NULL) {
   check_no_dots(..., .generic = "print")
   print_report(x, partition_report(x), n, digits)
 }

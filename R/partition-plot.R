@@ -25,8 +25,8 @@
 #'
 #' @param x A partition from [clustvar()], [cutreevar()] or [kmeansvar()].
 #' @param type `"loadings"`, `"correlations"` or `"tree"`.
-#' @param clusters The clusters to draw the loadings of, on as many pages as they
-#'   take: their numbers, their names, or one of their variables each.
+#' @param clusters The clusters to draw the loadings of, on as many pages as
+#'   they take: their numbers, their names, or one of their variables each.
 #' @param ... Graphical parameters, such as `main`.
 #' @return Invisibly, all the values: `coord.quanti` and `coord.levels`, each a
 #'   list `Cluster1`, `Cluster2`, ... of one-column matrices in ascending order.
@@ -37,8 +37,10 @@
 #' plot(fit)
 #' plot(fit, type = "correlations")
 #' plot(fit, type = "tree")
+#' @name plot.clustvar
 #' @export
-plot.clustvar <- function(x, type = "loadings", ..., clusters = NULL) {
+plot.clustvar_partition <- function(x, type = "loadings", ...,
+                                    clusters = NULL) {
   part <- check_clustvar(x)
   type <- check_picture(type)
   if (!is.null(clusters) && type != "loadings") {
@@ -142,10 +144,10 @@ plot_overview <- function(part, ...) {
     col = list(...)[["col"]] %||% rev(colours)[rows]
   )
   graphics::abline(v = 0, col = "grey60")
-  graphics::mtext(
+  margin_text(
     rev(labels), 2, 0.4, at = seq_along(shown), las = 1, cex = cex
   )
-  graphics::mtext("Cluster (size) best ... weakest", 1, 2.9, cex = 0.7, adj = 0,
+  margin_text("Cluster (size) best ... weakest", 1, 2.9, cex = 0.7, adj = 0,
     at = graphics::grconvertX(0.02, "nfc")
   )
 }

@@ -35,7 +35,6 @@
 #'   whitening each sample (1) or before (2); or the directions, whitened (3) or
 #'   not (4).
 #' @param B The number of bootstrap samples.
-#' @param weights A weight for each row.
 #' @inheritParams hclustvar
 #' @return An object of class `c("clustvar_sir", "sir")`:
 #'   * `directions`: a column of unit length per index, as `coef()` gives it.

@@ -8,7 +8,8 @@ read_regression <- function(x, y, ndim, slices, weights, reading,
     check_can(read_numbers(x, min_variables = 1), "rows", "Slicing")
   }
   raw <- gather_columns(x, args = c("x", ""))
-  weights <- check_weights(weights, raw$rows)
+  raw <- with_row_weights(raw, weights, known_columns(raw, x))
+  weights <- raw$weights
   y <- read_response(y, raw$rows)
   kept <- usable_rows(y, weights)
   rec <- read_numbers(

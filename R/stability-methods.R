@@ -17,8 +17,9 @@
 #' stab <- stability(hclustvar(wine), B = 20, graph = FALSE)
 #' summary(stab)
 #' plot(stab, nmax = 12)
+#' @name plot.clustab
 #' @export
-plot.clustab <- function(x, nmin = NULL, nmax = NULL, ...) {
+plot.clustvar_stability <- function(x, nmin = NULL, nmax = NULL, ...) {
   levels <- stability_levels(check_clustab(x))
   if (isTRUE(attr(x, "of_partition"))) {
     plot_dot_panels(list(retention_panel(x)), ...)
@@ -37,15 +38,15 @@ plot.clustab <- function(x, nmin = NULL, nmax = NULL, ...) {
 
 #' @rdname plot.clustab
 #' @export
-print.clustab <- function(x, ..., n = NULL, digits = NULL) {
+print.clustvar_stability <- function(x, ..., n = NULL, digits = NULL) {
   check_no_dots(..., .generic = "print")
   print_report(x, stability_report(x), n, digits)
 }
 
 #' @rdname plot.clustab
 #' @export
-summary.clustab <- function(object, ..., print = TRUE, n = NULL,
-                            digits = NULL) {
+summary.clustvar_stability <- function(object, ..., print = TRUE, n = NULL,
+                                       digits = NULL) {
   check_no_dots(..., .generic = "summary")
   blocks <- stability_report(object, most = 50)
   finish_summary(stability_table(object), blocks, print, n, digits)

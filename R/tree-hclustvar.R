@@ -21,8 +21,9 @@
 #' @param init A cluster for each variable. These groups are then the leaves,
 #'   labelled `cluster1`, `cluster2`, ... in the order of their labels. Or a
 #'   single number of groups: see "Very many variables".
-#' @param weights A weight for each row, such as a count or a survey weight. A
-#'   row of weight zero is only scored.
+#' @param weights A weight for each row, such as a count or a survey weight. Or
+#'   the name of a column, or a formula such as `~ weight`. That column is then
+#'   no variable. A row of weight zero is only scored.
 #' @inheritParams clustvar-imperfect
 #' @inheritParams clustvar-signed
 #' @param formula,data A formula that chooses or computes the columns, and the
@@ -34,8 +35,9 @@
 #' memory. `init = 1000` is quicker, and works in two stages: ten passes of
 #' [kmeansvar()] from one random start make 1,000 small groups, and the exact
 #' tree is built over those. Use [set.seed()] to reproduce it.
-#' @return An object of class `c("hclustvar", "hclust")`, which [cutreevar()],
-#'   [stability()] and the tools for [stats::hclust()] trees accept:
+#' @return An object that inherits from `hclustvar` and `hclust`, which
+#'   [cutreevar()], [stability()] and the tools for [stats::hclust()] trees
+#'   accept:
 #'   * `merge`, `height`, `order`, `labels`: as in [stats::hclust()].
 #'   * `init`: the leaf of each variable.
 #'   * `clusmat`: in column `k`, the lowest leaf of each leaf's cluster when
@@ -114,13 +116,15 @@ grow_tree <- function(rec, init, call, is_fresh = TRUE) {
   new_tree(grown, rec, call)
 }
 
-# The work of a tree, and at least that of describing one of its cuts.
+# The size of the work on a tree in cells, from which the number of threads
+# follows.
 tree_cells <- function(rec) {
   rows <- if (can(rec, "rows")) rec$n else 0
   length(rec$g) * (rows + 4 * length(rec$g))
 }
 
-# Later passes move few variables, and mostly within a branch of the tree.
+# The first stage of a tree in two stages. Its k-means makes few passes, since
+# later ones move few variables, and mostly within a branch of the tree.
 find_leaves <- function(rec, count) {
   starts <- draw_centres(rec$p, count, nstart = 1)
   relocate(starts, rec, passes = 10L, describe = FALSE)$cluster

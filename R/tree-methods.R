@@ -28,9 +28,10 @@
 #' plot(tree)
 #' rect.hclust(tree, k = 6)
 #' plot(tree, type = "index")
+#' @name plot.hclustvar
 #' @export
-plot.hclustvar <- function(x, type = "tree", sub = "", ..., k = NULL,
-                           collapse = NULL) {
+plot.clustvar_tree <- function(x, type = "tree", sub = "", ..., k = NULL,
+                               collapse = NULL) {
   tree <- check_drawable(x)
   if (check_choice(type, c("tree", "index")) == "tree") {
     plot_dendrogram(tree, k, collapse, sub = sub, ...)
@@ -45,7 +46,7 @@ plot.hclustvar <- function(x, type = "tree", sub = "", ..., k = NULL,
 
 #' @rdname plot.hclustvar
 #' @export
-print.hclustvar <- function(x, ..., n = NULL, digits = NULL) {
+print.clustvar_tree <- function(x, ..., n = NULL, digits = NULL) {
   check_no_dots(..., .generic = "print")
   print_report(x, tree_report(x), n, digits)
 }

@@ -2,15 +2,16 @@
 % Please edit documentation in R/stability-methods.R
 \name{plot.clustab}
 \alias{plot.clustab}
-\alias{print.clustab}
-\alias{summary.clustab}
+\alias{plot.clustvar_stability}
+\alias{print.clustvar_stability}
+\alias{summary.clustvar_stability}
 \title{Show the stability of a tree or a partition}
 \usage{
-\method{plot}{clustab}(x, nmin = NULL, nmax = NULL, ...)
+\method{plot}{clustvar_stability}(x, nmin = NULL, nmax = NULL, ...)
 
-\method{print}{clustab}(x, ..., n = NULL, digits = NULL)
+\method{print}{clustvar_stability}(x, ..., n = NULL, digits = NULL)
 
-\method{summary}{clustab}(object, ..., print = TRUE, n = NULL, digits = NULL)
+\method{summary}{clustvar_stability}(object, ..., print = TRUE, n = NULL, digits = NULL)
 }
 \arguments{
 \item{x, object}{The result of \code{\link[=stability]{stability()}}.}

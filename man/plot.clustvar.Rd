@@ -2,9 +2,10 @@
 % Please edit documentation in R/partition-plot.R
 \name{plot.clustvar}
 \alias{plot.clustvar}
+\alias{plot.clustvar_partition}
 \title{Plot a partition}
 \usage{
-\method{plot}{clustvar}(x, type = "loadings", ..., clusters = NULL)
+\method{plot}{clustvar_partition}(x, type = "loadings", ..., clusters = NULL)
 }
 \arguments{
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}
@@ -13,8 +14,8 @@
 
 \item{...}{Graphical parameters, such as \code{main}.}
 
-\item{clusters}{The clusters to draw the loadings of, on as many pages as they
-take: their numbers, their names, or one of their variables each.}
+\item{clusters}{The clusters to draw the loadings of, on as many pages as
+they take: their numbers, their names, or one of their variables each.}
 }
 \value{
 Invisibly, all the values: \code{coord.quanti} and \code{coord.levels}, each a

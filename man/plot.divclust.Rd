@@ -2,15 +2,16 @@
 % Please edit documentation in R/divclust-methods.R
 \name{plot.divclust}
 \alias{plot.divclust}
-\alias{print.divclust}
+\alias{plot.clustvar_rules}
+\alias{print.clustvar_rules}
 \alias{summary.divclust}
 \alias{predict.divclust}
 \alias{as.hclust.divclust}
 \title{Show and apply a tree of questions}
 \usage{
-\method{plot}{divclust}(x, K = 15, ...)
+\method{plot}{clustvar_rules}(x, K = 15, ...)
 
-\method{print}{divclust}(x, K = 20, ..., n = NULL, digits = NULL)
+\method{print}{clustvar_rules}(x, K = 20, ..., n = NULL, digits = NULL)
 
 \method{summary}{divclust}(object, ..., print = TRUE, n = NULL, digits = NULL)
 

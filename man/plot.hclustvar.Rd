@@ -2,13 +2,14 @@
 % Please edit documentation in R/tree-methods.R
 \name{plot.hclustvar}
 \alias{plot.hclustvar}
-\alias{print.hclustvar}
+\alias{plot.clustvar_tree}
+\alias{print.clustvar_tree}
 \alias{summary.hclustvar}
 \title{Show a tree of variables}
 \usage{
-\method{plot}{hclustvar}(x, type = "tree", sub = "", ..., k = NULL, collapse = NULL)
+\method{plot}{clustvar_tree}(x, type = "tree", sub = "", ..., k = NULL, collapse = NULL)
 
-\method{print}{hclustvar}(x, ..., n = NULL, digits = NULL)
+\method{print}{clustvar_tree}(x, ..., n = NULL, digits = NULL)
 
 \method{summary}{hclustvar}(object, ..., print = TRUE, n = NULL, digits = NULL)
 }

@@ -2,12 +2,13 @@
 % Please edit documentation in R/partition-methods.R
 \name{summary.clustvar}
 \alias{summary.clustvar}
-\alias{print.clustvar}
+\alias{summary.clustvar_partition}
+\alias{print.clustvar_partition}
 \title{Show a partition of variables}
 \usage{
-\method{summary}{clustvar}(object, ..., print = TRUE, n = NULL, digits = NULL)
+\method{summary}{clustvar_partition}(object, ..., print = TRUE, n = NULL, digits = NULL)
 
-\method{print}{clustvar}(x, ..., n = NULL, digits = NULL)
+\method{print}{clustvar_partition}(x, ..., n = NULL, digits = NULL)
 }
 \arguments{
 \item{...}{Must be empty.}
@@ -36,11 +37,13 @@ frame \code{clusters} has:
 \item \code{alpha}: Cronbach's alpha of the standardised members, with the reversed
 ones turned. It needs two or more members, all numeric.
 \item \code{name}: see \code{\link[=name_clusters]{name_clusters()}}.
-\item \code{raw_alpha}: alpha of the members in their own units.
+\item \code{raw_alpha}: alpha of the members in their own units. A fit from
+\code{\link[=var_cor]{var_cor()}} does not know those, and has \code{NA}.
 \item \code{omega}: McDonald's total omega of one common factor, for three or more
 members. These three are the figures of the package psych. With gaps,
 \code{alpha} and \code{omega} come from the correlations that the fit used.
-\item \code{conf.low}, \code{conf.high}: Feldt's 95\% interval for \code{raw_alpha}.
+\item \code{conf.low}, \code{conf.high}: Feldt's 95\% interval for \code{raw_alpha}, or
+without that for \code{alpha}.
 }
 
 \code{variables} has:

@@ -105,7 +105,7 @@ test_that("predictions agree", {
 test_that("results have the original's fields, in its order", {
   saved <- fixture("saved-by-original")
   tree <- hclustvar(wine[3:29], wine[1:2])
-  expect_identical(class(tree), class(saved$tree))
+  expect_identical(class(tree), c("clustvar_tree", class(saved$tree)))
   expect_named(tree, names(saved$tree))
   expect_named(tree$rec, names(saved$tree$rec))
   expect_named(cutreevar(tree, 6), names(saved$partition))

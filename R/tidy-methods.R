@@ -14,14 +14,15 @@
 #' | [pmf()] | species and source | `.source1`, ... |
 #'
 #' The columns of `tidy()` are those of the object's `summary()`. `glance()` has
-#' one row. That of a partition has the share of variance `explained`, from 0 to
-#' 1, as [print()][summary.clustvar] reports it. Where a partition offers other
+#' one row, in which `explained` is always a share from 0 to 1. For a partition,
+#' `k` and `explained` are as [print()][summary.clustvar] reports them, and
+#' `alone` counts the variables in no cluster. Where a partition offers other
 #' levels, `tidy()` also has each variable's `broader` and `finer` cluster.
 #'
 #' @param x A result.
 #' @param data The rows to score. By default the training rows, for a result
 #'   that has them, in their own types.
-#' @param newdata Another name for `data`.
+#' @param newdata Other rows to score. As in broom, it wins over `data`.
 #' @param ... Must be empty.
 #' @return A tibble.
 #' @examples
@@ -112,7 +113,8 @@ glance.clustvar <- function(x, ...) {
   check_no_dots(...)
   part <- check_clustvar(x)
   as_tidy(list(
-    nobs = part$rec$n, variables = part$rec$p, k = part$k,
+    nobs = part$rec$n, variables = part$rec$p,
+    k = length(proper_clusters(part)), alone = length(standing_alone(part)),
     homogeneity = sum(part$wss), cohesion = part$E,
     explained = explained_share(part)
   ))
@@ -120,9 +122,9 @@ glance.clustvar <- function(x, ...) {
 
 #' @rdname clustvar-tidiers
 #' @export
-augment.clustvar <- function(x, data = newdata, ..., newdata = NULL) {
+augment.clustvar <- function(x, data = NULL, ..., newdata = NULL) {
   check_no_dots(...)
-  add_scores(check_clustvar(x), data, cluster_labels(x))
+  add_scores(check_clustvar(x), newdata %||% data, cluster_labels(x))
 }
 
 #' @rdname clustvar-tidiers
@@ -156,8 +158,8 @@ glance.clustvar_k <- function(x, ...) {
   check_no_dots(...)
   check_choice_of_k(x)
   as_tidy(list(
-    k = x$k, unrelated = length(x[["unrelated"]]), method = x$method,
-    p_value = x$p_value
+    k = x$k, alone = length(x[["unrelated"]]), method = x$method,
+    p.value = x$p_value
   ))
 }
 
@@ -175,16 +177,16 @@ glance.pcamix <- function(x, ...) {
   fit <- check_pcamix(x)
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, ndim = fit$ndim,
-    explained = sum(fit$eig[seq_len(fit$ndim), "Proportion"]),
+    explained = sum(fit$eig[seq_len(fit$ndim), "Proportion"]) / 100,
     rotated = is_rotated(fit)
   ))
 }
 
 #' @rdname clustvar-tidiers
 #' @export
-augment.pcamix <- function(x, data = newdata, ..., newdata = NULL) {
+augment.pcamix <- function(x, data = NULL, ..., newdata = NULL) {
   check_no_dots(...)
-  add_scores(check_pcamix(x), data, names(x$coef))
+  add_scores(check_pcamix(x), newdata %||% data, names(x$coef))
 }
 
 #' @rdname clustvar-tidiers
@@ -201,14 +203,15 @@ glance.divclust <- function(x, ...) {
   tree <- check_divclust(x)
   as_tidy(list(
     nobs = length(tree$which_cluster), k = leaf_count(tree),
-    inertia = tree[["T"]], explained = 100 * tree$B
+    inertia = tree[["T"]], explained = tree$B
   ))
 }
 
 #' @rdname clustvar-tidiers
 #' @export
-augment.divclust <- function(x, data = newdata, ..., newdata = NULL) {
+augment.divclust <- function(x, data = NULL, ..., newdata = NULL) {
   check_no_dots(...)
+  data <- newdata %||% data
   check_given(is.null(data), "data", "the rows to assign")
   cluster <- factor(predict(x, data), seq_len(leaf_count(x)))
   add_columns(data, list(.cluster = cluster))
@@ -221,17 +224,19 @@ glance.factor_analysis <- function(x, ...) {
   index <- function(name) fit[["indices"]][[name]] %||% NA_real_
   as_tidy(list(
     nobs = fit$rec$n, variables = fit$rec$p, q = fit$q, method = fit$method,
-    explained = 100 * factor_share(fit),
-    p_value = fit$tests$likelihood$p_value %||% NA_real_,
+    explained = factor_share(fit),
+    p.value = fit$tests$likelihood$p_value %||% NA_real_,
     converged = fit$converged, kmo = fit$kmo$overall, rmsea = index("rmsea"),
     tli = index("tli"), cfi = index("cfi")
   ))
 }
 
 #' @export
-augment.factor_analysis <- function(x, data = newdata, ..., newdata = NULL) {
+augment.factor_analysis <- function(x, data = NULL, ..., newdata = NULL) {
   check_no_dots(...)
-  add_scores(check_factor_analysis(x), data, tolower(colnames(x$loadings)))
+  add_scores(
+    check_factor_analysis(x), newdata %||% data, tolower(colnames(x$loadings))
+  )
 }
 
 #' @export
@@ -245,9 +250,9 @@ glance.clustvar_sir <- function(x, ...) {
 }
 
 #' @export
-augment.clustvar_sir <- function(x, data = newdata, ..., newdata = NULL) {
+augment.clustvar_sir <- function(x, data = NULL, ..., newdata = NULL) {
   check_no_dots(...)
-  add_scores(check_sir(x), data, colnames(x$directions))
+  add_scores(check_sir(x), newdata %||% data, colnames(x$directions))
 }
 
 #' @export
@@ -261,7 +266,7 @@ glance.pmf <- function(x, ...) {
 }
 
 #' @export
-augment.pmf <- function(x, data = newdata, ..., newdata = NULL) {
+augment.pmf <- function(x, data = NULL, ..., newdata = NULL) {
   check_no_dots(...)
-  add_scores(check_pmf(x), data, colnames(x$profiles))
+  add_scores(check_pmf(x), newdata %||% data, colnames(x$profiles))
 }

@@ -26,7 +26,7 @@
 
 \method{glance}{clustvar}(x, ...)
 
-\method{augment}{clustvar}(x, data = newdata, ..., newdata = NULL)
+\method{augment}{clustvar}(x, data = NULL, ..., newdata = NULL)
 
 \method{tidy}{clustab}(x, ...)
 
@@ -38,13 +38,13 @@
 
 \method{glance}{pcamix}(x, ...)
 
-\method{augment}{pcamix}(x, data = newdata, ..., newdata = NULL)
+\method{augment}{pcamix}(x, data = NULL, ..., newdata = NULL)
 
 \method{tidy}{divclust}(x, ...)
 
 \method{glance}{divclust}(x, ...)
 
-\method{augment}{divclust}(x, data = newdata, ..., newdata = NULL)
+\method{augment}{divclust}(x, data = NULL, ..., newdata = NULL)
 }
 \arguments{
 \item{x}{A result.}
@@ -54,7 +54,7 @@
 \item{data}{The rows to score. By default the training rows, for a result
 that has them, in their own types.}
 
-\item{newdata}{Another name for \code{data}.}
+\item{newdata}{Other rows to score. As in broom, it wins over \code{data}.}
 }
 \value{
 A tibble.
@@ -77,8 +77,9 @@ Methods for the verbs of broom and tidymodels. Each returns a tibble.
 
 
 The columns of \code{tidy()} are those of the object's \code{summary()}. \code{glance()} has
-one row. That of a partition has the share of variance \code{explained}, from 0 to
-1, as \link[=summary.clustvar]{print()} reports it. Where a partition offers other
+one row, in which \code{explained} is always a share from 0 to 1. For a partition,
+\code{k} and \code{explained} are as \link[=summary.clustvar]{print()} reports them, and
+\code{alone} counts the variables in no cluster. Where a partition offers other
 levels, \code{tidy()} also has each variable's \code{broader} and \code{finer} cluster.
 }
 \examples{

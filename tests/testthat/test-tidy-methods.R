@@ -27,3 +27,30 @@ test_that("`augment()` adds scores or clusters to the rows", {
   clusters <- augment(objects$divclust, newdata = wine)$.cluster
   expect_identical(as.integer(clusters), objects$divclust$which_cluster)
 })
+
+test_that("`explained` is a share, and `k` counts as `print()` does", {
+  results <- list(
+    clustvar(mtcars), pcamix(mtcars), factor_analysis(mtcars),
+    divclust(mtcars, 3)
+  )
+  for (result in results) {
+    expect_gt(glance(result)$explained, 0.5)
+    expect_lt(glance(result)$explained, 1)
+  }
+  fit <- clustvar(cbind(blocks(300, 5, 1), a = rnorm(300), b = rnorm(300)))
+  expect_identical(unlist(glance(fit)[c("k", "alone")]), c(k = 1L, alone = 2L))
+})
+
+test_that("`newdata` wins over `data`, as in broom", {
+  results <- list(
+    clustvar(crime), pcamix(crime), factor_analysis(crime, 2),
+    divclust(crime, 3),
+    sir(crime[1:3], crime[[4]]), pmf(crime, 1, nstart = 1)
+  )
+  for (result in results) {
+    expect_identical(
+      augment(result, crime, newdata = crime[1:2, ]),
+      augment(result, crime[1:2, ])
+    )
+  }
+})

@@ -25,7 +25,8 @@
 #'     with the reversed ones turned. The members must share one scale.
 #'   * `"sum"`: that mean times the number of items.
 #' @param min_answered How much of a cluster a row must have, or its score is
-#'   `NA`: a share up to 1, or a number of items above 1.
+#'   `NA`: a share below 1, a number of items from 2 on, or `"all"`. By default
+#'   one item is enough. 1 could mean either, and is an error.
 #' @param ends The lowest and the highest answer, which turning an item needs,
 #'   or a list of those for each cluster. By default they come from the
 #'   [codebook][var_codebook], or else from the usual answers of the training
@@ -38,11 +39,12 @@
 #' predict(part, wine[19:21, ])
 #'
 #' head(predict(clustvar(attitude), type = "mean"))
+#' @name predict.clustvar
 #' @export
-predict.clustvar <- function(object, X.quanti = NULL, X.quali = NULL, ...,
-                             newdata = NULL, adjust = NULL, absent = "error",
-                             type = "component", min_answered = NULL,
-                             ends = NULL) {
+predict.clustvar_partition <- function(object, X.quanti = NULL, X.quali = NULL,
+                                       ..., newdata = NULL, adjust = NULL,
+                                       absent = "error", type = "component",
+                                       min_answered = NULL, ends = NULL) {
   check_no_dots(...)
   part <- check_clustvar(object)
   type <- check_choice(type, c("component", "standard", "mean", "sum"))
@@ -99,17 +101,30 @@ standard_units <- function(part) {
   list(means = means, spreads = replace(spreads, spreads == 0, 1))
 }
 
-# Per row and cluster.
-has_answered <- function(rows, part, min_answered) {
-  least <- check_positive(min_answered)
-  if (least > 1) {
-    check_count(min_answered)
+# Per cluster of these `sizes`, the number of items that a row must have.
+needed_answers <- function(min_answered, sizes) {
+  if (identical(min_answered, "all")) {
+    return(sizes)
   }
+  is_valid <- is_number(min_answered) && min_answered > 0 &&
+    (min_answered < 1 || min_answered >= 2 && is_whole(min_answered))
+  if (!is_valid) {
+    abort_argument(
+      "min_answered", 'a share below 1, a number of items from 2 on, or "all"',
+      min_answered,
+      'For every item, give "all". For any one item, leave it out.'
+    )
+  }
+  if (min_answered < 1) min_answered * sizes else pmin(min_answered, sizes)
+}
+
+# Per row and cluster, whether the row has enough of its items.
+has_answered <- function(rows, part, min_answered) {
+  needed <- needed_answers(min_answered, part$size)
   count <- function(items) {
     Reduce(`+`, lapply(rows[items], function(x) !is.na(x)), 0)
   }
   counts <- unlist(lapply(member_numbers(part), count))
-  needed <- if (least > 1) pmin(least, part$size) else least * part$size
   counts >= rep(needed, each = nrow(rows)) - 1e-9
 }
 

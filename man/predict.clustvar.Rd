@@ -2,9 +2,10 @@
 % Please edit documentation in R/partition-predict.R
 \name{predict.clustvar}
 \alias{predict.clustvar}
+\alias{predict.clustvar_partition}
 \title{Scores of new rows}
 \usage{
-\method{predict}{clustvar}(
+\method{predict}{clustvar_partition}(
   object,
   X.quanti = NULL,
   X.quali = NULL,
@@ -45,7 +46,8 @@ with the reversed ones turned. The members must share one scale.
 }}
 
 \item{min_answered}{How much of a cluster a row must have, or its score is
-\code{NA}: a share up to 1, or a number of items above 1.}
+\code{NA}: a share below 1, a number of items from 2 on, or \code{"all"}. By default
+one item is enough. 1 could mean either, and is an error.}
 
 \item{ends}{The lowest and the highest answer, which turning an item needs,
 or a list of those for each cluster. By default they come from the

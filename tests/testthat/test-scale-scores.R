@@ -49,13 +49,13 @@ test_that("a row must have answered enough", {
   x[1, 1:2] <- NA
   is_scored <- function(...) !is.na(predict(fit, x[1, ], ...)[[1]])
   for (type in c("component", "mean")) {
-    scored <- vapply(c(0.6, 0.7, 1, 3, 4), FUN.VALUE = NA, function(least) {
+    scored <- vapply(list(0.6, 0.7, "all", 3, 4), FUN.VALUE = NA, \(least) {
       is_scored(type = type, min_answered = least)
     })
     expect_identical(scored, c(TRUE, FALSE, FALSE, TRUE, FALSE))
   }
   expect_identical(
-    unname(is.na(predict(fit, min_answered = 1)[, 1])),
+    unname(is.na(predict(fit, min_answered = "all")[, 1])),
     !complete.cases(big_five()[1:5])
   )
 })
@@ -79,7 +79,7 @@ test_that("one stray answer is named, and moves nobody else's sum", {
   expect_caution(sums <- predict(pair, type = "sum"), "outside", "5 in row 500")
   expect_close(unname(sums[-500]), with(x, a1 + 5 - a4)[-500])
   expect_caution(fit <- as_clustvar(x, key), "outside", "`a1`.* 5 in row 500")
-  sums <- predict(fit, type = "sum", min_answered = 1)
+  sums <- predict(fit, type = "sum", min_answered = "all")
   expect_close(unname(sums[, 1]), replace(expected, 500, NA))
   wider <- predict(fit, type = "sum", ends = c(1, 5))
   expect_close(unname(wider[, 1]), expected + 1)
@@ -133,6 +133,13 @@ test_that("the sums of a real survey are the file's own totals", {
   )
   x$tmast[x$mast2 %in% 5] <- NA
   expect_close(
-    predict(fit, type = "sum", min_answered = 1), as.matrix(x[names(key)])
+    predict(fit, type = "sum", min_answered = "all"), as.matrix(x[names(key)])
   )
+})
+
+test_that("no `min_answered` is both a share and a number of items", {
+  fit <- clustvar(airquality, 2)
+  for (wrong in list(1, 1.5, 0, "any")) {
+    expect_fault(predict(fit, min_answered = wrong), "argument", '"all"')
+  }
 })

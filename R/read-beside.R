@@ -35,9 +35,10 @@ gather_beside <- function(x, rows, row_names, arg, may_differ = FALSE) {
   raw
 }
 
-# The `own` names of the `raw` rows and the `wanted` ones, if they name the same
-# things. A data frame that was filtered or sorted keeps its rows' old numbers.
-# Those count if they are the same in both, or if positions cannot be meant.
+# The `own` names of the `raw` rows and the `wanted` ones, or NULL if the rows
+# must be matched by position. A data frame that was filtered or sorted keeps
+# its rows' old numbers as names. Such numbers are used if both tables have the
+# same set, or if `raw` is the longer table and has all of them.
 comparable_names <- function(raw, rows, row_names) {
   own <- raw$row_names
   are_texts <- c(is.character(own), is.character(row_names))
@@ -68,14 +69,45 @@ check_same_names <- function(given, wanted, arg) {
   }
 }
 
-# The column of `data` that a string or a formula such as `~ sex` names.
-find_column <- function(name, data, arg) {
-  name <- if (rlang::is_formula(name)) all.vars(name) else name
-  columns <- columns_for(name, data)
-  if (length(name) != 1 || !name %in% names(columns)) {
-    abort_argument(arg, "a value for each row, or the name of a column", name)
+# The arguments `by`, `unit` and `weights` have a value per row, or say where to
+# find that: by the name of a column, or by a formula such as `~ age > 35`.
+
+# The names of the columns that such a `value` refers to.
+referred_names <- function(value) {
+  if (rlang::is_formula(value)) {
+    all.vars(value)
+  } else if (rlang::is_string(value)) {
+    value
   }
-  columns[[name]]
+}
+
+# The `value` itself, or what it refers to among the `columns`.
+row_values <- function(value, columns, arg) {
+  if (rlang::is_formula(value, lhs = FALSE)) {
+    return(evaluate_term(rlang::f_rhs(value), columns, environment(value)))
+  }
+  if (is.null(referred_names(value))) {
+    return(value)
+  }
+  if (!rlang::is_string(value) || !value %in% names(columns)) {
+    abort_argument(
+      arg,
+      "a value for each row, the name of a column, or a formula like `~ x`",
+      value
+    )
+  }
+  columns[[value]]
+}
+
+# The same among the columns of a table, which is read only if it is needed.
+values_in <- function(value, data, arg) {
+  row_values(value, columns_for(referred_names(value), data), arg)
+}
+
+# All that `adjust` and `weights` may refer to, where `data` gave `raw` columns.
+# With a formula, that is the whole table and not only the formula's columns.
+known_columns <- function(raw, data) {
+  c(sample_columns(data), attr(data, "whole") %||% raw$columns)
 }
 
 # Columns of `data` among which to look for some `names`. The assay of an

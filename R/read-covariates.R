@@ -18,7 +18,7 @@ gather_covariates <- function(raw, adjust, data) {
     abort_clustvar("argument", "{.arg adjust} must name the covariates on the
       right of a formula, as in {.code ~ age + batch}.", argument = "adjust")
   }
-  known <- c(sample_columns(data), attr(data, "whole") %||% raw$columns)
+  known <- known_columns(raw, data)
   find <- function(name) {
     known[[name]] %||% evaluate_term(as.name(name), NULL, environment(adjust))
   }
@@ -130,7 +130,8 @@ batch_doubts <- function(numbered) {
   }
 }
 
-# Code for a codebook of covariates that are no columns of the user's table.
+# R code that builds a codebook for covariates which were given apart from the
+# user's table.
 covariates_code <- function(book) {
   call("data.frame", variable = book$variable, type = book$type)
 }

@@ -1,11 +1,12 @@
 # A formula with `data`, in place of a table. Each function that fits has a
 # method for it, which hands the formula's columns to the default method.
 
-# What to dispatch on where the table is called `data`: given by name, it takes
-# the first place, and the formula lands among the dots.
+# The argument on which to choose a method. In a call such as `f(data = d, ~
+# .)`, R binds the table to the first argument, and the formula lands among the
+# dots.
 formula_among <- function(data, ...) {
   arguments <- rlang::dots_list(..., .ignore_empty = "all")
-  arguments$adjust <- NULL
+  arguments[c("adjust", "weights")] <- NULL
   Find(rlang::is_formula, c(if (!missing(data)) list(data), arguments))
 }
 
@@ -146,9 +147,9 @@ with_computed <- function(rec, data) {
   as_frame(columns, .row_names_info(data, 0L))
 }
 
-# A term such as `log(x)` turns a code of `x` into a number like any other. So
-# this has the columns that each of the `terms` is computed from, and their
-# `book`. `table` is from `formula_frame()`.
+# A term such as `log(x)` would turn a code of `x`, such as 999, into an
+# ordinary number. To prevent that, a fit keeps the columns that each of its
+# `terms` is computed from, and their `book`. `table` is from `formula_frame()`.
 learn_sources <- function(table, reading) {
   terms <- attr(table, "sources")
   if (length(unlist(terms)) == 0) {

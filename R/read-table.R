@@ -18,12 +18,14 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
       whole <- unclass(attr(X.quanti, "whole"))
       raw$columns <- without_coded_terms(raw$columns, whole, sources)
     }
+    known <- known_columns(raw, X.quanti)
     raw <- gather_covariates(raw, reading$adjust, X.quanti)
+    raw <- with_row_weights(raw, weights, known)
     if (!is.null(choose)) {
       names <- names(raw$columns)
       raw <- without_raw_columns(raw, setdiff(names, choose(names)))
     }
-    `attr<-`(read_rows(raw, weights, reading, ...)$rec, "sources", sources)
+    `attr<-`(read_rows(raw, raw$weights, reading, ...)$rec, "sources", sources)
   }
   with_signs(rec, reading$signed)
 }
@@ -48,7 +50,8 @@ read_summary <- function(x, is_alone, reading, arg, ...) {
 
 # For the methods that take only numeric columns.
 read_numbers <- function(x, weights = NULL, ...) {
-  # What makes categories suspect is beside the point here.
+  # A categorical column is an error here anyway, so warnings about its
+  # categories would only distract.
   quiet <- paste0("clustvar_warning_", c("identifier", "case"))
   rec <- suppressWarnings(
     read_table(x, weights = weights, arg = "x", ...), classes = quiet

@@ -1,5 +1,14 @@
 # Row weights, and how many rows they amount to.
 
+# The `raw` table with its `weights`, which may refer to the `known` columns. A
+# column that they come from is no variable.
+with_row_weights <- function(raw, weights, known, min_rows = 3) {
+  found <- row_values(weights, known, "weights")
+  raw <- without_raw_columns(raw, referred_names(weights))
+  raw$weights <- check_weights(found, raw$rows, min_rows)
+  raw
+}
+
 check_weights <- function(weights, rows, min_rows = 3) {
   if (is.null(weights)) {
     return(NULL)

@@ -59,10 +59,9 @@ drop_redundant <- function(data, cutoff = 0.9, keep = NULL, by = NULL,
   )
   reading <- redundancy_reading(reading)
   limits <- check_limits(cutoff, max_vif)
-  outcome <- if (rlang::is_string(by) || rlang::is_formula(by)) by
+  outcome <- referred_names(by)
   if (!is.null(outcome)) {
-    by <- unname(find_column(outcome, data, "by"))
-    outcome <- if (rlang::is_string(outcome)) outcome else all.vars(outcome)
+    by <- unname(values_in(by, data, "by"))
   }
   rec <- read_table(
     data, NULL, weights, reading, "data", function(all) setdiff(all, outcome),

@@ -8,19 +8,16 @@ gather_sheet <- function(outside, cohort, unit) {
   }
   is_time <- function(x) inherits(x, "Surv")
   times <- if (is.list(outside)) Filter(is_time, as.list(outside))
-  # Each stands as its row numbers, which then follow the matching.
+  # A survival time is a matrix, which cannot be matched as a column. Its row
+  # numbers are matched in its place, and then put it in order.
   for (name in names(times)) outside[[name]] <- seq_len(nrow(times[[name]]))
   raw <- gather_beside(outside, cohort$rows, cohort$row_names, "outside", TRUE)
   times <- Map(`[`, times, raw$columns[names(times)])
-  named <- if (rlang::is_string(unit)) {
-    unit
-  } else if (is.call(unit)) {
-    all.vars(unit)
-  }
+  named <- referred_names(unit)
   if (is.null(named)) {
     check_unit_order(unit, raw)
   } else {
-    unit <- find_column(unit, raw$columns, "unit")
+    unit <- row_values(unit, raw$columns, "unit")
   }
   list(
     raw = without_raw_columns(raw, c(names(times), named)), times = times,
@@ -37,7 +34,8 @@ check_unit_order <- function(unit, raw) {
   }
 }
 
-# A row that was not matched has no traits, so any unit does for it.
+# Each row's unit as a number. A row that `outside` lacks has no traits and
+# takes part in no test, so its unit does not matter.
 read_units <- function(unit, cohort, is_matched) {
   columns <- gather_beside(unit, cohort$rows, cohort$row_names, "unit")$columns
   is_known <- !is.na(columns[[1]])
@@ -136,24 +134,33 @@ rated_high <- function(book) {
   if (length(j) > 0) stats::setNames(labels, book$variable[j])
 }
 
-# Whether a trait changes from row to row far less often than in a shuffled
-# table, although the table is not sorted by it. A measurement with many digits
-# gives the units away in any order.
+# With fewer blocks the trait is a group to compare, and not a mark of units.
+least_blocks <- 4
+# A trait comes in blocks if it changes from row to row at under this share of
+# the rate in a shuffled table, which chance does not give.
+blocked_change_share <- 0.25
+
+# Whether the trait `x` suggests that several rows belong to each unit, as cells
+# do to a donor. There are two signs. Equal values stand in blocks, although the
+# table is not sorted by them. Or a measurement with many digits has few values,
+# each of which recurs.
 repeats_in_blocks <- function(x) {
   x <- as.double(stats::na.omit(plain_column(x)))
   runs <- rle(x)$values
   shares <- tabulate(match(x, unique(runs))) / length(x)
   is_sorted <- !is.unsorted(runs) || !is.unsorted(rev(runs))
   is_measured <- any(signif(runs, 6) != runs)
-  length(runs) >= 4 && (
-    !is_sorted && length(runs) < length(x) * (1 - sum(shares^2)) / 4 ||
-      is_measured && length(shares) %in% 4:(length(x) %/% 10 + 4) &&
-      min(shares) * length(x) > 1.5
-  )
+  shuffled_changes <- length(x) * (1 - sum(shares^2))
+  is_blocked <- length(runs) < blocked_change_share * shuffled_changes
+  recurs <- length(shares) %in% (least_blocks + 0:(length(x) %/% 10)) &&
+    min(shares) * length(x) > 1.5
+  length(runs) >= least_blocks &&
+    (is_blocked && !is_sorted || is_measured && recurs)
 }
 
 warn_of_blocks <- function(columns) {
-  # A factor's levels are in no order, so each would seem to come in a block.
+  # A factor's levels have no order, so a table that is sorted by it would pass
+  # for one with blocks. It counts only if some level has several blocks.
   is_told <- function(x) {
     !is.factor(x) || anyDuplicated(rle(as.integer(x))$values)
   }

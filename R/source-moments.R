@@ -20,8 +20,8 @@
 #'   all rows, and not over its observed ones.
 #'
 #' @param chunk A table of any number of rows: see [clustvar-input].
-#' @param weights A weight for each row. Their `weight_type` is given where the
-#'   summary is used.
+#' @param weights A weight for each row, or a column's name or a formula that
+#'   gives them. Their `weight_type` is given where the summary is used.
 #' @param codebook What the columns are: see [var_codebook()]. Give each chunk
 #'   the same one.
 #' @param ... Summaries. `NULL` is skipped, but cannot come first: start with
@@ -37,7 +37,8 @@
 var_moments <- function(chunk, weights = NULL, codebook = NULL) {
   check_given(missing(chunk), "chunk", "a table")
   raw <- gather_columns(chunk, args = c("chunk", ""))
-  weights <- check_weights(weights, raw$rows, min_rows = 0)
+  raw <- with_row_weights(raw, weights, known_columns(raw, chunk), 0)
+  weights <- raw$weights
   tally <- tally_rows(weights, raw$rows)
   description <- read_chunk(raw, weights, codebook, tally)
   columns <- description$columns

@@ -39,8 +39,8 @@
 #'   `by`.
 #' @param by The group of each row: a vector, the name of a column of `newdata`,
 #'   or a formula such as `~ age > 35`. Rows without a group are left out.
-#' @param weights A weight for each row. The fit's own rows keep theirs. If a
-#'   weighted fit gets new rows without, there is a warning.
+#' @param weights A weight for each row, given as `by` is. The fit's own rows
+#'   keep theirs. If a weighted fit gets new rows without, there is a warning.
 #' @param weight_type `"counts"` or `"sampling"`. `"auto"` takes whole numbers
 #'   as counts, unless the fit has sampling weights.
 #' @param B The number of random sets, for `z`. Use [set.seed()] to reproduce
@@ -81,6 +81,7 @@ validate_clusters <- function(x, newdata = NULL, by = NULL, weights = NULL,
   check_given(is.null(newdata) && is.null(by), "newdata", "new rows, or `by`")
   part <- check_clustvar(x)
   skips_absent <- check_choice(absent, c("error", "skip")) == "skip"
+  weights <- values_in(weights, newdata %||% training_rows(part$rec), "weights")
   sample <- read_sample(part, newdata, weights, adjust, skips_absent)
   sample$weight_type <- check_choice(
     weight_type, c("auto", "counts", "sampling")
@@ -135,8 +136,12 @@ read_sample <- function(part, newdata, weights, adjust, skips_absent) {
   )
 }
 
-# Whether most `scores` are those of training rows. That shows nothing where
-# many of those rows have the same answers.
+# Where more of the training rows than this share their scores with another, as
+# on a short questionnaire, new people would match them by chance.
+most_tied_scores <- 0.25
+
+# Whether the rows that were given as new are the fit's own, which shows in most
+# of their `scores` being equal to those of training rows.
 are_training_rows <- function(scores, part, absent) {
   whole <- setdiff(proper_clusters(part), part$cluster[absent])
   if (!can(part$rec, "rows")) {
@@ -146,11 +151,11 @@ are_training_rows <- function(scores, part, absent) {
     signif(unname(rowSums(x[, whole, drop = FALSE], na.rm = TRUE)), 9)
   }
   trained <- sums(training_scores(part, proper_clusters(part)))
-  # So many rows tell a share from a half well enough.
+  # A sample of the rows is enough to tell whether most of them match.
   rows <- round(seq(1, nrow(scores), length.out = min(nrow(scores), 10000)))
   new <- sums(scores[rows, , drop = FALSE])
   mean(new %in% trained[trained %in% new]) > 0.5 &&
-    mean(duplicated(trained)) < 0.25
+    mean(duplicated(trained)) < most_tied_scores
 }
 
 is_keyed <- function(part) {
@@ -210,12 +215,7 @@ read_groups <- function(by, data, rows) {
   if (is.null(by)) {
     return(gl(1, nrow(rows), labels = "new"))
   }
-  if (rlang::is_formula(by)) {
-    columns <- columns_for(all.vars(by), data)
-    by <- evaluate_term(rlang::f_rhs(by), columns, environment(by))
-  } else if (rlang::is_string(by)) {
-    by <- find_column(by, data, "by")
-  }
+  by <- values_in(by, data, "by")
   raw <- gather_beside(by, nrow(rows), .row_names_info(rows, 0L), "by")
   if (length(raw$columns) != 1) {
     abort_argument("by", "one group for each row", by)

@@ -79,3 +79,32 @@ test_that("an identifier is judged on what the weights stand for", {
   expect_caution(fit(weight_type = "sampling"), "dropped", "`town`")
   expect_fault(fit(), "weights", "`town`")
 })
+
+test_that("weights can be a column, by its name or by a formula", {
+  x <- mtcars[1:6]
+  w <- rep(c(0.5, 2), 16)
+  table <- cbind(x, w)
+  calls <- list(
+    \(...) clustvar(...)$scores, \(...) hclustvar(...)$height,
+    \(...) kmeansvar(..., init = rep(1:2, 3))$wss, \(...) similarity(...),
+    \(...) divclustvar(...)$height, \(...) pcamix(...)$eig,
+    \(...) factor_analysis(...)$loadings, \(...) divclust(..., K = 3)$height,
+    \(...) drop_redundant(..., cutoff = 0.8)$kept,
+    \(...) sir(..., y = mtcars$qsec)$directions,
+    \(...) similarity(var_moments(...)),
+    \(...) as_clustvar(..., key = list(c("disp", "hp")))$scores,
+    \(...) tidy(validate_clusters(clustvar(x, 2), ..., B = 9))$strength
+  )
+  for (call in calls) {
+    expected <- call(x, weights = w)
+    expect_identical(call(table, weights = "w"), expected)
+    expect_identical(call(table, weights = ~w), expected)
+  }
+  expected <- clustvar(x, weights = w^2)$scores
+  expect_identical(clustvar(~., table, weights = ~ w^2)$scores, expected)
+  expect_identical(
+    clustvar(~ mpg + hp + wt, table, weights = "w")$scores,
+    clustvar(x[c("mpg", "hp", "wt")], weights = w)$scores
+  )
+  expect_fault(clustvar(x, weights = "w"), "argument", "`weights`")
+})

@@ -24,7 +24,7 @@ explorer_data <- function(x, written, k, max_k) {
       merges = explorer_merges(tree), colours = cluster_colours(1:12),
       tiles = I(as.integer(round(100 * similarity_tiles(tree)))),
       start = min(start, max_k), opensFitted = !is.null(part) && is.null(k),
-      code = lapply(explorer_code(x, written), page_text)
+      code = explorer_code(x, written)
     )
   )
 }
@@ -46,6 +46,7 @@ explorer_names <- function(tree, part, sorted) {
   written <- encodeString(variable_names(rec), quote = '"')
   fields <- list(
     names = variable_labels(tree)[sorted], written = written[sorted],
+    captions = with_texts(variable_labels(tree), rec)[sorted],
     texts = replace(texts, is.na(texts), "")[sorted],
     dropped = as.character(part[["dropped"]])
   )

@@ -11,10 +11,10 @@
 #' A partition opens as it is, beside the tree of its variables, which
 #' `as.hclust()` returns.
 #'
-#' The copied code names `x` if that is an object of your workspace. Otherwise,
-#' as after a pipe or in a function, it calls [as_clustvar()] on your table with
-#' the clusters written out. Where that table has no name in the workspace
-#' either, put it in place of `your_table`.
+#' The copied code works from `x` alone, which holds its data and settings. It
+#' names `x` if that is an object of your workspace. Otherwise, as after a pipe
+#' or in a function, the page tells you to put it in place of `your_fit` or
+#' `your_tree`.
 #'
 #' The page needs no network. Beyond 300 variables a cell of the matrix is a
 #' mean, and a cluster of over 200 first lists its best and weakest members.

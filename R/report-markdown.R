@@ -29,7 +29,9 @@ markdown_table <- function(block) {
   }
   columns <- markdown_columns(block)
   is_numeric <- utils::tail(block$is_numeric, length(columns))
-  dashes <- strrep("-", column_widths(columns))
+  # Pandoc heeds the widths only in a line of over 72 characters. Word's own
+  # choice of widths breaks words, so the dashes are doubled.
+  dashes <- strrep("-", 2 * column_widths(columns))
   rule <- ifelse(is_numeric, paste0(dashes, ":"), paste0(":", dashes))
   rows <- do.call(paste, c(lapply(columns, escape_markdown), sep = "|"))
   if (isTRUE(block$is_grouped)) {
@@ -51,7 +53,9 @@ markdown_columns <- function(block) {
   if (!is.null(block[["notes"]])) {
     name <- match(FALSE, block$is_numeric[shown])
     notes <- paste0(": ", format_cells(block$notes))
-    cells[[name]] <- paste0(cells[[name]], ifelse(is.na(block$notes), "", notes))
+    cells[[name]] <- paste0(
+      cells[[name]], ifelse(is.na(block$notes), "", notes)
+    )
   }
   unname(Map(c, as_text(names(cells)), cells))
 }
@@ -64,5 +68,7 @@ column_widths <- function(columns) {
   longest <- function(x) max(0, nchar(x, "width")) + 3
   least <- vapply(columns, \(x) longest(unlist(strsplit(x, " "))), 0)
   wanted <- pmax(0, vapply(columns, \(x) longest(x[-1]), 0) - least)
-  least + round(wanted * min(1, max(8, page - sum(least)) / max(1, sum(wanted))))
+  least + round(
+    wanted * min(1, max(8, page - sum(least)) / max(1, sum(wanted)))
+  )
 }

@@ -74,11 +74,18 @@ knit_report <- function(x, ..., n = NULL, digits = NULL) {
   if (!format %in% c("markdown", "jekyll")) {
     return(invisible(print(x, n = n, digits = digits)))
   }
-  # Bootstrap would put the heading of a column of numbers on its left.
-  style <- if (knitr::is_html_output(excludes = c("markdown", "gfm"))) {
-    "\n<style>th[align=right] {text-align: right}</style>\n"
+  text <- markdown_report(report_of(x), n, digits)
+  if (knitr::is_html_output(excludes = c("markdown", "gfm"))) {
+    # Bootstrap would put the heading of a column of numbers on its left. A
+    # table that is too wide for a phone scrolls on its own, and leaves the page
+    # still.
+    text <- paste0(
+      "\n<style>th[align=right] {text-align: right}</style>\n",
+      '\n<div style="overflow-x: auto; overflow-wrap: break-word">\n', text,
+      "\n</div>\n"
+    )
   }
-  knitr::asis_output(paste0(style, markdown_report(report_of(x), n, digits)))
+  knitr::asis_output(text)
 }
 
 # How every `summary()` ends. `value` is its fields, and `blocks` its report.

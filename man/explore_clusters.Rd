@@ -51,10 +51,10 @@ levels that \code{\link[=choose_k]{choose_k()}} offers, which are better partiti
 A partition opens as it is, beside the tree of its variables, which
 \code{as.hclust()} returns.
 
-The copied code names \code{x} if that is an object of your workspace. Otherwise,
-as after a pipe or in a function, it calls \code{\link[=as_clustvar]{as_clustvar()}} on your table with
-the clusters written out. Where that table has no name in the workspace
-either, put it in place of \code{your_table}.
+The copied code works from \code{x} alone, which holds its data and settings. It
+names \code{x} if that is an object of your workspace. Otherwise, as after a pipe
+or in a function, the page tells you to put it in place of \code{your_fit} or
+\code{your_tree}.
 
 The page needs no network. Beyond 300 variables a cell of the matrix is a
 mean, and a cluster of over 200 first lists its best and weakest members.

@@ -136,14 +136,88 @@ test("an offered level is the partition that was judged, and a cut says that it 
   assert.notDeepEqual(cuts[4].clusters, fitted.clusters);
 });
 
-test("the copied code gives the clusters on screen, where the tree has no name", async (t) => {
-  const { page } = await open(t, "unnamed");
+/** What R prints for `after`, once the copied code has made `fit` from the object of the page. */
+async function runCopied(page, name, placeholder, after) {
+  assert.match(await page.innerText(".cv-hint"), new RegExp(`in place of ${placeholder}`));
   await page.click(".cv-copy");
   const code = await page.evaluate(() => navigator.clipboard.readText());
-  const input = `library(clustvar)\nfit <- ${code}\ncat(sapply(fit$var, function(x) rownames(x)[1]), fit$size)`;
-  const printed = execFileSync("R", ["--no-echo", "--no-save"], { input }).toString();
+  const saved = JSON.stringify(`${process.env.PAGES}/${name}.rds`);
+  // The workspace has other weights than those that the fit was made with.
+  const input = `library(clustvar)\nw <- 1:2800\n${placeholder} <- readRDS(${saved})\nfit <- ${code}\n${after}`;
+  return execFileSync("R", ["--no-echo", "--no-save"], { input }).toString();
+}
+
+test("the copied code gives the clusters on screen, where the tree has no name", async (t) => {
+  const { page } = await open(t, "unnamed");
+  const printed = await runCopied(page, "unnamed", "your_tree", "cat(sapply(fit$var, \\(x) rownames(x)[1]), fit$size)");
   const rows = await cells(page, ".cv-clusters");
   assert.equal(printed, [...rows.map((row) => row[3].split(",")[0]), ...rows.map((row) => row[1])].join(" "));
+  assert.ok(await (await open(t, "wine")).page.isHidden(".cv-hint"));
+});
+
+test("the copied code keeps a fit's own weights, signs and names", async (t) => {
+  const { page } = await open(t, "keyed");
+  const keys = await runCopied(page, "keyed", "your_fit", "cat(labels(fit), unlist(scale_keys(fit)))");
+  assert.equal(keys, "kind calm -A1 A2 A3 -N1 -N2 -N3");
+  await page.fill("[type=range]", "3");
+  const share = await runCopied(page, "keyed", "your_fit", "cat(sprintf('%.1f%%', 100 * glance(fit)$explained))");
+  assert.ok((await page.textContent(".cv-heading")).includes(` ${share} `));
+});
+
+/** Draws the page's explorer again, and returns each text on its canvas with its place. */
+const redraw = (page) =>
+  page.evaluate(() => {
+    const texts = [];
+    const { fillText } = CanvasRenderingContext2D.prototype;
+    CanvasRenderingContext2D.prototype.fillText = function (text, x, y, ...rest) {
+      texts.push({ text, x, y });
+      fillText.call(this, text, x, y, ...rest);
+    };
+    const data = JSON.parse(document.querySelector("script[data-for]").textContent).x;
+    const { picture } = new ClustvarExplorer(document.querySelector(".explore_clusters"), data);
+    return { texts, layout: picture.layout };
+  });
+
+test("a click on a written name opens that gene, among 3,000", async (t) => {
+  const { page } = await open(t, "many");
+  const names = (await redraw(page)).texts.filter(({ text }) => /^x\d+$/.test(text));
+  assert.ok(names.length >= 8);
+  for (const [at, { text, x, y }] of names.entries()) {
+    await redraw(page);
+    const box = await page.locator("canvas").boundingBox();
+    await page.mouse.click(box.x + x + 10, box.y + y + (at % 2 ? 3 : -3));
+    assert.equal(await page.textContent(".cv-members [aria-current=true] td"), text);
+  }
+});
+
+test("on a phone, long names leave room for the tree and the members", async (t) => {
+  const { page } = await open(t, "long", { viewport: { width: 400, height: 800 }, isMobile: true });
+  assert.equal(await page.evaluate(() => window.innerWidth), 400);
+  const { texts, layout } = await redraw(page);
+  assert.ok(layout.tips - layout.root >= 100);
+  assert.ok(texts.some(({ text }) => text.includes("Item")));
+  const member = page.locator(".cv-members [aria-current=true] td").first();
+  await page.locator(".cv-tables > div").last().evaluate((frame) => frame.scrollIntoView());
+  const isOnTop = (cell) => {
+    const { x, y } = cell.getBoundingClientRect();
+    return document.elementFromPoint(x + 3, y + 8) === cell;
+  };
+  assert.ok(await member.evaluate(isOnTop));
+});
+
+test("knitted tables do not make a narrow page scroll sideways", async () => {
+  const page = await browser.newPage({ viewport: { width: 400, height: 800 } });
+  await page.goto(pathToFileURL(`${process.env.PAGES}/report.html`).href);
+  assert.ok((await page.locator("table").count()) >= 8);
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= window.innerWidth));
+});
+
+test("a search ignores accents and the shape of an apostrophe", async (t) => {
+  const { page } = await open(t, "long");
+  for (const [typed, found] of [["don't talk", "Don\u2019t"], ["suis sur", "s\u00fbr"]]) {
+    await page.fill("[type=search]", typed);
+    assert.ok((await page.textContent(".cv-found")).includes(found));
+  }
 });
 
 test("a narrow frame stacks the tables, and a low one keeps all within reach", async (t) => {

@@ -57,9 +57,36 @@ save_page("ames", suppressWarnings(clustvar(ames)))
 save_page("noise", suppressWarnings(clustvar(noise(100, 10))))
 save_page("genes", clustvar(blocks(60, 1500, 30)))
 
-# A random tree without a name.
-unnamed <- lapply(list(hclustvar(wine, init = 12)), explore_clusters, k = 4)
-htmlwidgets::saveWidget(
-  unnamed[[1]], file.path(normalizePath(folder), "unnamed.html")
+save_page("many", clustvar(blocks(40, 3000, 12)))
+
+asked <- psych::bfi[1:25]
+names(asked) <- paste0(
+  "How well does each of these statements describe you as you generally are ",
+  "now, and not as you wish to be in the future? [",
+  c("Don\u2019t talk a lot", "Je suis s\u00fbr de moi", paste("Item", 3:25)),
+  "]"
 )
-writeLines("{}", file.path(folder, "unnamed.json"))
+save_page("long", clustvar(asked))
+
+# Objects without a name at the top level, which the copied code is then given.
+save_unnamed <- function(name, object, ...) {
+  path <- file.path(normalizePath(folder), name)
+  htmlwidgets::saveWidget(explore_clusters(object, ...), paste0(path, ".html"))
+  writeLines("{}", paste0(path, ".json"))
+  saveRDS(object, paste0(path, ".rds"))
+}
+save_unnamed("unnamed", hclustvar(wine, init = 12), k = 4)
+save_unnamed("keyed", local({
+  w <- runif(2800)
+  key <- list(kind = c("-A1", "A2", "A3"), calm = c("N1", "N2", "N3"))
+  flip_clusters(as_clustvar(bfi, key, weights = w), "calm")
+}))
+
+report <- file.path(normalizePath(folder), "report.Rmd")
+writeLines(con = report, c(
+  "---", "title: Scales", "---", "```{r, echo = FALSE}",
+  "summary(clustvar(wine))", "summary(clustvar(asked))", "```"
+))
+invisible(rmarkdown::render(
+  report, rmarkdown::html_document(mathjax = NULL), quiet = TRUE
+))

@@ -39,19 +39,14 @@ test_that("an offered level is the partition that R gives for it", {
 
 test_that("the code names only what is at the top level", {
   code <- function(x) explore_clusters(x)$x$code
-  local_tree <- hclustvar(airquality, missing = "mean")
-  expect_identical(code(local_tree), list(
-    start = "as_clustvar(airquality, ",
-    end = ', missing = "mean", ordinal = FALSE, robust = FALSE)'
-  ))
-  hidden <- mtcars[1:20, ]
-  expect_identical(code(clustvar(hidden))$start, "as_clustvar(your_table, ")
+  fit <- clustvar(mtcars)
+  expect_identical(code(fit), list(object = "your_fit", isNamed = FALSE))
+  expect_identical(code(hclustvar(mtcars))$object, "your_tree")
+  rlang::local_bindings(shown = fit, x = clustvar(iris), .env = globalenv())
   expect_identical(
-    code(clustvar(mtcars[1:20, ]))$start, "as_clustvar(mtcars[1:20, ], "
+    explore_clusters(shown)$x$code, list(object = "shown", isNamed = TRUE)
   )
-  rlang::local_bindings(shown = local_tree, cars = hidden, .env = globalenv())
-  expect_identical(explore_clusters(shown)$x$code$object, "shown")
-  expect_identical(code(clustvar(hidden))$start, "as_clustvar(cars, ")
+  expect_false(code(fit)$isNamed)
 })
 
 test_that("what cannot be explored is named", {

@@ -6,7 +6,7 @@ class ClustvarCuts {
   /** @param {ExplorerData} data */
   constructor(data) {
     this.data = data;
-    this.object = data.code.object && decodeURIComponent(data.code.object);
+    this.object = decodeURIComponent(data.code.object);
   }
 
   /**
@@ -23,7 +23,8 @@ class ClustvarCuts {
     const titles = groups.map((_, j) => String(j + 1));
     const cut = { groups: groups.map((j) => this.data.groups[j]), titles, representatives, share, proper: k };
     const tree = this.data.fitted ? `as.hclust(${this.object})` : this.object;
-    const code = this.object && `cutreevar(${tree}, k = ${k})`;
+    // An object without a name will be made again, and a random tree would then have other cuts.
+    const code = !this.data.code.isNamed ? undefined : `cutreevar(${tree}, k = ${k})`;
     return { ...this.view(cut, "Plain cut of the tree", code), isCut: true };
   }
 
@@ -104,11 +105,11 @@ class ClustvarCuts {
    * @param {Cluster[]} clusters
    */
   keyed(clusters) {
-    const { written, code } = this.data;
+    const { written } = this.data;
     const entries = clusters.flatMap(({ members, isAlone }, j) =>
       members.map((member) => `${decodeURIComponent(written[member])} = ${isAlone ? 0 : j + 1}`),
     );
     const key = entries.map((entry, at) => (at % 6 === 0 ? "\n  " : " ") + entry).join(",");
-    return `${decodeURIComponent(code.start)}c(${key}\n)${decodeURIComponent(code.end)}`;
+    return `as_clustvar(${this.object}, c(${key}\n))`;
   }
 }

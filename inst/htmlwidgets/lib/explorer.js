@@ -15,6 +15,7 @@ class ClustvarExplorer {
     <div class="cv-bar">
       <input class="cv-code" readonly aria-label="The R code for these clusters">
       <button type="button" class="cv-copy" aria-live="polite"></button>
+      <small class="cv-hint" hidden></small>
     </div>
     <canvas role="img" aria-label="The tree, beside the similarities in the same order"></canvas>
     <div class="cv-tables">
@@ -37,7 +38,7 @@ class ClustvarExplorer {
     element.replaceChildren(this.root);
     this.cuts = new ClustvarCuts(data);
     this.variables = new ClustvarNames(data);
-    this.picture = new ClustvarPicture(this.find("canvas", HTMLCanvasElement), data, this.variables.titles);
+    this.picture = new ClustvarPicture(this.find("canvas", HTMLCanvasElement), data);
     this.tables = new ClustvarTables(
       this.find(".cv-clusters", HTMLTableElement),
       this.find(".cv-members", HTMLTableElement),
@@ -51,6 +52,12 @@ class ClustvarExplorer {
     this.listenToPointer(this.picture.canvas);
     this.listenToSearch(this.find("[type=search]", HTMLInputElement));
     this.find(".cv-copy", HTMLElement).onclick = () => this.copy();
+    Object.assign(this.find(".cv-hint", HTMLElement), {
+      hidden: data.code.isNamed,
+      textContent:
+        `In R, assign the ${data.fitted ? "fit" : "tree"} that you gave explore_clusters() to a name, ` +
+        `and put that in place of ${this.cuts.object}.`,
+    });
     const { fitted, opensFitted, start } = data;
     this.view = fitted && opensFitted ? this.cuts.fit(fitted) : this.cuts.cut(start);
     this.focus = this.view.clusters[0].representative;
@@ -94,7 +101,7 @@ class ClustvarExplorer {
     };
     canvas.onpointermove = (event) => {
       canvas.style.cursor = isOnTree(event) ? "ew-resize" : "pointer";
-      canvas.title = isOnTree(event) ? "" : this.variables.titles[picture.variableAt(event.offsetY)];
+      canvas.title = isOnTree(event) ? "" : this.variables.titles[picture.variableAt(event.offsetX, event.offsetY)];
       if (!press) return;
       const [across, down] = [event.clientX - press.clientX, event.clientY - press.clientY].map(Math.abs);
       if (event.pointerType === "mouse" || across > Math.max(sideways, down)) {
@@ -103,7 +110,7 @@ class ClustvarExplorer {
     };
     canvas.onpointerup = (event) => {
       if (press) this.cutAt(picture.levelAt(event.offsetX));
-      else if (event.button === 0 && !isOnTree(event)) this.open(picture.variableAt(event.offsetY));
+      else if (event.button === 0 && !isOnTree(event)) this.open(picture.variableAt(event.offsetX, event.offsetY));
       press = null;
     };
     // The browser takes over a touch that scrolls.

@@ -12,11 +12,13 @@ class ClustvarNames {
   }
 
   /**
-   * Without case, and without what may stand between the words of a name.
+   * Without case, accents or quotation marks, which keyboards and survey tools write differently,
+   * and without what may stand between the words of a name.
    * @param {string} text
    */
   static loose(text) {
-    return text.toLowerCase().replace(/[\s_.-]+/g, "");
+    const letters = text.normalize("NFKD").toLowerCase();
+    return letters.replace(/[\u0300-\u036f\p{Quotation_Mark}\p{Dash}`\u02bc\s_.]+/gu, "");
   }
 
   /**

@@ -5,16 +5,20 @@
 class ClustvarPicture {
   /** In pixels. */
   static leastFont = 8;
+  /** In a narrower picture a square matrix would leave the tree no room. */
+  static leastWide = 600;
 
   /**
    * @param {HTMLCanvasElement} canvas
    * @param {ExplorerData} data
-   * @param {string[]} names
    */
-  constructor(canvas, data, names) {
+  constructor(canvas, data) {
     this.canvas = canvas;
     this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    this.names = names;
+    this.names = data.captions.map(decodeURIComponent);
+    /** @type {number[]} The variables whose names are written. */
+    this.written = [];
+    this.fontSize = 0;
     this.merges = data.merges;
     this.maxK = data.cuts.length;
     this.supported = data.levels.map(({ proper }) => proper).filter((k) => k <= this.maxK);
@@ -48,13 +52,15 @@ class ClustvarPicture {
   measure() {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const top = 18;
-    const side = Math.max(10, Math.min(height - top - 2, 0.5 * width));
+    const isNarrow = width < ClustvarPicture.leastWide;
+    const side = Math.max(10, Math.min(height - top - 2, isNarrow ? Infinity : 0.5 * width));
+    const across = isNarrow ? Math.min(side, 0.27 * width) : side;
     const row = side / this.names.length;
-    const matrix = width - side - 2;
+    const matrix = width - across - 2;
     // Names too close for one column take turns in two. Of more, only some are written.
-    const columns = row < ClustvarPicture.leastFont && 2 * row >= ClustvarPicture.leastFont ? 2 : 1;
-    const room = Math.min(170, 0.22 * width) * (columns === 2 ? 1.5 : 1);
-    return { width, height, top, side, row, matrix, columns, room, root: 20, tips: matrix - room - 16 };
+    const columns = !isNarrow && row < ClustvarPicture.leastFont && 2 * row >= ClustvarPicture.leastFont ? 2 : 1;
+    const room = Math.min(170, (isNarrow ? 0.3 : 0.22) * width) * (columns === 2 ? 1.5 : 1);
+    return { width, height, top, side, across, row, matrix, columns, room, root: 20, tips: matrix - room - 16 };
   }
 
   /** @param {number} node */
@@ -81,10 +87,21 @@ class ClustvarPicture {
     return k;
   }
 
-  /** @param {number} y */
-  variableAt(y) {
-    const place = Math.floor((y - this.layout.top) / this.layout.row);
-    return Math.max(0, Math.min(this.names.length - 1, place));
+  /**
+   * A written name is many rows high in a large table, so it stands for its own variable, and not
+   * for the row under the pointer.
+   * @param {number} x
+   * @param {number} y
+   */
+  variableAt(x, y) {
+    const { top, row, tips, room, columns } = this.layout;
+    const column = Math.floor(((x - tips) / (room + 4)) * columns);
+    /** @param {number} place */
+    const distance = (place) => Math.abs(this.y(place + 0.5) - y);
+    const [named] = this.written
+      .filter((place) => place % columns === column && distance(place) <= 0.6 * this.fontSize)
+      .sort((a, b) => distance(a) - distance(b));
+    return named ?? Math.max(0, Math.min(this.names.length - 1, Math.floor((y - top) / row)));
   }
 
   /**
@@ -93,13 +110,13 @@ class ClustvarPicture {
    */
   draw(view, focus) {
     this.layout = this.measure();
-    const { width, height, top, side, matrix } = this.layout;
+    const { width, height, top, side, across, matrix } = this.layout;
     const scale = window.devicePixelRatio;
     Object.assign(this.canvas, { width: width * scale, height: height * scale });
     this.context.scale(scale, scale);
     this.context.imageSmoothingEnabled = false;
     this.context.textBaseline = "middle";
-    this.context.drawImage(this.tiles, matrix, top, side, side);
+    this.context.drawImage(this.tiles, matrix, top, across, side);
     this.drawTree(view);
     this.drawClusters(view, view.owners[focus]);
     this.drawNames(view, focus);
@@ -136,14 +153,15 @@ class ClustvarPicture {
    */
   drawClusters({ clusters, owners }, open) {
     const { context } = this;
-    const { matrix, row, tips } = this.layout;
+    const { matrix, across, row, tips } = this.layout;
+    const column = across / owners.length;
     for (let from = 0, to = 1; from < owners.length; to += 1) {
       if (owners[to] === owners[from]) continue;
       const size = row * (to - from);
       context.fillStyle = context.strokeStyle = clusters[owners[from]].colour;
       context.fillRect(matrix - 12, this.y(from), 9, size);
       context.lineWidth = owners[from] === open ? 3 : 1.2;
-      if (size >= 3) context.strokeRect(matrix + row * from, this.y(from), size, size);
+      if (size >= 3) context.strokeRect(matrix + column * from, this.y(from), column * (to - from), size);
       context.globalAlpha = 0.12;
       if (owners[from] === open) context.fillRect(0, this.y(from), matrix - 12, size);
       context.globalAlpha = 1;
@@ -152,7 +170,8 @@ class ClustvarPicture {
     context.fillStyle = "#555";
     context.font = "11px sans-serif";
     const isMean = this.tiles.width < owners.length;
-    context.fillText(`${isMean ? "Mean similarity" : "Similarity"}: white 0, black 1`, matrix, 8);
+    const title = isMean ? "Mean similarity" : "Similarity";
+    context.fillText(across < 180 ? title : `${title}: white 0, black 1`, matrix, 8);
     if (matrix - tips > 100) context.fillText("Variables", tips + 4, 8);
   }
 
@@ -182,7 +201,8 @@ class ClustvarPicture {
     const { room, row, tips, columns } = this.layout;
     const size = row * columns >= ClustvarPicture.leastFont ? Math.min(12, row * columns) : 11;
     const width = room / columns - 4;
-    for (const place of this.namedPlaces(view, focus, size)) {
+    [this.written, this.fontSize] = [this.namedPlaces(view, focus, size), size];
+    for (const place of this.written) {
       const [name, y, indent] = [this.names[place], this.y(place + 0.5), (place % columns) * (width + 4)];
       context.fillStyle = "#222";
       context.font = `${place === focus ? "bold " : ""}${size}px sans-serif`;

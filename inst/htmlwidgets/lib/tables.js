@@ -69,7 +69,10 @@ class ClustvarTables {
         button,
         String(members.length),
         isAlone ? "" : `${Math.round(100 * share)}%`,
-        best.join(", ") + (members.length > 6 ? ` and ${members.length - 6} more` : ""),
+        Object.assign(document.createElement("span"), {
+          className: "cv-best",
+          textContent: best.join(", ") + (members.length > 6 ? ` and ${members.length - 6} more` : ""),
+        }),
       ]);
       row.onclick = () => this.open(representative);
       return row;

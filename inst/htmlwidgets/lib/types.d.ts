@@ -26,6 +26,8 @@ interface ExplorerData {
   /** Per variable: its name as R code, and its item text or "". */
   written: string[];
   texts: string[];
+  /** Per variable: its name and text for the picture, without a start that many share. */
+  captions: string[];
   /** The columns that the fit left out. */
   dropped: string[];
   colours: string[];
@@ -40,8 +42,8 @@ interface ExplorerData {
   /** The levels on offer, from the best. */
   levels: Partition[];
   fitted: Partition | null;
-  /** The object's name if it has one, and what goes around a key in a call of as_clustvar(). */
-  code: { object?: string; start: string; end: string };
+  /** The name of the tree or fit in R, or else a placeholder. */
+  code: { object: string; isNamed: boolean };
   opensFitted: boolean;
 }
 

@@ -9,15 +9,22 @@ windows_target <- if (R.version$arch == "aarch64") {
   "x86_64-pc-windows-gnu"
 }
 tools <- find_rust(if (windows) windows_target)
-if (!is.null(tools$problem)) {
-  message(paste(c("", tools$problem, how_to_get_rust, ""), collapse = "\n"))
+give_up <- function(...) {
+  message(paste(c("", ..., ""), collapse = "\n"))
   quit(status = 1)
+}
+if (!is.null(tools$problem)) {
+  give_up(tools$problem, how_to_get_rust)
 }
 message("Using ", tools$cargo, " and ", tools$version)
 
 # Only `make dist` adds this archive. A checkout gets its crates from the
 # network.
 vendored <- file.exists("src/rust/vendor.tar.xz")
+problem <- if (vendored) archive_problem("src/rust/vendor.tar.xz")
+if (!is.null(problem)) {
+  give_up(problem)
+}
 # A folder outside the sources keeps the build for next time.
 target_dir <- Sys.getenv("CLUSTVAR_TARGET_DIR", "rust/target")
 # On Windows a drive's colon would split the PATH.

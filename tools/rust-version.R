@@ -1,4 +1,4 @@
-# Looks for a Rust that can build the package.
+# Looks for a Rust that can build the package, and for xz.
 
 how_to_get_rust <- c(
   "Install or update Rust, then install clustvar again:",
@@ -27,18 +27,18 @@ rust_folders <- function(windows) {
   unique(chartr("\\", "/", c(path, file.path(homes, "bin"))))
 }
 
-# The first line that a tool prints, or NA if it fails.
+# The lines that a tool prints, or NA if it fails.
 ask_tool <- function(path, ...) {
   answer <- tryCatch(
     suppressWarnings(system2(path, c(...), stdout = TRUE, stderr = FALSE)),
     error = function(error) NA_character_
   )
-  if (is.null(attr(answer, "status"))) answer[1] else NA_character_
+  if (is.null(attr(answer, "status"))) answer else NA_character_
 }
 
 # Why the tools at `paths` cannot build for `target`, or NULL.
 toolchain_problem <- function(paths, target) {
-  versions <- vapply(paths, ask_tool, "", "--version")
+  versions <- vapply(paths, \(path) ask_tool(path, "--version")[1], "")
   number <- sub("^\\S+ ([0-9.]*[0-9]).*", "\\1", versions)
   found <- numeric_version(number, strict = FALSE)
   if (anyNA(found)) {
@@ -48,11 +48,40 @@ toolchain_problem <- function(paths, target) {
   if (any(is_old)) {
     return(sprintf("%s is %s.", paths[is_old][1], versions[is_old][1]))
   }
-  if (!is.null(target)) {
-    folder <- ask_tool(paths[2], "--print", "target-libdir", "--target", target)
-    if (!isTRUE(dir.exists(folder))) {
-      paste(paths[2], "lacks a target. Run: rustup target add", target)
-    }
+  if (is.null(target)) {
+    return(processor_problem(paths[2]))
+  }
+  folder <- ask_tool(paths[2], "--print", "target-libdir", "--target", target)
+  if (!isTRUE(dir.exists(folder))) {
+    paste(paths[2], "lacks a target. Run: rustup target add", target)
+  }
+}
+
+# A Mac may have an Intel R beside an ARM Rust, or the reverse. The build would
+# then fail only at its end, with missing symbols.
+processor_problem <- function(rustc, arch = R.version$arch) {
+  host <- grep("^host: ", ask_tool(rustc, "-vV"), value = TRUE)
+  families <- c(
+    x86_64 = "x86_64", amd64 = "x86_64", aarch64 = "aarch64", arm64 = "aarch64",
+    i386 = "i686", i686 = "i686"
+  )
+  both <- families[c(sub("^host: ([^-]+).*", "\\1", host[1]), arch)]
+  if (isTRUE(both[1] != both[2])) {
+    sprintf(
+      "%s builds for %s, but this R runs on %s. The two must match.",
+      rustc, both[1], both[2]
+    )
+  }
+}
+
+# Why the crates' `archive` cannot be unpacked, or NULL. Some systems' tar reads
+# xz on its own, so it is tried before xz is called missing.
+archive_problem <- function(archive) {
+  if (!nzchar(Sys.which("xz")) && anyNA(ask_tool("tar", "-tf", archive))) {
+    c(
+      "clustvar needs xz to unpack its Rust crates, and none was found.",
+      "Install it, as with: apt-get install xz-utils"
+    )
   }
 }
 
@@ -69,7 +98,7 @@ find_rust <- function(target = NULL, windows = .Platform$OS.type == "windows",
     paths <- c(file.path(folder, files[1]), compiler)
     problem <- toolchain_problem(paths, target)
     if (is.null(problem)) {
-      version <- ask_tool(compiler, "--version")
+      version <- ask_tool(compiler, "--version")[1]
       return(list(cargo = paths[1], rustc = compiler, version = version))
     }
     problems <- c(problems, problem)

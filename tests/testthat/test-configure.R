@@ -6,13 +6,15 @@ skip_if_not(file.exists(file.path(checkout, "tools", "rust-version.R")))
 configure <- new.env()
 sys.source(file.path(checkout, "tools", "rust-version.R"), configure)
 
-stand_in <- function(version, suffix = "", targets = "/absent") {
+stand_in <- function(version, suffix = "", targets = "/absent",
+                     host = R.version$arch) {
   folder <- file.path(tempfile(), "bin")
   dir.create(folder, recursive = TRUE)
   for (tool in c("cargo", "rustc")) {
     path <- file.path(folder, paste0(tool, suffix))
     writeLines(con = path, c(
       "#!/bin/sh", paste('[ "$1" = --print ] && echo', targets, "&& exit"),
+      sprintf('[ "$1" = -vV ] && echo "host: %s-apple-darwin" && exit', host),
       if (is.na(version)) "exit 1" else paste("echo", tool, version, "'(abc)'")
     ))
     Sys.chmod(path, "755")
@@ -50,4 +52,26 @@ test_that("on Windows a missing target comes with its command", {
   expect_match(lacking$problem[2], paste("rustup target add", target))
   whole <- find_rust(target, TRUE, stand_in("1.90.0", ".exe", tempdir()))
   expect_identical(basename(whole$cargo), "cargo.exe")
+})
+
+test_that("a Rust for another processor is passed over, and named", {
+  other <- if (R.version$arch == "x86_64") "aarch64" else "x86_64"
+  folders <- c(stand_in("1.90.0", host = other), stand_in("1.90.0"))
+  expect_identical(dirname(find_rust(folders = folders)$cargo), folders[2])
+  expect_match(
+    find_rust(folders = folders[1])$problem[2], paste("builds for", other)
+  )
+})
+
+test_that("a missing xz is named, unless tar can do without it", {
+  folder <- stand_in("1.90.0")
+  tar <- file.path(folder, "tar")
+  withr::local_envvar(PATH = folder)
+  with_tar <- function(command) {
+    writeLines(c("#!/bin/sh", command), tar)
+    Sys.chmod(tar, "755")
+    configure$archive_problem("vendor.tar.xz")
+  }
+  expect_match(with_tar("exit 2")[1], "needs xz")
+  expect_null(with_tar("echo vendor/"))
 })

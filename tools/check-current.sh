@@ -1,5 +1,6 @@
 #!/bin/sh
-# Checks the tarball in FOLDER, with its tests, on conda-forge's current R.
+# Checks the tarball in FOLDER, with its tests, on the newest R of conda-forge for
+# which it has all the packages. Those follow a new R by some months.
 # Usage: sh tools/check-current.sh FOLDER ENVIRONMENT
 set -eu
 cd "$(dirname "$0")/.."
@@ -12,12 +13,30 @@ if ! command -v micromamba >/dev/null; then
   exit 1
 fi
 packages=$(Rscript tools/r-packages.R conda current)
-if [ "$packages" != "$(cat "$environment/requested" 2>/dev/null)" ]; then
+conda() { micromamba "$@" --override-channels --channel conda-forge; }
+
+# The series of R from 4.5 on, such as 4.6, with the newest first.
+series=$(conda search --json 'r-base>=4.5' | grep -oE '"version": *"[0-9]+[.][0-9]+' |
+  grep -oE '[0-9]+[.][0-9]+' | sort -t. -k1,1nr -k2,2nr -u)
+newest=""
+for version in $series; do
+  # shellcheck disable=SC2086 # One word per package.
+  if conda create --dry-run --yes --quiet --prefix "$environment.trial" \
+    "r-base=$version" $packages >/dev/null 2>&1; then
+    newest=$version
+    break
+  fi
+  echo "R $version lacks some of the packages."
+done
+if [ -z "$newest" ]; then
+  echo "No R from 4.5 on has all of: $packages" >&2
+  exit 1
+fi
+if [ "$newest $packages" != "$(cat "$environment/requested" 2>/dev/null)" ]; then
   rm -rf "$environment"
   # shellcheck disable=SC2086 # One word per package.
-  micromamba create --yes --quiet --prefix "$environment" \
-    --override-channels --channel conda-forge 'r-base>=4.5' $packages
-  echo "$packages" >"$environment/requested"
+  conda create --yes --quiet --prefix "$environment" "r-base=$newest" $packages
+  echo "$newest $packages" >"$environment/requested"
 fi
 
 mkdir -p "$folder/current"

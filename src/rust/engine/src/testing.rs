@@ -61,6 +61,18 @@ pub fn homogeneity_of(gram: &Gram, products: &Matrix, partition: &Partition) -> 
     partition.members().iter().map(top).sum()
 }
 
+/// Standardised variables with these correlations off the diagonal.
+pub fn correlated(count: usize, correlation: impl Fn(usize, usize) -> f64 + Sync) -> Gram {
+    let entry = |a: usize, b: usize| {
+        if a == b {
+            1.0
+        } else {
+            correlation(a.min(b), a.max(b))
+        }
+    };
+    Gram::from_covariances(Matrix::from_fn(count, count, entry).unwrap()).unwrap()
+}
+
 pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
     pool.build().unwrap().install(work)

@@ -16,6 +16,8 @@ mod sample;
 mod signs;
 mod splits;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod thin;
 mod tight;
 
@@ -37,7 +39,8 @@ use survey::Survey;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
-    /// The number of rows for a test, or infinity. A pair with gaps has its share of them.
+    /// The number of rows that a test takes the table to have, or infinity if that is unknown. A
+    /// pair with gaps has only its share of them.
     pub size: f64,
     pub most_clusters: usize,
     /// The fewest members of a cluster, where the user sets that.
@@ -51,17 +54,18 @@ pub struct Settings {
 #[derive(Debug, Clone)]
 pub struct Choice {
     pub chosen: Clustering,
-    /// At most one broader and one finer.
+    /// The other levels that are offered to the user: at most one broader and one finer.
     pub others: Vec<Clustering>,
     /// The levels that were judged, with their contrasts.
     pub judged: Vec<(Clustering, f64)>,
-    /// The data cannot tell a level with this contrast from the best.
+    /// A level with at least this contrast counts as tied with the best.
     pub least_tied: f64,
 }
 
 impl Choice {
-    /// With `change` applied to each level, and `finish` after it to those on offer. The rest are
-    /// only counted, and finishing them all would take as long as finding them.
+    /// Applies `change` to every level. `finish` then follows only for the levels that are offered
+    /// to the user. Of the others only the number of clusters is reported, and finishing them all
+    /// would take as long as finding them.
     fn map(
         self,
         change: impl Fn(&Clustering) -> Result<Clustering> + Sync,
@@ -96,7 +100,9 @@ impl Choice {
     }
 }
 
-/// `tree` is over the single variables.
+/// Chooses the clusters of the variables of `gram`, from a `tree` whose leaves are single
+/// variables. Variables that few rows have are left out at first, and may join a cluster
+/// afterwards.
 pub fn choose(
     gram: &Gram,
     tree: &Dendrogram,
@@ -154,11 +160,12 @@ fn choose_among_all(
     let choice = Survey::new(&levels, &network, deepest, control)?.conclude()?;
     choice.map(
         |level| alike::merged(gram, level, settings.size, &quiet),
-        |before, merged| alike::settled(gram, (before.count(), merged), settings, &quiet),
+        |before, merged| alike::settled(gram, before.count(), merged, settings, &quiet),
     )
 }
 
-/// The variables of a given partition that share a cluster, but belong to no cluster of it.
+/// The variables that a given `partition` puts in a cluster with others, although they are related
+/// to none of its clusters.
 pub fn misfits(
     gram: &Gram,
     partition: &Partition,

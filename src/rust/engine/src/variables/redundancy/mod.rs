@@ -4,6 +4,8 @@
 
 mod explanations;
 mod inflation;
+#[cfg(test)]
+mod tests;
 
 use super::similarity::overlap;
 use crate::data::Gram;
@@ -75,7 +77,7 @@ pub fn select(gram: &Gram, request: &Request<'_>, control: &Control) -> Result<S
     let (mut fates, mut inflated) = (vec![Fate::Orphaned; count], Vec::new());
     if let Some(limit) = request.most_inflation {
         let numbers = Vec::from_iter(kept.iter().copied().filter(|&j| !gram.is_categorical(j)));
-        let reduction = inflation::reduce(gram, &numbers, (&is_forced, limit), control)?;
+        let reduction = inflation::reduce(gram, &numbers, &is_forced, limit, control)?;
         reduction
             .dropped
             .iter()

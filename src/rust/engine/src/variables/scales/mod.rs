@@ -2,4 +2,6 @@
 
 pub mod common_rows;
 pub mod reliability;
+#[cfg(test)]
+mod tests;
 pub mod validation;

@@ -146,10 +146,10 @@ fn engine_separation(
             spectra::separation(
                 &source.gram(control)?,
                 &partition,
-                (
-                    proper as usize,
-                    if correlates { proper as usize } else { 0 },
-                ),
+                spectra::Comparison {
+                    proper: proper as usize,
+                    correlates,
+                },
                 control,
             )
         })?;

@@ -3,7 +3,7 @@
 use clustvar_engine::data::Step;
 use clustvar_engine::data::latent::Latent;
 use clustvar_engine::variables::choice::Settings;
-use clustvar_engine::variables::procedure::{Goal, Procedure, Search};
+use clustvar_engine::variables::procedure::{Aim, Goal, Procedure, Search};
 use clustvar_engine::variables::search::{Depth, Refinement, Threshold};
 use clustvar_engine::variables::{Splitter, Start};
 use clustvar_engine::{Error, Result};
@@ -85,7 +85,7 @@ pub fn search(plan: &List) -> Result<Search> {
         random_starts: input::optional(&field(plan, "nstart"), input::count)?,
     };
     Ok(Search {
-        goal: goal.zip(seed),
+        aim: goal.zip(seed).map(|(goal, seed)| Aim { goal, seed }),
         sets_apart: input::flag(&field(plan, "apart")),
         settings,
     })

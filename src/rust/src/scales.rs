@@ -4,6 +4,7 @@ use clustvar_engine::Result;
 use clustvar_engine::data::partial_relation::{self, Design, Partial};
 use clustvar_engine::data::relation::{self, Relation};
 use clustvar_engine::data::{Treated, Treatment};
+use clustvar_engine::random::Draws;
 use clustvar_engine::variables::scales::reliability::Scale;
 use clustvar_engine::variables::scales::validation::{Fit, Verdict};
 use extendr_api::prelude::*;
@@ -120,8 +121,10 @@ fn engine_validate(source: List, study: List, settings: List) -> List {
             least_common_share: input::optional(&field(&study, "least_share"), input::number)?,
             signed: input::flag(&field(&study, "signed")),
         };
-        let random_sets = input::count(&field(&study, "random_sets"))?;
-        let seed = input::seed(&field(&study, "seed"))?;
+        let random_sets = Draws {
+            count: input::count(&field(&study, "random_sets"))?,
+            seed: input::seed(&field(&study, "seed"))?,
+        };
         let (verdicts, constant) = session.run(|control| {
             control.require(treatment.shape_of(&source.table()?).bytes_with(4.0))?;
             let Treated {
@@ -129,8 +132,11 @@ fn engine_validate(source: List, study: List, settings: List) -> List {
                 unusable: constant,
                 ..
             } = treatment.apply(&source.table()?, control)?;
-            control.begin("Drawing random sets", random_sets * fit.clusters.len());
-            Ok((fit.validate(&gram, (random_sets, seed), control)?, constant))
+            control.begin(
+                "Drawing random sets",
+                random_sets.count * fit.clusters.len(),
+            );
+            Ok((fit.validate(&gram, random_sets, control)?, constant))
         })?;
         let all =
             |part: fn(&Verdict) -> f64| output::numbers(&Vec::from_iter(verdicts.iter().map(part)));

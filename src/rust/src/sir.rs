@@ -1,5 +1,6 @@
 //! Calls for sliced inverse regression.
 
+use clustvar_engine::random::Draws;
 use clustvar_engine::sir::bagging::{self, Version};
 use clustvar_engine::sir::clustered::{self, Clustered, Settings};
 use clustvar_engine::sir::smoother::Smoother;
@@ -21,7 +22,7 @@ fn response(response: &List) -> Result<Response<'_>> {
 }
 
 /// A list of `version`, `B` and `seed`.
-fn read_bagging(plan: &Robj) -> Result<(Version, (usize, clustvar_engine::random::Seed))> {
+fn read_bagging(plan: &Robj) -> Result<(Version, Draws)> {
     let plan = input::list(plan)?;
     let version = match input::count(&field(&plan, "version"))? {
         1 => Version::WhitenedMatrices,
@@ -30,13 +31,11 @@ fn read_bagging(plan: &Robj) -> Result<(Version, (usize, clustvar_engine::random
         4 => Version::Directions,
         _ => return Err(Error::Invalid("there are four versions".into())),
     };
-    Ok((
-        version,
-        (
-            input::count(&field(&plan, "B"))?,
-            input::seed(&field(&plan, "seed"))?,
-        ),
-    ))
+    let draws = Draws {
+        count: input::count(&field(&plan, "B"))?,
+        seed: input::seed(&field(&plan, "seed"))?,
+    };
+    Ok((version, draws))
 }
 
 /// A list of `clusters`, `nstart`, `min_size`, `seed` and `iterate`.

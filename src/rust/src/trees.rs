@@ -135,10 +135,11 @@ fn engine_second_values(
     respond(&settings, |session| {
         let source = Source::new(&source)?;
         let leaves = input::partition(&field(&tree, "leaves"))?;
-        let (tree, stop) = (
-            input::dendrogram(&tree)?,
-            (input::count(&most_levels)?, enough),
-        );
+        let tree = input::dendrogram(&tree)?;
+        let stop = spectra::LastLevel {
+            most_levels: input::count(&most_levels)?,
+            enough,
+        };
         let values = session.run(|control| {
             let gram = source.gram(control)?;
             spectra::second_values_by_level(&gram, &tree, &leaves, stop, control)

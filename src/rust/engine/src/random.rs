@@ -19,6 +19,13 @@ impl Seed {
     }
 }
 
+/// How many random samples to draw, and from which seed.
+#[derive(Debug, Clone, Copy)]
+pub struct Draws {
+    pub count: usize,
+    pub seed: Seed,
+}
+
 /// `count` distinct numbers below `total`, ascending.
 pub fn distinct(stream: &mut Stream, total: usize, count: usize) -> Vec<usize> {
     let mut drawn = rand::seq::index::sample(stream, total, count).into_vec();

@@ -217,7 +217,7 @@ impl<'g> Submatrix<'g> {
         let (tolerance, mut pairs) = (self.tolerance(accuracy), Vec::new());
         if count >= SEVERAL {
             let add_product = |y: &mut [f64], x: &[f64]| self.add_product(y, x);
-            pairs = lanczos.several(self.dim(), add_product, (count, tolerance), control)?;
+            pairs = lanczos.several(self.dim(), add_product, count, tolerance, control)?;
         }
         // The others come one by one, until none can have been passed over.
         loop {

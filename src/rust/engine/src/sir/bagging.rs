@@ -8,7 +8,7 @@ use crate::linalg::dense::Spectrum;
 use crate::linalg::kernels::add_scaled;
 use crate::linalg::{Matrix, products};
 use crate::parallel;
-use crate::random::Seed;
+use crate::random::{Draws, Seed};
 use crate::{Control, Result};
 
 /// Samples whose matrices are held at once.
@@ -41,15 +41,15 @@ pub fn directions(
     problem: &Problem<'_>,
     plain: &Estimate,
     version: Version,
-    (samples, seed): (usize, Seed),
+    draws: Draws,
     control: &Control,
 ) -> Result<Matrix> {
-    let size = problem.predictors.cols();
+    let (size, samples) = (problem.predictors.cols(), draws.count);
     let terms = 8.0 * (BATCH.min(samples) * size * size) as f64;
     control.require(problem.predictors.bytes_with_samples() + terms)?;
     control.begin("Resampling", samples);
     let term = |task: usize| {
-        let sample = draw(problem.response.weights, seed.child(task));
+        let sample = draw(problem.response.weights, draws.seed.child(task));
         control.advance(1)?;
         match version {
             Version::WhitenedMatrices => Ok(problem.whitened(&sample, control)?.1),

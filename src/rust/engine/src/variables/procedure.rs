@@ -16,11 +16,18 @@ pub enum Goal {
     Threshold(Threshold),
 }
 
+/// A goal, with the seed of the random starts that are tried to reach it.
+#[derive(Debug, Clone, Copy)]
+pub struct Aim {
+    pub goal: Goal,
+    pub seed: Seed,
+}
+
 /// The whole search, from a tree on.
 #[derive(Debug, Clone, Copy)]
 pub struct Search {
-    /// With the seed of its random starts.
-    pub goal: Option<(Goal, Seed)>,
+    /// Without one, the number of clusters is chosen.
+    pub aim: Option<Aim>,
     /// Whether unrelated variables stand alone, or join their nearest cluster.
     pub sets_apart: bool,
     pub settings: choice::Settings,
@@ -41,9 +48,9 @@ impl Search {
     /// An estimate of the peak memory with the [`Gram`], in bytes: two subsets of it, what the
     /// levels are judged on, and on each of the `threads` a refinement.
     pub fn bytes_needed(&self, shape: Shape, threads: usize) -> f64 {
-        let clusters = match self.goal {
-            Some((Goal::Count(count), _)) => count,
-            Some((Goal::Threshold(_), _)) => shape.variables,
+        let clusters = match self.aim.map(|aim| aim.goal) {
+            Some(Goal::Count(count)) => count,
+            Some(Goal::Threshold(_)) => shape.variables,
             None => shape.variables.min(choice::MOST_CLUSTERS),
         };
         let judging = f64::from(self.chooses()) * choice::bytes_of_network(shape.variables);
@@ -52,7 +59,7 @@ impl Search {
 
     /// Only the choice of a level tells which variables are unrelated.
     fn chooses(&self) -> bool {
-        self.goal.is_none() || self.sets_apart
+        self.aim.is_none() || self.sets_apart
     }
 
     /// `tree` is over the single variables.
@@ -62,14 +69,14 @@ impl Search {
             tree.leaves() == variables,
             "the tree does not match the variables",
         )?;
-        let (clustering, choice) = match self.goal {
+        let (clustering, choice) = match self.aim {
             None => {
                 let choice = choice::choose(gram, tree, self.settings, control)?;
                 (choice.chosen.clone(), Some(choice))
             }
-            Some(goal) if self.sets_apart => (self.among_related(goal, gram, tree, control)?, None),
-            Some(goal) => {
-                let mut partition = self.reach(goal, gram, tree, control)?;
+            Some(aim) if self.sets_apart => (self.among_related(aim, gram, tree, control)?, None),
+            Some(aim) => {
+                let mut partition = self.reach(aim, gram, tree, control)?;
                 if self.settings.least_size.is_some() {
                     let all = Clustering::new(partition.members(), variables);
                     let large = choice::settle(gram, all, self.settings, control)?;
@@ -103,14 +110,14 @@ impl Search {
     /// A level that the choice offers is taken as it was judged.
     fn among_related(
         &self,
-        goal: (Goal, Seed),
+        aim: Aim,
         gram: &Gram,
         tree: &Dendrogram,
         control: &Control,
     ) -> Result<Clustering> {
         let Choice { chosen, others, .. } = choice::choose(gram, tree, self.settings, control)?;
         let is_wanted =
-            |level: &&Clustering| matches!(goal.0, Goal::Count(count) if count == level.count());
+            |level: &&Clustering| matches!(aim.goal, Goal::Count(count) if count == level.count());
         if let Some(level) = others.iter().chain([&chosen]).find(is_wanted) {
             return Ok(level.clone());
         }
@@ -123,7 +130,7 @@ impl Search {
             Some(_) => choice::choose(gram, tree, any_size, control)?.chosen,
             None => chosen,
         };
-        let reach = |own: &Gram, _| self.reach(goal, own, &tree.among(&chosen.related()), control);
+        let reach = |own: &Gram, _| self.reach(aim, own, &tree.among(&chosen.related()), control);
         let reached = chosen.regrouped(gram, reach, control)?;
         match self.settings.least_size {
             Some(_) => choice::settle(gram, reached, self.settings, control),
@@ -133,7 +140,7 @@ impl Search {
 
     fn reach(
         &self,
-        (goal, seed): (Goal, Seed),
+        Aim { goal, seed }: Aim,
         gram: &Gram,
         tree: &Dendrogram,
         control: &Control,

@@ -114,7 +114,8 @@ impl Lanczos {
         &mut self,
         dim: usize,
         mut add_product: impl FnMut(&mut [f64], &[f64]),
-        (count, tolerance): (usize, f64),
+        count: usize,
+        tolerance: f64,
         control: &Control,
     ) -> Result<Vec<Eigenpair>> {
         /// With more, the basis would take more time than the products.

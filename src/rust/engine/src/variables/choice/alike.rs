@@ -1,7 +1,8 @@
 //! Merges the clusters whose true scores are all but the same.
 //!
-//! This comes after the choice of a level. Before it, a deep cut would merge into a few large
-//! clusters beside many tiny ones, which has a high contrast and does not come back.
+//! This is done after a level has been chosen. If it were done before, a deep cut would merge into
+//! a few large clusters beside many tiny ones. That has a high contrast, but would not recur in
+//! another sample.
 
 use super::clustering::Clustering;
 use super::{Settings, settle};
@@ -12,17 +13,19 @@ use crate::{Control, Result};
 
 /// Two scales whose true scores correlate this much are not distinct (Rönkkö and Cho 2022).
 const SAME: f64 = 0.9;
-/// They must be so many standard errors below that. The usual two are too few, since the search
-/// has made the clusters as different as these rows allow.
+/// To stay apart, two clusters must correlate this many standard errors below [`SAME`]. The usual
+/// two are too few, since the search has made the clusters as different as these rows allow.
 const MARGIN: f64 = 5.0;
 /// However few the rows, clusters that correlate less than this stay apart.
 const DISTINCT: f64 = 0.65;
 
-/// A `level` that was merged from so many clusters `before`, once each variable is with the score
-/// that it fits best and no two clusters are alike.
+/// Finishes a `level` that had `before` clusters until some were merged. Merging changes the
+/// scores, so variables are relocated, which can make further clusters alike. The two steps
+/// alternate until nothing merges.
 pub(super) fn settled(
     gram: &Gram,
-    (mut before, mut level): (usize, Clustering),
+    mut before: usize,
+    mut level: Clustering,
     settings: Settings,
     control: &Control,
 ) -> Result<Clustering> {
@@ -34,7 +37,9 @@ pub(super) fn settled(
     Ok(level)
 }
 
-/// The `level`, merged while the true scores of two clusters may be all but the same on `size` rows.
+/// Merges the clusters of a `level` whose true scores may be all but the same, as judged on `size`
+/// rows. The correlation of two true scores is that of the observed ones over the roots of their
+/// reliabilities.
 pub(super) fn merged(
     gram: &Gram,
     level: &Clustering,
@@ -77,7 +82,7 @@ pub(super) fn merged(
 
 /// Armor's theta, which is the alpha of the first component.
 fn reliability(cluster: &Solved<'_>) -> f64 {
-    /// Dividing by less would make more of the error in a correlation than of the correlation.
+    /// Dividing a correlation by a lower reliability would mostly magnify its error.
     const LEAST: f64 = 0.5;
     let count = cluster.members.len() as f64;
     let explained: f64 = cluster.shares_explained().iter().sum();

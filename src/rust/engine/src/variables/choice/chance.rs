@@ -2,7 +2,8 @@
 
 use crate::data::{Gram, Overlaps};
 
-/// The rows that a group of variables has are judged from at most so many of them.
+/// The typical number of common rows in a group is estimated from at most this many of its
+/// variables.
 const MOST_SAMPLED: usize = 40;
 
 /// The number of rows behind each correlation, and each variable's degrees of freedom.
@@ -57,7 +58,8 @@ impl<'g> Chance<'g> {
         self.mean_rows(evenly_spaced(members).map(|member| (variable, member)))
     }
 
-    /// The rows that give the correlations among some `members` their mean variance by chance.
+    /// The typical number of common rows among some `members`. It is the harmonic mean over their
+    /// pairs, because the variance of a correlation goes with one over its rows.
     pub fn rows_among(&self, members: &[usize]) -> f64 {
         /// A pair with fewer rows has no correlation, and so no variance.
         const FEWEST: f64 = 3.0;
@@ -73,23 +75,27 @@ impl<'g> Chance<'g> {
         }
     }
 
-    /// A squared correlation on so many `rows`, less its mean among unrelated variables.
+    /// A squared correlation on so many `rows`, less the value that unrelated variables have on
+    /// average.
     #[inline]
     pub fn corrected(square: f64, freedom: f64, rows: f64) -> f64 {
         (square - freedom / rows).max(0.0)
     }
 
-    /// Of what a score leaves of so many `variables` that have nothing else in common: the edge of
-    /// the Marchenko-Pastur law. The mean and the score each take one of the `rows`.
+    /// The largest eigenvalue that chance gives the correlations of so many unrelated `variables`,
+    /// which is the edge of the Marchenko-Pastur law. They are residuals from a mean and a score,
+    /// and each of those uses up one of the `rows`.
     pub fn top_eigenvalue(variables: f64, rows: f64) -> f64 {
-        /// A matrix that comes without its number of rows is still that of a sample.
+        /// A matrix that comes without its number of rows is still that of a sample, so it is taken
+        /// to be from a study of usual size.
         const USUAL_STUDY: f64 = 400.0;
         let rows = if rows.is_finite() { rows } else { USUAL_STUDY };
         (1.0 + (variables / (rows - 2.0).max(1.0)).sqrt()).powi(2)
     }
 
-    /// For the squared canonical correlations of two variables, summed. With one degree of
-    /// freedom on a side this is Bartlett's likelihood ratio, and else Pearson's statistic.
+    /// The statistic for a test that two variables are unrelated. `square` is the sum of their
+    /// squared canonical correlations, and `a` and `b` are their degrees of freedom. If either is 1
+    /// this is Bartlett's likelihood ratio, and else Pearson's statistic.
     pub fn chi_squared(square: f64, [a, b]: [f64; 2], rows: f64) -> f64 {
         if square <= 0.0 {
             0.0

@@ -8,7 +8,8 @@ use crate::{Control, Result};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Clustering {
-    /// Each ascends, and so do their first members.
+    /// The members of each cluster are in ascending order, and the clusters are in the order of
+    /// their first members.
     clusters: Vec<Vec<usize>>,
     variables: usize,
 }
@@ -58,7 +59,8 @@ impl Clustering {
             .collect()
     }
 
-    /// The clustering after a `change` that sees only the related variables.
+    /// The clustering after a `change` of its partition. The unrelated variables are hidden from
+    /// `change`, and stay unrelated.
     pub fn regrouped(
         &self,
         gram: &Gram,
@@ -86,7 +88,8 @@ impl Clustering {
         self.regrouped(gram, settle, control)
     }
 
-    /// Each unrelated variable is a cluster of one, after the others.
+    /// A partition of all the variables, in which each unrelated one is a cluster of its own,
+    /// numbered after the others.
     pub fn with_unrelated_alone(&self) -> Result<Partition> {
         let mut further = self.count()..;
         let labels = self
@@ -116,7 +119,8 @@ impl Clustering {
     }
 }
 
-/// Clusters of positions in `variables`, as clusters of those.
+/// Turns `clusters` of positions in the list `variables` into clusters of the variables at those
+/// positions.
 pub(super) fn renumbered(mut clusters: Vec<Vec<usize>>, variables: &[usize]) -> Vec<Vec<usize>> {
     clusters
         .iter_mut()

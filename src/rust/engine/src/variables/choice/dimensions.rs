@@ -8,11 +8,13 @@ use crate::linalg::{Lanczos, Matrix};
 use crate::variables::scores::Solved;
 use crate::{Control, Result};
 
-/// Two equal scales that correlate 0.95 have a second dimension of this share of the first.
+/// A second dimension must have more than this share of the variance of the first. That is the
+/// share which two equal scales give when they correlate 0.95.
 const NEGLIGIBLE: f64 = 1.0 / 40.0;
 
-/// True if what one score leaves of the `correlations` has a component that is larger than a
-/// variable, as in Kaiser's rule, and clearly larger than chance gives on `size` rows.
+/// Whether the `correlations` have more than one dimension. Their second eigenvalue must be above
+/// 1, as in Kaiser's rule. And once the first score is partialled out, what is left must have a
+/// component clearly larger than chance gives on `size` rows.
 pub(super) fn are_several(correlations: &Gram, size: f64, control: &Control) -> Result<bool> {
     let whole = Solved::whole(correlations, Accuracy::Value, control)?;
     if whole

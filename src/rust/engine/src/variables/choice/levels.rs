@@ -19,10 +19,12 @@ pub(super) struct Levels<'a> {
     gram: &'a Gram,
     settings: Settings,
     control: &'a Control,
-    /// Each original with its copy, which would double its weight.
+    /// Pairs of a variable and its near copy. Copies are left out of the search, where they would
+    /// double the weight of their originals.
     copies: Vec<[usize; 2]>,
-    /// The variables that are no copies: ascending, and from the most central.
+    /// The variables that are no copies, in ascending order.
     distinct: Vec<usize>,
+    /// The same variables, from the highest loading on the first component down.
     ranked: Vec<usize>,
     distinct_gram: Cow<'a, Gram>,
     distinct_tree: Dendrogram,
@@ -67,8 +69,8 @@ impl<'a> Levels<'a> {
             .min(self.settings.most_clusters)
     }
 
-    /// From the cut into so many `parts`, unless chance could have split one of its clusters. With
-    /// no parts, only tight groups are clusters.
+    /// The clustering that comes from cutting the tree into so many `parts`. It is `None` if two of
+    /// its clusters differ by no more than chance. With zero parts, only tight groups are clusters.
     pub fn at(&self, parts: usize) -> Result<Option<Clustering>> {
         if parts == 0 {
             return self.complete(Vec::new());
@@ -81,7 +83,8 @@ impl<'a> Levels<'a> {
         )
     }
 
-    /// After a full search among the related variables, unless that changes the number of clusters.
+    /// The `clustering` after a full search among its related variables. It is returned unchanged
+    /// if that search would change the number of clusters.
     pub fn searched(&self, clustering: &Clustering) -> Result<Clustering> {
         let labels = clustering.labels();
         let (related, own): (Vec<usize>, Vec<usize>) = (self.distinct.iter().enumerate())
@@ -104,7 +107,8 @@ impl<'a> Levels<'a> {
             .unwrap_or_else(|| clustering.clone()))
     }
 
-    /// The clusters of all the variables, given `proposed` ones of the distinct variables.
+    /// Turns clusters that were `proposed` for the distinct variables into a clustering of all.
+    /// What chance could give is removed, and the copies and tight groups are added.
     fn complete(&self, proposed: Vec<Vec<usize>>) -> Result<Option<Clustering>> {
         let (distinct, size) = (&self.distinct_gram, self.settings.size);
         let admitted = Membership::new(distinct, size).admit(proposed, self.control)?;
@@ -133,7 +137,8 @@ impl<'a> Levels<'a> {
         Clustering::new(clusters, variables)
     }
 
-    /// A small group weighs little in the tree, and may have no cluster of its own at this level.
+    /// Adds the tight groups whose members are in no cluster. A small group weighs little in the
+    /// tree, so a cut may have given it no cluster of its own.
     fn with_tight_groups(&self, clustering: Clustering) -> Result<Clustering> {
         let (labels, membership) = (
             clustering.labels(),
@@ -158,7 +163,8 @@ impl<'a> Levels<'a> {
             .cloned()
             .chain(found.into_iter().map(|group| group.members));
         let admitted = membership.admit(clusters.collect(), self.control)?;
-        // Far above its level a large cluster is left over too, and holds several tight groups.
+        // A cut with far too few parts leaves whole large clusters unplaced. Each of those holds
+        // several tight groups, which must not become clusters of their own.
         if clustering.count() > 0
             && !splits::are_real(self.gram, &admitted, self.settings.size, self.control)?
         {
@@ -168,8 +174,9 @@ impl<'a> Levels<'a> {
     }
 }
 
-/// The `clustering` without its clusters of under `least_size`, whose members join another if they
-/// belong there. No variable fits another cluster better than its own.
+/// Relocates the variables until none fits another cluster better than its own. Clusters below the
+/// least size are dissolved on the way, and their members join another cluster if they belong
+/// there.
 pub fn settle(
     gram: &Gram,
     mut clustering: Clustering,

@@ -9,11 +9,12 @@ use crate::variables::scores::{Fits, Solved, axes_of, for_each_fit, solve_each};
 use crate::variables::similarity::overlap;
 use crate::{Control, Result};
 
-/// The share of clusters that may be chance.
+/// The level of the test that a cluster is more than chance.
 const RISK: f64 = 0.05;
 /// The square of 0.2, the customary least correlation of an item with the rest of its scale.
 const LEAST_SQUARE: f64 = 0.04;
-/// So many of a cluster's best members are enough to show that it is real.
+/// A cluster is tested on at most this many of its best members. More would take time in their
+/// square, and a real cluster shows long before.
 const MOST_WITNESSES: usize = 30;
 
 pub(super) struct Membership<'g> {
@@ -103,8 +104,9 @@ impl<'g> Membership<'g> {
         Ok(clusters)
     }
 
-    /// A variable's `home` or else its best cluster, if it is related enough to either. With it
-    /// comes the chance that an unrelated variable would fit some cluster as well.
+    /// The cluster in which a variable belongs, and a p-value. The cluster is its present `home`,
+    /// or else the one that it fits best, provided that it correlates enough with that. The p-value
+    /// is the chance that an unrelated variable would fit one of the clusters as well.
     fn place(
         &self,
         fits: &Fits<'_>,
@@ -129,8 +131,9 @@ impl<'g> Membership<'g> {
         (place, tail_of_largest(deviate, fits.values.len()))
     }
 
-    /// Whether some of the best members are more related than any so many of the variables would
-    /// be by chance.
+    /// Whether the `cluster` is more than chance. Its best m members are tested for m = 2, 3 and so
+    /// on. The search could have picked any m of the variables, so each p-value is multiplied by
+    /// the number of ways to do that.
     fn is_real(&self, cluster: &Solved<'_>) -> bool {
         let (gram, chance) = (self.gram, &self.chance);
         let mut ranked =
@@ -150,16 +153,19 @@ impl<'g> Membership<'g> {
                 freedom += chance.freedom(a) * chance.freedom(b);
             }
             let deviate = normal_deviate(statistic, freedom);
-            // The logarithm of the normal tail, from above and without underflow.
+            // An upper bound on the logarithm of the normal tail, which cannot underflow. The 2.5
+            // stands for the root of two pi.
             let log_tail = -0.5 * deviate * deviate - (2.5 * deviate).ln();
             earlier > 0 && deviate > 0.0 && log_tail + log_choices < RISK.ln()
         })
     }
 }
 
-/// Per member, its fit to the score less its own part in that.
+/// Per member, how well it fits the score of the other members. Its fit to the whole score would be
+/// flattered by its own part in that.
 fn fits_to_the_rest(cluster: &Solved<'_>) -> Vec<f64> {
-    /// A smaller share of the score's variance is what rounding left of none.
+    /// If the other members leave less than this share of the score's variance, it is rounding
+    /// error.
     const NOTHING: f64 = 1e-12;
     let (gram, value) = (cluster.submatrix.gram(), cluster.score.value);
     let (layout, loadings) = (gram.layout().select(&cluster.members), cluster.loadings());
@@ -188,10 +194,12 @@ fn fits_to_the_rest(cluster: &Solved<'_>) -> Vec<f64> {
     (0..cluster.members.len()).map(fit).collect()
 }
 
-/// The largest p-value that counts as related. The limit admits most variables, after a price for
-/// the number that would pass it by chance and for the standard deviation of that number.
+/// The largest p-value at which a variable still joins a cluster. A higher limit admits more true
+/// members, but also more unrelated variables by chance. The limit maximises the number admitted,
+/// less a price for the expected number of false ones and for its standard deviation.
 fn limit_of_chance(mut p_values: Vec<f64>) -> f64 {
-    /// A false member is no gain, blurs a score and draws in more of its kind.
+    /// One false member costs as much as this many true ones gain. It blurs the score, and draws in
+    /// more variables like itself.
     const PRICE: f64 = 4.0;
     p_values.sort_unstable_by(f64::total_cmp);
     // Half the unrelated variables have p-values above a half, and hardly any others (Storey 2002).

@@ -6,10 +6,11 @@ use crate::data::Gram;
 use crate::linalg::{Matrix, dense};
 use crate::{Error, Result};
 
-/// The ridge is added to the diagonal before it is inverted. The inverse then takes out the
-/// dimensions with more variance than that, which many variables share, and leaves the others.
-/// It is this share of the whole variance, up to a limit that keeps small groups among many visible.
+/// Partial correlations come from the inverse of the correlations, after a ridge is added to their
+/// diagonal. That inverse removes the dimensions whose variance is above the ridge, such as a
+/// general factor, and leaves the smaller ones. The ridge is this share of the total variance.
 const RIDGE_SHARE: f64 = 0.1;
+/// The ridge goes no higher, so that small clusters still show among many variables.
 const MOST_RIDGE: f64 = 3.0;
 
 /// Two variables have an edge only if their plain correlation is so many standard errors from
@@ -43,14 +44,15 @@ impl Modularity {
         self.over((self.expected * (1.0 - self.expected)).sqrt())
     }
 
-    /// As far towards small clusters as it can go: divided by all of the expected share, the
-    /// excess would stay the same when a cluster is split at random.
+    /// A contrast that favours small clusters, for the finer level. Its power lies between the half
+    /// of [`Self::contrast`] and 1. At 1 the measure would stay the same when a cluster is split at
+    /// random.
     pub fn fine_contrast(self) -> f64 {
         self.over(self.expected.powf(0.75))
     }
 
     fn over(self, scale: f64) -> f64 {
-        /// One cluster of all leaves only rounding to divide by.
+        /// With all the variables in one cluster the scale is zero, but for rounding error.
         const NOTHING: f64 = 1e-6;
         if scale > NOTHING {
             self.excess() / scale

@@ -5,7 +5,8 @@ use crate::linalg::kernels::add_projection;
 use crate::linalg::{Lanczos, Matrix, StartVector};
 use crate::{Control, Result, parallel};
 
-/// The inverse of a larger matrix would take seconds, and the contrast is a mean over all pairs.
+/// Inverting a larger matrix would take seconds. The contrast is a mean over pairs, so a sample of
+/// the variables estimates it well.
 const MOST_VARIABLES: usize = 1500;
 
 /// The correlations, their factor, their inverse and its copies are held at one time.
@@ -46,7 +47,7 @@ pub(super) fn correlations(
 
 /// The combination of a variable's columns that has most in common with all the other variables.
 fn category_values(gram: &Gram, variable: usize, control: &Control) -> Result<Vec<f64>> {
-    /// Enough for the order of the columns to change no verdict.
+    /// The iteration is this accurate, so that reordering the columns changes no verdict.
     const RESIDUAL: f64 = 1e-10;
     let (own, columns) = (gram.layout().block(variable), gram.layout().columns());
     if own.len() == 1 {

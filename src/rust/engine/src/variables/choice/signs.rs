@@ -32,8 +32,9 @@ pub(super) fn split(
     Ok(Clustering::new(sides, signed.variables()))
 }
 
-/// Three groups that all oppose each other have only two sides. So each of the `open` sides is
-/// split where the `tree` splits it, for as long as its halves do not rise together.
+/// Splitting by sign gives two sides, but a cluster can hold three groups that all oppose each
+/// other. So each of the `open` sides is halved where the `tree` splits it, for as long as the
+/// scores of its halves do not correlate positively.
 fn without_opposed_halves(
     mut open: Vec<Vec<usize>>,
     gram: &Gram,

@@ -44,7 +44,8 @@ pub(super) fn are_real(
     Ok(!verdicts.contains(&false))
 }
 
-/// The second score must explain more than the largest component of the members' own noise.
+/// Whether two clusters are better than their union by more than chance. What the second score adds
+/// must exceed the largest component of the members' own noise.
 fn is_real([a, b]: [&Solved<'_>; 2], chance: &Chance<'_>, control: &Control) -> Result<bool> {
     let mut members = [&a.members[..], &b.members].concat();
     members.sort_unstable();
@@ -52,9 +53,10 @@ fn is_real([a, b]: [&Solved<'_>; 2], chance: &Chance<'_>, control: &Control) -> 
     let union = Solved::new(a.submatrix.gram(), members, Accuracy::Value, control)?;
     let [of_a, of_b, of_union] =
         [a, b, &union].map(|cluster| cluster.shares_explained().iter().sum::<f64>());
-    // Each score takes up the noise of one variable.
+    // This is the noise variance of one member. The two scores use up two members' worth of it.
     let noise = (count - of_a - of_b) / (count - 2.0);
-    // Chance makes even halves, so a small cluster is not held to the noise of a large one.
+    // A chance split has halves of about equal size. So the limit is that for twice the smaller
+    // cluster, and a small cluster is not compared with all the noise of a large one.
     let halves = 2 * a.members.len().min(b.members.len());
     Ok(of_a + of_b - of_union > noise * Chance::top_eigenvalue(halves as f64, rows))
 }

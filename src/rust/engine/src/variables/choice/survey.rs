@@ -9,21 +9,24 @@ use super::network::{Modularity, Network};
 use crate::linalg::first_largest;
 use crate::{Control, Result, parallel};
 
-/// No cut into more parts is tried.
+/// No cut into more parts is tried. The network has at most 1,500 variables, so beyond this a
+/// cluster would have under three of them, and its contrast could not be judged.
 pub const MOST_CLUSTERS: usize = 500;
-/// The cuts that are tried between two looks at the peak.
+/// This many cuts are judged in parallel before the survey checks whether it is past the peak.
 const BATCH: usize = 4;
 /// Each cut has a fifth more parts than the last, since the contrast changes slowly among many.
 const PARTS_PER_STEP: usize = 5;
-/// Another level is clearly broader or finer with so many times fewer or more clusters.
+/// Another level is offered only if its number of clusters differs from the best by this factor. A
+/// closer one would be much the same answer.
 const CLEARLY: f64 = 1.25;
-/// Of the levels within this share of the highest contrast, that with the fewest clusters wins.
+/// Levels within this share of the highest contrast count as tied, since another sample would order
+/// them otherwise. The one with the fewest clusters wins.
 const ALL_BUT_TIED: f64 = 0.02;
 /// Values this close differ by rounding, and the fewer clusters win.
 const TIE: f64 = 1e-9;
 
 struct Judged {
-    /// Of the cut that it came from.
+    /// The number of parts of the cut that the clustering came from.
     parts: usize,
     clustering: Clustering,
     modularity: Modularity,
@@ -100,7 +103,7 @@ impl<'a> Survey<'a> {
             .collect()
     }
 
-    /// Returns how many of them gave a clustering.
+    /// Judges the `cuts`, and returns how many of them gave a clustering.
     fn judge_cuts(&mut self, cuts: &[usize]) -> Result<usize> {
         let judge = |&parts: &usize| {
             Ok(self.levels.at(parts)?.map(|clustering| Judged {
@@ -126,7 +129,7 @@ impl<'a> Survey<'a> {
         Ok(given)
     }
 
-    /// No clusters at all win only where no level has any.
+    /// The levels that may win. One without any cluster is among them only if there is no other.
     fn candidates(&self) -> impl Iterator<Item = &Judged> + Clone {
         self.best
             .range(usize::from(self.best.len() > 1)..)
@@ -162,7 +165,8 @@ impl<'a> Survey<'a> {
             .collect()
     }
 
-    /// Gives each level on offer a full search, and judges it again, until the offer stands.
+    /// Gives a full search to each level that would be offered. That changes their contrasts, and
+    /// so perhaps the offer, so this repeats until all the offered levels have been searched.
     pub fn conclude(mut self) -> Result<Choice> {
         loop {
             let highest = self.peak(Modularity::contrast).modularity.contrast();

@@ -8,9 +8,11 @@ use crate::{Control, Result, parallel};
 
 /// A variable is thin with less than this share of the rows of the fullest one.
 const THIN: f64 = 0.5;
-/// With this share of them, and fewer than so many, even a related variable misleads: its
-/// correlations are off by a tenth or more, where those of the others are sure.
+/// A variable with less than this share of those rows, and fewer than [`FEW_ROWS`], is left out
+/// even if it is related. Its correlations are off by a tenth or more, while those of the others
+/// are precise.
 const VERY_THIN: f64 = 0.1;
+/// On this many rows, a correlation has a standard error of a tenth.
 const FEW_ROWS: f64 = 100.0;
 /// The chance that an unrelated thin variable is taken for a related one.
 pub(super) const RISK: f64 = 1e-3;

@@ -6,7 +6,8 @@ use crate::data::Gram;
 use crate::variables::similarity::overlap;
 use crate::variables::{Criterion, Dendrogram};
 
-/// Two variables are one if each explains this much of the other.
+/// Two variables are copies if each explains this share of the other, which is a correlation of
+/// 0.95.
 const COPY: f64 = 0.9;
 /// The members of a tight group correlate at least this much, and so share half their variance.
 const TIGHT: f64 = 0.7;

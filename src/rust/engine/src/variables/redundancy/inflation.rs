@@ -18,11 +18,13 @@ pub(super) struct Reduction {
     pub too_high: Vec<usize>,
 }
 
-/// The `numbers` come from the most wanted.
+/// Chooses which of the `numbers` to drop so that no factor is above the `limit`. They are in order
+/// of preference, the most wanted first.
 pub(super) fn reduce(
     gram: &Gram,
     numbers: &[usize],
-    (is_forced, limit): (&[bool], f64),
+    is_forced: &[bool],
+    limit: f64,
     control: &Control,
 ) -> Result<Reduction> {
     let (mut kept, dependent) = independent(gram, numbers, control)?;
@@ -43,7 +45,7 @@ pub(super) fn reduce(
         let (mut inverse, before) = (inverse_of(gram, &kept, control)?, dropped.len());
         let is_hopeless = Vec::from_iter(kept.iter().map(|j| too_high.contains(j)));
         let is_free = Vec::from_iter(kept.iter().map(|&j| !is_forced[j]));
-        while let Some(at) = next_to_drop(&inverse, (&is_free, &is_hopeless), limit) {
+        while let Some(at) = next_to_drop(&inverse, &is_free, &is_hopeless, limit) {
             control.check()?;
             dropped.push((kept[at], inverse[(at, at)]));
             take_out(&mut inverse, at);
@@ -99,7 +101,8 @@ fn independent(
 /// free one that inflates one of those most. The `hopeless` forced ones are passed over.
 fn next_to_drop(
     inverse: &Matrix,
-    (is_free, is_hopeless): (&[bool], &[bool]),
+    is_free: &[bool],
+    is_hopeless: &[bool],
     limit: f64,
 ) -> Option<usize> {
     let best = |values: &dyn Fn(usize) -> f64, least: f64| {

@@ -12,19 +12,20 @@ use crate::variables::bulk::Bulk;
 use crate::variables::scores::{Fits, Scores, Solved, for_each_fit};
 use crate::{Control, Result};
 
-/// At most one in so many of a cluster's members come or go at a time, since each moves its score.
+/// A cluster gains or loses at most one variable per this many members in a round. Each move shifts
+/// its score, and so makes the estimates for the other moves less accurate.
 const MEMBERS_PER_MOVE: usize = 8;
-/// Eigenvalues that differ pull harder than their mean does. Without this, the last few moves that
-/// gain would be missed.
+/// The estimate treats a cluster's lower eigenvalues as equal, which understates their effect. This
+/// factor makes up for that. Without it, the last few moves that gain would be missed.
 const SPREAD: f64 = 1.15;
 
 pub struct ApproximateMoves<'g> {
     gram: &'g Gram,
     /// Per variable, the trace of its own block.
     traces: Vec<f64>,
-    /// Per cluster and variable, the squared cross-products of the two.
+    /// Per cluster and variable, the sum of the variable's squared cross-products with the members.
     overlaps: Matrix,
-    /// Per variable, the cluster that it is counted in there.
+    /// Per variable, the cluster in whose `overlaps` it is counted at present.
     counted: Vec<Option<usize>>,
 }
 
@@ -34,14 +35,16 @@ struct Move {
     gain: f64,
 }
 
-/// A cluster as its top eigenvalue, and one that stands for all the others.
+/// A summary of a cluster's spectrum: its `top` eigenvalue, and a `bulk` value that stands for all
+/// the others.
 #[derive(Clone, Copy)]
 struct Outline {
     top: f64,
     bulk: f64,
 }
 
-/// How a variable meets a cluster, as squared cross-products with its top vector and with the rest.
+/// A variable's squared cross-products with a cluster: `along` its top eigenvector, and `beside`
+/// that with all the other directions.
 #[derive(Clone, Copy)]
 struct Contact {
     variance: f64,
@@ -50,9 +53,10 @@ struct Contact {
 }
 
 impl Outline {
-    /// What a member is likely to take with it.
+    /// An estimate of the homogeneity that the cluster loses if a `member` leaves. It is the root
+    /// of an equation in `docs/algorithms.md`, found by bisection.
     fn loss(self, member: Contact) -> f64 {
-        /// Seven digits are more than the estimate has.
+        /// This gives seven digits, which is more than the estimate is good for.
         const HALVINGS: usize = 24;
         let gap = self.top - self.bulk;
         let (mut low, mut high) = (0.0, gap.min(member.variance));
@@ -68,7 +72,9 @@ impl Outline {
         high
     }
 
-    /// Above `loss` if a `stranger` is likely to add more than that, and then near what it adds.
+    /// An estimate of what the cluster gains from a `stranger`, whose own cluster would suffer this
+    /// `loss`. The same equation is taken one step from `loss`, which is enough to tell whether the
+    /// gain is the larger.
     #[inline(always)]
     fn gain(self, stranger: Contact, loss: f64) -> f64 {
         let top = self.top + loss;
@@ -78,8 +84,8 @@ impl Outline {
 }
 
 impl<'g> ApproximateMoves<'g> {
-    /// Whether the overlaps with so many `clusters` take no more than a copy of dense data. The
-    /// exact gain of a signed move is as cheap as an estimate.
+    /// Whether to use estimates at all. Their table for so many `clusters` must be no larger than
+    /// the data. Signed clusters need none, since their exact gains are as cheap.
     pub fn are_worthwhile(gram: &Gram, clusters: usize) -> bool {
         clusters <= gram.stored().rows() && !gram.is_signed()
     }
@@ -97,8 +103,8 @@ impl<'g> ApproximateMoves<'g> {
         })
     }
 
-    /// The `partition` after the likely moves, then after the best quarter of them, and so on down
-    /// to one. The `scores` are its own.
+    /// Partitions to try in turn: the `partition` after all the likely moves, then after the best
+    /// quarter of them, and so on down to one move. The `scores` are those of the `partition`.
     pub fn trials(
         &mut self,
         partition: &Partition,
@@ -157,7 +163,8 @@ impl<'g> ApproximateMoves<'g> {
         }
         let outline = |(cluster, [trace, squares]): (&Solved<'_>, [f64; 2])| {
             let top = cluster.score.value;
-            // For a lone number this is a quotient of roundings, and no contact has a part beside.
+            // A cluster of one number has no other eigenvalue, so this is then rounding error. That
+            // does no harm, since it only weighs `beside`, which is zero there.
             let bulk = Bulk::new(trace - top, squares - top * top, top).value;
             Outline { top, bulk }
         };
@@ -199,7 +206,7 @@ impl<'g> ApproximateMoves<'g> {
         }
     }
 
-    /// As many as can be made together, the most promising first.
+    /// The moves that are estimated to gain, from the best, as far as their clusters have room.
     fn likely_moves(
         &self,
         partition: &Partition,

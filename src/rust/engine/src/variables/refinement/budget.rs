@@ -5,12 +5,13 @@
 use crate::components::Submatrix;
 use crate::data::Gram;
 
-/// About the work of a tree, per entry of the cross-products.
+/// The budget per entry of the cross-products. In all it is about the work of building the tree.
 const PER_PRODUCT: usize = 30;
-/// What nobody would notice, even for each of several starts.
+/// Small tables get at least this budget. It takes too little time to notice, even when it is spent
+/// on each of several starts.
 const LEAST: usize = 12_000_000;
-/// Many more follow a dear round. A budget that pays for fewer than this will not see them
-/// through, so the forecast takes over at once.
+/// An expensive round is usually followed by many more. So if a single round uses more than the
+/// budget divided by this, exact moves stop at once, and approximate ones take over.
 const LEAST_ROUNDS: u64 = 3;
 
 #[derive(Debug)]
@@ -19,7 +20,7 @@ pub struct Budget {
     spent: u64,
     /// What was spent when the present round began.
     before_round: u64,
-    /// What it takes to pick one of the cross-products, or to compute it.
+    /// The cost of getting one cross-product, by looking it up or by computing it.
     per_entry: usize,
 }
 
@@ -31,11 +32,11 @@ impl Budget {
         per_entry: 0,
     };
 
-    /// About the work of a tree.
+    /// A budget of about the work of building the tree of `gram`.
     pub fn new(gram: &Gram) -> Self {
-        /// Picking an entry waits for memory.
+        /// Looking up a scattered entry waits for memory, and so costs as much as this many steps.
         const PER_PICK: usize = 16;
-        /// Computing one takes so many rows per step.
+        /// Computing an entry from the data takes one step for every so many rows.
         const ROWS_PER_STEP: usize = 6;
         let columns = gram.layout().columns();
         let computed = || gram.stored().rows() / ROWS_PER_STEP;
@@ -47,7 +48,7 @@ impl Budget {
         }
     }
 
-    /// Only while it is not spent.
+    /// Call this only while the budget is not spent, since it forgets what the last round cost.
     pub fn begin_round(&mut self) {
         self.before_round = self.spent;
     }
@@ -56,19 +57,20 @@ impl Budget {
         self.spent >= self.whole || self.spent - self.before_round >= self.whole / LEAST_ROUNDS
     }
 
-    /// For a variable's cross-products with a `cluster`.
+    /// Counts the work of reading a variable's cross-products with a `cluster`.
     pub fn pay_for_look(&mut self, cluster: &Submatrix<'_>) {
-        /// For the vectors that it allocates.
+        /// The fixed cost of allocating the vectors for them.
         const OVERHEAD: usize = 100;
         self.pay(OVERHEAD + self.per_entry * cluster.columns().len());
     }
 
-    /// For the first eigenvalue of a `cluster`, from a good start.
+    /// Counts the work of finding the first eigenvalue of a `cluster`, starting from its old score.
     pub fn pay_for_first(&mut self, cluster: &Submatrix<'_>) {
         self.pay(cluster.work_per_step());
     }
 
-    /// For the second, which has none.
+    /// Counts the work of finding the second eigenvalue. There is no good start for that, so it
+    /// takes about four times as long.
     pub fn pay_for_second(&mut self, cluster: &Submatrix<'_>) {
         self.pay(4 * cluster.work_per_step());
     }
@@ -83,7 +85,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn lasts_for_many_cheap_rounds_but_not_for_one_dear_one() {
+    fn lasts_for_many_cheap_rounds_but_not_for_one_costly_one() {
         let rounds_of = |work: usize| {
             let mut budget = Budget {
                 whole: 90,

@@ -12,12 +12,13 @@ use crate::variables::scores::{News, Scores, for_each_new_fit};
 use crate::variables::{Criterion, Partition};
 use crate::{Control, Result};
 
-/// The moves of each of so many `variables` that are held at a time. On noise the bounds rule out
-/// none, and all of them would take several times the memory of the data.
+/// How many possible moves of one variable are held in memory at a time, given the number of
+/// `variables`. On noise the bounds rule out no move, and all of them together would take several
+/// times the memory of the data.
 fn page_size(variables: usize) -> usize {
-    /// Some 25 MB.
+    /// This many moves take about 25 MB.
     const IN_ALL: usize = 400_000;
-    /// Each page takes a pass over the data, which fewer would not repay.
+    /// Each page takes a pass over the data, which is not worthwhile for fewer moves than this.
     const LEAST: usize = 16;
     (IN_ALL / variables.max(1)).max(LEAST)
 }
@@ -69,7 +70,8 @@ impl<'g> ExactMoves<'g> {
         &self.budget
     }
 
-    /// One `page` of each variable's, the most promising first, and whether another may follow.
+    /// The moves that the bounds allow, the most promising first. Only one `page` of each
+    /// variable's moves is returned, with a flag that says whether a further page may have more.
     fn possible_moves(
         &self,
         partition: &Partition,
@@ -174,9 +176,9 @@ impl<'g> ExactMoves<'g> {
         Ok(labels)
     }
 
-    /// Makes each single move that gains, while the budget lasts. Earlier moves outdate the bounds,
-    /// but a whole round that moves nothing has proved that no single move gains. The `scores` are
-    /// those of the `partition`, and get the clusters that change.
+    /// Makes each single move that gains, while the budget lasts. After a move the bounds are out
+    /// of date and may hide others, so only a round that moves nothing proves that no move gains.
+    /// The `scores` are those of the `partition`, and are updated for the clusters that change.
     pub fn move_singles(
         &mut self,
         partition: &Partition,

@@ -10,11 +10,13 @@ use crate::variables::scores::{Scores, Solved};
 use crate::variables::{Criterion, Partition};
 use crate::{Control, Result, parallel};
 
-/// The merge-and-split moves that get a relocation before they are given up.
+/// This many of the best moves are each followed by k-means, to see whether they then gain.
 const TRIALS: usize = 4;
-/// Beyond so many clusters, a relocation after every such move would take most of the time.
+/// With more clusters than this, running k-means after every single move would take most of the
+/// time, so several moves are made together.
 const MANY_CLUSTERS: usize = 50;
-/// Fewer clusters are large, and one at a time takes all the threads and enough memory.
+/// A thread splits this many clusters at a time. A partition with fewer has large clusters, and
+/// splitting one of those uses all the threads and much memory.
 const CLUSTERS_PER_TASK: usize = 8;
 
 pub struct MergeSplit<'g> {
@@ -74,7 +76,8 @@ impl<'g> MergeSplit<'g> {
         let own = clusters.iter().map(|cluster| cluster.members.clone());
         let splits = self.split_all(own.chain(pairs.iter().map(union)).collect())?;
         let (own_splits, union_splits) = splits.split_at(clusters.len());
-        // Any other split is not among the best few for any pair, and so counts only if it gains.
+        // Only the best few splits can be among the trials. The others are kept only if they gain
+        // more than the merge loses.
         let mut gains = Vec::from_iter(own_splits.iter().flatten().map(|split| split.gain));
         sort_by(&mut gains, |gain| -gain);
         let enough = gains.get(TRIALS + 1).copied().unwrap_or(0.0);

@@ -11,14 +11,15 @@ use crate::variables::criterion::length_of_sum;
 use crate::variables::scores::Solved;
 use crate::{Control, Result};
 
-/// The most that a cluster gains from a variable of some variance and fit, and the least that it
-/// loses with one.
+/// Bounds on how a cluster's homogeneity changes when a variable joins or leaves. They need only
+/// the variable's variance and its fit to the cluster's score.
 #[derive(Clone, Copy)]
 pub enum MoveBounds {
-    /// Between the first two eigenvalues. In the space of the rows, the cluster is at most
-    /// `second · I + gap · u u'`, with `u` its score, and a move changes that bound in a plane.
+    /// The gap between the cluster's first two eigenvalues. In the space of the rows, the cluster
+    /// is at most `second · I + gap · u u'`, where `u` is its score. A move changes that bound only
+    /// in the plane of `u` and the variable.
     Gap(f64),
-    /// Of the sum of a signed cluster's members. These bounds are the exact values.
+    /// The length of the sum of a signed cluster's members. From it the change is known exactly.
     Length(f64),
 }
 
@@ -30,7 +31,7 @@ impl MoveBounds {
         }
     }
 
-    /// Whether [`Self::most_gained`] is above a `gain`. For a gap this takes no root.
+    /// Whether [`Self::most_gained`] is above a `gain`, found without a square root where possible.
     pub fn may_gain(self, variance: f64, fit: f64, gain: f64) -> bool {
         match self {
             Self::Gap(gap) => gap * fit > gain * (gap + gain - variance),
@@ -78,8 +79,9 @@ impl<'s, 'g> Changing<'s, 'g> {
         }
     }
 
-    /// A test of a gain, false if `variable` is sure to add no more than that. Sharper than
-    /// [`MoveBounds`], since it looks at the variable's cross-products with the members.
+    /// A function that takes a gain, and returns false if adding `variable` is sure to gain no
+    /// more. It is sharper than [`MoveBounds`], since it reads the variable's cross-products with
+    /// the members.
     pub fn gain_test(&self, variable: usize) -> impl Fn(f64) -> bool + use<> {
         let columns = self.solved.submatrix.columns();
         let (mut across, mut along, mut all) = (vec![0.0; columns.len()], 0.0, 0.0);

@@ -10,16 +10,17 @@ use crate::variables::kmeans::{Relocated, TO_THE_END, relocate_with};
 use crate::variables::scores::Scores;
 use crate::{Control, Result};
 
-/// The least gain that counts, per variable.
+/// A smaller gain per variable is rounding error, and following it could go round in circles.
 const LEAST_GAIN: f64 = 1e-11;
-/// Later rounds of approximate moves move a few variables each and gain little, but take as long as the first.
+/// The rounds of approximate moves are limited to this many. Later ones move few variables and gain
+/// little, but each takes as long as the first.
 const MOST_ROUNDS: usize = 30;
 
 /// How the moves of single variables are judged.
 #[derive(Debug, Clone, Copy)]
 pub enum Refinement {
     Exact,
-    /// Exactly while a budget lasts, and from then on by a forecast.
+    /// Exactly while a [`Budget`] lasts, and from then on by [`ApproximateMoves`].
     Budgeted,
 }
 
@@ -48,7 +49,7 @@ struct Refiner<'g> {
     scores: Scores<'g>,
     exact: ExactMoves<'g>,
     merge_split: MergeSplit<'g>,
-    /// Once the budget of the exact moves is spent.
+    /// This is set up once the budget of the exact moves is spent.
     approximate: Option<ApproximateMoves<'g>>,
     rounds_left: usize,
 }
@@ -88,7 +89,8 @@ impl<'g> Refiner<'g> {
     /// Returns whether another step may gain.
     fn step(&mut self) -> Result<bool> {
         if self.exact.budget().is_spent() {
-            // To merge and split two clusters is to split the table, as the rotated start does.
+            // With two clusters, merging and splitting means splitting the whole table. The start
+            // from rotated components has tried that already.
             let are_several = self.best.partition.clusters() > 2;
             return Ok(self.move_approximately()? || (are_several && self.merge_and_split()?));
         }
@@ -126,7 +128,8 @@ impl<'g> Refiner<'g> {
         self.try_in_turn(trials.into_iter().map(Ok))
     }
 
-    /// A trial that failed leaves its own scores, and so can a relocation on an indefinite matrix.
+    /// Makes the scores those of the best partition again. They are another partition's after a
+    /// trial that failed, or after k-means has undone a pass on an indefinite matrix.
     fn score_the_best(&mut self) -> Result<()> {
         self.scores.follow(&self.best.partition, None, self.control)
     }

@@ -7,7 +7,7 @@ use rand::seq::index::sample;
 use crate::components::{Accuracy, Component, Submatrix};
 use crate::data::{Gram, inverse_root};
 use crate::linalg::kernels::{dot, normalise, squared_norm};
-use crate::random::Seed;
+use crate::random::{Draws, Seed};
 use crate::variables::Criterion;
 use crate::variables::scores::{Solved, axes_of, for_each_fit};
 use crate::{Control, Error, Result, parallel};
@@ -47,11 +47,12 @@ pub struct Verdict {
 }
 
 impl Fit<'_> {
-    /// `gram` is of the new rows, and each cluster meets so many `random_sets`.
+    /// A verdict per cluster. `gram` is of the new rows, and each cluster is compared with the
+    /// `random_sets` of variables.
     pub fn validate(
         &self,
         gram: &Gram,
-        (random_sets, seed): (usize, Seed),
+        random_sets: Draws,
         control: &Control,
     ) -> Result<Vec<Verdict>> {
         let count = gram.variables();
@@ -80,7 +81,12 @@ impl Fit<'_> {
                 variance: *value,
                 alpha: alpha(score),
                 row_share: row_share(numbers, members),
-                z: against_random_sets(score, random_sets, seed.child(at), control)?,
+                z: against_random_sets(
+                    score,
+                    random_sets.count,
+                    random_sets.seed.child(at),
+                    control,
+                )?,
                 with_rest: loadings.iter().zip(direction).map(with_rest).collect(),
                 loadings,
             })
@@ -175,7 +181,8 @@ fn alpha(cluster: &Solved<'_>) -> f64 {
     count / (count - 1.0) * (1.0 - count / dot(&signs, &with_sum))
 }
 
-/// Each member is paired with the next, which is enough for a mean.
+/// The share of the rows that a typical pair of `members` has in common. Pairing each member with
+/// the next is enough for a mean.
 fn row_share(numbers: &Gram, members: &[usize]) -> f64 {
     numbers.overlaps().map_or(1.0, |overlaps| {
         let pairs = members.iter().zip(members.iter().cycle().skip(1));

@@ -94,16 +94,27 @@ pub struct Separation {
     pub components: Vec<Component>,
 }
 
-/// The clusters after the first `proper` are variables that stand alone, and are nearest to none.
-/// The first `correlated` get the correlations of their scores.
+/// Which clusters [`separation`] compares.
+#[derive(Debug, Clone, Copy)]
+pub struct Comparison {
+    /// The clusters after so many are variables that stand alone, and are nearest to none.
+    pub proper: usize,
+    /// Whether to correlate the scores of the proper clusters.
+    pub correlates: bool,
+}
+
 pub fn separation(
     gram: &Gram,
     partition: &Partition,
-    (proper, correlated): (usize, usize),
+    Comparison { proper, correlates }: Comparison,
     control: &Control,
 ) -> Result<Separation> {
     let spectra = Spectra::new(gram, partition, control)?;
-    let correlated = correlated.min(partition.clusters());
+    let correlated = if correlates {
+        proper.min(partition.clusters())
+    } else {
+        0
+    };
     let nearest = for_each_fit(gram, &spectra.axes, control, |fits, found| {
         fits.values[partition.labels()[fits.variable]] = f64::NEG_INFINITY;
         fits.values
@@ -137,13 +148,24 @@ pub fn separation(
     })
 }
 
-/// The largest second eigenvalue at each level of `tree` from one cluster on, up to
-/// `most_levels` or until it is at most `enough`. `leaves` gives each variable's leaf.
+/// Where [`second_values_by_level`] stops.
+#[derive(Debug, Clone, Copy)]
+pub struct LastLevel {
+    pub most_levels: usize,
+    /// It stops earlier at a level whose second eigenvalues are all at most this.
+    pub enough: f64,
+}
+
+/// The largest second eigenvalue at each level of `tree`, from one cluster on. `leaves` gives each
+/// variable's leaf.
 pub fn second_values_by_level(
     gram: &Gram,
     tree: &Dendrogram,
     leaves: &Partition,
-    (most_levels, enough): (usize, f64),
+    LastLevel {
+        most_levels,
+        enough,
+    }: LastLevel,
     control: &Control,
 ) -> Result<Vec<f64>> {
     leaves.must_cover(gram.variables())?;

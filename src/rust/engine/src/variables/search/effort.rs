@@ -39,7 +39,7 @@ impl Effort {
                 .random_starts
                 .unwrap_or_else(|| usual_random_starts(gram));
             starts.extend((clusters <= MOST_CLUSTERS).then_some(Start::Rotated(clusters)));
-            starts.extend(self.draw_starts(gram, (random, clusters), control)?);
+            starts.extend(self.draw_starts(gram, random, clusters, control)?);
         }
         best_partition(gram, &starts, Depth::refined(Refinement::Budgeted), control)
     }
@@ -48,7 +48,8 @@ impl Effort {
     fn draw_starts(
         self,
         gram: &Gram,
-        (count, clusters): (usize, usize),
+        count: usize,
+        clusters: usize,
         control: &Control,
     ) -> Result<Vec<Start>> {
         if count == 0 {

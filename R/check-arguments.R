@@ -38,7 +38,8 @@ check_count <- function(x, min = 1, max = .Machine$integer.max,
 # A number of clusters may come as the result of `choose_k()`.
 as_k <- function(k) if (inherits(k, "clustvar_k")) k$k else k
 
-# A number after the table lands in `X.quali`.
+# A user who writes the number of clusters as the second argument has given it
+# as `X.quali`, and gets an error that says so.
 check_not_misplaced <- function(X.quali, meant) {
   if (is_number(as_k(X.quali))) {
     abort_clustvar("argument", c(
@@ -121,8 +122,8 @@ check_not_negative <- function(x, arg) {
   x
 }
 
-# The positions that put the items `given` in the order of those `wanted`. Names
-# that have nothing in common say nothing, so the items are paired as they are.
+# The positions that put the items `given` in the order of those `wanted`. If
+# the two have no name in common, the items are paired by position.
 order_by_name <- function(given, wanted, count, arg) {
   if (identical(given, wanted) || !any(nzchar(intersect(given, wanted)))) {
     return(seq_len(count))

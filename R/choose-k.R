@@ -58,7 +58,7 @@
 #'   below.
 #' @param max_k The most clusters to consider. The default is all, but for
 #'   `"stability"` half the leaves and at most 20, since fine partitions are
-#'   trivially stable.
+#'   trivially stable. The default rule cuts the tree into at most 500 parts.
 #' @param B The number of bootstrap samples, for `"stability"`.
 #' @param max_eigen The limit, for `"eigen"`.
 #' @inheritParams clustvar

@@ -52,7 +52,8 @@ outline_level <- function(other, chosen, titles) {
   nesting <- nest(fine, broad)
   parts <- split(seq_along(nesting$homes), nesting$homes)
   parts <- parts[lengths(parts) > 1]
-  # Where the names are known, a part is shown with one of its variables.
+  # Where the names are known, each finer cluster is shown with one of its
+  # variables.
   at_home <- fine * (broad == c(0, nesting$homes)[fine + 1])
   examples <- names(chosen)[match(seq_len(max(fine)), at_home)]
   shown <- if (length(examples) > 0) paste0(" (", examples, ")")
@@ -83,7 +84,8 @@ outline_level <- function(other, chosen, titles) {
 level_columns <- function(part) {
   others <- attr(part[["choice"]], "partitions")[-1]
   chosen <- attr(part[["choice"]], "partitions")[[1]]
-  # The levels also have the unrelated variables that the fit has dropped.
+  # The levels were found on all the variables, including unrelated ones that
+  # the fit has since dropped.
   is_there <- length(chosen) == length(part$cluster) | chosen > 0
   column <- function(level) replace(level, level == 0, NA)[is_there]
   is_finer <- vapply(others, max, 0) > max(chosen, 0)

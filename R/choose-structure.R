@@ -4,7 +4,9 @@ independence_p_value <- function(rec) {
   if (!can(rec, "test") || rec$p < 2) {
     return(NA_real_)
   }
-  # The rows of deferred columns are no residuals.
+  # The test by rows needs residuals. Factors and sparse columns are adjusted
+  # only in their cross-products, so with those the test uses the cross-products
+  # too.
   by_rows <- can(rec, "rows") && !is_deferred(rec)
   found <- run_engine(engine_association, engine_source(rec), list(
     size = if (by_rows) source_cases(rec) else whole_rows(rec),
@@ -17,9 +19,15 @@ independence_p_value <- function(rec) {
   stats::pchisq(statistic, found$freedom, lower.tail = FALSE)
 }
 
-has_structure <- function(p_value) p_value <= 0.001
+# Once a table passes the test of no structure, the search will find clusters in
+# it. A table with clusters worth reporting passes by a wide margin, so a strict
+# level costs little, and noise passes once in a thousand times.
+structure_risk <- 0.001
 
-# As src/rust/src/plans.rs reads it. `...` are further fields.
+has_structure <- function(p_value) p_value <= structure_risk
+
+# The settings of a search for clusters, as src/rust/src/plans.rs reads them.
+# `...` are further fields.
 search_plan <- function(rec, p_value = NA, goal = list(goal = "contrast"),
                         max_k = rec$p, ...) {
   c(goal, list(
@@ -42,10 +50,11 @@ run_search <- function(tree, plan, rec = tree$rec) {
 }
 
 # Where the table as a whole shows no structure, a few `variables` may still
-# form a tight group. In skewed columns one row can make such a correlation, so
-# the group must pass the test by rows, as the best of all pairs.
+# form a tight group. In skewed columns a single row can make such a
+# correlation. So the group must pass the test of no structure on its own, at a
+# level that allows for its being the best of all pairs.
 are_borne_out <- function(rec, variables) {
-  limit <- 0.05 / choose(rec$p, 2)
+  limit <- usual_risk / choose(rec$p, 2)
   length(variables) < 2 || !can(rec, "rows") ||
     independence_p_value(select_variables(rec, variables)) < limit
 }
@@ -78,9 +87,11 @@ describe_clusters <- function(clusters, alone) {
   })
 }
 
-# The test by rows sets the squares of single rows against the products of two.
-# Covariates lower both, by the rows' leverages. This many covariates with the
-# same leverage in every row would change their ratio as much.
+# The test by rows compares two sums: the squares of single rows, and the
+# products of two different rows. Adjusting for covariates shrinks both, by
+# amounts that depend on each row's leverage. The engine allows for covariates
+# of equal leverage, so this is the number of those that would have the same
+# effect.
 even_covariates <- function(rec) {
   design <- adjustment_of(rec)$design
   if (is.null(design)) {

@@ -1,8 +1,8 @@
 # The cells of any rows, read by the entries of a codebook.
 
-# The `columns` with the labels of numbers and ratings as their codes, and
-# without the labels for a missing value. Also gives the names of those that
-# `changed`, and the `unseen` labels that have no code.
+# The `columns` in which each label of a number or a rating is replaced by its
+# code, and each label for a missing value by NA. Also gives the names of the
+# columns that `changed`, and the `unseen` labels that have no code.
 read_labels <- function(book, columns, boxes) {
   book <- entries_for(book, names(columns))
   is_bare <- is_bare_number(columns)
@@ -93,15 +93,16 @@ cell_codes <- function(labels, numbers, levels) {
   if (is_renumbered(levels)) {
     return(codes)
   }
-  # A number without a label is a code, even where a label spells that number.
+  # A value without a label stands for its own number, even if the label of
+  # another value spells that number.
   is_open <- is.na(codes) | labels %in% number_labels(numbers)
   codes[is_open] <- (numbers %||% as_numerals(labels))[is_open]
   open <- which(is.na(codes) & !is.na(labels) & length(levels) > 0)
   replace(codes, open, spelled_numbers(labels[open]))
 }
 
-# The tick boxes among the ratings in which NA is an empty box too. In a box
-# with both blanks and NA, the NA are missing answers.
+# The names of the tick boxes in which NA means that the box was left empty.
+# That is not so in a box that has blank cells too: its NA are missing answers.
 rated_boxes <- function(book, columns) {
   has_blank <- function(levels) "" %in% names(levels)
   j <- which(book$type == "rating" & lengths(book$levels) == 2)

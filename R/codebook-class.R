@@ -221,7 +221,8 @@ is_among <- function(x, codes) {
   x %in% stats::na.omit(codes) | names(x) %in% setdiff(names(codes), "")
 }
 
-# The levels of an `entry` whose codes for a missing value become `missing`.
+# The levels that an `entry` has once its codes for a missing value are changed
+# to `missing`.
 levels_left <- function(entry, missing) {
   freed <- entry$missing[nzchar(names(entry$missing))]
   levels <- c(entry$levels, freed[!is_among(freed, entry$levels)])

@@ -158,7 +158,8 @@ check_book <- function(book) {
   for (j in which(book$type != "category" & lengths(book$levels) > 0)) {
     levels <- book$levels[[j]]
     if (anyNA(levels)) {
-      # Two answers count from 0, so that a sum counts the second.
+      # Two answers get the codes 0 and 1, so that the sum of such items is the
+      # number of times that the second was given.
       first <- c(stats::na.omit(book$low[j]), length(levels) > 2)[1]
       levels[] <- label_codes(names(levels), TRUE) %||%
         (first - 1 + seq_along(levels))

@@ -2,8 +2,8 @@
 # `data/meaning/` does the judging.
 
 # What the engine finds in the numeric `columns`, with the names of those that
-# it was `asked` of. A number with many digits at both ends has no code there
-# and is no rating, which spares reading most measurements again.
+# it was `asked` about. A column whose lowest and highest values both have many
+# digits is a measurement without codes, and is skipped to save time.
 value_meanings <- function(columns, cases, profile) {
   is_typed <- function(x) (round(x, 2) == x) %in% TRUE
   j <- which(is_typed(profile$low) | is_typed(profile$high))

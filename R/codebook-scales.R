@@ -11,7 +11,8 @@ label_codes <- function(labels, must_rise) {
   numerals <- as_numerals(labels)
   codes <- ifelse(is.na(numerals), spelled_numbers(labels), numerals)
   known <- which(!is.na(codes))
-  # One word beside numbers is more often a header or a mark for missing.
+  # Numbers between two worded ends are a scale. A single word beside numbers is
+  # more often a header or a mark for missing.
   has_two_ends <- all(is.na(numerals[c(1, length(labels))]))
   is_anchor <- !is.na(label_degrees(labels)) | has_two_ends
   is_end <- seq_along(labels) %in% c(1, length(labels))
@@ -100,7 +101,8 @@ without_codes_apart <- function(scale) {
   scale
 }
 
-# What the values without a label show. A few far ones may be codes.
+# What the values that have no label say about the nature of a scale. A few of
+# them far from the labelled ones may be codes for a missing answer.
 unlabelled_nature <- function(scale) {
   values <- scale$unlabelled
   beyond <- pmax(min(scale$answers) - values, values - max(scale$answers))
@@ -131,7 +133,8 @@ is_from_survey <- function(scale) {
   scale$form == "labelled" || length(scale$missing) > 0
 }
 
-# An alphabetical order is that of a program, and states nothing.
+# The nature of a scale whose labels are words of degree. Levels in alphabetical
+# order were sorted by a program, so their order counts as not stated.
 degree_nature <- function(scale, degrees, has_codes) {
   has_order <- has_codes | scale$form != "text"
   is_spelled <- has_codes & scale$form != "labelled"
@@ -146,11 +149,16 @@ degree_nature <- function(scale, degrees, has_codes) {
   }
 }
 
-# Whether the `degrees` rise or fall. The words give only a rough place, so an
-# order that someone chose may differ from theirs a little.
+# Words such as "often" place an answer only roughly. So an order that someone
+# chose still counts as one of degree if its ranks correlate this much with
+# those of the words.
+least_order_agreement <- 0.75
+
+# Whether the `degrees` of some answers rise or fall in their order. Unless that
+# order `is_stated` by the file, they must do so without exception.
 rises <- function(degrees, is_stated) {
   ranks <- rank(stats::na.omit(degrees))
   agreement <- suppressWarnings(abs(stats::cor(ranks, seq_along(ranks))))
-  isTRUE(agreement > if (is_stated) 0.75 else 1 - 1e-9) &&
-    (is_stated || !anyNA(degrees))
+  least <- if (is_stated) least_order_agreement else 1 - 1e-9
+  isTRUE(agreement > least) && (is_stated || !anyNA(degrees))
 }

@@ -97,9 +97,9 @@ labelled_scale <- function(x) {
   )
 }
 
-# Many archives code every kind of missing answer below zero. Negative `codes`
-# are answers only on a scale that is even about zero, or among other negative
-# values, which are `unlabelled`.
+# Which `codes` stand for a missing answer because they are negative, as in many
+# archives. They are real answers on a scale that is symmetric about zero, or
+# where the `unlabelled` values are negative too.
 are_below_zero <- function(codes, unlabelled) {
   answers <- c(codes[!is_no_answer(names(codes))], unlabelled)
   top <- max(answers, 0)
@@ -119,7 +119,8 @@ judge_scales <- function(scales) {
     )
   }
   scales <- once_each(scales, without_no_answers)
-  # In one factor alone, "Refused" may be the outcome of a loan.
+  # A label such as "Refused" means no answer only if several columns have such
+  # labels. In one factor alone it may be the outcome of a loan.
   has_some <- lengths(lapply(scales, `[[`, "missing")) > 0
   for (j in which(has_some & sum(has_some) == 1)) {
     if (scales[[j]]$form %in% c("factor", "text")) {
@@ -151,9 +152,10 @@ without_no_answers <- function(scale) {
   scale
 }
 
-# A factor has lost the codes of its file, but not their order. So a few levels
-# that lie beyond those for no answer are `apart` from the scale. `runs` numbers
-# the answers that stand together.
+# A factor has lost the codes of its file, but keeps their order. If a few
+# levels come after one such as "Don't know", they were special codes too, and
+# are set `apart` from the scale. `runs` gives the same number to answers that
+# no such level separates.
 without_levels_apart <- function(scale, runs) {
   is_main <- runs + 1 == which.max(tabulate(runs + 1))
   if (!all(is_main) && sum(is_main) > 2 * sum(!is_main)) {
@@ -163,8 +165,14 @@ without_levels_apart <- function(scale, runs) {
   scale
 }
 
-# Text shows only the answers that someone gave. So each column of degrees or of
-# numbered answers gets those of the columns with which it shares most of them.
+# Two columns are on one scale if more than this share of the answers of one are
+# among those of the other. Different scales often share one or two, such as
+# "never" and "sometimes".
+least_shared_answers <- 0.6
+
+# A column of text shows only the answers that someone gave, and so may lack a
+# point of its scale. Columns that are on the same scale therefore pool their
+# answers.
 pool_answers <- function(scales) {
   is_open <- function(scale) {
     (scale$form == "text" || scale$form == "factor" && scale$is_sorted) &&
@@ -179,7 +187,7 @@ pool_answers <- function(scales) {
   distinct <- Filter(is_graded, unique(sets))
   pools <- list()
   for (set in distinct[order(-lengths(distinct))]) {
-    at <- Position(function(pool) mean(set %in% pool) > 0.6, pools)
+    at <- Position(\(pool) mean(set %in% pool) > least_shared_answers, pools)
     at <- if (is.na(at)) length(pools) + 1 else at
     pools[[at]] <- sort(union(unlist(pools[at]), set))
     for (i in j[sets %in% list(set)]) scales[[i]]$pool <- at
@@ -199,7 +207,8 @@ table_verdicts <- function(scales) {
   group <- match(keys, keys)
   sharing <- tabulate(group)[group]
   is_shared <- sharing >= least_battery
-  # Two answers have one contrast, so no order of theirs can be wrong.
+  # Two answers give the same correlations in either order, so their order
+  # cannot be wrong.
   is_pair <- lengths(answers) == 2
   is_survey <- vapply(scales, is_from_survey, NA)
   is_graded <- nature == "worded" | nature == "rating" & !is_pair
@@ -222,9 +231,9 @@ table_verdicts <- function(scales) {
   )
 }
 
-# The labels at the ends of a factor's levels that say nothing of degree,
-# although all the others do. A factor has lost the codes that would show what
-# they are.
+# The first or last levels of a worded scale that are no words of degree, such
+# as "Abroad" after "Never" to "Always". They may be no answers at all, and a
+# factor has lost the codes that would tell.
 odd_ends <- function(scale) {
   if (scale$nature != "worded") {
     return(NULL)
@@ -234,7 +243,7 @@ odd_ends <- function(scale) {
   names(scale$answers)[!is_inside]
 }
 
-# For columns with the same answers, as is the next.
+# The doubt about the `odd_ends()` of some `scales` that have the same answers.
 end_doubt <- function(scales, is_rating) {
   odd <- odd_ends(scales[[1]])
   known <- unlist(lapply(scales, function(scale) names(scale$missing)))

@@ -14,8 +14,9 @@ has_word <- function(words, choices, before = "\\b", after = "\\b") {
   grepl(paste0(before, "(", choices, ")", after), words, perl = TRUE)
 }
 
-# A label may go on after the first of these, as in "Don't know / refused". The
-# others also start real answers, such as "Missing teeth", so they are whole.
+# Whether each label means that no answer was given. Words of the first kind may
+# start a longer label, as in "Don't know / refused". The others must be the
+# whole label, since they also start real answers, such as "Missing teeth".
 is_no_answer <- function(labels) {
   words <- plain_words(labels)
   number <- "^(\\d+ )?(i |je )?"
@@ -45,7 +46,8 @@ yes_or_no <- function(labels) {
   ifelse(is_yes | is_no, is_yes + 0, NA)
 }
 
-# The first row that a label matches places it, from -3 for the least to 3.
+# Words of degree, with their place on a scale from -3 for the least to 3 for
+# the most. A label takes the place of the first row that it matches.
 degree_words <- list(
   list(-3, "not at all, never, none, nothing, jamais, aucune?, pas du tout,
     nie(mals)?, (gar|uberhaupt) nicht, keine?, nunca, nada, ninguna?"),
@@ -75,7 +77,8 @@ degree_words <- list(
   list(2, "very, extremely, completely, tres, sehr, muy")
 )
 
-# These scale the place of the word that they qualify.
+# Words such as "somewhat", with the factor by which they multiply the place of
+# the word that they qualify.
 intensity_words <- list(
   list(1.45, "extremely, completely, totally, absolutely, totalmente"),
   list(1.3, "strongly, very, much, a lot .+, mucho .+, tout a fait, tres, sehr,

@@ -41,10 +41,18 @@ judge_columns <- function(description, profile, sizes, drop, min_variables) {
   dropped
 }
 
-# Chance gives a factor and a number the correlation ratio (categories - 1) /
-# (observed - 1). From a half on, the factor relates to everything.
+# By chance alone, a factor and a number have the correlation ratio (categories
+# - 1) / (rows - 1). With half as many categories as rows, the factor therefore
+# relates to everything.
+crowded_share <- 0.5
+# A smaller table has that many categories without any identifier.
+least_crowded <- c(categories = 9, rows = 10)
+
+# Whether a factor has too many `categories` for its `observed` rows.
 is_crowded <- function(categories, observed) {
-  categories >= 9 & observed > 9.5 & categories >= 0.5 * observed - 1e-6
+  categories >= least_crowded[["categories"]] &
+    observed > least_crowded[["rows"]] - 0.5 &
+    categories >= crowded_share * observed - 1e-6
 }
 
 # Stops at any fault. With `drop`, it warns of the constant and empty columns

@@ -18,11 +18,15 @@ date_formats <- local({
   stats::setNames(paste0("^", patterns, "([ T][0-9]{1,2}:.*)?$"), formats)
 })
 
+# A column of dates may have a few other cells, such as "unknown".
+least_date_share <- 0.9
+
 # The formats that read nearly all of the distinct `cells`: two, where day and
 # month cannot be told apart.
 find_date_formats <- function(cells) {
   cells <- cells[unique(round(seq(1, length(cells), length.out = 500)))]
-  if (mean(grepl("[0-9].*[0-9]{2}", cells) & grepl("\\D", cells)) < 0.9) {
+  has_parts <- grepl("[0-9].*[0-9]{2}", cells) & grepl("\\D", cells)
+  if (mean(has_parts) < least_date_share) {
     return(NULL)
   }
   reads <- function(format, pattern) {
@@ -30,7 +34,7 @@ find_date_formats <- function(cells) {
     sum(!is.na(as.Date(shaped, format))) / length(cells)
   }
   shares <- mapply(reads, names(date_formats), date_formats)
-  formats <- names(date_formats)[shares >= max(0.9, shares)]
+  formats <- names(date_formats)[shares >= max(least_date_share, shares)]
   seconds <- if (all(grepl(":[0-9]{2}:", cells))) ":%S"
   if (length(formats) > 0 && all(grepl(":", cells))) {
     mark <- if (grepl("[0-9]T[0-9]", cells[1])) "T" else " "

@@ -1,7 +1,8 @@
 # What is wrong with columns. Faults are collected, so that one error names them
 # all.
 
-# These are beside the point once the columns were left out.
+# Advice on how to remove columns. It is not shown where they were left out
+# already.
 removal_remedies <- c(
   constant = "Remove constant columns: they relate to nothing.",
   all_missing = "Remove empty columns.",

@@ -19,11 +19,15 @@ looks_unsplit <- function(cells) {
     isTRUE(mean(grepl(beside_number, cells, useBytes = TRUE)) > 0.5)
 }
 
+# Categories repeat, so text with this share of distinct cells holds none.
+mostly_distinct <- 0.7
+
 # Few distinct numbers, as on a rating scale, may well be categories.
 has_many_values <- function(numbers, rows) {
   count <- length(numbers)
   fractional <- mean(grepl("[.,%]", numbers)) > 0.5
-  count > 10 || (count >= 5 && fractional) || count >= max(3, 0.7 * rows)
+  count > 10 || (count >= 5 && fractional) ||
+    count >= max(3, mostly_distinct * rows)
 }
 
 # What SAS, SPSS, spreadsheets and people write for a missing number.
@@ -53,7 +57,8 @@ diagnose_text <- function(cells, text, rows) {
   is_number <- grepl(number_pattern, cells, perl = TRUE)
   numbers <- cells[is_number]
   others <- cells[!is_number]
-  if (looks_unsplit(cells) && length(cells) >= max(3, 0.7 * rows)) {
+  is_distinct <- length(cells) >= max(3, mostly_distinct * rows)
+  if (is_distinct && looks_unsplit(cells)) {
     return(list(cause = "separator", cell = cells[1]))
   }
   convertible <- find_convertible(cells, rows)
@@ -71,7 +76,7 @@ diagnose_text <- function(cells, text, rows) {
   }
 }
 
-# The same for the causes that have one of the `conversions`.
+# As `diagnose_text()`, for the causes that one of the `conversions` can mend.
 find_convertible <- function(cells, rows) {
   is_limit <- grepl(limit_pattern, cells, ignore.case = TRUE, perl = TRUE)
   measured <- cells[!is_limit]
@@ -176,7 +181,8 @@ conversion_line <- function(names, cause) {
   sprintf("%s <- lapply(%s, %s)", chosen, chosen, convert)
 }
 
-# Where the user chose a column's type, this only warns.
+# The faults of columns whose numbers were read as text. Where the user chose
+# the column's type, such a fault is only a warning.
 misread_faults <- function(description, rows) {
   if (length(description$text) == 0) {
     return(NULL)

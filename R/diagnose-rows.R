@@ -33,14 +33,19 @@ warn_total <- function(row, raw) {
   ), rows = row, name = name)
 }
 
-# Where no step has treated the cells. A method without the argument `robust`
-# hears only of codes.
+# If shortening a column's tail would leave less than this share of its
+# variance, a few values decide all its correlations.
+least_variance_left <- 0.25
+
+# Warns of the codes, long tails and linking rows that `robust = TRUE` would
+# have treated. A method that has no such argument warns of codes alone.
 warn_untreated <- function(table, reading) {
   codes <- table$suspected
   wild <- rows <- NULL
   if (reading$is_of_variables) {
     tails <- find_tails(table, least_plain_tail)
-    wild <- names(Filter(function(tail) tail$variance_left < 0.25, tails))
+    is_wild <- function(tail) tail$variance_left < least_variance_left
+    wild <- names(Filter(is_wild, tails))
     if (!any(are_factors(table$columns))) {
       links <- as.integer(unlist(find_links(table)))
       rows <- which(tabulate(links) >= least_battery)
@@ -83,21 +88,30 @@ warn_total_in_moments <- function(moments, means) {
   }
 }
 
-# The rows with no `exceptions` to one answer, if there are far more of them
-# than the rows with one or two exceptions lead one to expect. People who truly
-# feel the same about every item have many neighbours who nearly do.
+# People who truly feel the same about every item have many neighbours who
+# nearly do. So rows with one answer throughout are suspect if they are this
+# many times what the rows with one and two exceptions predict, and this many
+# times the rows with one.
+uniform_excess <- c(of_expected = 10, of_one_exception = 3)
+# Fewer such rows cannot make two traits correlate.
+least_uniform <- c(rows = 10, share = 0.02)
+
+# The rows that have no `exceptions` to one answer, if they are suspiciously
+# many.
 uniform_rows <- function(exceptions, table) {
   cases <- case_counts(table$weights, table$sizes) %||% rep(1, table$raw$rows)
   counts <- vapply(0:2, function(n) sum(cases[exceptions %in% n]), 0)
   expected <- (counts[2] + 1)^2 / (counts[3] + 1)
-  is_spike <- counts[1] > max(10 * expected, 3 * counts[2], 10)
-  # Fewer than one row in fifty cannot join two traits.
-  if (is_spike && counts[1] >= sum(cases) / 50) {
+  limits <- c(uniform_excess * c(expected, counts[2]), least_uniform[["rows"]])
+  is_many <- counts[1] >= least_uniform[["share"]] * sum(cases)
+  if (counts[1] > max(limits) && is_many) {
     which(exceptions == 0 & cases > 0)
   }
 }
 
-# Fewer items are often answered alike in earnest, and more show nothing new.
+# The least and the most items on which to look for rows with one answer
+# throughout. People often answer fewer items alike in earnest, and more items
+# only take time.
 straight_items <- c(least = 10, most = 40)
 
 warn_straight_lines <- function(table) {
@@ -129,7 +143,8 @@ warn_straight_lines <- function(table) {
   }
 }
 
-# Tick boxes that were not put to some people are blank there, as a no is.
+# A tick box is blank both for people who said no and for those who were never
+# asked. This warns where the second seems to be the case.
 warn_unasked_boxes <- function(table) {
   columns <- table$stored[names(table$columns)]
   boxes <- names(Filter(is_tick_box, columns[are_factors(columns)]))
@@ -169,8 +184,9 @@ warn_unasked_boxes <- function(table) {
   code = line)
 }
 
-# The `name` of one of the `columns`, and the `rows` with one of its values, if
-# those are all blank and are most of the rows that are.
+# Looks for a filter question: one of the `columns` with an answer whose rows
+# have only blank boxes, and make up most of the rows that do. Gives its `name`
+# and those `rows`.
 find_filter <- function(columns, is_blank) {
   for (name in names(columns)) {
     x <- as.double(plain_column(columns[[name]]))

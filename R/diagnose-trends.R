@@ -1,21 +1,25 @@
 # Series that wander, such as prices, correlate whether they are related or not.
 
-# Von Neumann's ratio, the mean squared step over the variance, is 2 for
-# independent rows and 0.2 for an autocorrelation of 0.9.
+# Von Neumann's ratio is the mean squared step over the variance. It is 2 for
+# independent rows, and this for an autocorrelation of 0.9.
+wandering_ratio <- 0.2
+
+# Whether each value of `x` is close to the one before it.
 follows_itself <- function(x) {
   # A series that wanders does so in any long stretch.
   x <- x[seq_len(min(length(x), 2000))]
   # Squares of the raw values could overflow.
   x <- x / max(abs(x), 0, na.rm = TRUE)
   steps <- diff(x)
-  # A sorted table has long runs of one value.
+  # A sorted table has small steps too, but most of them are zero.
   isTRUE(
     mean(steps != 0, na.rm = TRUE) > 0.5 &&
-      mean(steps^2, na.rm = TRUE) < 0.2 * stats::var(x, na.rm = TRUE)
+      mean(steps^2, na.rm = TRUE) < wandering_ratio *
+        stats::var(x, na.rm = TRUE)
   )
 }
 
-# A few columns spread over the table stand for it.
+# Only 15 evenly spaced columns are examined, which keeps wide tables fast.
 warn_trends <- function(columns) {
   probes <- unique(round(seq(1, length(columns), length.out = 15)))
   is_series <- function(x) is.double(x) && follows_itself(x)

@@ -23,8 +23,9 @@ shorten_midpoints <- function(splits) {
   cuts
 }
 
-# A midpoint next to a filled gap has the digits of a mean, and one between
-# times has parts of a second. Those cuts become round.
+# Replaces cuts that would print with meaningless digits by round ones. Those
+# are the midpoints next to a filled gap, which have the digits of a mean, and
+# the midpoints between times, which have parts of a second.
 readable_cuts <- function(splits, typical, units, has_gaps) {
   cuts <- shorten_midpoints(splits)
   filled <- typical[splits$variable]
@@ -68,7 +69,8 @@ format_cuts <- function(splits, units) {
   times <- which(units == "POSIXct")
   clock <- format_time(splits$cut[times])
   text[times] <- paste(clock, "UTC")
-  # With an offset in place of a zone, R compares it with any zone in silence.
+  # The time is written with its offset from UTC. R would warn if a named zone
+  # differed from that of the column.
   code[times] <- sprintf(
     'as.POSIXct("%s +0000", format = "%%F %%H:%%M:%%OS %%z")', clock
   )

@@ -6,8 +6,7 @@ shows_progress <- function() {
 # When the user's call first came to the engine. One call can make many of the
 # engine, none of which is long on its own, so its frame remembers the time.
 call_started <- function() {
-  is_ours <- function(frame) identical(topenv(frame), topenv())
-  frame <- Find(is_ours, sys.frames())
+  frame <- user_call()
   frame$.started <- frame$.started %||% unclass(Sys.time())
   frame$.started
 }

@@ -47,10 +47,14 @@ thread_count <- function() {
   }
 }
 
-# No more than work on so many `cells` repays. With none, R's own thread does
-# it, which takes a few milliseconds and megabytes at most.
+# Starting a thread costs about as much time as reading this many cells.
+cells_per_thread <- 2^17
+
+# The number of threads that are worth starting for work on so many `cells`.
+# Zero means that R's own thread does it, which then takes a few milliseconds at
+# most.
 threads_for <- function(cells) {
-  useful <- cells / 2^17
+  useful <- cells / cells_per_thread
   if (useful < 1) 0L else as.integer(min(thread_count(), 1 + useful))
 }
 

@@ -231,12 +231,15 @@ test_equal_eigenvalues <- function(values, n) {
   chi_squared_table(list(q = q), statistic, (p - q + 2) * (p - q - 1) / 2)
 }
 
+# The share of the variance at which textbooks stop adding factors.
+customary_variance <- 0.8
+
 factor_rules <- function(values, test) {
   bends <- diff(values, differences = 2)
   c(
     kaiser = sum(values > mean(values) + 1e-10),
     elbow = match(FALSE, c(bends > 0, FALSE)),
-    variance = match(TRUE, cumsum(values) >= 0.8 * sum(values)),
+    variance = match(TRUE, cumsum(values) >= customary_variance * sum(values)),
     equal_eigenvalues = first_accepted(test)
   )
 }

@@ -74,7 +74,8 @@ indices_report <- function(fit) {
     },
     if (isFALSE(is.na(indices$rmsea))) {
       report("", table_block(digits = 3, data.frame(
-        `Chi-squared` = fixed_digits(test$statistic, 1), df = as.integer(test$df),
+        `Chi-squared` = fixed_digits(test$statistic, 1),
+        df = as.integer(test$df),
         p = format_p(test$p_value), RMSEA = indices$rmsea,
         `90% CI` = interval_text(indices$rmsea_low, indices$rmsea_high, 3),
         TLI = indices$tli, CFI = indices$cfi, RMSR = indices$rmsr,

@@ -6,12 +6,15 @@ chi_squared_table <- function(dimensions, statistic, df) {
   data.frame(dimensions, statistic, df, p_value = ifelse(df > 0, p_value, NA))
 }
 
+# The conventional level of a test, for every verdict that a paper would report.
+usual_risk <- 0.05
+
 # The fewest dimensions not rejected at 5%, or one more than all that were.
 first_accepted <- function(tests) {
   if (anyNA(tests$p_value)) {
     return(NA_integer_)
   }
-  c(tests[[1]][tests$p_value > 0.05], max(tests[[1]]) + 1L)[1]
+  c(tests[[1]][tests$p_value > usual_risk], max(tests[[1]]) + 1L)[1]
 }
 
 tests_report <- function(title, tests) {

@@ -57,7 +57,7 @@ as.igraph.clustvar <- function(x, neighbours = 5, min_correlation = NULL, ...) {
 # The size that the largest correlation of an unrelated variable passes in 5% of
 # tables, by Fisher's z and Bonferroni's bound.
 chance_correlation <- function(rec) {
-  deviate <- stats::qnorm(0.025 / max(1, rec$p - 1), lower.tail = FALSE)
+  deviate <- -stats::qnorm(usual_risk / 2 / max(1, rec$p - 1))
   rows <- rows_for_tests(rec)
   if (is.na(rows)) 0 else tanh(deviate / sqrt(max(1, rows - 3)))
 }

@@ -60,7 +60,7 @@ standing_alone <- function(part) {
   }
 }
 
-# The numbers of the other clusters.
+# The numbers of the clusters that are not an unrelated variable standing alone.
 proper_clusters <- function(part) seq_len(part$k - length(standing_alone(part)))
 
 # Per variable its cluster, or 0 if it stands alone.
@@ -81,7 +81,8 @@ check_has_clusters <- function(part) {
   proper
 }
 
-# Those to draw, which are all where there are no others.
+# The clusters that a plot shows: the proper ones, or all if every variable
+# stands alone.
 drawn_clusters <- function(part) {
   proper <- proper_clusters(part)
   if (length(proper) > 0) proper else seq_len(part$k)

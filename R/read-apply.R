@@ -38,7 +38,8 @@ apply_columns <- function(description, columns) {
   )
 }
 
-# Labels, and a column of nothing but NA, fit both types.
+# The kind of a column of new rows. A labelled column, or one of nothing but NA,
+# can stand for numbers as well as for categories.
 new_column_kind <- function(x) {
   kind <- column_kind(x)
   is_open <- kind == "categorical" &&
@@ -86,9 +87,10 @@ apply_categories <- function(x, template, is_box) {
   )
 }
 
-# Labels that do not match exactly are tried again without spaces around them,
-# since text is trimmed and a factor is not, and with numbers written in full,
-# since `factor(1e5)` has the level "1e+05".
+# The place of each of the `labels` among the `trained` ones. Those that do not
+# match exactly get a second try, for two reasons. Text was trimmed of spaces
+# when it was read, and a factor's levels were not. And `factor(1e5)` has the
+# level "1e+05", where the same number as text is "100000".
 match_labels <- function(labels, trained) {
   found <- match(labels, trained)
   open <- which(is.na(found) & !is.na(labels))

@@ -66,7 +66,8 @@ recognise_correlations <- function(x, arg) {
   found
 }
 
-# A square sparse table must not be made dense to find that out.
+# Whether `x` is surely data and no correlation matrix, by checks that do not
+# make a sparse table dense.
 is_plainly_rows <- function(x) {
   inherits(x, "AsIs") ||
     (is_matrix_object(x) && !Matrix::isSymmetric(x, checkDN = FALSE))
@@ -106,7 +107,8 @@ is_like_covariances <- function(x) {
   is.null(survey$uneven) && (is_named || !survey$is_diagonal)
 }
 
-# See src/rust/engine/src/linalg/covariance_check.rs.
+# What the engine finds wrong with a matrix as covariances: see
+# src/rust/engine/src/linalg/covariance_check.rs.
 survey_of <- function(x) {
   run_engine(engine_survey, if (is.double(x)) x else x + 0)
 }

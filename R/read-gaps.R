@@ -6,8 +6,8 @@ missing_share <- function(observed) {
   if (share > 1e-12) share
 }
 
-# Whether to take pairs on their common rows. That gives way to the mean where
-# `obstacle` says why it must.
+# Whether to take each pair on its common rows. Gaps take the mean instead if
+# there is an `obstacle`, which is the reason in words.
 uses_pairwise <- function(reading, observed, obstacle = NULL) {
   if (is.null(missing_share(observed))) {
     return(FALSE)
@@ -24,9 +24,12 @@ uses_pairwise <- function(reading, observed, obstacle = NULL) {
   pairwise && is.null(obstacle)
 }
 
-# Gaps in a tenth of the rows take about a tenth off every r^2 of the column.
+# Filling this share of a column with its mean takes about as much off each of
+# its squared correlations.
+telling_gap_share <- 0.1
+
 warn_of_gaps <- function(observed, obstacle) {
-  gappy <- names(observed)[observed < 0.9 - 1e-12]
+  gappy <- names(observed)[observed < 1 - telling_gap_share - 1e-12]
   if (length(gappy) > 0) {
     warn_clustvar("gaps", c(
       "{name_columns(gappy, 10)}: over a tenth of the values are missing, and
@@ -42,10 +45,14 @@ warn_of_gaps <- function(observed, obstacle) {
   }
 }
 
-# Per pair, the fewest common rows among so many `cases`, and a share of the
-# weight just below theirs.
+# On fewer common rows, a correlation has a standard error above a third.
+least_common_rows <- 10
+
+# The fewest `rows` that a pair must have in common, which in a small table is a
+# quarter of its `cases`. The engine compares shares of the weight, so that
+# `share` is half a row less, to be safe from rounding.
 least_overlap <- function(cases) {
-  rows <- ceiling(max(3, min(10, cases / 4)))
+  rows <- ceiling(max(3, min(least_common_rows, cases / 4)))
   list(rows = rows, share = (rows - 0.5) / cases)
 }
 

@@ -132,7 +132,7 @@ is_any_matrix <- function(x) {
   is_matrix_object(x) || (is.matrix(x) && is.atomic(x))
 }
 
-# Such a class gives the cells their meaning.
+# Whether a matrix has a class that says what its cells mean, such as dates.
 has_typed_cells <- function(x) {
   is.factor(x) || inherits(x, c("integer64", time_classes))
 }

@@ -57,7 +57,9 @@ numeric_templates <- function(names) {
   stats::setNames(rep(list(double()), length(names)), names)
 }
 
-# Neighbouring factors often share their scale, and so what is learned of them.
+# The categories of each of the `columns`. Neighbouring factors of a
+# questionnaire often have the same levels, so those are learned once per run of
+# them.
 learn_scales <- function(columns, weights, is_chunk) {
   scale_of <- function(x) {
     levels <- attr(x, "levels")

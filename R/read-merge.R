@@ -54,8 +54,8 @@ merge_books <- function(parts, names) {
   book
 }
 
-# The entries of those of the `names` that each part with answers took for a
-# rating. One has no ends if its labels have other codes in another part.
+# The merged entries of those of the `names` that every part took for a rating.
+# A rating gets no ends if the parts give its labels different codes.
 merge_ratings <- function(parts, names) {
   all <- do.call(
     Map, c(c, list(new_book(NULL)), lapply(unname(parts), `[[`, "ratings"))
@@ -96,8 +96,9 @@ merge_units <- function(parts) {
   first
 }
 
-# Where each summed column of `part` is among those of `merged`, or 0 if it is
-# not needed: the placeholder of an empty column, or the reading that lost.
+# The place of each summed column of `part` among those of `merged`. It is 0 for
+# a column that is no longer needed: the placeholder of an empty variable, or
+# the sums as numbers of a variable that turned out to be categories.
 column_places <- function(part, merged) {
   all <- summed_columns(merged)
   starts <- match(seq_along(all), column_owners(all))

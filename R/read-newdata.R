@@ -42,9 +42,9 @@ new_covariates <- function(adjust, raw, rec) {
   if (is_single_column(adjust)) stats::setNames(columns, needed[1]) else columns
 }
 
-# The book of a codebook `step`, in which a column that was numbers in training
-# takes the levels of its new, ordered form. Those must spell their numbers, or
-# be as many as the answers that training had from 1 on.
+# A rating that was plain numbers in training may come as a factor in new rows.
+# This gives the book of the codebook `step` the codes of that factor's levels,
+# but only if they run over the same range as training's numbers did.
 with_implied_levels <- function(step, columns) {
   book <- step$book
   factors <- Filter(is.factor, columns[!is_bare_number(columns)])
@@ -113,8 +113,9 @@ match_columns <- function(needed, given, skips_absent = FALSE) {
   found
 }
 
-# `read.csv()` and `data.frame()` put names through `make.names()`. Only a
-# match that is the one possible counts.
+# Matches the names that `read.csv()` or `data.frame()` have changed with
+# `make.names()`. A match counts only if no other name could have been changed
+# to the same.
 match_repaired <- function(needed, given, found) {
   if_unique <- function(names, taken) {
     names <- replace(make.names(names), taken, NA)
@@ -138,8 +139,9 @@ check_positions <- function(unnamed, rec) {
   }
 }
 
-# A column of which no cell is known is in another coding, and would count as
-# missing throughout. One cell alone may just be of a rare category.
+# Stops if no cell of a new column is a category of training. The column is then
+# in another coding, and would be missing throughout. A single cell is let
+# through, since it may just be of a rare category.
 check_some_seen <- function(read, given, book) {
   is_foreign <- function(name) {
     cells <- label_cells(given[[name]])

@@ -1,7 +1,8 @@
 # From the columns as they were read, back to the user's types.
 
-# Per column that reading changed, an empty one of its type. Where that would
-# not bring it back, as where values were `treated`, the column itself.
+# What is needed to give the columns back in the user's own types. For a column
+# that reading converted, an empty vector of the original type is enough. A
+# column whose values were `treated`, or whose class is unknown, is kept whole.
 keep_types <- function(raw, read, treated) {
   given <- raw$columns
   as_integers <- function(x, is_kept) if (is_kept) as.integer(x) else integer()

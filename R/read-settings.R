@@ -143,11 +143,10 @@
 #'
 #' @section Weights:
 #' Both types give the same correlations, and differ in how sure those are.
-#' Counts equal repeated rows everywhere but in the groups of a step's ranks, and
-#' in predicted gaps, for which each distinct row counts once.
-#' Sampling weights amount to Kish's
-#' \eqn{(\sum w)^2 / \sum w^2} rows in a test, and [stability()] draws their
-#' rows with equal chances.
+#' Counts equal repeated rows everywhere but in the groups of a step's ranks,
+#' and in predicted gaps, for which each distinct row counts once. Sampling
+#' weights amount to Kish's \eqn{(\sum w)^2 / \sum w^2} rows in a test, and
+#' [stability()] draws their rows with equal chances.
 #'
 #' @seealso `vignette("imperfect")`, [clustvar-input]
 #' @examples

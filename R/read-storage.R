@@ -45,7 +45,8 @@ plain_column <- function(x) .External(clustvar_plain_column, x)
 # Of a double column, all but the zeros that a sparse one leaves out.
 stored_values <- function(x) .External(clustvar_stored_values, x)
 
-# `x` with other stored `values` and, if it is sparse, `fill` on its other rows.
+# The column `x` with its stored values replaced by `values`. If it is sparse,
+# the rows that are not stored get the value `fill`.
 restock <- function(x, values, fill) {
   .External(clustvar_restock, x, values, fill)
 }
@@ -55,7 +56,8 @@ change_values <- function(x, change) {
   restock(x, change(stored_values(x)), change(0))
 }
 
-# These are asked of every column, many times in a call.
+# These tests are run on every column many times in a call, so they must be
+# fast.
 is_bare <- function(columns, type) {
   .External(clustvar_bare_columns, columns, type)
 }

@@ -16,9 +16,10 @@ report_ticks <- function(columns, text) {
   }
 }
 
-# A chunk cannot know a box, so it keeps its blanks as a category. This settles
-# them for the whole: `found` has the `products`, `means` and `spreads`,
-# and `from` has each variable's columns there.
+# A single chunk cannot tell whether its blank cells are empty tick boxes or
+# missing answers, so it keeps them as a category. This decides that for the
+# merged chunks. `found` has the `products`, `means` and `spreads` of the summed
+# columns, and `from` has each variable's places among those.
 settle_blanks <- function(columns, text, found, from) {
   is_complement <- lapply(lengths(from), logical)
   blank <- boxes <- character()
@@ -32,7 +33,8 @@ settle_blanks <- function(columns, text, found, from) {
     is_box <- "" %in% settled && !(has_gaps && "" %in% levels)
     boxes <- c(boxes, if (is_box) names(columns)[j])
     first <- from[[j]][1]
-    # The indicator of a gap is one less that of the mark.
+    # An empty box that was read as NA has no summed column. Its indicator is 1
+    # minus that of the tick.
     is_complement[[j]] <- !settled %in% levels
     from[[j]] <- from[[j]][match(settled, levels, nomatch = 1L)]
     columns[[j]] <- factor(character(), settled)

@@ -14,9 +14,11 @@ relation_names <- function(x) {
   paste0(names, ifelse(x$measure == "r", "", paste0(" (", x$measure, ")")))
 }
 
-stars <- function(adjusted) ifelse((adjusted < 0.05) %in% TRUE, "*", "")
+stars <- function(adjusted) ifelse((adjusted < usual_risk) %in% TRUE, "*", "")
 
-star_note <- function(x) paste0("*: p < 0.05, adjusted by ", x$method, ".")
+star_note <- function(x) {
+  paste0("*: p < ", usual_risk, ", adjusted by ", x$method, ".")
+}
 
 #' @rdname relate_clusters
 #' @export

@@ -113,8 +113,8 @@ fit_key <- function(rec, key, call) {
     part <- name_clusters(part, attr(key, "scales"))
   }
   if (!is.null(signs)) {
-    # A factor has no sign of its own, so it only says whether its cluster is
-    # turned, and only where no number does.
+    # A factor has no sign. So its sign in the key only matters in a cluster
+    # without numbers, where it says whether the score is turned.
     correlations <- member_loadings(part)$correlation
     correlations[!cluster %in% cluster[!is_categorical(rec)]] <- 1
     agreement <- signs[names(part$cluster)] * correlations

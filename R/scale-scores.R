@@ -76,8 +76,9 @@ scale_ends <- function(part, given) {
   })
 }
 
-# A column per variable, as `answers` of the codebook's step has them. A summary
-# has none, and nor has a fit that was saved without.
+# Per variable, the range of its usual answers in training and whether many gave
+# the highest. These are unknown for a fit from a summary, or from an early
+# format.
 usual_answers <- function(rec) {
   answers <- step_of(rec, "codebook")$answers
   if (is.null(answers) && can(rec, "rows")) {
@@ -88,8 +89,8 @@ usual_answers <- function(rec) {
   (answers %||% matrix(NA, 3, 1))[, found, drop = FALSE]
 }
 
-# The scale of the items that have these entries of a `book`, and whose usual
-# answers were `seen`.
+# The `ends` and `limits` of one scale, as in `scale_ends()`. `book` has the
+# entries of its items, and `seen` their `usual_answers()`.
 ends_of <- function(book, seen, has_reversed, part) {
   has_ends <- is.finite(book$low + book$high)
   is_firm <- has_ends & (book$basis == "given" | lengths(book$levels) > 0)
@@ -120,8 +121,9 @@ ends_of <- function(book, seen, has_reversed, part) {
   limits <- if (any(has_ends)) {
     ends
   } else if (is_short_scale(ends) && length(pairs) > 1) {
-    # A few rows may not have shown the end, unless turning an item relies on
-    # it.
+    # The training rows may not have used the whole scale, so new answers get
+    # some room. They get none if an item is reversed, since that needs the true
+    # ends.
     ends + c(-1, 1) * diff(ends) * !(has_reversed || all(is_sharp))
   }
   list(ends = ends, limits = limits %||% c(NA_real_, NA))
@@ -129,9 +131,10 @@ ends_of <- function(book, seen, has_reversed, part) {
 
 is_short_scale <- function(ends) is_whole(ends) && diff(ends) < most_points
 
-# The commonest of the `inferred` ends that holds the range `seen` in so many
-# `items`, or else that range. Scales start at 1 or below, so a start of 2 or 3
-# only means that nobody gave the lowest answers.
+# The ends of a scale whose `items` have answers over the range `seen`. They are
+# the commonest of the `inferred` ends that cover this range, or else the range
+# itself. A scale starts at 1 or below, so a range from 2 or 3 only means that
+# nobody gave the lowest answers.
 likely_ends <- function(seen, inferred, items) {
   holds <- function(ends) ends[1] <= seen[1] && ends[2] >= seen[2]
   inferred <- Filter(holds, inferred)

@@ -32,7 +32,9 @@ brief_names <- function(names, rec) {
 # that share such a start lose it, so that the room goes to
 # the part in which they differ.
 without_common_starts <- function(labels) {
-  long <- sort(unique(labels[which(nchar(labels) > longest_name)]), method = "radix")
+  long <- sort(
+    unique(labels[which(nchar(labels) > longest_name)]), method = "radix"
+  )
   if (length(long) < 2) {
     return(labels)
   }

@@ -135,7 +135,11 @@ stability_levels <- function(stab) {
   strtoi(sub("^P", "", names(stab$meanCR)), 10L)
 }
 
-# Draws nothing from the user's stream of random numbers.
+# A smaller change in the mean Rand index is within the noise of twenty samples.
+telling_index_change <- 0.1
+
+# Stops if the clusters would be clearly less stable with the weights read as
+# sampling weights. The user's stream of random numbers is left as it was.
 compare_readings <- function(means, rec, study, B) {
   other <- other_reading(rec)
   if (!is.null(other)) {
@@ -144,7 +148,7 @@ compare_readings <- function(means, rec, study, B) {
     }
     batches <- keeping_seed(resample(other, study, min(B, 20)))
     index <- mean(unlist(lapply(batches, `[[`, "agreement")))
-    if (mean(means) - index > 0.1) {
+    if (mean(means) - index > telling_index_change) {
       abort_weight_type(sprintf(
         "the mean index would be about %.2f, not %.2f", index, mean(means)
       ))

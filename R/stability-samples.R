@@ -1,6 +1,7 @@
 # Bootstrap samples, each as a weight for every row.
 
-# Up to so many, counts are spelled out as repeated rows.
+# Counts are turned into repeated rows, as long as that gives no more rows than
+# this.
 most_copies <- function(rec) max(1e5, 4 * rec$n)
 
 # Drawing takes several copies of the samples, and of the rows' weights.

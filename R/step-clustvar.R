@@ -215,7 +215,12 @@ print.step_clustvar <- function(x, width = max(20, getOption("width") - 30),
     x$columns, x$terms, x$trained, title, width, case_weights = x$case_weights
   )
   if (!is.null(x$res)) {
-    cat_paragraph(describe_step_output(x))
+    cat_paragraph(paste(c(
+      describe_step_output(x),
+      if (x$output == "scores" && isTRUE(x$keep_original_cols)) {
+        "The original columns stay too."
+      }
+    ), collapse = " "))
   }
   print_inferred(x)
   invisible(x)

@@ -84,17 +84,29 @@ asked_items <- function(table) {
   items
 }
 
-# All the ratings, if a quarter of them keep under 60% of the information of
-# their responses. A binary item that splits the people evenly keeps 64%.
+# An item is coarse if it keeps less than this share of the information in its
+# latent response. A binary item that splits people evenly keeps 64%, so only
+# lopsided items are below it.
+least_information <- 0.6
+# An item on which more people agree is the flag of a rare event, as in a sparse
+# table, and is not cut from a normal response.
+most_alike_share <- 0.95
+# Pearson's correlations group coarse items by their difficulty. That changes
+# the clusters only if this share of the items are coarse.
+least_coarse_share <- 0.25
+
+# The items that get polychoric correlations by default: all the ratings if
+# enough of them are coarse, and else none.
 coarse_items <- function(table) {
   book <- entries_for(table$book, names(table$columns))
   ratings <- book$variable[book$type == "rating"]
   margins <- if (length(ratings) <= most_default_items) {
     item_margins(table, ratings)
   }
-  # Flags of rare events, as in a sparse table, are not cut from a normal law.
-  is_coarse <- margins$information < 0.6 & margins$commonest < 0.95
-  if (sum(is_coarse) >= max(least_battery, nrow(margins) / 4)) margins$name
+  is_coarse <- margins$information < least_information &
+    margins$commonest < most_alike_share
+  needed <- max(least_battery, least_coarse_share * nrow(margins))
+  if (sum(is_coarse) >= needed) margins$name
 }
 
 # The same data with Pearson's correlations of the answers.

@@ -25,7 +25,8 @@ links_kind <- function() {
   )
 }
 
-# The engine takes no case for dominant that is nearer to the mean than this.
+# A case can dominate a column only if it is this many standard deviations from
+# the mean, so columns without one need not go to the engine.
 least_dominant <- 4
 
 find_links <- function(table) {

@@ -58,15 +58,24 @@ learn_rows <- function(table, reading) {
   without_defects(table, "nearly_constant", reading)
 }
 
-# Per column, whether its `high`est value is the sum of the others, or half that
-# sum beside subtotals. It may be rounded, and a total may cover a few rows that
-# the table lacks.
+# A total is between these multiples of the sum of the other rows. It may be
+# rounded, and it may cover a few rows that the table lacks.
+total_ratios <- c(0.97, 1.25)
+# Beside subtotals, a total is half the sum of the other rows. A large row can
+# be near that by chance, so only rounding is allowed for.
+subtotal_tolerance <- 0.005
+# Among fewer rows, an ordinary one can be as large as that.
+least_summed_rows <- c(total = 5, subtotals = 10)
+
+# Per column, whether its `high`est value is the total of the other rows.
 is_total <- function(high, sums, rows) {
   ratios <- high / (sums - high)
+  is_sum <- rows >= least_summed_rows[["total"]] &
+    ratios > total_ratios[1] & ratios < total_ratios[2]
+  is_half <- rows >= least_summed_rows[["subtotals"]] &
+    abs(ratios - 0.5) < subtotal_tolerance
   # In a binary column, two ones would pass for a row and its total.
-  is_sum <- rows >= 5 & ratios > 0.97 & ratios < 1.25 |
-    rows >= 10 & abs(ratios - 0.5) < 0.005
-  (is_sum & high != 1) %in% TRUE
+  ((is_sum | is_half) & high != 1) %in% TRUE
 }
 
 # A row that is the total of most numeric columns, and the rows of subtotals.
@@ -91,6 +100,7 @@ total_rows <- function(table) {
   sizes <- row_sizes(numbers[votes][tops == total])
   ranked <- order(-sizes)[-1]
   parts <- cumsum(sizes[ranked]) / sizes[total]
+  # With subtotals, the other rows add up to twice the total, but for rounding.
   has_subtotals <- sum(sizes[ranked]) > 1.9 * sizes[total]
   c(total, if (has_subtotals) ranked[seq_len(which.min(abs(parts - 1)))])
 }
@@ -105,20 +115,27 @@ row_sizes <- function(columns) {
   Reduce(function(sum, x) sum + share(x), columns[!are_factors(columns)], none)
 }
 
-# The first rows, if in most columns they have a text that no other row has,
-# although the other rows share a few.
+# In a column where more of the cells than this are unique, as in free text, a
+# unique first cell is no sign of a header.
+most_unique_share <- 1 / 16
+
+# The first rows that are further headers. In most columns such a row has a text
+# that no other row has, while the rows below it repeat a few answers.
 second_headers <- function(columns) {
   rows <- seq_len(min(most_headers, length(columns[[1]])))
   are_unique <- function(x) {
     counts <- tabulate(x, nlevels(x))
-    counts[.subset(x, rows)] %in% 1 & sum(counts == 1) <= length(x) / 16
+    counts[.subset(x, rows)] %in% 1 &
+      sum(counts == 1) <= most_unique_share * length(x)
   }
   votes <- Reduce(`+`, lapply(columns[are_factors(columns)], are_unique), 0)
   rows[cumprod(votes > max(2, length(columns) / 2)) == 1]
 }
 
-# Bounds a quarter of the range beyond the rows that count, whose profile is
-# `after`, for the columns that had values beyond those `before`.
+# A row that was set aside is still scored, and its huge values are held within
+# bounds for that. They lie a quarter of the range beyond the other rows.
+# `before` and `after` are the columns' profiles with and without the rows set
+# aside.
 bounds_beside <- function(before, after, names) {
   reach <- (after$high - after$low) / 4
   lower <- ifelse(before$low < after$low - reach, after$low - reach, -Inf)

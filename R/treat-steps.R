@@ -10,8 +10,8 @@
 # * `apply(step, columns, context)`: other rows after the step. The `context`
 #   has the `rec`, and the columns that may hold the rows' `covariates`.
 # * `describe(step, rec)`: its lines in the heading of a result.
-# * `rule(step, names)`: what it does to those variables, so that the same can be
-#   done elsewhere. Each field has an element per variable.
+# * `rule(step, names)`: what it does to those variables, so that the same can
+#   be done elsewhere. Each field has an element per variable.
 # * `resample(step, names)`, if the engine takes it on each bootstrap sample:
 #   what it needs for that. `rec$X` has the columns as they are before the first
 #   of these steps.

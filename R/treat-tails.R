@@ -30,7 +30,8 @@ shorten_tails <- function(values, tail) {
 # A kurtosis is at most the square of the farthest standard score. So the
 # engine's limit of 12 needs a value at least this far out.
 least_long_tail <- sqrt(12)
-# A warning is only for tails that are plainly long.
+# Without `robust`, a long tail gets a warning only if a value is this many
+# standard deviations out.
 least_plain_tail <- 5
 
 find_tails <- function(table, least) {

@@ -11,7 +11,9 @@ upgrade_rec <- function(rec) {
   # Up to format 4, the first assay of an object was taken whatever its name.
   attr(rec, "assay") <- 1L
   types <- c(unpack_columns(attr(rec, "types")), list())
-  attr(rec, "steps")$codebook <- upgrade_storage(step_of(rec, "codebook"), types)
+  attr(rec, "steps")$codebook <- upgrade_storage(
+    step_of(rec, "codebook"), types
+  )
   if (!is.null(adjustment_of(rec))) {
     attr(rec, "steps")$covariates$model <-
       upgrade_storage(adjustment_of(rec)$model, list())

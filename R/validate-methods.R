@@ -45,7 +45,7 @@ validation_report <- function(x) {
       paste(
         "strength: the reliability of the fit's score here. A cluster holds if",
         "that is clearly above 0, it explains half as much as in the fit, and",
-        "half its members correlate 0.2 with the rest."
+        paste("half its members correlate", least_with_rest, "with the rest.")
       )
     }
   )
@@ -111,8 +111,9 @@ tidy.clustvar_validation <- function(x, what = "clusters", ...) {
 #' @export
 as.data.frame.clustvar_validation <- as.data.frame.clustvar
 
-# Of what each score explained in the fit beyond one member's share, the part
-# that is left. There is a panel per cluster, or one for all in a single group.
+# The plot shows how much of each score's strength is left in the new rows: what
+# it explains there beyond one member's share, over the same in the fit. There
+# is a panel per cluster, or one for all if there is a single group.
 validation_panels <- function(x) {
   found <- check_validation(x)
   found <- found[!is.na(found$holds), ]
@@ -131,7 +132,7 @@ validation_panels <- function(x) {
       "Share of the fit's cohesion", c(0, max(1, found$value)),
       keeps_weakest = TRUE
     )
-    c(panel, list(mark = 0.5, leads_with_weakest = TRUE))
+    c(panel, list(mark = least_kept, leads_with_weakest = TRUE))
   }
   failing_first <- unique(found$panel[order(found$holds)])
   unname(lapply(split(found, factor(found$panel, failing_first)), panel))

@@ -2,12 +2,31 @@
 
 # The customary least correlation of an item with the rest of its scale.
 least_with_rest <- 0.2
+# A cluster holds only if it keeps this share of what its score explained beyond
+# one member, and this share of its members. Below a half, more of it is lost
+# than is left.
+least_kept <- 0.5
+# Two scales whose true scores correlate this much are doubtfully distinct
+# (Kline 2011).
+merged_correlation <- 0.85
+# Their correlation must also have risen by this much, which is a small effect
+# by Cohen's rule. Else they were as close in the fit, and nothing has changed.
+merged_rise <- 0.1
+# Dividing a correlation by a lower reliability would mostly magnify its error.
+least_reliability <- 0.5
+# A member's mean has shifted if it is off by half a standard deviation, which
+# is a medium effect, and by three standard errors, since every member is
+# tested.
+least_shift <- c(deviations = 0.5, errors = 3)
+# With fewer rows, even a correlation of 0.9 is within chance.
+least_judged_rows <- 5
 
 # Data frames of the `clusters` and of their `variables`.
 judge_group <- function(part, sample, study, group) {
   rec <- part$rec
   sizes <- group_sizes(sample, rec, group)
-  has_gaps <- isTRUE(attr(part, "prorates")) && anyNA(unclass(sample$rows), TRUE)
+  has_gaps <- isTRUE(attr(part, "prorates")) &&
+    anyNA(unclass(sample$rows), TRUE)
   if (has_gaps || is_latent(rec)) {
     study$least_share <- least_overlap(sizes$cases)$share
   }
@@ -25,9 +44,9 @@ judge_group <- function(part, sample, study, group) {
   before <- cluster_shares(part)[clusters]
   full <- unname(part$size[clusters])
   is_strong <- (found$explained - 1 / size) / (1 - 1 / size) >=
-    (before - 1 / full) / (1 - 1 / full) / 2 - 1e-9
+    (before - 1 / full) / (1 - 1 / full) * least_kept - 1e-9
   holds <- strength$conf.low > 0 & is_strong &
-    tapply(variables$fails, variables$cluster, mean) <= 0.5
+    tapply(variables$fails, variables$cluster, mean) <= 1 - least_kept
   if (sample$is_own) {
     holds <- holds & is_beyond_search(part)
     strength$p.value <- NA_real_
@@ -72,9 +91,9 @@ group_sizes <- function(sample, rec, group) {
     type <- "sampling"
   }
   sizes <- size_rows(tally_rows(sample$weights, nrow(sample$rows)), type)
-  if (sizes$cases < 5) {
+  if (sizes$cases < least_judged_rows) {
     abort_clustvar("size", "The group {quote_cells(group)} has {sizes$cases}
-      row{?s}, and judging a cluster needs at least 5.")
+      row{?s}, and judging a cluster needs at least {least_judged_rows}.")
   }
   sizes
 }
@@ -108,7 +127,7 @@ is_beyond_search <- function(part) {
     cluster_shares(part)[clusters] * size, size, n
   )$strength
   log_chance_of(strength, size - 1, n - 1) + lchoose(part$rec$p, size) +
-    (size - 1) * log(2) < log(0.05)
+    (size - 1) * log(2) < log(usual_risk)
 }
 
 # The `means` and `correlations`, in which a missing score takes its mean.
@@ -131,10 +150,10 @@ merged_with <- function(correlations, strength, part) {
     weights <- source_weights(part$rec) %||% rep(1, part$rec$n)
     score_moments(training_scores(part, clusters), weights)$correlations
   }
-  # Dividing by a low reliability would make much of a correlation's error.
-  true <- closeness(correlations) / tcrossprod(sqrt(pmax(strength, 0.5)))
-  has_merged <- true >= 0.85 &
-    closeness(correlations) >= closeness(before %||% 0) + 0.1
+  true <- closeness(correlations) /
+    tcrossprod(sqrt(pmax(strength, least_reliability)))
+  has_merged <- true >= merged_correlation &
+    closeness(correlations) >= closeness(before %||% 0) + merged_rise
   true[!has_merged %in% TRUE | row(true) == col(true)] <- 0
   nearest <- max.col(true, "first")
   unname(cluster_labels(part))[replace(nearest, rowSums(true) == 0, NA)]
@@ -154,13 +173,15 @@ member_findings <- function(part, sample, study, found, n) {
     item_rest = replace(found$with_rest, is_alone, NA),
     shift = shift * unname(rec$s[match(j, rec$indexj)]),
     fails = found$with_rest < least_with_rest & !is_alone,
-    shifted = (abs(shift) >= max(0.5, 3 / sqrt(n))) %in% TRUE, row.names = NULL
+    shifted = (abs(shift) >= max(least_shift / c(1, sqrt(n)))) %in% TRUE,
+    row.names = NULL
   )
 }
 
-# In standard deviations. If a group differs only in the trait, each mean moves
-# by its loading times one number. The median of those numbers is not drawn
-# along by the member that is off.
+# How far each member's mean has moved beyond what its cluster explains, in
+# standard deviations. If a group differs only in the trait, each mean moves by
+# the member's loading times one common number. That number is estimated by a
+# median, so the member that is off does not distort it.
 member_shifts <- function(rec, sample, j, cluster, loadings) {
   columns <- unclass(sample$rows)[j]
   means <- profile_columns(columns, sample$weights)$recoding$means

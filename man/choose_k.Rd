@@ -27,7 +27,7 @@ below.}
 
 \item{max_k}{The most clusters to consider. The default is all, but for
 \code{"stability"} half the leaves and at most 20, since fine partitions are
-trivially stable.}
+trivially stable. The default rule cuts the tree into at most 500 parts.}
 
 \item{B}{The number of bootstrap samples, for \code{"stability"}.}
 

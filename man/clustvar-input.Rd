@@ -32,13 +32,13 @@ Duplicates are made unique, with a warning.
 
 \section{Expression objects}{
 
-An \code{ExpressionSet}, a \code{SummarizedExperiment} and limma's \code{EList} go in as they
-are. Their features are the variables, a column of gene symbols gives the
-labels, and \code{adjust} and \code{by} find their columns in the table of samples.
+An \code{ExpressionSet}, a \code{SummarizedExperiment} and limma's \code{EList} go in as
+they are. Their features are the variables, a column of gene symbols gives
+the labels, and \code{adjust} and \code{by} find their columns in the table of samples.
 \itemize{
 \item Of several assays, \code{logcounts} is taken, or else one whose name starts with
-\code{log} or is \code{vst} or \code{rlog}, or else the first. New data is read by the
-assay of the same name.
+\code{log} or is \code{vst}, \code{vsd} or \code{rlog}, or else the first. New data is read by
+the assay of the same name.
 \item Raw counts are an error that says how to normalise them. An assay counts as
 raw if it is named \code{counts}, or has only whole numbers of which some are
 over 100.

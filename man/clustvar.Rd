@@ -41,8 +41,9 @@ Or a summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_
 \item{k}{The number of clusters, which by default is chosen. Or the result of
 \code{\link[=choose_k]{choose_k()}}, which gives the clusters that it chose.}
 
-\item{weights}{A weight for each row, such as a count or a survey weight. A
-row of weight zero is only scored.}
+\item{weights}{A weight for each row, such as a count or a survey weight. Or
+the name of a column, or a formula such as \code{~ weight}. That column is then
+no variable. A row of weight zero is only scored.}
 
 \item{nstart}{The number of random starts. By default a small table gets up
 to 60, and a large one none.}

@@ -22,8 +22,9 @@ cutreediv(tree, K)
 
 \item{K}{The number of clusters. By default, as many as the data allows.}
 
-\item{weights}{A weight for each row, such as a count or a survey weight. A
-row of weight zero is only scored.}
+\item{weights}{A weight for each row, such as a count or a survey weight. Or
+the name of a column, or a formula such as \code{~ weight}. That column is then
+no variable. A row of weight zero is only scored.}
 
 \item{scale}{Whether to standardise the numeric columns, or only centre them.}
 

@@ -57,8 +57,9 @@ until they settle.}
 
 \item{itermax}{The most iterations, of the method and of the rotation.}
 
-\item{weights}{A weight for each row, such as a count or a survey weight. A
-row of weight zero is only scored.}
+\item{weights}{A weight for each row, such as a count or a survey weight. Or
+the name of a column, or a formula such as \code{~ weight}. That column is then
+no variable. A row of weight zero is only scored.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have, or in a very wide table predicts the gaps. \code{"mean"} fills them

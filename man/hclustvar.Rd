@@ -43,8 +43,9 @@ columns. See \link{clustvar-input}. Or a summary from \code{\link[=var_moments]{
 labelled \code{cluster1}, \code{cluster2}, ... in the order of their labels. Or a
 single number of groups: see "Very many variables".}
 
-\item{weights}{A weight for each row, such as a count or a survey weight. A
-row of weight zero is only scored.}
+\item{weights}{A weight for each row, such as a count or a survey weight. Or
+the name of a column, or a formula such as \code{~ weight}. That column is then
+no variable. A row of weight zero is only scored.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have, or in a very wide table predicts the gaps. \code{"mean"} fills them
@@ -84,8 +85,9 @@ with covariances the variables count by their variance. One that
 \link[=var_cor]{no data can have} gives a warning.}
 }
 \value{
-An object of class \code{c("hclustvar", "hclust")}, which \code{\link[=cutreevar]{cutreevar()}},
-\code{\link[=stability]{stability()}} and the tools for \code{\link[stats:hclust]{stats::hclust()}} trees accept:
+An object that inherits from \code{hclustvar} and \code{hclust}, which
+\code{\link[=cutreevar]{cutreevar()}}, \code{\link[=stability]{stability()}} and the tools for \code{\link[stats:hclust]{stats::hclust()}} trees
+accept:
 \itemize{
 \item \code{merge}, \code{height}, \code{order}, \code{labels}: as in \code{\link[stats:hclust]{stats::hclust()}}.
 \item \code{init}: the leaf of each variable.

@@ -77,7 +77,9 @@ formula such as \code{y ~ .}, with \code{data}.}
 responses stay together. Categories are their own slices. The default is
 10, fewer below 100 rows, and 4 within the clusters of \code{cluster_sir()}.}
 
-\item{weights}{A weight for each row.}
+\item{weights}{A weight for each row, such as a count or a survey weight. Or
+the name of a column, or a formula such as \code{~ weight}. That column is then
+no variable. A row of weight zero is only scored.}
 
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as

@@ -37,8 +37,8 @@ the result of \code{validate_clusters()}.}
 \item{by}{The group of each row: a vector, the name of a column of \code{newdata},
 or a formula such as \code{~ age > 35}. Rows without a group are left out.}
 
-\item{weights}{A weight for each row. The fit's own rows keep theirs. If a
-weighted fit gets new rows without, there is a warning.}
+\item{weights}{A weight for each row, given as \code{by} is. The fit's own rows
+keep theirs. If a weighted fit gets new rows without, there is a warning.}
 
 \item{B}{The number of random sets, for \code{z}. Use \code{\link[=set.seed]{set.seed()}} to reproduce
 them.}

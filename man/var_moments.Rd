@@ -12,8 +12,8 @@ var_moments(chunk, weights = NULL, codebook = NULL)
 \arguments{
 \item{chunk}{A table of any number of rows: see \link{clustvar-input}.}
 
-\item{weights}{A weight for each row. Their \code{weight_type} is given where the
-summary is used.}
+\item{weights}{A weight for each row, or a column's name or a formula that
+gives them. Their \code{weight_type} is given where the summary is used.}
 
 \item{codebook}{What the columns are: see \code{\link[=var_codebook]{var_codebook()}}. Give each chunk
 the same one.}

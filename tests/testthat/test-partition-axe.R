@@ -3,7 +3,9 @@
 test_that("an axed fit scores new rows as before", {
   x <- each_column(rated(traits(300)), with_code, 99, 0.05)
   x$age <- rnorm(300)
-  fits <- list(clustvar(x[1:12]), clustvar(x, adjust = ~age, weights = runif(300)))
+  fits <- list(
+    clustvar(x[1:12]), clustvar(x, adjust = ~age, weights = runif(300))
+  )
   for (fit in fits) {
     axed <- axe_data.clustvar(fit)
     for (type in c("component", "standard", "mean", "sum")) {

@@ -3,9 +3,13 @@ test_that("the heat map has the correlations, by cluster and turned", {
   picture <- correlation_picture(fit, 45)
   sorted <- unlist(lapply(fit$var, rownames))
   signs <- ifelse(is_reversed(fit)[sorted], -1, 1)
-  expect_close(picture$values, cor(mtcars)[sorted, sorted] * outer(signs, signs))
+  expect_close(
+    picture$values, cor(mtcars)[sorted, sorted] * outer(signs, signs)
+  )
   expect_identical(picture$labels, unname(marked_names(sorted, fit)))
-  expect_identical(picture$blocks$to - picture$blocks$from, unname(fit$size) + 0)
+  expect_identical(
+    picture$blocks$to - picture$blocks$from, unname(fit$size) + 0
+  )
 })
 
 test_that("a factor counts as its values in its score, flipped or not", {
@@ -50,7 +54,9 @@ test_that("both pictures are drawn of every kind of fit", {
     for (type in c("correlations", "tree")) {
       expect_keeps_par(plot(fit, type = type))
       picture <- ggplot2::autoplot(fit, type = type)
-      expect_s3_class(expect_silent(ggplot2::ggplot_build(picture))$data[[1]], "data.frame")
+      expect_s3_class(
+        expect_silent(ggplot2::ggplot_build(picture))$data[[1]], "data.frame"
+      )
     }
   }
   expect_fault(plot(fits[[1]], type = "tree", clusters = 1), "argument")
@@ -60,11 +66,14 @@ test_that("long names are shortened where they agree", {
   items <- c("[I like my work]", "[I like my pay]", "[My boss is fair]")
   names <- c(
     paste("How much do you agree with these statements?", items),
-    paste("How much time do you spend on these things?", c("[Mail]", "[Calls]")),
+    paste(
+      "How much time do you spend on these things?", c("[Mail]", "[Calls]")
+    ),
     "Short", "One long name that shares its start with no other"
   )
   expect_identical(without_common_starts(names), c(
-    paste("How much do..", items), paste("How much ti..", c("[Mail]", "[Calls]")),
+    paste("How much do..", items),
+    paste("How much ti..", c("[Mail]", "[Calls]")),
     names[6:7]
   ))
   expect_false(anyDuplicated(shorten(names, 30)) > 0)
@@ -76,7 +85,9 @@ test_that("a network has each variable's strongest links", {
   graph <- igraph::as.igraph(fit, neighbours = 2, min_correlation = 0)
   r <- cor(mtcars) - diag(11)
   is_chosen <- apply(-abs(r), 2, rank) <= 2
-  found <- igraph::as_adjacency_matrix(graph, attr = "correlation", sparse = FALSE)
+  found <- igraph::as_adjacency_matrix(
+    graph, attr = "correlation", sparse = FALSE
+  )
   expect_close(found, r * (is_chosen | t(is_chosen)))
   expect_identical(igraph::V(graph)$cluster, unname(fit$cluster))
   expect_identical(igraph::V(graph)$loading, tidy(fit)$correlation)

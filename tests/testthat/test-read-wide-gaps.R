@@ -96,6 +96,8 @@ test_that("single pairs are never judged on predicted values", {
 test_that("a row without any member scores NA, and not NaN", {
   x <- replace(blocks(50, 6, 2), cbind(1, c(1, 3, 5)), NA)
   fit <- clustvar(x, 2)
-  expect_identical(unname(c(fit$scores[1, 1], predict(fit, x)[1, 1])), c(NA_real_, NA))
+  expect_identical(
+    unname(c(fit$scores[1, 1], predict(fit, x)[1, 1])), c(NA_real_, NA)
+  )
   expect_false(any(is.nan(c(fit$scores, predict(fit, x)))))
 })

@@ -182,15 +182,20 @@ test_that("the printed step counts what went in and came out", {
   count <- ncol(recipes::bake(prepared, wine))
   expect_output(
     suppressMessages(print(prepared$steps[[1]])),
-    sprintf("31 columns in, %d out: %d scores, and 5 indicators", count, count - 5)
+    sprintf(
+      "31 columns in, %d out: %d scores, and 5 indicators", count, count - 5
+    )
   )
 })
 
 test_that("the step takes `min_size` as `clustvar()` does", {
   x <- as.data.frame(cbind(blocks(200, 12, 2), blocks(200, 2, 1, 2)[, 2:1] + 0))
   names(x) <- paste0("x", 1:14)
-  step <- step_clustvar(recipes::recipe(~., x), recipes::all_predictors(), min_size = 3)
+  step <- step_clustvar(
+    recipes::recipe(~., x), recipes::all_predictors(), min_size = 3
+  )
   expect_identical(
-    tidy(recipes::prep(step), 1)$cluster, unname(clustvar(x, min_size = 3)$cluster)
+    tidy(recipes::prep(step), 1)$cluster,
+    unname(clustvar(x, min_size = 3)$cluster)
   )
 })

@@ -196,6 +196,7 @@ test("on a phone, long names leave room for the tree and the members", async (t)
   const { texts, layout } = await redraw(page);
   assert.ok(layout.tips - layout.root >= 100);
   assert.ok(texts.some(({ text }) => text.includes("Item")));
+  assert.match(await page.locator(".cv-best").first().textContent(), /^\.\. \[/);
   const member = page.locator(".cv-members [aria-current=true] td").first();
   await page.locator(".cv-tables > div").last().evaluate((frame) => frame.scrollIntoView());
   const isOnTop = (cell) => {

@@ -4,8 +4,10 @@
 /** The variables' names and item texts, and the search among them. */
 class ClustvarNames {
   /** @param {ExplorerData} data */
-  constructor({ names, texts, dropped }) {
+  constructor({ names, captions, texts, dropped }) {
     this.names = names.map(decodeURIComponent);
+    // A long name is a question, and its caption has lost the start that it shares with the others.
+    this.briefNames = this.names.map((name, j) => (name.length > 60 ? decodeURIComponent(captions[j]) : name));
     this.texts = texts.map(decodeURIComponent);
     this.dropped = dropped.map(decodeURIComponent);
     this.titles = this.names.map((name, j) => (this.texts[j] ? `${name}: ${this.texts[j]}` : name));

@@ -10,10 +10,11 @@ class ClustvarTables {
    * @param {ClustvarNames} variables
    * @param {(variable: number) => void} open
    */
-  constructor(clusters, members, { names, texts }, open) {
+  constructor(clusters, members, { names, briefNames, texts }, open) {
     this.clusters = clusters;
     this.members = members;
     this.names = names;
+    this.briefNames = briefNames;
     this.texts = texts;
     this.open = open;
     clusters.onkeydown = (event) => this.stepThroughClusters(event);
@@ -64,7 +65,7 @@ class ClustvarTables {
       // The click reaches the row, from the mouse or the keyboard.
       const button = ClustvarTables.button(title, () => {});
       button.style.borderLeftColor = colour;
-      const best = members.slice(0, 6).map((member) => this.names[member]);
+      const best = members.slice(0, 6).map((member) => this.briefNames[member]);
       const row = ClustvarTables.row([
         button,
         String(members.length),

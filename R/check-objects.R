@@ -126,6 +126,9 @@ check_clustvar <- function(part, arg = rlang::caller_arg(part)) {
     ),
     "`var`, `wss` or `E` does not match the clusters"
   )
+  if (is.null(attr(part, "clustvar_format"))) {
+    part <- upgrade_clustofvar_fit(part)
+  }
   if (can(rec, "coefficients")) {
     widths <- tabulate(part$cluster[rec$indexj])
     check_intact(

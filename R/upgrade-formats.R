@@ -160,6 +160,19 @@ upgrade_clustofvar_rec <- function(rec) {
   upgrade_rec(new_rec(X, as.double(rec$g), as.double(rec$s), source))
 }
 
+# ClustOfVar's squared loading of a number can be wrong, while its correlation
+# is right. Without `matsim`, its `sim` is a list of any length with no matrix.
+upgrade_clustofvar_fit <- function(part) {
+  corrected <- function(table) {
+    squares <- cbind(table, NA)[, 2]^2
+    table[, 1] <- ifelse(is.na(squares), table[, 1], squares)
+    table[order(-round(table[, 1], 10)), , drop = FALSE]
+  }
+  part$var <- lapply(part$var, corrected)
+  if (!any(vapply(part$sim, is.matrix, NA))) part["sim"] <- list(NULL)
+  part
+}
+
 upgrade_moments <- function(x) {
   if (!is.null(x[["book"]])) {
     return(x)

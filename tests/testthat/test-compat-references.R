@@ -139,3 +139,10 @@ test_that("the survey of the 2010 paper gives its table 2", {
     0.68, 0.68
   ))
 })
+
+test_that("a partition that the original saved gets its right loadings", {
+  saved <- Find(\(x) inherits(x, "clustvar"), fixture("saved-by-original"))
+  expect_close(glance(saved)$explained, sum(saved$wss) / length(saved$cluster))
+  names <- letters[seq_len(saved$k)]
+  expect_identical(labels(name_clusters(saved, names)), names)
+})

@@ -30,8 +30,9 @@
 #'   * `alpha`: Cronbach's alpha of the standardised members, with the reversed
 #'     ones turned. It needs two or more members, all numeric.
 #'   * `name`: see [name_clusters()].
-#'   * `raw_alpha`: alpha of the members in their own units. A fit from
-#'     [var_cor()] does not know those, and has `NA`.
+#'   * `raw_alpha`: alpha of the members in their own units. It is `NA` in a
+#'     fit from [var_cor()]. If the standard deviations differ more than
+#'     fivefold, the printed summary leaves out all figures of the raw sum.
 #'   * `omega`: McDonald's total omega of one common factor, for three or more
 #'     members. These three are the figures of the package psych. With gaps,
 #'     `alpha` and `omega` come from the correlations that the fit used.

@@ -7,6 +7,14 @@ tables_report <- function(tables, part) {
   clusters <- tables$clusters[proper, ]
   clusters$title <- titles[proper]
   members <- tables$variables
+  is_mixed <- has_mixed_units(members, part$k)
+  members[is_mixed[members$cluster], c("item_rest", "alpha_without")] <- NA
+  if (any(is_mixed[proper])) {
+    clusters$raw_alpha <- NA
+    clusters[c("conf.low", "conf.high")] <- feldt_interval(
+      clusters$alpha, clusters$size, rows_for_tests(part$rec)
+    )
+  }
   members$loading <- signed_loadings(part)
   members$shown <- paste0(
     marked_names(members$variable, part), ifelse(members$fits_other, " !", ""),
@@ -31,6 +39,18 @@ tables_report <- function(tables, part) {
       ))
     }
   )
+}
+
+# Answers on one scale hardly ever differ by this factor in their standard
+# deviations. Members that do are in different units.
+most_spread_ratio <- 5
+
+# Per one of the `k` clusters, whether its `members` are in different units. The
+# plain sum of such members is mostly one of them, so raw alpha and the
+# item-rest correlations would only mislead a reader.
+has_mixed_units <- function(members, k) {
+  is_mixed <- function(sd) isTRUE(max(sd) > most_spread_ratio * min(sd))
+  tapply(members$sd, factor(members$cluster, seq_len(k)), is_mixed) %in% TRUE
 }
 
 titled <- function(title, block, ...) {

@@ -37,8 +37,9 @@ frame \code{clusters} has:
 \item \code{alpha}: Cronbach's alpha of the standardised members, with the reversed
 ones turned. It needs two or more members, all numeric.
 \item \code{name}: see \code{\link[=name_clusters]{name_clusters()}}.
-\item \code{raw_alpha}: alpha of the members in their own units. A fit from
-\code{\link[=var_cor]{var_cor()}} does not know those, and has \code{NA}.
+\item \code{raw_alpha}: alpha of the members in their own units. It is \code{NA} in a
+fit from \code{\link[=var_cor]{var_cor()}}. If the standard deviations differ more than
+fivefold, the printed summary leaves out all figures of the raw sum.
 \item \code{omega}: McDonald's total omega of one common factor, for three or more
 members. These three are the figures of the package psych. With gaps,
 \code{alpha} and \code{omega} come from the correlations that the fit used.

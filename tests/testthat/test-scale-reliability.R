@@ -77,3 +77,10 @@ test_that("correlations give no raw alpha, and an interval for the other", {
   expect_identical(figures$raw_alpha, NA_real_)
   expect_close(figures$conf.low, 1 - (1 - figures$alpha) * qf(0.975, 31, 93))
 })
+
+test_that("members in different units are printed without a raw alpha", {
+  printed <- capture.output(summary(clustvar(mtcars, 2)))
+  expect_true(any(grepl("Standardised alpha +95% CI", printed)))
+  expect_false(any(grepl("Cronbach", printed)))
+  expect_output(summary(as_clustvar(big_five(), big_five_keys)), "Cronbach")
+})

@@ -37,10 +37,12 @@
 #'   result says how many were. The numbers that a filtered data frame keeps
 #'   count as names if both have the same, or `outside` has more rows.
 #' @param method How to adjust the p-values for their number: see [p.adjust()].
-#' @param newdata Another cohort, whose scores are related. Its rows have equal
+#' @param newdata Another cohort, whose scores are related.
+#' @param weights The weights of the rows of `newdata`: a vector, the name of a
+#'   column, or a formula. Whole numbers are counts, unless the fit has sampling
 #'   weights.
-#' @param unit The donor or patient of each row: a vector, or the name of a
-#'   column of `outside`.
+#' @param unit The donor or patient of each row: a vector, the name of a column
+#'   of `outside`, or a formula such as `~ site + patient`.
 #' @inheritParams clustvar-imperfect
 #' @inheritParams clustvar-reports
 #' @param object The result of `relate_clusters()`.
@@ -58,13 +60,13 @@
 #' @export
 relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
                             robust = TRUE, codebook = NULL, newdata = NULL,
-                            unit = NULL) {
+                            unit = NULL, weights = NULL) {
   check_given(missing(x), "x", "a partition")
   check_given(missing(outside), "outside", "a table of other variables")
   part <- check_clustvar(x)
   method <- check_choice(method, stats::p.adjust.methods)
   proper <- check_has_clusters(part)
-  cohort <- read_cohort(part, proper, newdata)
+  cohort <- read_cohort(part, proper, newdata, weights)
   sheet <- gather_sheet(with_assay_of(outside, part$rec), cohort, unit)
   cohort$units <- sheet$units
   traits <- read_traits(sheet$raw, cohort, part$rec, ordinal, robust, codebook)
@@ -102,10 +104,14 @@ relate_clusters <- function(x, outside, method = "BH", ordinal = TRUE,
 
 # The rows whose scores are related: their number of `rows`, `row_names`,
 # `scores`, `weights` and `covariates`, and whether the weights are `counts`.
-read_cohort <- function(part, clusters, newdata) {
+read_cohort <- function(part, clusters, newdata, weights) {
   rec <- part$rec
   step <- adjustment_of(rec)
   if (is.null(newdata)) {
+    if (!is.null(weights)) {
+      abort_clustvar("argument", "{.arg weights} are for {.arg newdata}. The
+        fit's own rows have the weights that it was made with.")
+    }
     check_can(rec, "rows", "Relating the scores without `newdata`")
     return(list(
       rows = rec$n, row_names = .row_names_info(rec$X, 0L), is_training = TRUE,
@@ -117,8 +123,12 @@ read_cohort <- function(part, clusters, newdata) {
   covariates <- if (!is.null(step)) {
     new_design(step$model, columns_for(step$model$book$variable, newdata))
   }
+  warn_if_unweighted(weights, rec)
+  weights <- check_weights(values_in(weights, newdata, "weights"), nrow(rows))
+  is_sampling <- settings_of(rec)$is_weighted && !counts_copies(rec)
   list(
-    rows = nrow(rows), row_names = .row_names_info(rows, 0L), counts = TRUE,
+    rows = nrow(rows), row_names = .row_names_info(rows, 0L), weights = weights,
+    counts = is.null(weights) || is_whole(weights) && !is_sampling,
     scores = score_partition(part, rows, clusters), is_training = FALSE,
     # A row without its covariates has no score, so it takes no part.
     covariates = if (!is.null(step)) replace(covariates, is.na(covariates), 0)

@@ -119,10 +119,7 @@ read_sample <- function(part, newdata, weights, adjust, skips_absent) {
   } else {
     rows <- read_newdata(rec, newdata, NULL, "newdata", adjust, skips_absent)
     inform_absent(attr(rows, "absent"), part)
-    if (is.null(weights) && settings_of(rec)$is_weighted) {
-      warn_clustvar("unweighted", "The fit is weighted, but the new rows are
-        not. Give their {.arg weights}, which may all be 1.")
-    }
+    warn_if_unweighted(weights, rec)
   }
   scores <- score_partition(part, rows, check_has_clusters(part))
   weights <- check_weights(weights, nrow(rows)) %||% rep(1, nrow(rows))

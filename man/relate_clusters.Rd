@@ -16,7 +16,8 @@ relate_clusters(
   robust = TRUE,
   codebook = NULL,
   newdata = NULL,
-  unit = NULL
+  unit = NULL,
+  weights = NULL
 )
 
 \method{print}{clustvar_relations}(x, ..., n = NULL, digits = NULL)
@@ -47,11 +48,14 @@ scales from the values, and to keep a few rows from deciding the answer.}
 \item{codebook}{What the columns are, for all or some of them: see
 \code{\link[=var_codebook]{var_codebook()}}. It overrules \code{ordinal} and \code{robust}.}
 
-\item{newdata}{Another cohort, whose scores are related. Its rows have equal
-weights.}
+\item{newdata}{Another cohort, whose scores are related.}
 
-\item{unit}{The donor or patient of each row: a vector, or the name of a
-column of \code{outside}.}
+\item{unit}{The donor or patient of each row: a vector, the name of a column
+of \code{outside}, or a formula such as \code{~ site + patient}.}
+
+\item{weights}{The weights of the rows of \code{newdata}: a vector, the name of a
+column, or a formula. Whole numbers are counts, unless the fit has sampling
+weights.}
 
 \item{...}{Must be empty.}
 

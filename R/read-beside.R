@@ -84,19 +84,43 @@ referred_names <- function(value) {
 # The `value` itself, or what it refers to among the `columns`.
 row_values <- function(value, columns, arg) {
   if (rlang::is_formula(value, lhs = FALSE)) {
-    return(evaluate_term(rlang::f_rhs(value), columns, environment(value)))
+    code <- rlang::f_rhs(value)
+    terms <- if (arg == "weights") list(code) else crossed_terms(code)
+    values <- lapply(terms, evaluate_term, columns, environment(value))
+    return(if (length(values) == 1) values[[1]] else crossed_groups(values))
   }
   if (is.null(referred_names(value))) {
     return(value)
   }
-  if (!rlang::is_string(value) || !value %in% names(columns)) {
+  if (!value %in% names(columns)) {
     abort_argument(
       arg,
       "a value for each row, the name of a column, or a formula like `~ x`",
-      value
+      value, "No column of the table, or no variable of the fit, has that name."
     )
   }
   columns[[value]]
+}
+
+# In a formula of groups, `~ site + sex` means every combination of the two, as
+# it does in `aggregate()`, and not their sum.
+crossed_terms <- function(code) {
+  if (rlang::is_call(code, c("+", "*", ":"), 2)) {
+    c(crossed_terms(code[[2]]), crossed_terms(code[[3]]))
+  } else {
+    list(code)
+  }
+}
+
+crossed_groups <- function(values) {
+  as_groups <- function(x) {
+    cells <- label_cells(x)
+    groups <- cells$labels[cells$codes]
+    factor(groups, unique(groups[order(x)]))
+  }
+  interaction(
+    lapply(values, as_groups), drop = TRUE, sep = ", ", lex.order = TRUE
+  )
 }
 
 # The same among the columns of a table, which is read only if it is needed.

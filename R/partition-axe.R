@@ -21,6 +21,7 @@
 #' small <- butcher::axe_data(clustvar(mtcars))
 #' predict(small, mtcars[1:2, ])
 #' @name clustvar-axe
+#' @method axe_data clustvar
 #' @exportS3Method butcher::axe_data
 axe_data.clustvar <- function(x, verbose = FALSE, ...) {
   check_no_dots(...)

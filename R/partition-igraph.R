@@ -29,6 +29,7 @@
 #' graph <- igraph::as.igraph(clustvar(mtcars), neighbours = 2)
 #' plot(graph)
 #' @name clustvar-igraph
+#' @method as.igraph clustvar
 #' @exportS3Method igraph::as.igraph
 as.igraph.clustvar <- function(x, neighbours = 5, min_correlation = NULL, ...) {
   check_no_dots(...)

@@ -107,8 +107,8 @@ is_like_covariances <- function(x) {
   is.null(survey$uneven) && (is_named || !survey$is_diagonal)
 }
 
-# What the engine finds wrong with a matrix as covariances: see
-# src/rust/engine/src/linalg/covariance_check.rs.
+# What is wrong with a matrix as covariances, as found by the engine in its file
+# `linalg/covariance_check.rs`.
 survey_of <- function(x) {
   run_engine(engine_survey, if (is.double(x)) x else x + 0)
 }

@@ -5,7 +5,7 @@
 \alias{axe_data.clustvar}
 \title{Keep only what scoring needs}
 \usage{
-axe_data.clustvar(x, verbose = FALSE, ...)
+\method{axe_data}{clustvar}(x, verbose = FALSE, ...)
 }
 \arguments{
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}

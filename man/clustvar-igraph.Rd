@@ -5,7 +5,7 @@
 \alias{as.igraph.clustvar}
 \title{The variables as a network}
 \usage{
-as.igraph.clustvar(x, neighbours = 5, min_correlation = NULL, ...)
+\method{as.igraph}{clustvar}(x, neighbours = 5, min_correlation = NULL, ...)
 }
 \arguments{
 \item{x}{A partition from \code{\link[=clustvar]{clustvar()}}, \code{\link[=cutreevar]{cutreevar()}} or \code{\link[=kmeansvar]{kmeansvar()}}.}

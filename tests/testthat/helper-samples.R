@@ -117,3 +117,24 @@ sample_treatments <- function() {
     treated = clustvar(mixed, adjust = ~age), latent = clustvar(coarse)
   )
 }
+
+two_assays <- function() {
+  values <- t(as.matrix(mtcars))
+  SummarizedExperiment::SummarizedExperiment(
+    list(counts = round(values), logcounts = log1p(values))
+  )
+}
+
+# A result of each kind that format 5 added.
+sample_wide <- function() {
+  withr::local_seed(1)
+  wide <- round(as.matrix(blocks(16, 2010, 2)), 1)
+  wide[sample(length(wide), 20)] <- NA
+  list(
+    filled = cutreevar(
+      hclustvar(wide, missing = "pairwise", robust = FALSE), 2
+    ),
+    axed = axe_data.clustvar(clustvar(iris, 2)),
+    assay = suppressMessages(clustvar(two_assays(), 2))
+  )
+}

@@ -37,6 +37,10 @@ expect_same_fields <- function(saved, fresh) {
   }
   skipped <- c("call", "model", "rec", "p_value", "sums", "choice", "scales")
   for (field in setdiff(names(saved), skipped)) {
+    if (inherits(fresh, "clustvar_summary") && is.data.frame(fresh[[field]])) {
+      # A summary's tables have gained columns.
+      fresh[[field]] <- fresh[[field]][names(saved[[field]])]
+    }
     expect_equal(
       saved[[field]], fresh[[field]],
       label = field, ignore_attr = "clustvar_format"
@@ -48,7 +52,12 @@ expect_same_fields <- function(saved, fresh) {
     fields <- setdiff(names(fresh$rec), as_read)
     expect_equal(saved$rec[fields], fresh$rec[fields])
   }
-  expect_identical(capture.output(saved), capture.output(fresh))
+  if (inherits(fresh, "clustvar_summary")) {
+    # A summary holds its report, in the layout of the release that saved it.
+    expect_output(print(saved), saved$clusters$representative[1])
+  } else {
+    expect_identical(capture.output(saved), capture.output(fresh))
+  }
 }
 
 test_that("an object of each class opens whole from format 1", {
@@ -160,17 +169,12 @@ test_that("each class, source and kind of result opens whole from format 3", {
   expect_identical(dim(saved$sparse$scores), c(200L, saved$sparse$k))
 })
 
-test_that("each class, source and kind of result opens whole from format 4", {
-  for (package in c("recipes", "Matrix")) skip_if_not_installed(package)
-  saved <- fixture("format-4")
-  fresh <- c(
-    sample_objects(), sample_sources(), sample_kinds(), sample_additions(),
-    sample_treatments()
-  )
+# For the formats from 4 on.
+expect_opens_whole <- function(saved, fresh, format) {
   expect_named(saved, names(fresh))
   steps <- list(step = wine, step_levels = iris, step_drop = iris)
   for (name in setdiff(names(saved), c(names(steps), "rows", "codebook"))) {
-    expect_identical(attr(saved[[name]], "clustvar_format"), 4L)
+    expect_identical(attr(saved[[name]], "clustvar_format"), format)
     expect_same_fields(saved[[name]], fresh[[name]])
   }
   for (name in names(steps)) {
@@ -184,4 +188,31 @@ test_that("each class, source and kind of result opens whole from format 4", {
   }
   declared <- clustvar(saved$rows$declared, codebook = saved$codebook)
   expect_same(declared$scores, saved$declared$scores)
+}
+
+samples_up_to_4 <- function() {
+  c(
+    sample_objects(), sample_sources(), sample_kinds(), sample_additions(),
+    sample_treatments()
+  )
+}
+
+test_that("each class, source and kind of result opens whole from format 4", {
+  for (package in c("recipes", "Matrix")) skip_if_not_installed(package)
+  expect_opens_whole(fixture("format-4"), samples_up_to_4(), 4L)
+})
+
+test_that("each class, source and kind of result opens whole from format 5", {
+  for (package in c("recipes", "Matrix")) skip_if_not_installed(package)
+  expect_opens_whole(fixture("format-5"), samples_up_to_4(), 5L)
+})
+
+test_that("what format 5 added scores new rows as it did", {
+  skip_if_not_installed("SummarizedExperiment")
+  saved <- fixture("format-5-sources")
+  fresh <- sample_wide()
+  expect_same_fields(saved$filled, fresh$filled)
+  expect_same(predict(saved$filled, saved$filled$rec$X), saved$filled$scores)
+  expect_same(predict(saved$axed, iris), clustvar(iris, 2)$scores)
+  expect_same(predict(saved$assay, two_assays()), saved$assay$scores)
 })

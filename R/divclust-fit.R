@@ -61,7 +61,8 @@ divclust.default <- function(data, K = NULL, weights = NULL, scale = TRUE,
   wanted <- check_count(K %||% .Machine$integer.max, arg = "K")
   scale <- check_flag(scale)
   raw <- gather_columns(data, args = c("data", ""))
-  raw <- with_row_weights(raw, weights, known_columns(raw, data))
+  book <- if (!is.null(codebook)) as_book(codebook)
+  raw <- with_row_weights(raw, weights, known_columns(raw, data), book)
   weights <- raw$weights
   read <- read_rows(raw, weights, plain_reading("auto", codebook), 1)
   rec <- read$rec

@@ -26,7 +26,8 @@
 #'   * `"sum"`: that mean times the number of items.
 #' @param min_answered How much of a cluster a row must have, or its score is
 #'   `NA`: a share below 1, a number of items from 2 on, or `"all"`. By default
-#'   one item is enough. 1 could mean either, and is an error.
+#'   one item is enough. 1 could mean either, and is an error. A cluster with
+#'   fewer items than the number needs all of them.
 #' @param ends The lowest and the highest answer, which turning an item needs,
 #'   or a list of those for each cluster. By default they come from the
 #'   [codebook][var_codebook], or else from the usual answers of the training

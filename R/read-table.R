@@ -20,7 +20,7 @@ read_table <- function(X.quanti, X.quali = NULL, weights = NULL, reading = NULL,
     }
     known <- known_columns(raw, X.quanti)
     raw <- gather_covariates(raw, reading$adjust, X.quanti)
-    raw <- with_row_weights(raw, weights, known)
+    raw <- with_row_weights(raw, weights, known, reading$codebook)
     if (!is.null(choose)) {
       names <- names(raw$columns)
       raw <- without_raw_columns(raw, setdiff(names, choose(names)))

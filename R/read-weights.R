@@ -1,12 +1,74 @@
 # Row weights, and how many rows they amount to.
 
 # The `raw` table with its `weights`, which may refer to the `known` columns. A
-# column that they come from is no variable.
-with_row_weights <- function(raw, weights, known, min_rows = 3) {
+# column that they come from is no variable. The codes that a `book` declares
+# for such a column are no weights.
+with_row_weights <- function(raw, weights, known, book, min_rows = 3) {
+  sources <- referred_names(weights)
+  if (is.null(sources)) {
+    sources <- columns_equal_to(weights, raw$columns)
+    inform_weight_column(sources, is_chunk = min_rows == 0)
+    if (min_rows == 0) sources <- NULL
+  }
   found <- row_values(weights, known, "weights")
-  raw <- without_raw_columns(raw, referred_names(weights))
+  raw <- without_raw_columns(raw, sources)
   raw$weights <- check_weights(found, raw$rows, min_rows)
+  declared <- intersect(intersect(sources, names(known)), book$variable)
+  check_no_coded_weights(known[declared], book)
   raw
+}
+
+# The names of the `columns` that hold the `weights`, as after `weights = d$w`.
+# Weights that are all alike could match a column by chance.
+columns_equal_to <- function(weights, columns) {
+  if (!is.numeric(weights) || inherits(weights, "AsIs")) {
+    return(NULL)
+  }
+  weights <- as_numbers(weights)
+  top <- which.max(weights)
+  is_equal <- function(x) {
+    is.numeric(x) && isTRUE(.subset(x, top) == weights[top]) &&
+      identical(as_numbers(plain_column(x)), weights)
+  }
+  if (length(unique(weights)) > 1) names(Filter(is_equal, columns))
+}
+
+# A chunk keeps the column, since another chunk might not show the match.
+inform_weight_column <- function(names, is_chunk) {
+  if (length(names) > 0 && is_chunk) {
+    warn_clustvar("weights", c(
+      "{name_columns(names)}: the same as {.arg weights}, but summed as a
+       variable.",
+      i = "To leave it out, give its name as {.arg weights}."
+    ), columns = names)
+  } else if (length(names) > 0) {
+    inform_clustvar("weights", c(
+      "{name_columns(names)}: the same as {.arg weights}, and so no variable.",
+      i = "To keep it as one, put the weights in {.fn I}."
+    ), columns = names)
+  }
+}
+
+check_no_coded_weights <- function(columns, book) {
+  for (name in names(columns)) {
+    codes <- book$missing[[match(name, book$variable)]]
+    rows <- which(as_numbers(columns[[name]]) %in% stats::na.omit(codes))
+    if (length(rows) > 0) {
+      abort_clustvar("argument", c(
+        "The codebook says that some weights in {enumerate(name)} are missing.",
+        i = see_rows(rows),
+        i = "To leave those rows out, give them the weight 0."
+      ), argument = "weights")
+    }
+  }
+}
+
+# For other rows than those of the fit of `rec`.
+warn_if_unweighted <- function(weights, rec) {
+  if (is.null(weights) && settings_of(rec)$is_weighted) {
+    warn_clustvar("unweighted", "The fit is weighted, but the new rows are
+      not. Give their {.arg weights}, which may all be 1.")
+  }
 }
 
 check_weights <- function(weights, rows, min_rows = 3) {

@@ -8,7 +8,7 @@ read_regression <- function(x, y, ndim, slices, weights, reading,
     check_can(read_numbers(x, min_variables = 1), "rows", "Slicing")
   }
   raw <- gather_columns(x, args = c("x", ""))
-  raw <- with_row_weights(raw, weights, known_columns(raw, x))
+  raw <- with_row_weights(raw, weights, known_columns(raw, x), reading$codebook)
   weights <- raw$weights
   y <- read_response(y, raw$rows)
   kept <- usable_rows(y, weights)

@@ -37,7 +37,8 @@
 var_moments <- function(chunk, weights = NULL, codebook = NULL) {
   check_given(missing(chunk), "chunk", "a table")
   raw <- gather_columns(chunk, args = c("chunk", ""))
-  raw <- with_row_weights(raw, weights, known_columns(raw, chunk), 0)
+  book <- if (!is.null(codebook)) as_book(codebook)
+  raw <- with_row_weights(raw, weights, known_columns(raw, chunk), book, 0)
   weights <- raw$weights
   tally <- tally_rows(weights, raw$rows)
   description <- read_chunk(raw, weights, codebook, tally)

@@ -23,7 +23,8 @@
 #'   single number of groups: see "Very many variables".
 #' @param weights A weight for each row, such as a count or a survey weight. Or
 #'   the name of a column, or a formula such as `~ weight`. That column is then
-#'   no variable. A row of weight zero is only scored.
+#'   no variable, and nor is one that equals the weights, unless those are in
+#'   [I()]. A row of weight zero is only scored.
 #' @inheritParams clustvar-imperfect
 #' @inheritParams clustvar-signed
 #' @param formula,data A formula that chooses or computes the columns, and the

@@ -43,7 +43,8 @@ Or a summary from \code{\link[=var_moments]{var_moments()}} or \code{\link[=var_
 
 \item{weights}{A weight for each row, such as a count or a survey weight. Or
 the name of a column, or a formula such as \code{~ weight}. That column is then
-no variable. A row of weight zero is only scored.}
+no variable, and nor is one that equals the weights, unless those are in
+\code{\link[=I]{I()}}. A row of weight zero is only scored.}
 
 \item{nstart}{The number of random starts. By default a small table gets up
 to 60, and a large one none.}

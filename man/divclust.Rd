@@ -24,7 +24,8 @@ cutreediv(tree, K)
 
 \item{weights}{A weight for each row, such as a count or a survey weight. Or
 the name of a column, or a formula such as \code{~ weight}. That column is then
-no variable. A row of weight zero is only scored.}
+no variable, and nor is one that equals the weights, unless those are in
+\code{\link[=I]{I()}}. A row of weight zero is only scored.}
 
 \item{scale}{Whether to standardise the numeric columns, or only centre them.}
 

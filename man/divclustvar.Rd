@@ -50,7 +50,8 @@ exceeds this, as in SAS VARCLUS, where 1 is usual.}
 
 \item{weights}{A weight for each row, such as a count or a survey weight. Or
 the name of a column, or a formula such as \code{~ weight}. That column is then
-no variable. A row of weight zero is only scored.}
+no variable, and nor is one that equals the weights, unless those are in
+\code{\link[=I]{I()}}. A row of weight zero is only scored.}
 
 \item{missing}{\code{"pairwise"} takes each pair of variables on the rows that
 both have, or in a very wide table predicts the gaps. \code{"mean"} fills them

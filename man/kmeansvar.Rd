@@ -65,7 +65,8 @@ other goes to the most \link[=mixedVarSim]{similar} of them.
 
 \item{weights}{A weight for each row, such as a count or a survey weight. Or
 the name of a column, or a formula such as \code{~ weight}. That column is then
-no variable. A row of weight zero is only scored.}
+no variable, and nor is one that equals the weights, unless those are in
+\code{\link[=I]{I()}}. A row of weight zero is only scored.}
 
 \item{distribute}{Whether to spread the work over the workers of the current
 \code{\link[future:plan]{future::plan()}}. For one seed the result is the same on every plan.}

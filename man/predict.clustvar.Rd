@@ -47,7 +47,8 @@ with the reversed ones turned. The members must share one scale.
 
 \item{min_answered}{How much of a cluster a row must have, or its score is
 \code{NA}: a share below 1, a number of items from 2 on, or \code{"all"}. By default
-one item is enough. 1 could mean either, and is an error.}
+one item is enough. 1 could mean either, and is an error. A cluster with
+fewer items than the number needs all of them.}
 
 \item{ends}{The lowest and the highest answer, which turning an item needs,
 or a list of those for each cluster. By default they come from the

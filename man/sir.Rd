@@ -79,7 +79,8 @@ responses stay together. Categories are their own slices. The default is
 
 \item{weights}{A weight for each row, such as a count or a survey weight. Or
 the name of a column, or a formula such as \code{~ weight}. That column is then
-no variable. A row of weight zero is only scored.}
+no variable, and nor is one that equals the weights, unless those are in
+\code{\link[=I]{I()}}. A row of weight zero is only scored.}
 
 \item{weight_type}{Whether \code{weights} are \code{"counts"} of identical rows, or
 \code{"sampling"} weights as from a survey. \code{"auto"} takes whole numbers as

@@ -252,7 +252,7 @@ test_that("a damaged sparse column is refused", {
 test_that("no edit in place reaches a result", {
   skip_if_not_installed("data.table")
   table <- data.table::as.data.table(cbind(mtcars, g = gl(2, 16), w = 1:32 / 9))
-  fit <- clustvar(table, 3, weights = table$w)
+  fit <- suppressMessages(clustvar(table, 3, weights = table$w))
   tree <- hclustvar(table)
   before <- serialize(list(fit, tree), NULL)
   data.table::setorderv(table, "mpg")

@@ -108,3 +108,43 @@ test_that("weights can be a column, by its name or by a formula", {
   )
   expect_fault(clustvar(x, weights = "w"), "argument", "`weights`")
 })
+
+test_that("a column that equals the weights is no variable, but for I()", {
+  expect_message(
+    fit <- hclustvar(mtcars, weights = mtcars$carb), "`carb`: the same",
+    class = "clustvar_message_weights"
+  )
+  expect_identical(fit$height, hclustvar(mtcars, weights = "carb")$height)
+  expect_identical(hclustvar(mtcars, weights = I(mtcars$carb))$rec$p, 11L)
+  expect_caution(var_moments(mtcars, mtcars$carb), "weights", "give its name")
+})
+
+test_that("a code for a missing value is no weight", {
+  x <- cbind(crime, w = c(999, rep(1:3, 5)))
+  book <- update(var_codebook(x), "w", missing = 999)
+  for (weights in list("w", ~ w / 2, x$w)) {
+    expect_fault(
+      suppressMessages(hclustvar(x, weights = weights, codebook = book)),
+      "argument", "weights in `w` are missing"
+    )
+  }
+  expect_fault(var_moments(x, "w", book), "argument", "are missing")
+  expect_fault(sir(x[-1], x[[1]], weights = "w", codebook = book), "argument")
+})
+
+test_that("a formula of two groups crosses them", {
+  fit <- clustvar(mtcars[c(1, 3:7)], 2)
+  found <- validate_clusters(fit, mtcars, by = ~ vs + am, B = 19)$clusters
+  expect_identical(unique(found$group), c("0, 0", "0, 1", "1, 0", "1, 1"))
+  expect_identical(found$n[1:4], as.vector(table(mtcars$am, mtcars$vs)))
+})
+
+test_that("new rows are related with their weights, as the fit's own are", {
+  for (w in list(rep(1:4, 8), rep(c(0.5, 1.5, 2, 1), 8))) {
+    x <- cbind(mtcars[1:7], w)
+    fit <- clustvar(x, 2, weights = "w", weight_type = "auto")
+    related <- function(...) relate_clusters(fit, mtcars[8:11], ...)[1:2]
+    expect_equal(related(newdata = x, weights = "w"), related())
+    expect_caution(related(newdata = x), "unweighted")
+  }
+})

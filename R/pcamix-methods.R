@@ -48,7 +48,8 @@ plot.pcamix <- function(x, axes = c(1, 2),
     }
   )
   shown <- well_shown(fit, axes, choice, lim.cos2.plot, lim.contrib.plot)
-  plane$points <- `rownames<-`(plane$points, point_names(plane$points))
+  rownames(plane$points) <- rownames(plane$points) %||%
+    seq_len(nrow(plane$points))
   plane$points <- plane$points[shown, , drop = FALSE]
   colours <- rep_len(col.ind %||% cluster_colours(1:12), nlevels(groups))
   plane$colours <- if (!is.null(groups)) colours[groups[shown]]

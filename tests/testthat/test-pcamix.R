@@ -95,3 +95,8 @@ test_that("PCAmixdata's arguments work", {
   well <- rownames(wine)[rowSums(fit$ind$cos2[, 1:2]) >= 0.75]
   expect_setequal(intersect(drawn(lim.cos2.plot = 0.75), rownames(wine)), well)
 })
+
+test_that("rows without names are labelled by their numbers in a plot", {
+  fit <- pcamix(unname(as.matrix(mtcars)))
+  expect_true("31" %in% drawn_text(plot(fit)))
+})

@@ -22,7 +22,7 @@
 #' predict(small, mtcars[1:2, ])
 #' @name clustvar-axe
 #' @method axe_data clustvar
-#' @exportS3Method butcher::axe_data
+#' @rawNamespace S3method(butcher::axe_data, clustvar)
 axe_data.clustvar <- function(x, verbose = FALSE, ...) {
   check_no_dots(...)
   part <- check_clustvar(x)

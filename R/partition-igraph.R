@@ -30,7 +30,7 @@
 #' plot(graph)
 #' @name clustvar-igraph
 #' @method as.igraph clustvar
-#' @exportS3Method igraph::as.igraph
+#' @rawNamespace S3method(igraph::as.igraph, clustvar)
 as.igraph.clustvar <- function(x, neighbours = 5, min_correlation = NULL, ...) {
   check_no_dots(...)
   part <- check_clustvar(x)

@@ -15,9 +15,9 @@
 #' Those with coefficients have `biplot()`, with the variables on a scale of
 #' their own.
 #'
-#' All of them have `nobs()`, the number of rows, and `as.data.frame()`, which
-#' is [tidy()][clustvar-tidiers] without the tibble. Where a generic means
-#' nothing, it says so.
+#' All of them have `nobs()`, the number of rows but for those of weight zero,
+#' and `as.data.frame()`, which is [tidy()][clustvar-tidiers] without the
+#' tibble. Where a generic means nothing, it says so.
 #'
 #' The coefficients of a partition or of `pcamix()` are a matrix with a column
 #' per score. Its first row is the constant, and the others multiply the raw
@@ -113,7 +113,7 @@ rec_of <- function(result) {
 #' @export
 nobs.clustvar <- function(object, ...) {
   check_no_dots(..., .generic = "nobs")
-  rec_of(object)$n
+  rows_used(rec_of(object))
 }
 
 #' @export

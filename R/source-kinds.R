@@ -121,6 +121,12 @@ gap_share <- function(rec) source_of(rec)[["gaps"]] %||% 0
 
 source_weights <- function(rec) source_of(rec)[["weights"]]
 
+# Rows of weight zero take no part in a fit, and `nobs()` of R's own models does
+# not count them. A source without rows keeps their number as `unused`.
+rows_used <- function(rec) {
+  rec$n - sum(source_weights(rec) == 0, source_of(rec)[["unused"]])
+}
+
 stored_products <- function(rec) source_of(rec)[["products"]]
 
 # The number of rows that a test takes a pair without gaps to have.
@@ -229,6 +235,7 @@ without_rows <- function(rec) {
   steps$codebook$book <- set_entries(book, is_unused, list(levels = list(NULL)))
   steps$codebook$answers <- NULL
   source <- new_source("recoding", signed = source_of(rec)[["signed"]])
+  source$unused <- if (isTRUE(rows_used(rec) < rec$n)) rec$n - rows_used(rec)
   attributes(rec)[c("source", "steps", "types", "treated")] <-
     list(source, Filter(length, steps), NULL, NULL)
   rec$X <- as_frame(lapply(rec$X, `[`, 0), integer())

@@ -92,7 +92,7 @@ glance.hclustvar <- function(x, ...) {
   check_no_dots(...)
   tree <- check_tree(x)
   as_tidy(list(
-    nobs = tree$rec$n, variables = tree$rec$p, leaves = leaf_count(tree),
+    nobs = nobs(tree), variables = tree$rec$p, leaves = leaf_count(tree),
     inversions = count_inversions(tree)
   ))
 }
@@ -113,7 +113,7 @@ glance.clustvar <- function(x, ...) {
   check_no_dots(...)
   part <- check_clustvar(x)
   as_tidy(list(
-    nobs = part$rec$n, variables = part$rec$p,
+    nobs = nobs(part), variables = part$rec$p,
     k = length(proper_clusters(part)), alone = length(standing_alone(part)),
     homogeneity = sum(part$wss), cohesion = part$E,
     explained = explained_share(part)
@@ -176,7 +176,7 @@ glance.pcamix <- function(x, ...) {
   check_no_dots(...)
   fit <- check_pcamix(x)
   as_tidy(list(
-    nobs = fit$rec$n, variables = fit$rec$p, ndim = fit$ndim,
+    nobs = nobs(fit), variables = fit$rec$p, ndim = fit$ndim,
     explained = sum(fit$eig[seq_len(fit$ndim), "Proportion"]) / 100,
     rotated = is_rotated(fit)
   ))
@@ -202,7 +202,7 @@ glance.divclust <- function(x, ...) {
   check_no_dots(...)
   tree <- check_divclust(x)
   as_tidy(list(
-    nobs = length(tree$which_cluster), k = leaf_count(tree),
+    nobs = nobs(tree), k = leaf_count(tree),
     inertia = tree[["T"]], explained = tree$B
   ))
 }
@@ -223,7 +223,7 @@ glance.factor_analysis <- function(x, ...) {
   fit <- check_factor_analysis(x)
   index <- function(name) fit[["indices"]][[name]] %||% NA_real_
   as_tidy(list(
-    nobs = fit$rec$n, variables = fit$rec$p, q = fit$q, method = fit$method,
+    nobs = nobs(fit), variables = fit$rec$p, q = fit$q, method = fit$method,
     explained = factor_share(fit),
     p.value = fit$tests$likelihood$p_value %||% NA_real_,
     converged = fit$converged, kmo = fit$kmo$overall, rmsea = index("rmsea"),
@@ -244,7 +244,7 @@ glance.clustvar_sir <- function(x, ...) {
   check_no_dots(...)
   fit <- check_sir(x)
   as_tidy(list(
-    nobs = fit$rec$n, variables = fit$rec$p, ndim = fit$ndim,
+    nobs = nobs(fit), variables = fit$rec$p, ndim = fit$ndim,
     slices = max(fit$slices), eigenvalue = fit$eigenvalues[1]
   ))
 }
@@ -260,7 +260,7 @@ glance.pmf <- function(x, ...) {
   check_no_dots(...)
   fit <- check_pmf(x)
   as_tidy(list(
-    nobs = fit$rec$n, variables = fit$rec$p, q = fit$q, Q = fit$Q,
+    nobs = nobs(fit), variables = fit$rec$p, q = fit$q, Q = fit$Q,
     converged = fit$converged
   ))
 }

@@ -56,9 +56,9 @@ What each of them gives for each kind of result.
 Those with coefficients have \code{biplot()}, with the variables on a scale of
 their own.
 
-All of them have \code{nobs()}, the number of rows, and \code{as.data.frame()}, which
-is \link[=clustvar-tidiers]{tidy()} without the tibble. Where a generic means
-nothing, it says so.
+All of them have \code{nobs()}, the number of rows but for those of weight zero,
+and \code{as.data.frame()}, which is \link[=clustvar-tidiers]{tidy()} without the
+tibble. Where a generic means nothing, it says so.
 
 The coefficients of a partition or of \code{pcamix()} are a matrix with a column
 per score. Its first row is the constant, and the others multiply the raw

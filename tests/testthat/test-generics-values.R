@@ -73,3 +73,17 @@ test_that("igraph's `sir` and ours work in either order of loading", {
     expect_identical(startsWith(printed, "Sliced"), c(FALSE, TRUE, TRUE))
   }
 })
+
+test_that("rows of weight zero are no observations, as in lm()", {
+  weights <- rep(c(0, 1.5, 2, 1), 8)
+  expected <- nobs(lm(mpg ~ wt, mtcars, weights = weights))
+  fits <- list(
+    clustvar(mtcars, 2, weights = weights), pcamix(mtcars, weights = weights),
+    hclustvar(mtcars, weights = weights),
+    divclust(mtcars, 3, weights = weights),
+    factor_analysis(mtcars, 2, weights = weights)
+  )
+  for (fit in fits) {
+    expect_identical(c(nobs(fit), glance(fit)$nobs), c(expected, expected))
+  }
+})

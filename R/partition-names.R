@@ -6,7 +6,8 @@
 #' @param part A partition from [clustvar()], [cutreevar()] or [kmeansvar()].
 #' @param names A name for each cluster, in order; those of variables that stand
 #'   alone may be left out. Or a named vector that renames only some, each by
-#'   its present name or by one of its variables: `c(cluster2 = "size")`.
+#'   its present name or by one of its variables: `c(cluster2 = "size")`. A
+#'   variable's label, such as a gene symbol, serves as its name.
 #' @return The partition.
 #' @examples
 #' fit <- clustvar(mtcars, k = 2)
@@ -42,8 +43,7 @@ named_clusters <- function(part, names) {
     }
     return(seq_along(names))
   }
-  found <- match(keys, cluster_labels(part))
-  found <- ifelse(is.na(found), part$cluster[keys], found)
+  found <- match_clusters(part, keys)
   if (anyNA(found) || anyDuplicated(found)) {
     wrong <- keys[is.na(found) | duplicated(found)]
     must <- "named for different clusters or their variables"
@@ -55,8 +55,7 @@ named_clusters <- function(part, names) {
 # The numbers of some clusters, given as such, by name, or by a variable each.
 find_clusters <- function(part, which, arg = rlang::caller_arg(which)) {
   found <- if (is.character(which)) {
-    by_name <- match(which, cluster_labels(part))
-    unname(ifelse(is.na(by_name), part$cluster[which], by_name))
+    match_clusters(part, which)
   } else if (is.numeric(which)) {
     match(which, seq_len(part$k))
   }
@@ -65,6 +64,26 @@ find_clusters <- function(part, which, arg = rlang::caller_arg(which)) {
     abort_argument(arg, must, if (anyNA(found)) which[is.na(found)] else which)
   }
   unique(found)
+}
+
+# The number of the cluster that each of the `keys` stands for, or NA. A key is
+# the name of a cluster, or else the name or the label of a variable.
+match_clusters <- function(part, keys) {
+  known <- c(cluster_labels(part), names(part$cluster))
+  found <- c(seq_len(part$k), unname(part$cluster))[match(keys, known)]
+  texts <- item_texts(part$rec)
+  for (j in which(is.na(found) & !is.na(keys) & keys %in% texts)) {
+    # Several probes may measure one gene, and lie in different clusters.
+    has_text <- texts %in% keys[j]
+    if (length(unique(part$cluster[has_text])) > 1) {
+      abort_clustvar("argument", c(
+        "{quote_cells(keys[j])} is the label of variables in several clusters.",
+        i = "Name one of them: {enumerate(names(part$cluster)[has_text])}."
+      ))
+    }
+    found[j] <- part$cluster[has_text][[1]]
+  }
+  found
 }
 
 cluster_labels <- function(part) names(part$var) %||% cluster_names(part$k)

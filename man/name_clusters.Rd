@@ -11,7 +11,8 @@ name_clusters(part, names)
 
 \item{names}{A name for each cluster, in order; those of variables that stand
 alone may be left out. Or a named vector that renames only some, each by
-its present name or by one of its variables: \code{c(cluster2 = "size")}.}
+its present name or by one of its variables: \code{c(cluster2 = "size")}. A
+variable's label, such as a gene symbol, serves as its name.}
 }
 \value{
 The partition.

@@ -24,3 +24,14 @@ test_that("some clusters are named by their name or by a member", {
   expect_fault(name_clusters(part, c(absent = "a")), "argument", "absent")
   expect_fault(name_clusters(part, c("a", "a")), "argument", "Two clusters")
 })
+
+test_that("a label stands for its variable, unless several clusters have it", {
+  texts <- c(wt = "Weight", disp = "Engine", qsec = "Engine", vs = "Shape")
+  cars <- mtcars
+  for (name in names(texts)) attr(cars[[name]], "label") <- texts[[name]]
+  fit <- cutreevar(hclustvar(cars), 2)
+  by_label <- name_clusters(fit, c(Shape = "speed", Weight = "size"))
+  expect_identical(labels(by_label), c("size", "speed"))
+  expect_identical(flip_clusters(fit, "Shape"), flip_clusters(fit, "vs"))
+  expect_fault(name_clusters(fit, c(Engine = "a")), "argument", "disp.*qsec")
+})

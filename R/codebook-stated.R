@@ -58,6 +58,10 @@ stated_book <- function(raw, ordinal, robust) {
   list(book = book, doubts = verdicts$doubts)
 }
 
+# A column with more distinct labels is an identifier or free text. It is no
+# scale, and reading the words of each label would take long.
+most_labels_read <- 1000
+
 # The `form` of a column, and its `levels` in their order. NULL if it has none.
 column_scale <- function(x) {
   if (is_labelled_numbers(x)) {
@@ -76,8 +80,7 @@ column_scale <- function(x) {
     labels <- c(unticked_label(labels, is_empty[1], is_empty[2]), sort(labels))
   }
   form <- c("text", "factor", "ordered")[1 + is.factor(x) + is.ordered(x)]
-  # An identifier has too many labels to read.
-  if (length(labels) %in% 1:1000 || is.ordered(x)) {
+  if (length(labels) %in% seq_len(most_labels_read) || is.ordered(x)) {
     list(form = form, levels = coded(NA, labels))
   }
 }

@@ -26,7 +26,8 @@ judge_columns <- function(description, profile, sizes, drop, min_variables) {
   }
   codes <- crowded(sizes$cases)
   text <- setdiff(names(description$text), description$as_categorical)
-  many <- intersect(names[open & categories > 10], text)
+  has_many <- open & categories > most_numbered_categories
+  many <- intersect(names[has_many], text)
   dates <- date_faults(columns, union(codes, many))
   identifiers <- fault("identifier", setdiff(codes, faulty_columns(dates)))
   suspects <- c(identifiers, dates)

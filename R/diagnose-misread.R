@@ -22,12 +22,22 @@ looks_unsplit <- function(cells) {
 # Categories repeat, so text with this share of distinct cells holds none.
 mostly_distinct <- 0.7
 
-# Few distinct numbers, as on a rating scale, may well be categories.
+# Two values are what a yes or no has, however few the rows are.
+is_mostly_distinct <- function(count, rows) {
+  count >= max(3, mostly_distinct * rows)
+}
+
+# Numbered categories, as on a rating scale, seldom have more values than this.
+most_numbered_categories <- 10
+
+# Categories are seldom named by decimals, so fewer of those make a quantity.
+least_fractions <- 5
+
 has_many_values <- function(numbers, rows) {
   count <- length(numbers)
   fractional <- mean(grepl("[.,%]", numbers)) > 0.5
-  count > 10 || (count >= 5 && fractional) ||
-    count >= max(3, mostly_distinct * rows)
+  count > most_numbered_categories ||
+    (count >= least_fractions && fractional) || is_mostly_distinct(count, rows)
 }
 
 # What SAS, SPSS, spreadsheets and people write for a missing number.
@@ -41,13 +51,27 @@ limit_pattern <- paste0(
   "^(<|\u2264|below\\b|not detected|(b[dl][lq]|b?lo[dq]|n[.]?d[.]?)$)"
 )
 
-# Whole numbers among many other cells with digits, as on tickets. Or nothing
-# but digits, with the leading zeros or the length of serial numbers.
+# Telephone and account numbers have this many digits or more, and measurements
+# seldom do. A share of such cells is enough, since their lengths vary.
+serial_digits <- 7
+serial_share <- 0.25
+
+# A column of quantities may have a few mistyped cells, such as "12a". More of
+# them, where nearly all the numbers are whole, are codes such as ticket numbers.
+most_mistyped <- 3
+whole_share <- 0.9
+
+# Whether the `numbers` in a column of text identify things, and measure nothing.
+# `others` are the cells that are no numbers.
 looks_like_codes <- function(numbers, others) {
-  digits <- grepl("^[0-9]+$", numbers)
-  is_serial <- all(digits) && length(others) == 0 &&
-    (any(grepl("^0[0-9]{2}", numbers)) || mean(nchar(numbers) >= 7) > 0.25)
-  is_serial || (sum(grepl("[0-9]", others)) > 3 && mean(digits) > 0.9)
+  is_whole <- grepl("^[0-9]+$", numbers)
+  has_leading_zeros <- any(grepl("^0[0-9]{2}", numbers))
+  is_long <- mean(nchar(numbers) >= serial_digits) > serial_share
+  if (length(others) == 0) {
+    all(is_whole) && (has_leading_zeros || is_long)
+  } else {
+    sum(grepl("[0-9]", others)) > most_mistyped && mean(is_whole) > whole_share
+  }
 }
 
 # The cell to quote and the likely cause, if the distinct `cells` of so many
@@ -57,8 +81,7 @@ diagnose_text <- function(cells, text, rows) {
   is_number <- grepl(number_pattern, cells, perl = TRUE)
   numbers <- cells[is_number]
   others <- cells[!is_number]
-  is_distinct <- length(cells) >= max(3, mostly_distinct * rows)
-  if (is_distinct && looks_unsplit(cells)) {
+  if (is_mostly_distinct(length(cells), rows) && looks_unsplit(cells)) {
     return(list(cause = "separator", cell = cells[1]))
   }
   convertible <- find_convertible(cells, rows)

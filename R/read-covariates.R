@@ -111,12 +111,17 @@ read_covariates <- function(raw, weights, reading) {
   read
 }
 
+# A line through two values is the same as two groups, and a longer run of whole
+# numbers than these is more likely an age or a count.
+batch_counts <- 3:20
+
 # Batches and sites are often numbered, and a few small whole numbers in a row
 # could as well be those as a dose.
 numbered_covariates <- function(columns, formula) {
   is_numbered <- function(x) {
     values <- if (is.double(x)) sort(unique(x))
-    length(values) %in% 3:20 && values[1] %in% 0:9 && all(diff(values) == 1)
+    length(values) %in% batch_counts && values[1] %in% 0:9 &&
+      all(diff(values) == 1)
   }
   terms <- labels(stats::terms(formula, data = as_frame(columns, integer())))
   names(Filter(is_numbered, columns[names(columns) %in% gsub("`", "", terms)]))

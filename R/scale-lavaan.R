@@ -60,10 +60,15 @@ factor_lines <- function(factor, items, reversed, spreads) {
   )
 }
 
+# Ratings of up to this many points are usually modelled as ordered. With more,
+# taking them as numbers changes the estimates little.
+most_ordered_points <- 7
+
 # What the model itself cannot tell lavaan.
 lavaan_comments <- function(rec, items) {
   book <- entries_for(book_of(rec), unname(items))
-  is_coarse <- book$type == "rating" & book$high - book$low < 7
+  points <- book$high - book$low + 1
+  is_coarse <- book$type == "rating" & points <= most_ordered_points
   ordered <- book$variable[is_coarse %in% TRUE | book$type == "category"]
   c(
     if (length(ordered) > 0) paste("# Give ordered =", deparse1(ordered, "")),

@@ -178,15 +178,19 @@ design_of <- function(model, columns, gap) {
   frame <- covariate_frame(model$terms, table, model$levels)
   # The user's options must not change the coding between fit and prediction.
   contrasts <- lapply(model$levels, function(levels) "contr.treatment")
-  known <- stats::model.matrix(
+  design <- stats::model.matrix(
     model$terms, frame, if (length(contrasts) > 0) contrasts
-  )[, -1, drop = FALSE]
-  design <- matrix(
-    0, length(is_known), ncol(known), dimnames = list(NULL, colnames(known))
   )
-  design[is_known, ] <- known
-  check_complete(split_matrix(design))
-  replace(design, !is_known, gap)
+  # The design of a tall table is large, so it is copied once and then edited in
+  # place.
+  rownames(design) <- NULL
+  design <- design[replace(cumsum(is_known), !is_known, NA), -1, drop = FALSE]
+  design[!is_known, ] <- 0
+  if (!is.finite(sum(design))) {
+    check_complete(split_matrix(design))
+  }
+  design[!is_known, ] <- gap
+  design
 }
 
 # The design of new rows, whose covariates are among the `columns`.
@@ -232,7 +236,11 @@ check_independent <- function(design, weights) {
     abort_clustvar("size", "The covariates take {ncol(design)} degree{?s} of
       freedom, which leaves too few of the {nrow(counted)} rows.")
   }
-  decomposed <- qr(scale(counted, scale = FALSE))
+  # `scale()` would copy the whole design several times.
+  for (j in seq_len(ncol(counted))) {
+    counted[, j] <- counted[, j] - mean(counted[, j])
+  }
+  decomposed <- qr(`dimnames<-`(counted, NULL))
   is_left <- seq_len(ncol(design)) > decomposed$rank
   abort_collinear(colnames(design)[decomposed$pivot[is_left]])
 }

@@ -92,6 +92,9 @@
 #' * `missing_columns`: new data lacks a column.
 #' * `unseen`: no category of a new column occurred in training.
 #' * `weights`, `ranks`: see [clustvar-imperfect].
+#' * `rows`: a second table whose row names do not match those of the data.
+#' * `scale`: a mean or sum of members that are not on one scale.
+#' * `terms`: a term of a formula that [score_expressions()] cannot write.
 #' * `singular`: linearly dependent columns, where a method needs none.
 #' * `data`: anything else about the numbers that rules a method out.
 #' * `chunks`: summaries from [var_moments()] that do not match.
@@ -100,6 +103,7 @@
 #' * `argument`: any other wrong argument.
 #' * `object`: an edited or damaged result.
 #' * `memory`, `threads`: see [clustvar-options].
+#' * `internal`: a fault in clustvar itself.
 #'
 #' The warnings, as `clustvar_warning_` and:
 #' * `misread`: numbers as text, in `X.quali`.
@@ -116,7 +120,8 @@
 #' * `covariates`: rows in which a covariate has a code for missing.
 #' * `unsure`, `outside`: see [var_codebook()]. The field `code` of the first
 #'   has its lines of R.
-#' * `codes`: see [var_moments()].
+#' * `codes`, `weights`: see [var_moments()].
+#' * `forced`: see [drop_redundant()].
 #' * `covariances`: see [var_cor()].
 #' * `case`: categories that differ only by case, letter width or a full stop.
 #' * `encoding`: text that is not valid, and was read as Latin-1.

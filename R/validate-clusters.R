@@ -38,7 +38,8 @@
 #' @param newdata The other rows. By default, those of the fit, which then need
 #'   `by`.
 #' @param by The group of each row: a vector, the name of a column of `newdata`,
-#'   or a formula such as `~ age > 35`. Rows without a group are left out.
+#'   or a formula such as `~ age > 35`. `~ site + sex` gives a group for each
+#'   combination of the two. Rows without a group are left out.
 #' @param weights A weight for each row, given as `by` is. The fit's own rows
 #'   keep theirs. If a weighted fit gets new rows without, there is a warning.
 #' @param weight_type `"counts"` or `"sampling"`. `"auto"` takes whole numbers

@@ -110,6 +110,9 @@ second header.
 \item \code{missing_columns}: new data lacks a column.
 \item \code{unseen}: no category of a new column occurred in training.
 \item \code{weights}, \code{ranks}: see \link{clustvar-imperfect}.
+\item \code{rows}: a second table whose row names do not match those of the data.
+\item \code{scale}: a mean or sum of members that are not on one scale.
+\item \code{terms}: a term of a formula that \code{\link[=score_expressions]{score_expressions()}} cannot write.
 \item \code{singular}: linearly dependent columns, where a method needs none.
 \item \code{data}: anything else about the numbers that rules a method out.
 \item \code{chunks}: summaries from \code{\link[=var_moments]{var_moments()}} that do not match.
@@ -118,6 +121,7 @@ second header.
 \item \code{argument}: any other wrong argument.
 \item \code{object}: an edited or damaged result.
 \item \code{memory}, \code{threads}: see \link{clustvar-options}.
+\item \code{internal}: a fault in clustvar itself.
 }
 
 The warnings, as \code{clustvar_warning_} and:
@@ -136,7 +140,8 @@ number. A column wrapped in \code{\link[=I]{I()}} is never suspected.
 \item \code{covariates}: rows in which a covariate has a code for missing.
 \item \code{unsure}, \code{outside}: see \code{\link[=var_codebook]{var_codebook()}}. The field \code{code} of the first
 has its lines of R.
-\item \code{codes}: see \code{\link[=var_moments]{var_moments()}}.
+\item \code{codes}, \code{weights}: see \code{\link[=var_moments]{var_moments()}}.
+\item \code{forced}: see \code{\link[=drop_redundant]{drop_redundant()}}.
 \item \code{covariances}: see \code{\link[=var_cor]{var_cor()}}.
 \item \code{case}: categories that differ only by case, letter width or a full stop.
 \item \code{encoding}: text that is not valid, and was read as Latin-1.

@@ -35,7 +35,8 @@ the result of \code{validate_clusters()}.}
 \code{by}.}
 
 \item{by}{The group of each row: a vector, the name of a column of \code{newdata},
-or a formula such as \code{~ age > 35}. Rows without a group are left out.}
+or a formula such as \code{~ age > 35}. \code{~ site + sex} gives a group for each
+combination of the two. Rows without a group are left out.}
 
 \item{weights}{A weight for each row, given as \code{by} is. The fit's own rows
 keep theirs. If a weighted fit gets new rows without, there is a warning.}

@@ -11,9 +11,12 @@ cat_wrapped <- function(prefix, text) {
   cat(gsub("\a", " ", lines, fixed = TRUE), sep = "\n")
 }
 
+with_commas <- function(count) {
+  format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
 count_of <- function(count, noun) {
-  number <- format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
-  paste0(number, " ", noun, ifelse(count == 1, "", "s"))
+  paste0(with_commas(count), " ", noun, ifelse(count == 1, "", "s"))
 }
 
 fixed_digits <- function(x, digits = 2) {

@@ -231,13 +231,13 @@ describe_step_output <- function(step) {
   factors <- step[["factors"]]
   if (step$output == "representatives") {
     kept <- union(step$variables$terms[step$variables$representative], factors)
-    return(paste(went_in, length(kept), "kept."))
+    return(paste(went_in, with_commas(length(kept)), "kept."))
   }
   came_out <- length(step_scores(step)$labels)
   contrasts <- contrast_counts(check_rec(step$res$rec))[factors]
   most <- which.max(contrasts)
   paste0(
-    went_in, " ", came_out, " out: ",
+    went_in, " ", with_commas(came_out), " out: ",
     count_of(came_out - sum(contrasts), "score"),
     if (length(factors) > 0) {
       paste0(

@@ -37,10 +37,11 @@ A formula finds its covariates among the columns of the data, which are then
 not clustered, or in the sample table of an expression object. \code{predict()}
 looks for them in the same places, or takes them as its own \code{adjust}.
 
-A factor is adjusted as its indicators are. Beside columns whose gaps depend
-on the covariates, that is approximate. A sparse table stays sparse, unless
-it has gaps to take pair by pair.
-A column that the covariates explain fully counts as constant.
+A factor is adjusted as its indicators are. Where a factor or its partner has
+gaps, their correlation is the partial one on the rows that both have, and
+zero if the covariates leave too few of those free. A sparse table stays
+sparse, unless it has gaps to take pair by pair. A column that the covariates
+explain fully counts as constant.
 
 The covariates are read by the \link[=var_codebook]{codebook} too. One with labels
 counts as categories, unless it is declared a rating. Whole numbers such as

@@ -127,6 +127,68 @@ test_that("a factor is adjusted as its indicators are", {
   expect_close(predict(fit, cbind(x, age)), fit$scores)
 })
 
+# The squared first canonical correlation of two columns on their common rows,
+# after the `covariates`.
+partial_square <- function(pair, covariates) {
+  rows <- stats::complete.cases(pair)
+  left <- function(column) {
+    own <- stats::model.matrix(~., droplevels(pair[rows, column, drop = FALSE]))
+    stats::resid(stats::lm(own[, -1] ~ ., covariates[rows, ]))
+  }
+  stats::cancor(left(1), left(2))$cor[1]^2
+}
+
+# The gaps depend on the age, and the factors lack a category on common rows.
+with_selective_gaps <- function() {
+  x <- confounded(600)
+  quarters <- function(y) factor(c("n", "e", "s", "w")[ceiling(rank(y) / 150)])
+  x$kind <- quarters(x$x1)
+  x$side <- factor(ifelse(x$x4 > stats::median(x$x4), "left", "right"))
+  x$type <- quarters(x$x7)
+  x$side[x$age < 45] <- NA
+  x$type[x$age > 60 | x$kind == "s"] <- NA
+  x$x10[x$age > 50] <- NA
+  x[c("x1", "x10", "kind", "side", "type", "age", "batch")]
+}
+
+test_that("a pair with a factor and gaps is adjusted on its common rows", {
+  x <- with_selective_gaps()
+  covariates <- x[c("age", "batch")]
+  found <- similarity(
+    x, missing = "pairwise", robust = FALSE, adjust = ~ age + batch
+  )
+  pairs <- list(
+    c("x1", "side"), c("x10", "kind"), c("x10", "type"), c("kind", "type"),
+    c("side", "type")
+  )
+  for (pair in pairs) {
+    expected <- partial_square(x[pair], covariates)
+    expect_close(found[pair[1], pair[2]], expected)
+  }
+})
+
+test_that("a factor with gaps is scored by its residuals on its own rows", {
+  x <- with_selective_gaps()
+  key <- list(side = "side", others = c("x1", "kind"))
+  fit <- as_clustvar(x, key, adjust = ~ age + batch)
+  residuals <- stats::resid(
+    stats::lm(side == "left" ~ age + batch, x, na.action = stats::na.exclude)
+  )
+  standard <- residuals / sqrt(mean(residuals^2, na.rm = TRUE))
+  expect_identical(is.na(fit$scores[, 1]), is.na(standard))
+  expect_close(abs(na.omit(fit$scores[, 1])), abs(na.omit(standard)))
+  expect_close(na.omit(predict(fit, x)), na.omit(fit$scores))
+})
+
+test_that("covariates that use up the common rows leave a pair unrelated", {
+  x <- data.frame(a = gl(2, 1, 200), b = rnorm(200))
+  x$a[106:200] <- NA
+  x$b[1:93] <- NA
+  covariates <- as.data.frame(noise(200, 10))
+  found <- similarity(x, missing = "pairwise", adjust = covariates)
+  expect_identical(found[1, 2], 0)
+})
+
 test_that("a sparse table gives the dense one's fit, and stays sparse", {
   skip_if_not_installed("Matrix")
   batch <- data.frame(batch = gl(4, 500))

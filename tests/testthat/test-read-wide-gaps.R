@@ -74,6 +74,20 @@ test_that("filled gaps go with every other option", {
   }
 })
 
+test_that("an adjusted factor with gaps is filled as its indicator is", {
+  x <- as.data.frame(blocks(60, 2100, 3))
+  covariates <- data.frame(age = x$x2 + rnorm(60))
+  x$x1 <- replace(x$x1 + covariates$age > 0, covariates$age > 0.5, NA)
+  as_factor <- transform(x, x1 = factor(x1, labels = c("left", "right")))
+  loading <- function(x) {
+    fit <- clustvar(x, 3, adjust = covariates, robust = FALSE)
+    fit$var[[fit$cluster[["x1"]]]]["x1", 1]
+  }
+  # The factor's second column weighs in the model of the rows as one more of
+  # the 2,100.
+  expect_close(loading(as_factor), loading(x), 1e-3)
+})
+
 test_that("a column of a few values is unrelated, and never leads a cluster", {
   x <- blocks(40, 2100, 3)
   x[-(1:3), 1:50] <- NA

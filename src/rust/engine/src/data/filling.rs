@@ -41,6 +41,15 @@ pub(super) fn weighted_rows(
     // A row's weight says how much it counts, and not how noisy it is, so the model ignores it.
     let ones = vec![1.0; rows.len()];
     let mut z = recoding.write_rows(table, (&rows, &ones), unrelated.len(), control)?;
+    if let Some(correction) = correction {
+        // The numbers are residuals already, so it is a factor's residuals that can be predicted.
+        z = correction.of_unweighted_rows(z, &rows, control)?;
+        for (j, gaps) in gaps.iter().enumerate() {
+            for column in layout.block(j) {
+                gaps.iter().for_each(|&gap| z[(gap as usize, column)] = 0.0);
+            }
+        }
+    }
     let model = RowModel::fit(&z, rows.len(), table, &gaps, control)?;
     let share = |&i: &usize| table.weights()[i] / table.total_weight();
     let shares = Vec::from_iter(rows.iter().map(share));
@@ -56,9 +65,6 @@ pub(super) fn weighted_rows(
         }
         control.advance(1)
     })?;
-    if let Some(correction) = correction {
-        z = correction.of_rows(z, &rows, control)?;
-    }
     let blocks = z.column_groups_mut(layout.widths()).into_iter().zip(&gaps);
     let filled = blocks.filter(|(_, gaps)| !gaps.is_empty());
     parallel::map(filled, |(block, _)| standardise(block, height, control))?;

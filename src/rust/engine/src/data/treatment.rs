@@ -116,10 +116,6 @@ impl Treatment<'_> {
             let correction = covariates.map(|all| Correction::new(table, recoding, all, control));
             correction.transpose()
         };
-        let corrected = |gram: Gram, recoding: &Recoding| match correction_for(recoding)? {
-            Some(correction) => gram.corrected(&correction, &table.counted_rows(), control),
-            None => Ok(gram),
-        };
         let (gram, coverage) = match self.least_common_share {
             Some(least_share) if self.fills_gaps(table.columns()) => {
                 let observed = recoding.on_observed_rows();
@@ -133,13 +129,16 @@ impl Treatment<'_> {
                 (gram, Coverage::default())
             }
             Some(least_share) => {
-                let (gram, coverage) =
-                    pairwise_gram((table, &recoding), least_share, self.latent(), control)?;
-                (corrected(gram, &recoding.on_observed_rows())?, coverage)
+                let correction = correction_for(&recoding.on_observed_rows())?;
+                let pending = (self.latent(), correction.as_ref());
+                pairwise_gram((table, &recoding), least_share, pending, control)?
             }
             None => {
-                let gram = Gram::from_table(table, &recoding, control)?;
-                (corrected(gram, &recoding)?, Coverage::default())
+                let mut gram = Gram::from_table(table, &recoding, control)?;
+                if let Some(correction) = correction_for(&recoding)? {
+                    gram = gram.corrected(&correction, &table.counted_rows(), control)?;
+                }
+                (gram, Coverage::default())
             }
         };
         Ok(Treated {
@@ -267,7 +266,7 @@ fn filled_gram(
 fn pairwise_gram(
     (table, recoding): (&Table<'_>, &Recoding),
     least_share: f64,
-    latent: Option<&Latent>,
+    (latent, correction): (Option<&Latent>, Option<&Correction>),
     control: &Control,
 ) -> Result<(Gram, Coverage)> {
     let layout = table.layout();
@@ -279,7 +278,12 @@ fn pairwise_gram(
         let pairs = (&mut found.products, &found.overlaps);
         found.overlaps = latent.correlate(table, pairs, least_share, control)?;
     }
-    let shares = recoding.on_observed_rows().shares(table);
+    let observed = recoding.on_observed_rows();
+    if let Some(correction) = correction {
+        found.products =
+            correction.of_pairs(found.products, (table, &observed), least_share, control)?;
+    }
+    let shares = observed.shares(table);
     let gram = Gram::from_products(found.products, layout, shares)?.perhaps_indefinite();
     Ok((gram.with_overlaps(found.overlaps)?, found.coverage))
 }

@@ -114,7 +114,7 @@ impl Spectrum {
     }
 
     /// The number of eigenvalues that are positive beyond rounding.
-    fn rank(&self) -> usize {
+    pub fn rank(&self) -> usize {
         self.values
             .partition_point(|&value| value > NEGLIGIBLE * self.values[0].abs())
     }

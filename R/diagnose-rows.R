@@ -47,7 +47,7 @@ warn_untreated <- function(table, reading) {
     is_wild <- function(tail) tail$variance_left < least_variance_left
     wild <- names(Filter(is_wild, tails))
     if (!any(are_factors(table$columns))) {
-      links <- as.integer(unlist(find_links(table)))
+      links <- as.integer(unlist(find_links(table, reading)))
       rows <- which(tabulate(links) >= least_battery)
     }
   }

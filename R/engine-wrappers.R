@@ -34,7 +34,7 @@ engine_validate <- function(source, study, settings) .Call(wrap__engine_validate
 engine_redundancy <- function(source, request, settings) .Call(wrap__engine_redundancy, source, request, settings)
 engine_meaning <- function(source, context, settings) .Call(wrap__engine_meaning, source, context, settings)
 engine_tails <- function(source, cases, settings) .Call(wrap__engine_tails, source, cases, settings)
-engine_links <- function(source, cases, columns, settings) .Call(wrap__engine_links, source, cases, columns, settings)
+engine_links <- function(source, cases, columns, thin, settings) .Call(wrap__engine_links, source, cases, columns, thin, settings)
 engine_adequacy <- function(source, loadings, structure, settings) .Call(wrap__engine_adequacy, source, loadings, structure, settings)
 engine_factors <- function(source, request, settings) .Call(wrap__engine_factors, source, request, settings)
 engine_sir <- function(source, y, plan, settings) .Call(wrap__engine_sir, source, y, plan, settings)

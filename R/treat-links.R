@@ -29,13 +29,20 @@ links_kind <- function() {
 # the mean, so columns without one need not go to the engine.
 least_dominant <- 4
 
-find_links <- function(table) {
+# With less than this share of the rows, a column's pairs are taken on rows that
+# may be quite unlike the whole table.
+thin_share <- 0.5
+
+find_links <- function(table, reading) {
   count <- length(table$columns) + 0
-  screen_columns(engine_links, table, least_dominant, FALSE, count)
+  is_thin <- table$profile$observed < thin_share & reading$missing == "pairwise"
+  # On a thin column's rows, a case can dominate any other column.
+  least <- if (any(is_thin)) 0 else least_dominant
+  screen_columns(engine_links, table, least, FALSE, count, which(is_thin))
 }
 
 learn_links <- function(table, reading) {
-  rows <- if (reading$treats_cells) find_links(table)
+  rows <- if (reading$treats_cells) find_links(table, reading)
   if (length(rows) == 0) {
     return(table)
   }

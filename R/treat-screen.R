@@ -21,7 +21,8 @@ screen_columns <- function(entry, table, least, spared, ...) {
   means <- profile$recoding$means[first]
   farthest <- pmax(profile$high - means, means - profile$low)
   spreads <- profile$recoding$spreads[first] / sqrt(profile$observed)
-  j <- which((farthest >= least * spreads | are_factors(columns)) & !spared)
+  is_far <- least == 0 | farthest >= least * spreads
+  j <- which((is_far | are_factors(columns)) & !spared)
   if (length(j) == 0) {
     return(list())
   }

@@ -36,3 +36,17 @@ test_that("covariates do not bring back the link of one row", {
   expect_identical(fit$unrelated, c("u", "v"))
   expect_close(predict(fit, x), fit$scores)
 })
+
+test_that("one row does not link a thin column to what is rare only there", {
+  x <- traits(2000)
+  x$sale <- sample(c("new", "old", "court"), 2000, TRUE)
+  x$pool <- runif(2000) < 0.4
+  x$extra <- c("lift", "tennis", sample(c("shed", "barn"), 118, TRUE))[1:2000]
+  x$sale[1:120] <- c("new", sample(c("old", "court"), 119, TRUE))
+  x$pool[1:120] <- 1:120 == 2
+  fit <- clustvar(x)
+  expect_setequal(fit$unrelated, c("sale", "pool", "extra"))
+  unlinked <- fit$treated[fit$treated$action == "unlinked", ]
+  expect_identical(unlinked$variable, c("extra", "extra"))
+  expect_identical(unlinked$row, 1:2)
+})

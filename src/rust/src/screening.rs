@@ -62,13 +62,14 @@ fn engine_tails(source: List, cases: f64, settings: List) -> List {
     })
 }
 
-/// Per column, the rows that would link it to another. The whole table has so many `columns`.
+/// Per column, the rows that would link it to another. The whole table has so many `columns`, and
+/// the rows of those that are `thin` are screened on their own too.
 #[extendr]
-fn engine_links(source: List, cases: f64, columns: f64, settings: List) -> List {
+fn engine_links(source: List, cases: f64, columns: f64, thin: Robj, settings: List) -> List {
     respond(&settings, |session| {
-        let source = Source::new(&source)?;
-        let found =
-            session.run(|control| links::find(&source.table()?, cases, columns, control))?;
+        let (source, thin) = (Source::new(&source)?, input::positions(&thin)?);
+        let found = session
+            .run(|control| links::find(&source.table()?, [cases, columns], &thin, control))?;
         Ok(list!(
             rows = output::each(&found, |rows| output::positions(rows))
         ))

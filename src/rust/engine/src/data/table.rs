@@ -147,6 +147,11 @@ impl<'a> Table<'a> {
         Self::weighted(vec![a, b], (0..self.rows()).map(weight).collect())
     }
 
+    /// All the variables, with no weight on the rows that one `variable` misses.
+    pub(super) fn on_rows_of(&self, variable: usize) -> Result<Self> {
+        self.reweighted(self.on_common_rows([variable; 2])?.weights())
+    }
+
     /// The share of the weight on the rows where `variable` is not missing.
     pub fn observed_share(&self, variable: usize) -> f64 {
         let missing = (0..self.rows()).filter(|&i| self.columns[variable].is_missing(i));

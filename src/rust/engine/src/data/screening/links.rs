@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::data::{Column, Recoded, Recoding, Table, level};
-use crate::{Control, Result, parallel};
+use crate::{Control, Error, Result, parallel};
 
 /// A case dominates a column with this share of its variance. With two such columns it makes a
 /// correlation of 0.2 on its own, which is enough to join a cluster.
@@ -88,17 +88,50 @@ fn notable_rows(
 
 /// Per column, the rows whose cell there would link it to another column on the evidence of one or
 /// two cases. The table has so many `cases`, and its columns are among so many `columns`.
+///
+/// Pairwise deletion standardises the partners of a column on that column's rows. A value that is
+/// common in the table can be the only one of its kind on the few rows of a `thin` column, so those
+/// rows are screened as a table of their own.
 pub fn find(
     table: &Table<'_>,
-    cases: f64,
-    columns: f64,
+    [cases, columns]: [f64; 2],
+    thin: &[usize],
     control: &Control,
 ) -> Result<Vec<Vec<usize>>> {
+    let fits = thin.iter().all(|&j| j < table.columns().len());
+    Error::unless(fits, "the thin columns are not among the table's")?;
+    let notables = all_notable_rows(table, [cases, columns], control)?;
+    let mut found = linking_rows(table, &notables, cases, control)?;
+    let has_dominant = |&&j: &&usize| notables[j].iter().any(|notable| notable.is_dominant);
+    for &j in thin.iter().filter(has_dominant) {
+        let (own, cases) = (table.on_rows_of(j)?, cases * table.observed_share(j));
+        let notables = all_notable_rows(&own, [cases, columns], control)?;
+        found[j].extend(&linking_rows(&own, &notables, cases, control)?[j]);
+        found[j].sort_unstable();
+        found[j].dedup();
+    }
+    Ok(found)
+}
+
+fn all_notable_rows(
+    table: &Table<'_>,
+    sizes: [f64; 2],
+    control: &Control,
+) -> Result<Vec<Vec<Notable>>> {
     let recoding = Recoding::fit(table, control)?;
-    let notables = parallel::map(recoding.variables().iter().enumerate(), |variable| {
+    parallel::map(recoding.variables().iter().enumerate(), |variable| {
         control.check()?;
-        Ok(notable_rows(table, variable, [cases, columns]))
-    })?;
+        Ok(notable_rows(table, variable, sizes))
+    })
+}
+
+/// Per column, those of its `notables` that dominate another column too, without witnesses.
+fn linking_rows(
+    table: &Table<'_>,
+    notables: &[Vec<Notable>],
+    cases: f64,
+    control: &Control,
+) -> Result<Vec<Vec<usize>>> {
     let mut dominated = BTreeMap::<usize, Vec<usize>>::new();
     for (j, rows) in notables.iter().enumerate() {
         for notable in rows.iter().filter(|notable| notable.is_dominant) {
@@ -141,22 +174,22 @@ mod tests {
     use super::*;
 
     /// Each column is 1 in its `rows` of 200, and else 0.
-    fn linking_rows(rows: &[&[usize]], weights: Option<&[f64]>) -> Vec<Vec<usize>> {
+    fn links_of_flags(rows: &[&[usize]], weights: Option<&[f64]>) -> Vec<Vec<usize>> {
         let flag = |rows: &&[usize]| Vec::from_iter((0..200).map(|i| f64::from(rows.contains(&i))));
         let flags = Vec::from_iter(rows.iter().map(flag));
         let table = Table::new(flags.iter().map(|x| Column::dense(x)).collect(), weights).unwrap();
         let cases = weights.map_or(200.0, |weights| weights.iter().sum());
-        find(&table, cases, rows.len() as f64, &Control::default()).unwrap()
+        find(&table, [cases, rows.len() as f64], &[], &Control::default()).unwrap()
     }
 
     #[test]
     fn one_or_two_rows_are_no_evidence_and_three_are() {
         assert_eq!(
-            linking_rows(&[&[1, 5], &[1, 6], &[7]], None),
+            links_of_flags(&[&[1, 5], &[1, 6], &[7]], None),
             [vec![1], vec![1], vec![]]
         );
-        assert_eq!(linking_rows(&[&[1, 2], &[1, 2]], None), [[1, 2], [1, 2]]);
-        let found = linking_rows(&[&[1, 2, 3], &[1, 2, 3], &[3, 9]], None);
+        assert_eq!(links_of_flags(&[&[1, 2], &[1, 2]], None), [[1, 2], [1, 2]]);
+        let found = links_of_flags(&[&[1, 2, 3], &[1, 2, 3], &[3, 9]], None);
         assert_eq!(found, [vec![], vec![], vec![3]]);
     }
 
@@ -165,7 +198,7 @@ mod tests {
         let mut weights = vec![1.0; 200];
         weights[1] = 3.0;
         assert!(
-            linking_rows(&[&[1], &[1]], Some(&weights))
+            links_of_flags(&[&[1], &[1]], Some(&weights))
                 .concat()
                 .is_empty()
         );

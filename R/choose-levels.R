@@ -18,9 +18,10 @@ other_levels <- function(choice, chosen = attr(choice, "partitions")[[1]],
     # Format 2 kept only their numbers.
     paste("Also well supported:", enumerate(choice$others, ""), "clusters")
   } else if (is_one_cluster(choice)) {
-    paste(
-      "They show one dimension. To split them all the same, give k, as in",
-      "k = 2, or a threshold such as max_eigen."
+    paste0(
+      if (!is_toss_up(choice)) "They show one dimension. ",
+      "To split them all the same, give k, as in k = 2, or a threshold such ",
+      "as max_eigen."
     )
   })
 }

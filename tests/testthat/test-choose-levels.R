@@ -70,6 +70,25 @@ test_that("clusters whose true scores are all but the same are one", {
   expect_identical(vapply(c(0.8, 0.92), count, 0L), 2:1)
 })
 
+test_that("after clusters merge, membership follows the merged score", {
+  set.seed(3)
+  x <- outer(rnorm(20), rnorm(3000)) + matrix(rnorm(20 * 3000), 20)
+  fit <- clustvar(x)
+  expect_identical(glance(fit)$k, 1L)
+  correlations <- abs(cor(x, fit$scores[, 1]))
+  # Members are tested against the score of the others, so the two overlap a
+  # little.
+  inside <- fit$cluster == 1
+  expect_gt(min(correlations[inside]), max(correlations[!inside]) - 0.05)
+})
+
+test_that("one cluster is no single dimension if finer levels are as good", {
+  choice <- choose_k(hclustvar(blocks(300, 8, 1)))
+  expect_match(toString(other_levels(choice)), "one dimension")
+  choice$tied <- c(1L, 4L)
+  expect_match(other_levels(choice), "^The data support 1 to 4|^To split")
+})
+
 test_that("signed clusters are the sides of the unsigned ones", {
   x <- blocks(300, 48, 4)
   fit <- clustvar(x)

@@ -5,6 +5,7 @@
 //! another sample.
 
 use super::clustering::Clustering;
+use super::membership::Membership;
 use super::{Settings, settle};
 use crate::data::Gram;
 use crate::order::sort_by;
@@ -20,8 +21,8 @@ const MARGIN: f64 = 5.0;
 const DISTINCT: f64 = 0.65;
 
 /// Finishes a `level` that had `before` clusters until some were merged. Merging changes the
-/// scores, so variables are relocated, which can make further clusters alike. The two steps
-/// alternate until nothing merges.
+/// scores, so it is decided anew which variables belong to a cluster, and to which. That can make
+/// further clusters alike. The two steps alternate until nothing merges.
 pub(super) fn settled(
     gram: &Gram,
     mut before: usize,
@@ -30,6 +31,9 @@ pub(super) fn settled(
     control: &Control,
 ) -> Result<Clustering> {
     while level.count() < before {
+        let clusters = level.clusters().to_vec();
+        let admitted = Membership::new(gram, settings.size).admit(clusters, control)?;
+        level = Clustering::new(admitted, gram.variables());
         level = settle(gram, level, settings, control)?;
         before = level.count();
         level = merged(gram, &level, settings.size, control)?;

@@ -64,7 +64,9 @@
 #'   * `indices`: for `"ml"`, the `rmsea` with its 90% interval `rmsea_low` and
 #'     `rmsea_high`, `tli`, `cfi`, the root mean square residual `rmsr`, and
 #'     `bic`. They are those of the package psych. With gaps they count the rows
-#'     of a typical pair, where psych counts all the rows.
+#'     of a typical pair, where psych counts all the rows. On polychoric
+#'     correlations they show more misfit than the scaled indices of an ordinal
+#'     model, as from lavaan, and the printout says so.
 #'   * `q`, `method`, `rotation`, `iter`, `converged`, `call`, and `rec` as in
 #'     [hclustvar()].
 #' @references Kuentz, V. (2009). *Contributions à la réduction de dimension*.

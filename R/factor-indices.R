@@ -60,6 +60,11 @@ noncentrality <- function(level, statistic, df) {
   stats::uniroot(\(ncp) below(ncp) - level, c(0, upper), tol = 1e-8)$root
 }
 
+polychoric_caveat <- paste(
+  "The test and the indices take polychoric correlations as observed ones, and",
+  "so overstate the misfit. For a paper, fit an ordinal model, as with lavaan."
+)
+
 indices_report <- function(fit) {
   kmo <- fit$kmo
   indices <- as.list(fit[["indices"]])
@@ -80,7 +85,7 @@ indices_report <- function(fit) {
         `90% CI` = interval_text(indices$rmsea_low, indices$rmsea_high, 3),
         TLI = indices$tli, CFI = indices$cfi, RMSR = indices$rmsr,
         BIC = fixed_digits(indices$bic, 1), check.names = FALSE
-      )))
+      )), if (is_latent(fit$rec)) polychoric_caveat)
     }
   )
 }

@@ -109,7 +109,9 @@ and for the \code{variables}. It is \code{NA} if the correlations are singular.
 \item \code{indices}: for \code{"ml"}, the \code{rmsea} with its 90\% interval \code{rmsea_low} and
 \code{rmsea_high}, \code{tli}, \code{cfi}, the root mean square residual \code{rmsr}, and
 \code{bic}. They are those of the package psych. With gaps they count the rows
-of a typical pair, where psych counts all the rows.
+of a typical pair, where psych counts all the rows. On polychoric
+correlations they show more misfit than the scaled indices of an ordinal
+model, as from lavaan, and the printout says so.
 \item \code{q}, \code{method}, \code{rotation}, \code{iter}, \code{converged}, \code{call}, and \code{rec} as in
 \code{\link[=hclustvar]{hclustvar()}}.
 }

@@ -169,3 +169,13 @@ test_that("the KMO index and the fit indices are those of psych", {
   expect_output(print(fit), "Kaiser-Meyer-Olkin index: 0.85.*RMSEA")
   expect_identical(factor_analysis(blocks(5, 8, 2), 2)$kmo$overall, NA_real_)
 })
+
+test_that("fit indices of polychoric correlations say what they are", {
+  items <- as.data.frame(1 * (blocks(500, 9, 2) > 0))
+  printed <- function(polychoric) {
+    fit <- factor_analysis(items, 2, "ml", polychoric = polychoric)
+    paste(capture.output(print(fit)), collapse = " ")
+  }
+  expect_match(printed(TRUE), "RMSEA.*an +ordinal +model")
+  expect_false(grepl("ordinal +model", printed(FALSE)))
+})

@@ -67,8 +67,9 @@ explorer_merges <- function(tree) {
   )
 }
 
-# The page's `groups`, `cuts`, `levels` and `fitted`. Successive cuts share all
-# but two clusters, so they point into `groups`, which has each once.
+# The page's `groups`, `cuts`, `levels`, `fitted` and `fittedLevel`. Successive
+# cuts share all but two clusters, so they point into `groups`, which has each
+# once.
 explorer_partitions <- function(tree, part, max_k, levels, places) {
   rec <- tree$rec
   check_memory(60 * max_k * rec$p)
@@ -96,8 +97,17 @@ explorer_partitions <- function(tree, part, max_k, levels, places) {
     levels = lapply(outline$levels[kinds == 2], as_partition),
     fitted = if (!is.null(part)) {
       explorer_fit(part, outline$levels[[length(kinds)]], page)
-    }
+    },
+    fittedLevel = fitted_level(levels, fitted[[1]])
   )
+}
+
+# The place among the `levels` of the one that groups the variables as the fit
+# does, or -1. The page shows that level with the fit's own signs and names.
+fitted_level <- function(levels, fitted) {
+  renumbered <- function(cluster) match(cluster, unique(c(0, cluster)))
+  is_fitted <- function(level) identical(renumbered(level), renumbered(fitted))
+  Position(is_fitted, levels, nomatch = 0L) - 1L
 }
 
 explained_variance <- function(cluster, page) {

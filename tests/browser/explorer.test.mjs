@@ -164,6 +164,14 @@ test("the copied code keeps a fit's own weights, signs and names", async (t) => 
   assert.ok((await page.textContent(".cv-heading")).includes(` ${share} `));
 });
 
+test("the level that a fit has keeps the fit's signs and names", async (t) => {
+  const { page } = await open(t, "flipped");
+  await page.click("button:has-text('5 (best)')");
+  assert.match(await page.textContent(".cv-clusters"), /calm/);
+  const keys = await runCopied(page, "flipped", "your_fit", "cat(scale_keys(fit)$calm)");
+  assert.equal(keys, "-N1 -N2 -N3 -N4 -N5");
+});
+
 /** Draws the page's explorer again, and returns each text on its canvas with its place. */
 const redraw = (page) =>
   page.evaluate(() => {

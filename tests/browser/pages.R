@@ -81,6 +81,9 @@ save_unnamed("keyed", local({
   key <- list(kind = c("-A1", "A2", "A3"), calm = c("N1", "N2", "N3"))
   flip_clusters(as_clustvar(bfi, key, weights = w), "calm")
 }))
+save_unnamed(
+  "flipped", flip_clusters(name_clusters(clustvar(bfi), c(N1 = "calm")), "calm")
+)
 
 report <- file.path(normalizePath(folder), "report.Rmd")
 writeLines(con = report, c(

@@ -35,8 +35,10 @@ class ClustvarCuts {
 
   /** @param {Partition} level */
   level(level) {
-    const [best] = this.data.levels;
+    const { levels, fitted, fittedLevel } = this.data;
+    const [best] = levels;
     const kind = level === best ? "Best" : level.proper < best.proper ? "Broader" : "Finer";
+    if (fitted && level === levels[fittedLevel]) return this.view(fitted, `${kind} level`, this.object);
     return this.view(level, `${kind} level`);
   }
 

@@ -42,6 +42,8 @@ interface ExplorerData {
   /** The levels on offer, from the best. */
   levels: Partition[];
   fitted: Partition | null;
+  /** The place of the level that has the fit's own clusters, or -1. */
+  fittedLevel: number;
   /** The name of the tree or fit in R, or else a placeholder. */
   code: { object: string; isNamed: boolean };
   opensFitted: boolean;

@@ -57,11 +57,11 @@ serial_digits <- 7
 serial_share <- 0.25
 
 # A column of quantities may have a few mistyped cells, such as "12a". More of
-# them, where nearly all the numbers are whole, are codes such as ticket numbers.
+# them, where nearly all the numbers are whole, are codes as on tickets.
 most_mistyped <- 3
 whole_share <- 0.9
 
-# Whether the `numbers` in a column of text identify things, and measure nothing.
+# Whether the `numbers` in a column of text identify things, and are no measure.
 # `others` are the cells that are no numbers.
 looks_like_codes <- function(numbers, others) {
   is_whole <- grepl("^[0-9]+$", numbers)

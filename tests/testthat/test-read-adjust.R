@@ -133,7 +133,7 @@ partial_square <- function(pair, covariates) {
   rows <- stats::complete.cases(pair)
   left <- function(column) {
     own <- stats::model.matrix(~., droplevels(pair[rows, column, drop = FALSE]))
-    stats::resid(stats::lm(own[, -1] ~ ., covariates[rows, ]))
+    qr.resid(qr(stats::model.matrix(~., covariates[rows, ])), own[, -1])
   }
   stats::cancor(left(1), left(2))$cor[1]^2
 }

@@ -34,7 +34,8 @@ prune <- function(crate, is_needed) {
   is_notice <- grepl("^(licen[cs]e|copying|copyright|notice|authors)",
     files, ignore.case = TRUE
   )
-  is_extra <- grepl("^(tests|benches|examples|docs?|ci|[.][^/]*)/", files) |
+  unused <- "^(tests|test_data|benches|examples|docs?|ci|[.][^/]*)/"
+  is_extra <- grepl(unused, files) |
     (!grepl("/", files) & !grepl("[.]rs$|^readme", files, ignore.case = TRUE))
   is_manifest <- files %in% c("Cargo.toml", ".cargo-checksum.json")
   is_kept <- is_manifest | (is_needed & (is_notice | !is_extra))

@@ -124,9 +124,7 @@ collapse_tree <- function(tree, k, most) {
 wedge_labels <- function(wedges, width) {
   one <- function(cluster, members) {
     size <- length(members)
-    start <- sprintf(
-      "%s (%s) ", shorten(cluster, 16), format(size, big.mark = ",")
-    )
+    start <- sprintf("%s (%s) ", shorten(cluster, 16), with_commas(size))
     room <- width - nchar(start)
     names <- shorten(utils::head(members, 5), room)
     used <- cumsum(nchar(names, "width") + 2) - 2

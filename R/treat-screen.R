@@ -21,6 +21,8 @@ screen_columns <- function(entry, table, least, spared, ...) {
   means <- profile$recoding$means[first]
   farthest <- pmax(profile$high - means, means - profile$low)
   spreads <- profile$recoding$spreads[first] / sqrt(profile$observed)
+  # A `least` of zero passes every column on, also one without a spread, so that
+  # the caller's positions of columns hold in the engine.
   is_far <- least == 0 | farthest >= least * spreads
   j <- which((is_far | are_factors(columns)) & !spared)
   if (length(j) == 0) {

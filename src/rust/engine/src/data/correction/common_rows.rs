@@ -67,7 +67,8 @@ impl CommonRows {
 }
 
 /// The cross-products of the basis on the `common` rows, which have this `share` of the weight.
-/// Over all rows they are the identity, so a few `others` are taken from that.
+/// Over all rows they are the identity, so if the `others` are the lighter half, their products are
+/// subtracted from that. Subtracting the heavier half would be more work, and would lose digits.
 fn basis_products(by_row: &Matrix, [common, others]: [&[usize]; 2], share: f64) -> Result<Matrix> {
     let over = |rows: &[usize]| {
         let basis = by_row.select_columns(rows)?;

@@ -21,6 +21,8 @@ use crate::{Control, Result, parallel};
 use common_rows::CommonRows;
 
 /// A contrast with less than this share of its variance left is explained by the covariates.
+/// What is left is here a difference of cross-products, so it carries their rounding errors. That is
+/// why the limit is wider than for a number, whose residuals are computed row by row.
 const NOTHING_LEFT: f64 = 1e-9;
 
 /// Whether a column is adjusted through the cross-products, and not replaced by its residuals.
@@ -145,10 +147,11 @@ impl Correction {
         parallel::map(stripes.into_iter().enumerate(), |(b, stripe)| {
             for a in (0..=b).filter(|&a| needs_common_rows(a, b)) {
                 let common = CommonRows::new((table, recoding), [a, b], &self.by_row, control)?;
-                let mut block = self.correlations(&common, [a, b])?;
-                if a != b && common.free_share < least_share {
-                    block.values_mut().fill(0.0);
-                }
+                let block = if a != b && common.free_share < least_share {
+                    Matrix::zeros(self.layout.block(a).len(), self.layout.block(b).len())?
+                } else {
+                    self.correlations(&common, [a, b])?
+                };
                 for (column, own) in stripe.chunks_mut(size).zip(block.columns()) {
                     column[self.layout.block(a)].copy_from_slice(own);
                 }
